@@ -1,0 +1,3 @@
+# Runs: datasets, checkpoints, experiments and the refmap command.
+
+MODULES += scheme/refmap/run.scm

@@ -1,0 +1,3 @@
+# Studies: spectra, tables, sweeps and phase diagrams.
+
+MODULES += scheme/refmap/studies.scm

@@ -1,0 +1,1 @@
+# The shipped experiments and the validations that rest on them.

@@ -1,0 +1,3 @@
+# The workbench: pictures, the REPL and the manual.
+
+MODULES += scheme/refmap/plot.scm

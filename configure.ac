@@ -1,0 +1,42 @@
+AC_INIT([refmap], [0.1.0])
+AC_CONFIG_SRCDIR([scheme/refmap.scm])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([build-aux/m4])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+: "${CFLAGS=-O2 -g}"
+AC_PROG_CC
+AM_PROG_AR
+AC_OPENMP
+LT_INIT([disable-static])
+
+GUILE_PKG([3.0])
+GUILE_PROGS
+PKG_CHECK_MODULES([GUILE], [guile-3.0])
+PKG_CHECK_MODULES([GSL], [gsl])
+PKG_CHECK_MODULES([FFTW], [fftw3])
+PKG_CHECK_MODULES([NETCDF], [netcdf])
+
+dnl The engine is compiled once for each instruction set, and the best one
+dnl that the processor has is loaded at run time.
+AS_CASE([$host_cpu], [x86_64], [all_simd="avx512 avx2 baseline"], [all_simd=baseline])
+AC_ARG_WITH([simd],
+  [AS_HELP_STRING([--with-simd=LIST],
+    [build the engine only for these of: avx512 avx2 baseline @<:@all@:>@])],
+  [SIMD=`echo "$withval" | tr , ' '`], [SIMD=$all_simd])
+for set in $SIMD; do
+  AS_CASE([" $all_simd "], [*" $set "*], [],
+    [AC_MSG_ERROR([--with-simd: "$set" is not one of: $all_simd])])
+done
+AC_SUBST([SIMD])
+AM_CONDITIONAL([SIMD_AVX512], [echo "$SIMD" | grep -q avx512])
+AM_CONDITIONAL([SIMD_AVX2], [echo "$SIMD" | grep -q avx2])
+AM_CONDITIONAL([SIMD_BASELINE], [echo "$SIMD" | grep -q baseline])
+
+AC_ARG_VAR([GUILD_FLAGS], [flags for compiling Scheme modules @<:@-O2@:>@])
+: "${GUILD_FLAGS=-O2}"
+
+AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([pre-inst-env:build-aux/pre-inst-env.in], [chmod +x pre-inst-env])
+AC_OUTPUT
