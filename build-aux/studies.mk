@@ -1,3 +1,5 @@
 # Studies: spectra, tables, sweeps and phase diagrams.
 
-MODULES += scheme/refmap/studies.scm
+MODULES += \
+  scheme/refmap/text.scm \
+  scheme/refmap/studies.scm
