@@ -16,9 +16,11 @@ librefmap_la_SOURCES =
 librefmap_la_LIBADD = $(GUILE_LIBS) $(GSL_LIBS) $(NETCDF_LIBS) -lm
 MODULES = scheme/refmap.scm
 TESTS =
+check_PROGRAMS =
 dist_experiment_DATA =
 dist_doc_DATA =
 EXTRA_DIST = LICENSE
+CLEANFILES =
 
 include build-aux/engine.mk
 include build-aux/runs.mk
@@ -26,19 +28,41 @@ include build-aux/studies.mk
 include build-aux/workbench.mk
 include build-aux/validation.mk
 
+# Scheme modules.
+
 OBJECTS_GO = $(MODULES:.scm=.go) scheme/refmap/config.go
 all-local: $(OBJECTS_GO)
-CLEANFILES = $(OBJECTS_GO) scheme/refmap/config.scm
-EXTRA_DIST += $(MODULES) $(TESTS) scheme/refmap/config.scm.in
+CLEANFILES += $(OBJECTS_GO) scheme/refmap/config.scm scheme/refmap/config.stamp
+DISTCLEANFILES = module-dependencies.mk
+EXTRA_DIST += $(MODULES) scheme/refmap/config.scm.in build-aux/module-dependencies.scm
 
-scheme/refmap/config.scm: scheme/refmap/config.scm.in Makefile
+# The stamp lets config.scm keep its date, and its importers their code, unless its text changes.
+scheme/refmap/config.scm: scheme/refmap/config.stamp ;
+scheme/refmap/config.stamp: scheme/refmap/config.scm.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && sed -e 's|[@]VERSION@|$(VERSION)|' \
 	  -e 's|[@]SIMD@|$(SIMD)|' -e 's|[@]extensiondir@|$(extensiondir)|' \
 	  -e 's|[@]experimentdir@|$(experimentdir)|' $< > $@
+	$(AM_V_at)cmp -s $@ $(@:.stamp=.scm) || cp $@ $(@:.stamp=.scm)
 
-$(OBJECTS_GO): scheme/refmap/config.scm | $(extension_LTLIBRARIES)
+module-dependencies.mk: $(MODULES) build-aux/module-dependencies.scm Makefile
+	$(AM_V_GEN)$(GUILE) --no-auto-compile -s $(srcdir)/build-aux/module-dependencies.scm \
+	  $(srcdir) $(MODULES) > $@.tmp && mv $@.tmp $@
+-include module-dependencies.mk
+
+$(OBJECTS_GO): | scheme/refmap/config.scm $(extension_LTLIBRARIES)
 %.go: %.scm
 	$(AM_V_GEN)./pre-inst-env $(GUILD) compile $(GUILD_FLAGS) -o $@ $< > /dev/null
 
+# Tests.
+
 TEST_EXTENSIONS = .scm
-SCM_LOG_COMPILER = ./pre-inst-env $(GUILE) -L $(srcdir)
+SCM_LOG_DRIVER = $(srcdir)/build-aux/suite-driver
+SCM_LOG_COMPILER = ./pre-inst-env $(GUILE) -L $(abs_srcdir) -s $(srcdir)/build-aux/run-suite.scm
+EXTRA_DIST += $(TESTS) tests/support.scm build-aux/run-suite.scm build-aux/suite-driver \
+  build-aux/tally
+
+# As Automake's own rule, but it ends with the totals on one line, even after a failure.
+check-TESTS: $(check_PROGRAMS)
+	@rm -f $(TEST_LOGS) $(TEST_LOGS:.log=.trs) $(TEST_SUITE_LOG)
+	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory $(TEST_SUITE_LOG); status=$$?; \
+	  $(srcdir)/build-aux/tally $(TEST_LOGS:.log=.trs) && exit $$status

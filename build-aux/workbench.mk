@@ -1,3 +1,5 @@
 # The workbench: pictures, the REPL and the manual.
 
 MODULES += scheme/refmap/plot.scm
+
+TESTS += tests/harness.scm

@@ -3,11 +3,14 @@
 ;;; This module is the public interface.  It gathers every export of the
 ;;; modules below; any other (refmap ...) module is internal.
 
-(define-module (refmap))
+(define-module (refmap)
+  #:use-module (refmap model)
+  #:use-module (refmap run)
+  #:use-module (refmap studies)
+  #:use-module (refmap plot))
 
 (for-each (lambda (part)
-            (let ((interface (resolve-interface (list 'refmap part))))
-              (module-use! (current-module) interface)
-              (module-re-export! (current-module)
-                                 (module-map (lambda (name _) name) interface))))
+            (module-re-export! (current-module)
+                               (module-map (lambda (name _) name)
+                                           (resolve-interface (list 'refmap part)))))
           '(model run studies plot))
