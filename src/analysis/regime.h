@@ -1,0 +1,13 @@
+/* What kind of motion a signal shows. */
+
+#ifndef REFMAP_ANALYSIS_REGIME_H
+#define REFMAP_ANALYSIS_REGIME_H
+
+#include "analysis/series.h"
+
+typedef enum { REGIME_STABLE, REGIME_PERIODIC, REGIME_CHAOTIC, REGIME_UNSETTLED } Regime;
+
+/* Motion with an amplitude below `threshold` counts as rest, unless it is growing. */
+AnalysisStatus regime_classify(Series s, double threshold, Regime *regime);
+
+#endif
