@@ -16,10 +16,11 @@ librefmap_la_SOURCES =
 librefmap_la_LIBADD = $(GUILE_LIBS) $(GSL_LIBS) $(NETCDF_LIBS) -lm
 MODULES = scheme/refmap.scm
 TESTS =
+SLOW_TESTS =
 check_PROGRAMS =
 dist_experiment_DATA =
 dist_doc_DATA =
-EXTRA_DIST = LICENSE
+EXTRA_DIST = LICENSE quickstart
 CLEANFILES =
 
 include build-aux/engine.mk
@@ -56,8 +57,10 @@ $(OBJECTS_GO): | scheme/refmap/config.scm $(extension_LTLIBRARIES)
 # Tests.
 
 TEST_EXTENSIONS = .scm
+# Suites run side by side, so an idle thread must not spin.
+AM_TESTS_ENVIRONMENT = export OMP_WAIT_POLICY=passive;
 SCM_LOG_DRIVER = $(srcdir)/build-aux/suite-driver
-SCM_LOG_COMPILER = ./pre-inst-env $(GUILE) -L $(abs_srcdir) -s $(srcdir)/build-aux/run-suite.scm
+SCM_LOG_COMPILER = ./pre-inst-env $(GUILE) -L "$(abs_srcdir)" -s $(srcdir)/build-aux/run-suite.scm
 EXTRA_DIST += $(TESTS) tests/support.scm build-aux/run-suite.scm build-aux/suite-driver \
   build-aux/tally
 
@@ -66,3 +69,17 @@ check-TESTS: $(check_PROGRAMS)
 	@rm -f $(TEST_LOGS) $(TEST_LOGS:.log=.trs) $(TEST_SUITE_LOG)
 	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory $(TEST_SUITE_LOG); status=$$?; \
 	  $(srcdir)/build-aux/tally $(TEST_LOGS:.log=.trs) && exit $$status
+
+# The suites that are quick even under the sanitizers.
+check-quick: all
+	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory check TESTS='$(filter-out $(SLOW_TESTS),$(TESTS))'
+
+# `make lint` takes every source; `make lint FILES="src/a.c tests/b.scm"` only those.
+EXTRA_DIST += build-aux/lint .ci/run .clang-format .clang-tidy
+lint: all
+	@LINT_CFLAGS='$(AM_CPPFLAGS) $(AM_CFLAGS) $(OPENMP_CFLAGS)' \
+	  ./pre-inst-env $(srcdir)/build-aux/lint $(srcdir) $(FILES)
+
+.PHONY: check-quick lint
+
+include build-aux/install.mk

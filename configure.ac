@@ -13,6 +13,7 @@ LT_INIT([disable-static])
 
 GUILE_PKG([3.0])
 GUILE_PROGS
+GUILE_SITE_DIR
 PKG_CHECK_MODULES([GUILE], [guile-3.0])
 PKG_CHECK_MODULES([GSL], [gsl])
 PKG_CHECK_MODULES([FFTW], [fftw3])
@@ -33,6 +34,18 @@ AC_SUBST([SIMD])
 AM_CONDITIONAL([SIMD_AVX512], [echo "$SIMD" | grep -q avx512])
 AM_CONDITIONAL([SIMD_AVX2], [echo "$SIMD" | grep -q avx2])
 AM_CONDITIONAL([SIMD_BASELINE], [echo "$SIMD" | grep -q baseline])
+
+AC_ARG_ENABLE([werror],
+  [AS_HELP_STRING([--enable-werror], [treat the C compiler's warnings as errors])])
+AS_IF([test "$enable_werror" = yes], [CFLAGS="$CFLAGS -Werror"])
+
+dnl Guile itself is not instrumented, so pre-inst-env loads the run-time library ahead of it.
+AC_ARG_ENABLE([sanitizers],
+  [AS_HELP_STRING([--enable-sanitizers], [build for tests under AddressSanitizer and UBSan])])
+AS_IF([test "$enable_sanitizers" = yes],
+  [CFLAGS="$CFLAGS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+   SANITIZER_LIBRARY=`$CC -print-file-name=libasan.so`])
+AC_SUBST([SANITIZER_LIBRARY])
 
 AC_ARG_VAR([GUILD_FLAGS], [flags for compiling Scheme modules @<:@-O2@:>@])
 : "${GUILD_FLAGS=-O2}"
