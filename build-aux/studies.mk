@@ -8,6 +8,8 @@ librefmap_la_SOURCES += \
   src/guile/analysis.c
 
 MODULES += \
+  scheme/refmap/outline.scm \
   scheme/refmap/signals.scm \
+  scheme/refmap/table.scm \
   scheme/refmap/text.scm \
   scheme/refmap/studies.scm

@@ -17,7 +17,7 @@ enum { MIN_PERIODS = 4, PARTS = 4, HARMONICS = 4, MAX_SUBHARMONIC = 4, MIN_REPEA
 
 /* The share of the variance that a periodic signal may have away from its harmonics.  It is
  * stricter for subharmonics, whose closer lines would soak up some of a broad spectrum. */
-static const double IMPURITY = 0.05, SUBHARMONIC_IMPURITY = 0.01;
+static const double IMPURITY = 0.03, SUBHARMONIC_IMPURITY = 0.005;
 
 /* The amplitude of a sinusoid with the variance of one of the PARTS of the signal. */
 static double part_amplitude(Series s, int part)
@@ -39,19 +39,22 @@ static bool swells_or_fades(Series s)
     return fmax(first, last) > 2 * fmin(first, last);
 }
 
-/* The number of times that the signal swings from well below its straight line to well above. */
-static size_t count_swings(Series s, double *restrict scratch)
+/* The number of times that the signal turns back by a good part of its deviation. */
+static size_t count_turns(Series s)
 {
-    const Wave line = wave_fit(s, 0, 0);
-    const double margin = 0.5 * sqrt(line.residual);
-    wave_subtract(s, line, scratch);
-    size_t swings = 0;
-    bool below = false;
-    for (size_t i = 0; i < s.n; i++) {
-        swings += below && scratch[i] > margin;
-        below = scratch[i] < -margin || (below && scratch[i] <= margin);
+    const double margin = 0.75 * series_deviation(s);
+    double direction = 1, extreme = s.y[0];
+    size_t turns = 0;
+    for (size_t i = 1; i < s.n; i++) {
+        const double advance = direction * (s.y[i] - extreme);
+        if (advance < -margin) {
+            direction = -direction;
+            turns++;
+        }
+        if (advance < -margin || advance > 0)
+            extreme = s.y[i];
     }
-    return swings;
+    return turns;
 }
 
 /* The variance that the multiples of mode.frequency / divisor leave, relative to what they take.
@@ -108,10 +111,13 @@ static bool drifts(Series s, Envelope e, double change, double errors)
 
 static bool has_trend(Series s, Envelope e, bool repeats)
 {
-    if (repeats) /* the smaller a trend, the surer it must be; any clean decay counts */
-        return drifts(s, e, 0.1, 1) || drifts(s, e, 0.02, 3) ||
-               (e.growth < 0 && drifts(s, e, 0.001, 20));
-    return swells_or_fades(s) || (e.monotony > 0.8 && e.roughness < 0.2 && drifts(s, e, 0.1, 3));
+    if (!repeats)
+        return swells_or_fades(s) || drifts(s, e, 0.4, 5) ||
+               (e.monotony > 0.8 && e.roughness < 0.2 && drifts(s, e, 0.1, 3));
+
+    /* The smaller a trend, the surer it must be.  A decay may lead to rest, so less is allowed. */
+    return drifts(s, e, 0.1, 1) || drifts(s, e, 0.03, 3) ||
+           (e.growth < 0 && (drifts(s, e, 0.01, 4) || drifts(s, e, 0.001, 20)));
 }
 
 static AnalysisStatus classify(Series s, double threshold, double *scratch, Regime *regime)
@@ -132,9 +138,9 @@ static AnalysisStatus classify(Series s, double threshold, double *scratch, Regi
         return ANALYSIS_OK;
     }
     if (status != ANALYSIS_OK || mode.frequency * series_span(s) < MIN_PERIODS - 0.1) {
-        /* Chaos can have most of its variance in slow modes, but it keeps swinging. */
-        const bool erratic = count_swings(s, scratch) >= 2 * MIN_PERIODS && !swells_or_fades(s) &&
-                             mode.explained < 2 * mode.residual;
+        /* Chaos can have most of its variance in slow modes, but it keeps turning. */
+        const bool erratic = count_turns(s) >= 3 * MIN_PERIODS && !swells_or_fades(s) &&
+                             mode.explained < 3 * mode.residual;
         *regime = erratic ? REGIME_CHAOTIC : REGIME_UNSETTLED;
         return ANALYSIS_OK;
     }
