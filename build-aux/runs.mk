@@ -1,3 +1,44 @@
 # Runs: datasets, checkpoints, experiments and the refmap command.
 
-MODULES += scheme/refmap/run.scm
+librefmap_la_SOURCES += \
+  src/guile/netcdf.c \
+  src/io/classic.c src/io/classic.h \
+  src/io/digest.c src/io/digest.h
+
+MODULES += \
+  scheme/refmap/command.scm \
+  scheme/refmap/command/launching.scm \
+  scheme/refmap/command/list.scm \
+  scheme/refmap/command/options.scm \
+  scheme/refmap/command/reproduce.scm \
+  scheme/refmap/command/run.scm \
+  scheme/refmap/context.scm \
+  scheme/refmap/dataset.scm \
+  scheme/refmap/errors.scm \
+  scheme/refmap/experiment.scm \
+  scheme/refmap/files.scm \
+  scheme/refmap/interrupts.scm \
+  scheme/refmap/journal.scm \
+  scheme/refmap/launch.scm \
+  scheme/refmap/netcdf.scm \
+  scheme/refmap/parameters.scm \
+  scheme/refmap/progress.scm \
+  scheme/refmap/provenance.scm \
+  scheme/refmap/record.scm \
+  scheme/refmap/results.scm \
+  scheme/refmap/run.scm
+
+# One launcher is for the build folder, and one is to be installed.
+noinst_SCRIPTS = bin/refmap
+bin_SCRIPTS = install-bin/refmap
+CLEANFILES += bin/refmap install-bin/refmap
+EXTRA_DIST += build-aux/refmap.in
+
+bin/refmap: launcher_name = $(abs_builddir)/bin/refmap
+bin/refmap: launcher_environment = $(abs_builddir)/pre-inst-env
+install-bin/refmap: launcher_name = $(bindir)/refmap
+bin/refmap install-bin/refmap: build-aux/refmap.in Makefile
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && sed -e 's|[@]command@|$(launcher_name)|' \
+	  -e 's|[@]pre_inst_env@|$(launcher_environment)|' -e 's|[@]GUILE@|$(GUILE)|' \
+	  -e 's|[@]moddir@|$(moddir)|' -e 's|[@]godir@|$(godir)|' $< > $@.tmp
+	$(AM_V_at)chmod +x $@.tmp && mv $@.tmp $@

@@ -1,1 +1,16 @@
-(define-module (refmap run))
+;;; The public face of runs: experiments, datasets and checkpoints.
+
+(define-module (refmap run)
+  #:use-module (refmap context)
+  #:use-module (refmap dataset)
+  #:use-module (refmap parameters)
+  #:use-module (refmap results)
+  #:re-export (define-param
+               report!
+               input-file
+               dataset-ref
+               dataset-variables
+               dataset-dimensions
+               dataset-attribute
+               dataset-results
+               write-dataset))

@@ -1,0 +1,278 @@
+;;; Reading any NetCDF dataset, and writing small ones whole.
+
+(define-module (refmap dataset)
+  #:use-module (ice-9 match)
+  #:use-module (rnrs bytevectors)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-4)
+  #:use-module (refmap check)
+  #:use-module (refmap context)
+  #:use-module (refmap files)
+  #:use-module (refmap netcdf)
+  #:use-module (refmap provenance)
+  #:export (dataset-ref
+            dataset-variables
+            dataset-dimensions
+            dataset-attribute
+            dataset-results
+            write-dataset
+            ;; For the rest of refmap.
+            call-with-dataset
+            filled-dimensions
+            read-variable
+            encode-variable
+            variable-dimensions
+            variable-definition
+            variable-values))
+
+;;; Reading.
+
+(define (call-with-dataset who file use)
+  "Call USE with the dataset FILE open for reading, on behalf of WHO."
+  (check-file-name who "the file" file)
+  (call-with-netcdf who (input-file file)
+    (lambda (id)
+      (check-format who file (netcdf-attributes id))
+      (use id))))
+
+(define (name? x)
+  (or (symbol? x) (and (string? x) (not (string-null? x)))))
+
+(define (spellings who what name)
+  "Return NAME, the argument WHAT of WHO, as it is written and as refmap would store it."
+  (check who what name name? "a symbol or a string")
+  (list (object->string name display) (netcdf-name name)))
+
+(define (find-variable who id file name)
+  "Return the name in the open FILE, ID, of the variable that the user calls NAME."
+  (let ((variables (netcdf-variables id)))
+    (or (find (lambda (spelling) (member spelling variables))
+              (spellings who "the variable" name))
+        (fail who "~a has no variable ~a; ~a" file name (suggestion name variables)))))
+
+(define (filled-dimensions id variable)
+  "Return the dimensions of VARIABLE in the open file ID, less the spare room that a
+running or killed run has left at their ends."
+  (define (spare-room? dimension)
+    (member dimension (string-tokenize (or (assoc-ref (netcdf-attributes id) "spare_room") ""))))
+  (define (leading-count length filled?)
+    (or (find (negate filled?) (iota length)) length))
+  (map (match-lambda
+         (((? (negate spare-room?) name) . length) (cons name length))
+         (("probe_time" . length)
+          (let ((times (netcdf-read id "probe_time")))
+            (cons "probe_time"
+                  (leading-count length (lambda (i) (not (nan? (f64vector-ref times i))))))))
+         ((name . length)
+          (let ((names (read-block id (string-append name "_name")
+                                   (map cdr (netcdf-dimensions id (string-append name "_name")))
+                                   '(0 0))))
+            (cons name (leading-count length (lambda (i) (name? (array-ref names i))))))))
+       (netcdf-dimensions id variable)))
+
+(define (reshape vector shape)
+  "Return the elements of VECTOR, in row-major order, as an array of SHAPE."
+  (match shape
+    ((_) vector)
+    (_ (let ((array (apply make-typed-array (array-type vector) *unspecified* shape)))
+         (if (f64vector? vector)
+             (bytevector-copy! vector 0 (shared-array-root array) 0 (bytevector-length vector))
+             (array-copy! vector (shared-array-root array)))
+         array))))
+
+(define (split-text bytes count width)
+  "Return the COUNT strings of WIDTH bytes in BYTES, as a vector."
+  (list->vector (list-tabulate count
+                               (lambda (i)
+                                 (let ((piece (make-bytevector width)))
+                                   (bytevector-copy! bytes (* i width) piece 0 width)
+                                   (bytes->text piece))))))
+
+(define* (read-block id variable count start #:optional (shape count))
+  "Read COUNT from START of VARIABLE in the open file ID, as an array of SHAPE."
+  (let ((values (netcdf-read id variable count start)))
+    (if (netcdf-text? id variable)
+        (match shape
+          ((or () (_)) (bytes->text values))
+          ((shape ... width) (reshape (split-text values (apply * shape) width) shape)))
+        (let ((fill (assoc-ref (netcdf-attributes id variable) "_FillValue")))
+          (when (finite-real? fill)
+            (array-map! values (lambda (x) (if (= x fill) +nan.0 x)) values))
+          (reshape values shape)))))
+
+(define (read-variable id variable)
+  "Return VARIABLE of the open file ID as dataset-ref does."
+  (let ((count (map cdr (filled-dimensions id variable))))
+    (read-block id variable count (map (const 0) count))))
+
+(define/keywords (dataset-ref file variable #:key frame)
+  "Read VARIABLE, a symbol or string, from the NetCDF FILE.  Numbers come as an f64
+array with the variable's own dimensions, and NaN where values are missing; text comes
+as a string or an array of strings.  With #:frame K, read only index K of the first
+dimension, which is usually time; -1 is the last."
+  (call-with-dataset 'dataset-ref file
+    (lambda (id)
+      (let ((name (find-variable 'dataset-ref id file variable)))
+        (match (and frame (map cdr (filled-dimensions id name)))
+          (#f (read-variable id name))
+          ((or () (0 . _)) (fail 'dataset-ref "~a in ~a has no frames" variable file))
+          ((frames . shape)
+           (check 'dataset-ref #:frame frame
+                  (lambda (k) (and (integer? k) (<= (- frames) k (- frames 1))))
+                  (simple-format #f "a whole number from ~a to ~a" (- frames) (- frames 1)))
+           (read-block id name (cons 1 shape)
+                       (cons (modulo (inexact->exact frame) frames) (map (const 0) shape))
+                       shape)))))))
+
+(define (dataset-variables file)
+  "Return the names of the variables in the NetCDF FILE, as strings."
+  (call-with-dataset 'dataset-variables file netcdf-variables))
+
+(define (dataset-dimensions file variable)
+  "Return the dimensions of the array that dataset-ref gives for VARIABLE in FILE, as an
+alist from their names to their lengths."
+  (call-with-dataset 'dataset-dimensions file
+    (lambda (id)
+      (let* ((name (find-variable 'dataset-dimensions id file variable))
+             (dimensions (filled-dimensions id name)))
+        (if (and (netcdf-text? id name) (pair? dimensions))
+            (drop-right dimensions 1)
+            dimensions)))))
+
+(define/keywords (dataset-attribute file name #:key variable)
+  "Return the attribute NAME of the NetCDF FILE, or of its #:variable: a string, a number
+or a list of numbers.  Return #f if there is none."
+  (call-with-dataset 'dataset-attribute file
+    (lambda (id)
+      (let ((attributes
+             (netcdf-attributes
+              id (and variable (find-variable 'dataset-attribute id file variable)))))
+        (any (lambda (spelling) (assoc-ref attributes spelling))
+             (spellings 'dataset-attribute "the name" name))))))
+
+(define (dataset-results file)
+  "Return the results that report! put in the dataset FILE, as an alist."
+  (or (text->datum (dataset-attribute file "results")) '()))
+
+;;; Writing.
+
+(define (text? x)
+  (or (string? x) (symbol? x) (boolean? x)))
+
+(define (text-bytes x)
+  (string->utf8 (match x (#t "true") (#f "false") (_ (object->string x display)))))
+
+(define (flatten who name data rank)
+  "Return the shape of DATA, nested lists or arrays of RANK, and a list of its elements."
+  (cond ((and (array? data) (not (string? data))) (flatten who name (array->list data) rank))
+        ((and (zero? rank) (or (real? data) (text? data))) (values '() (list data)))
+        ((and (positive? rank) (pair? data) (list? data))
+         (let ((parts (map (lambda (part)
+                             (call-with-values (lambda () (flatten who name part (- rank 1)))
+                               cons))
+                           data)))
+           (unless (every (lambda (part) (equal? (car part) (caar parts))) parts)
+             (fail who "the rows of ~a differ in length" name))
+           (values (cons (length data) (caar parts)) (append-map cdr parts))))
+        (else (check who (simple-format #f "the data of ~a" name) data (const #f)
+                     "numbers or text, not empty, nested once for each dimension"))))
+
+(define (join-text elements width)
+  "Return the bytevectors ELEMENTS in a row, each padded to WIDTH."
+  (let ((bytes (make-bytevector (* width (length elements)) 0)))
+    (for-each (lambda (element i)
+                (bytevector-copy! element 0 bytes (* i width) (bytevector-length element)))
+              elements (iota (length elements)))
+    bytes))
+
+(define (encode-attributes who attributes)
+  (check who "attributes" attributes (match-lambda ((((? name?) . _) ...) #t) (_ #f))
+         "an alist with symbols or strings for names")
+  (map (match-lambda
+         ((name . value)
+          (cons (netcdf-name name)
+                (match value
+                  ((? text?) (utf8->string (text-bytes value)))
+                  ((or (? real?) ((? real?) ...) (? bytevector?)) value)
+                  (_ (check who name value (const #f) "text, a number or a list of numbers"))))))
+       attributes))
+
+(define (encode-variable who variable)
+  "Check VARIABLE, as write-dataset takes it, and return it ready for a file."
+  (match variable
+    (((? name? label) ((? name? dimension-names) ...) data . attributes)
+     (define-values (shape elements) (flatten who label data (length dimension-names)))
+     (define name (netcdf-name label))
+     (define dimensions (map cons (map netcdf-name dimension-names) shape))
+     (define (encoded type dimensions values . defaults)
+       (list dimensions
+             (cons* name type (map car dimensions)
+                    (delete-duplicates
+                     (append (encode-attributes who attributes)
+                             `(("long_name" . ,(object->string label display)))
+                             defaults)
+                     (lambda (a b) (string=? (car a) (car b)))))
+             values))
+     (cond ((every real? elements)
+            (apply encoded 'double dimensions (list->f64vector elements) '("units" . "1")
+                   (if (and (assoc name dimensions) (not (any nan? elements)))
+                       '()
+                       '(("_FillValue" . +nan.0)))))
+           (else
+            (let* ((texts (map text-bytes elements))
+                   (width (fold max 1 (map bytevector-length texts))))
+              (encoded 'char `(,@dimensions (,(string-append name "_length") . ,width))
+                       (join-text texts width) '("_Encoding" . "utf-8"))))))
+    (_ (check who "a variable" variable (const #f)
+              "a list (NAME (DIMENSION ...) DATA (ATTRIBUTE . VALUE) ...)"))))
+
+(define (variable-dimensions encoded)
+  "Return the dimensions of the ENCODED variable, as an alist of lengths."
+  (first encoded))
+
+(define (variable-definition encoded)
+  "Return the ENCODED variable as create-netcdf takes it."
+  (second encoded))
+
+(define (variable-values encoded)
+  "Return the values of the ENCODED variable, as netcdf-write takes them."
+  (third encoded))
+
+(define (shared-dimensions variables)
+  "Return the dimensions of the encoded VARIABLES, which must agree on their lengths."
+  (let ((dimensions (delete-duplicates (append-map variable-dimensions variables))))
+    (for-each (match-lambda
+                ((name . length)
+                 (unless (= length (assoc-ref dimensions name))
+                   (fail 'write-dataset "the dimension ~a has length ~a in one place, ~a in another"
+                         name (assoc-ref dimensions name) length))))
+              dimensions)
+    dimensions))
+
+(define/keywords (write-dataset file variables #:key (attributes '()) overwrite?)
+  "Write VARIABLES to the new NetCDF FILE, such as a table that an experiment has made.
+Each is a list (NAME (DIMENSION ...) DATA (ATTRIBUTE . VALUE) ...).  DATA holds numbers
+or text, as an array or as lists nested once for each dimension.  A variable named like
+its dimension is that dimension's coordinate.  #:attributes is an alist for the file."
+  (check-file-name 'write-dataset "the file" file)
+  (let* ((encoded (map (lambda (variable) (encode-variable 'write-dataset variable))
+                       (check 'write-dataset "the variables" variables list? "a list")))
+         (definitions (map variable-definition encoded))
+         (dimensions (shared-dimensions encoded))
+         (attributes `(("Conventions" . "CF-1.8")
+                       ,@(format-attributes "table")
+                       ("dataset_name" . ,file)
+                       ,@(provenance-attributes)
+                       ,@(encode-attributes 'write-dataset attributes))))
+    (pair-for-each (match-lambda
+                     (((name . _) . rest)
+                      (when (assoc name rest)
+                        (fail 'write-dataset "two variables are called ~a" name))))
+                   definitions)
+    (call-with-new-file 'write-dataset file (or overwrite? (overwrite-allowed?))
+      (lambda (partial)
+        (create-netcdf partial dimensions definitions attributes
+          (lambda (id)
+            (for-each (lambda (definition variable)
+                        (netcdf-write id (car definition) (variable-values variable)))
+                      definitions encoded)))))))

@@ -1,0 +1,214 @@
+;;; An experiment: a Scheme program, with parameters that can be listed without running it.
+
+(define-module (refmap experiment)
+  #:use-module (ice-9 control)
+  #:use-module (ice-9 ftw)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-9)
+  #:autoload (system base compile) (compile)
+  #:use-module (refmap check)
+  #:use-module (refmap command options)
+  #:use-module (refmap config)
+  #:use-module (refmap context)
+  #:use-module (refmap errors)
+  #:use-module (refmap files)
+  #:use-module (refmap parameters)
+  #:use-module (refmap text)
+  #:export (make-experiment
+            find-experiment
+            shipped-experiments
+            experiment-name
+            experiment-file
+            experiment-text
+            experiment-summary
+            experiment-parameters
+            check-parameter-names
+            parse-assignment
+            backtrace-wanted?
+            evaluate-experiment))
+
+(define-record-type <experiment>
+  (%make-experiment name file label text forms)
+  experiment?
+  (name experiment-name)
+  (file experiment-file)                ;absolute, or #f if it came out of a dataset
+  (label experiment-label)              ;what messages call the file
+  (text experiment-text)
+  (forms experiment-forms))
+
+;;; Reading.
+
+(define (read-forms text label)
+  "Return the forms in TEXT as syntax, which messages will place in the file LABEL."
+  (define port (open-input-string text))
+  (define (line-of-next-form)
+    (match (peek-char port)
+      ((? eof-object?) #f)
+      ((? char-whitespace?) (read-char port) (line-of-next-form))
+      (#\; (let skip () (unless (memv (read-char port) (list #\newline the-eof-object)) (skip)))
+           (line-of-next-form))
+      (_ (+ (port-line port) 1))))
+  (define (read-form line)
+    (catch 'read-error
+      (lambda () (read-syntax port))
+      (lambda (key who message arguments . _)
+        (let ((cause (apply simple-format #f message arguments)))
+          (if (string-contains cause "end of input")
+              (fail #f "~a:~a: the form that starts here never ends; a ~a is missing" label line
+                    (if (string-contains cause "string") "closing quote" "closing parenthesis"))
+              (fail #f "~a" cause))))))
+  (set-port-filename! port label)
+  (unfold eof-object? identity
+          (lambda (_) (read-form (line-of-next-form)))
+          (read-form (line-of-next-form))))
+
+(define* (make-experiment name text #:key file (label (string-append name ".scm")))
+  "Return the experiment NAME whose program is TEXT, read from FILE if from any."
+  (%make-experiment name file label text (read-forms text label)))
+
+(define (shipped-experiments)
+  "Return the names of the experiments that come with refmap."
+  (map (lambda (file) (basename file ".scm"))
+       (or (scandir (experiment-directory) (lambda (file) (string-suffix? ".scm" file))) '())))
+
+(define (shipped-file name)
+  (in-vicinity (experiment-directory) (string-append name ".scm")))
+
+(define (find-experiment name)
+  "Return the experiment in the file NAME, or else the shipped one called NAME."
+  (define (file? file)
+    (and (file-exists? file) (not (file-is-directory? file))))
+  (let ((file (find file? (append (list name)
+                                  (if (string-index name #\/) '() (list (shipped-file name)))
+                                  (list (string-append name ".scm"))))))
+    (cond (file (make-experiment (basename file ".scm") (read-program-text file)
+                                 #:file (absolute-file-name file) #:label file))
+          ((string-index name #\/) (usage-error "there is no experiment file ~a" name))
+          (else (usage-error "~a is neither a file nor a shipped experiment; ~a"
+                             name (suggestion (basename name ".scm") (shipped-experiments)))))))
+
+(define (experiment-summary experiment)
+  "Return the first line of the comment that opens EXPERIMENT, or \"\"."
+  (or (find (negate string-null?)
+            (map (lambda (line) (string-trim-both line (char-set #\; #\space #\tab)))
+                 (take-while (lambda (line) (or (string-null? line) (string-prefix? ";" line)))
+                             (string-split (experiment-text experiment) #\newline))))
+      ""))
+
+;;; Parameters.
+
+(define (declarations experiment)
+  "Return (NAME EXPRESSION DOC) for each define-param in EXPERIMENT, and the symbol hidden
+for each form that may declare more."
+  (let search ((form (syntax->datum (experiment-forms experiment))))
+    (match form
+      (('define-param (? symbol? name) default (? string? doc)) `((,name ,default ,doc)))
+      (('define-param (? symbol? name) default . _) `((,name ,default "")))
+      (('quote _) '())
+      (((or 'load 'include) _) '(hidden))
+      (((or 'define-syntax 'define-syntax-rule 'define-macro) . body)
+       (if (null? (search body)) '() '(hidden)))
+      ((? list?) (append-map search form))
+      (_ '()))))
+
+(define (literal expression otherwise)
+  "Return the value of EXPRESSION if it is a constant, or else OTHERWISE."
+  (match expression
+    (('quote datum) datum)
+    ((or (? pair?) (? symbol?)) otherwise)
+    (_ expression)))
+
+(define (experiment-parameters experiment)
+  "Return (NAME DEFAULT DOC) for each parameter of EXPERIMENT, without running it.  A
+default that is not a constant is given as its expression."
+  (filter-map (match-lambda
+                ((name default doc) (list name (literal default default) doc))
+                ('hidden #f))
+              (declarations experiment)))
+
+(define* (check-parameter-names experiment names #:optional declared)
+  "Raise a usage error unless each of NAMES is a parameter of EXPERIMENT: one that it was
+seen to have DECLARED, or by default one that it might."
+  (unless (and (not declared) (memq 'hidden (declarations experiment)))
+    (let ((known (or declared (map car (experiment-parameters experiment)))))
+      (for-each (lambda (name)
+                  (unless (memq name known)
+                    (usage-error "~a has no parameter ~a; ~a"
+                                 (experiment-name experiment) name (suggestion name known))))
+                names))))
+
+(define (parse-assignment experiment name text)
+  "Return the value that TEXT gives to the parameter NAME of EXPERIMENT, as far as can be
+told without running it, or raise a usage error."
+  (check-parameter-names experiment (list name))
+  (match (assq name (filter pair? (declarations experiment)))
+    ((_ ((or '+ '- '* '/ 'sqrt 'expt 'exp 'acos 'atan) . _) _) (parse-parameter name text 1.0))
+    ((_ ('list . _) _) (parse-parameter name text '()))
+    ((_ default _) (parse-parameter name text (literal default #f)))
+    (#f (parse-parameter name text #f))))
+
+;;; Running.
+
+(define backtrace-wanted? (make-parameter #f))
+
+(define (run-form form module)
+  "Compile FORM and run it in MODULE.  The baseline compiler starts at once, keeps line
+numbers, and leaves the rest to the JIT."
+  (compile form #:env module #:optimization-level 1 #:warning-level 0))
+
+(define (make-experiment-module)
+  "Return a module for an experiment, in which (refmap) is ready and the usual ways of
+reading a file go through input-file."
+  (define module (make-fresh-user-module))
+  (define (load-input name)
+    (let ((file (input-file name)))
+      (for-each (lambda (form) (run-form form module))
+                (read-forms (read-program-text file) name))))
+  (set-module-declarative?! module #f)
+  (module-use! module (resolve-interface '(refmap)))
+  (for-each (lambda (name procedure)
+              (module-define! module name
+                              (lambda (file . rest) (apply procedure (input-file file) rest))))
+            '(open-input-file call-with-input-file with-input-from-file)
+            (list open-input-file call-with-input-file with-input-from-file))
+  (module-define! module 'load load-input)
+  (eval `(define-macro (include name)
+           (cons 'begin (,(lambda (name)
+                            (syntax->datum (read-forms (read-program-text (input-file name)) name)))
+                         name)))
+        module)
+  module)
+
+(define (line-of source)
+  (and=> (and (list? source) (assq-ref source 'line)) 1+))
+
+(define (evaluate-experiment experiment)
+  "Run the program of EXPERIMENT.  An error in it is raised again with its file and line."
+  (define label (experiment-label experiment))
+  (define module (make-experiment-module))
+  (define (locate exception form)
+    (let ((stack (make-stack #t)))
+      (when (backtrace-wanted?)
+        (display-backtrace stack (current-error-port)))
+      (simple-format #f "~a:~a: ~a" label
+                     (or (match (cons (exception-kind exception) (exception-args exception))
+                           (('syntax-error _ _ source . _) (line-of source))
+                           (_ #f))
+                         (innermost-line stack label)
+                         (line-of (syntax-source form)))
+                     (describe-exception exception module))))
+  (define (run form)
+    (and=> (let/ec escape
+             (with-exception-handler
+                 (lambda (exception)
+                   (if (memq (exception-kind exception)
+                             '(quit refmap-halt refmap-interrupt refmap-usage-error))
+                       (raise-exception exception)
+                       (escape (locate exception form))))
+               (lambda () (run-form form module) #f)))
+           (lambda (message) (fail #f "~a" message))))
+  (save-module-excursion
+   (lambda ()
+     (set-current-module module)
+     (for-each run (experiment-forms experiment)))))

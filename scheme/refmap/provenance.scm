@@ -1,0 +1,104 @@
+;;; The attributes by which a file tells where it came from.
+
+(define-module (refmap provenance)
+  #:use-module (ice-9 match)
+  #:use-module (rnrs bytevectors)
+  #:use-module (srfi srfi-1)
+  #:use-module (refmap check)
+  #:use-module (refmap config)
+  #:use-module (refmap context)
+  #:use-module (refmap netcdf)
+  #:export (plain-data?
+            datum->text
+            text->datum
+            build-description
+            format-attributes
+            check-format
+            recorded-parameters
+            provenance-attributes
+            attributes->inputs))
+
+(define (plain-data? x)
+  "Is X something that `read' gives back when it has been written?"
+  (cond ((list? x) (every plain-data? x))
+        ((pair? x) (and (plain-data? (car x)) (plain-data? (cdr x))))
+        ((vector? x) (every plain-data? (vector->list x)))
+        (else (or (number? x) (string? x) (symbol? x) (boolean? x) (char? x) (keyword? x)
+                  (bytevector? x)))))
+
+(define (datum->text datum)
+  "Write DATUM to a string."
+  (object->string datum))
+
+(define (text->datum text)
+  "Read the datum in the string TEXT, evaluating nothing.  Return #f if there is none."
+  (and (string? text)
+       (let ((datum (with-fluids ((read-eval? #f))
+                      (false-if-exception (call-with-input-string text read)))))
+         (and (not (eof-object? datum)) datum))))
+
+(define (build-description)
+  "Name what decides the last bits of a result: the version and the instruction set."
+  (simple-format #f "refmap ~a (~a)" refmap-version
+                 (match (module-variable (resolve-interface '(refmap model)) 'instruction-set)
+                   (#f %host-type)
+                   (variable ((variable-ref variable))))))
+
+;; The newest version of each format.  Every older one must stay readable.
+(define format-versions '(("dataset" . 1) ("table" . 1) ("checkpoint" . 1)))
+
+(define (format-attributes kind)
+  "Return the attributes that mark a file of KIND: \"dataset\", \"table\" or \"checkpoint\"."
+  `(("refmap_format" . ,kind)
+    ("refmap_format_version" . ,(assoc-ref format-versions kind))
+    ("refmap_version" . ,refmap-version)
+    ("source" . ,(build-description))))
+
+(define (check-format who file attributes)
+  "Fail on behalf of WHO if FILE, with ATTRIBUTES, is in a format newer than ours."
+  (let* ((kind (assoc-ref attributes "refmap_format"))
+         (known (assoc-ref format-versions kind))
+         (version (assoc-ref attributes "refmap_format_version")))
+    (when (and known (real? version) (> version known))
+      (fail who "~a has ~a format version ~a, but refmap ~a reads only up to ~a; upgrade refmap"
+            file kind version refmap-version known))))
+
+(define (recorded-parameters context)
+  "Return the parameters of CONTEXT whose values can be written down."
+  (filter plain-data? (context-parameters context)))
+
+(define (input-attribute number part)
+  (simple-format #f "input_~a_~a" number part))
+
+(define (provenance-attributes)
+  "Return the attributes from which the current experiment can be repeated."
+  (define parameter-attribute
+    (match-lambda
+      ((name . value)
+       (cons (string-append "parameter_" (netcdf-name name))
+             (if (real? value) value (object->string value display))))))
+  (define (input-attributes input number)
+    (filter-map (lambda (part value) (and value (cons (input-attribute number part) value)))
+                '(name digest bytes) input))
+  (match (current-context)
+    (#f '())
+    (context
+     (let ((parameters (recorded-parameters context))
+           (inputs (context-inputs context)))
+       `(("experiment_name" . ,(context-name context))
+         ("experiment_text" . ,(context-text context))
+         ("experiment_parameters" . ,(datum->text parameters))
+         ,@(match (context-stages context)
+             (() '())
+             (stages `(("experiment_stages" . ,(datum->text stages)))))
+         ,@(map parameter-attribute parameters)
+         ,@(append-map input-attributes inputs (iota (length inputs) 1)))))))
+
+(define (attributes->inputs attributes)
+  "Return the input files on record in ATTRIBUTES, as context-inputs gives them."
+  (let next ((number 1))
+    (match (map (lambda (part) (assoc-ref attributes (input-attribute number part)))
+                '(name digest bytes))
+      ((and input ((? string?) (? string?) (or #f (? bytevector?))))
+       (cons input (next (+ number 1))))
+      (_ '()))))
