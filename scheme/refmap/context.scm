@@ -22,6 +22,7 @@
             note-parameter!
             note-result!
             overwrite-allowed?
+            starting-afresh?
             quiet?
             experiment-threads
             input-file))
@@ -49,6 +50,9 @@
 
 ;; Whether files may be replaced without #:overwrite?.
 (define overwrite-allowed? (make-parameter #f))
+
+;; Whether what an earlier run left is to be dropped: --force, with no run to resume.
+(define starting-afresh? (make-parameter #f))
 
 ;; Whether to keep progress and notices to ourselves.
 (define quiet? (make-parameter #f))

@@ -222,7 +222,8 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
     (remove-partial-files folder)
     (parameterize ((current-context context)
                    (current-journal journal)
-                   (overwrite-allowed? (and (or force? record) #t)))
+                   (overwrite-allowed? (and (or force? record) #t))
+                   (starting-afresh? (and force? (not record))))
       (dynamic-wind
         (const #t)
         (lambda ()
