@@ -1,0 +1,234 @@
+;;; Phase diagrams: one result of a sweep over two of its parameters.
+
+(define-module (refmap plot phase)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (refmap check)
+  #:use-module (refmap studies)
+  #:use-module (refmap plot curves)
+  #:use-module (refmap plot gnuplot)
+  #:use-module (refmap plot raster)
+  #:use-module (refmap plot table)
+  #:export (plot-phase-diagram
+            sweep-parameters
+            sweep-result))
+
+(define who 'plot-phase-diagram)
+
+;;; Points.  Each is (x y value regime): the value is NaN where a run failed, and the
+;;; regime is a string or #f.
+
+(define (numeric-variable? file name)
+  (match (dataset-rows file name '())
+    (() #f)
+    ((row . _) (real? (assq-ref row name)))))
+
+(define (sweep-result file)
+  "Return the result to draw from the sweep's dataset FILE: the amplitude if it has one,
+or else the last numeric variable that varies over the whole sweep; #f if there is none."
+  (let* ((names (variable-names file))
+         (rank (lambda (name) (length (dimension-names file name))))
+         (most (fold max 1 (map rank names))))
+    (find (lambda (name)
+            (and (memq name names) (= (rank name) most)
+                 (not (memq name (dimension-names file name)))
+                 (numeric-variable? file name)))
+          (cons 'amplitude (reverse names)))))
+
+(define (sweep-parameters file value where)
+  "List the numeric parameters over which VALUE varies in the sweep's dataset FILE, of
+its runs that match WHERE.  Re and the mass ratio come first."
+  (let* ((dimensions (dimension-names file value))
+         (candidates (delete-duplicates
+                      (append '(re mass-ratio)
+                              (if (equal? dimensions '(point)) (variable-names file) dimensions))))
+         (rows (select-rows who file value candidates where)))
+    (filter (lambda (name)
+              (and (not (memq name (list 'point value)))
+                   (every (compose real? (row-ref name)) rows)
+                   (> (length (group-rows rows (list name))) 1)))
+            candidates)))
+
+(define (sweep-rows file x y value where)
+  "Return the rows of the sweep's dataset FILE that match WHERE: one for each X and Y."
+  (let ((rows (select-rows who file value (list x y 'regime 'rigidity) where)))
+    (for-each (lambda (name)
+                (unless (every (compose real? (row-ref name)) rows)
+                  (fail who "~a is not a number at each run of ~a" name file)))
+              (list x y value))
+    (unless (= (length rows) (length (group-rows rows (list x y))))
+      (fail who "~a has several runs at one ~a and ~a; pick one value of ~a, with #:where \
+or, for refmap plot, as NAME=VALUE" file x y
+            (match (lset-difference eq? (dimension-names file value) (list x y 'point)
+                                    (map (compose plain-name car) where))
+              (() "each other parameter")
+              (names (string-join (map symbol->string names) " and ")))))
+    rows))
+
+(define (check-points points)
+  "Return POINTS, as a user lists them, in our form."
+  (check who "the source" points (lambda (x) (and (list? x) (pair? x)))
+         "the name of a sweep's dataset, or a list of points")
+  (map (match-lambda
+         (((? finite-real? x) (? finite-real? y) (and value (or #f (? real?))) . regime)
+          (list x y (or value +nan.0) (and (pair? regime) (car regime)
+                                           (object->string (car regime) display))))
+         (point (fail who "a point must be (x y value) or (x y value regime), not ~s" point)))
+       points))
+
+(define (flag-theory rows range log?)
+  "List Connell and Yue's curve over RANGE of Re, if ROWS have one bending rigidity."
+  (match (delete-duplicates (map (row-ref 'rigidity) rows))
+    (((? finite-real? (? positive? rigidity)))
+     (let ((res (filter positive?
+                        (map (lambda (k) (along-axis range log? (/ k 200))) (iota 201)))))
+       (list (curve res (map (lambda (re) (connell-yue-mass-ratio re rigidity)) res)
+                    #:label "Connell and Yue"))))
+    (_ '())))
+
+;;; Drawing
+
+(define (along-axis range log? part)
+  "Return the number that lies PART of the way along an axis over RANGE."
+  (match range
+    ((from to) (if log? (* from (expt (/ to from) part)) (+ from (* part (- to from)))))))
+
+(define (levels values)
+  (sort (delete-duplicates values =) <))
+
+(define (lattice-index levels log? x)
+  "Return the place of X among LEVELS as a fractional index, or #f if it is outside them."
+  (let ((scale (if log? log identity)))
+    (any (lambda (low high index)
+           (and (<= low x high)
+                (+ index (/ (- (scale x) (scale low)) (- (scale high) (scale low))))))
+         levels (cdr levels) (iota (length levels)))))
+
+(define (interpolated-map points x-range y-range log-x? log-y?)
+  "Return the raster that fills the frame with the bilinear interpolant of POINTS, or #f
+unless they are a whole lattice."
+  (let ((xs (levels (map first points)))
+        (ys (levels (map second points))))
+    (and (> (min (length xs) (length ys)) 1)
+         (= (length points) (* (length xs) (length ys)))
+         (let* ((values (make-f64vector (length points) +nan.0))
+                (value (raster-interpolator
+                        (make-raster (length xs) (length ys) values 0.0 0.0 1.0 1.0))))
+           (for-each (match-lambda
+                       ((x y z _)
+                        (f64vector-set! values (+ (list-index (lambda (a) (= a x)) xs)
+                                                  (* (length xs)
+                                                     (list-index (lambda (b) (= b y)) ys)))
+                                        z)))
+                     points)
+           (raster-sample (lambda (s t)
+                            (let ((i (lattice-index xs log-x? (along-axis x-range log-x? s)))
+                                  (j (lattice-index ys log-y? (along-axis y-range log-y? t))))
+                              (if (and i j) (value i j) +nan.0)))
+                          '(0 1) '(0 1) 400 320)))))
+
+;; gnuplot's filled point type for each regime; the one before it is its outline.
+(define regime-markers
+  '(("stable" . 7) ("periodic" . 5) ("chaotic" . 9) ("unsettled" . 13)))
+
+(define (marker-elements points)
+  "Return the plot elements that mark POINTS: shaped by regime, and filled by value."
+  (define (kind point)
+    (cond ((not (finite? (third point))) "no result")
+          ((assoc (fourth point) regime-markers) => car)
+          (else #f)))
+  (append-map
+   (lambda (name)
+     (let* ((group (filter (lambda (point) (equal? (kind point) name)) points))
+            (data (lines-data (list (map (lambda (point) (list-head point 3)) group))))
+            (marker (or (assoc-ref regime-markers name) 7))
+            (outline (lambda (type)
+                       (list data "using 1:2 with points pointsize 0.8 linewidth 0.6"
+                             "linecolor 'black' pointtype" (number->string type)
+                             (if name (list "title" (text name)) "notitle")))))
+       (cond ((null? group) '())
+             ((equal? name "no result") (list (outline 2)))
+             (else (list (list data "using 1:2:3 with points pointsize 0.8 linecolor palette"
+                               "pointtype" (number->string marker) "notitle")
+                         (outline (- marker 1)))))))
+   (append (map car regime-markers) '(#f "no result"))))
+
+(define (axis-commands axis values range log? label)
+  "Return the commands for AXIS, with tics at the sampled VALUES if they are few."
+  (list (set-axis axis range log? label)
+        (if (<= (length (levels values)) 8) (set-tics axis (levels values)) '())))
+
+(define (phase-figure points curves labels log-x? log-y? range title)
+  "Return the figure of POINTS, with the three LABELS of their columns.  CURVES is a
+procedure that lists the curves to draw over a range of x."
+  (for-each (lambda (log? column label)
+              (when (and log? (not (every (compose positive? column) points)))
+                (fail who "~a is not all positive, so its axis cannot be logarithmic" label)))
+            (list log-x? log-y?) (list first second) labels)
+  (let* ((x (data-range (map first points) log-x? 0.04))
+         (y (data-range (map second points) log-y? 0.05))
+         (values (filter finite? (map third points)))
+         (least (fold min 0 values))
+         (most (fold max 0 values))
+         (signed? (< least 0 most))
+         (limit (max (- least) most))
+         (height (+ 36 240 (if title 52 38))))
+    (make-figure
+     440 height
+     (list (set-frame 440 height 56 36 300 240)
+           (axis-commands "x" (map first points) x log-x? (first labels))
+           (axis-commands "y" (map second points) y log-y? (second labels))
+           (set-colours (if signed? 'diverging 'sequential)
+                        (or range (if signed? (round-range (- limit) limit) (round-range least most)))
+                        (third labels) 240)
+           (set-title title height)
+           (command "set key at graph 0, 1.01 left bottom vertical maxrows 2 width -2")
+           (plot-command
+            (append (list (and=> (interpolated-map points x y log-x? log-y?) image-data))
+                    (map (lambda (curve)
+                           (curve-element curve log-x? log-y? "linewidth 1.6 linecolor 'black'"))
+                         (curves x))
+                    (marker-elements points)))))))
+
+(define/keywords (plot-phase-diagram file source #:key x y value (where '()) curves
+                                     log-x? log-y? range title overwrite?)
+  "Draw the result VALUE of a sweep, in colour over its parameters X and Y, as FILE.
+SOURCE is the name of a sweep.nc; by default X and Y are the parameters that vary, and
+VALUE is the amplitude.  WHERE, an alist such as ((aspect . 5)), picks among the other
+parameters.  Each run is marked, by a shape that shows its regime if it reported one.
+SOURCE may instead be a list of (x y value) or (x y value regime); X, Y and VALUE are
+then labels.  CURVES, a list of results of `curve', are drawn on top; a map of flags of
+one rigidity over Re and the mass ratio has Connell and Yue's by default.  LOG-X? and
+LOG-Y? are as for plot-curves; RANGE, TITLE and OVERWRITE? as for plot-field."
+  (define (draw points labels default-curves)
+    (draw-figure who file overwrite?
+                 (phase-figure points
+                               (if curves (const (check-curves who "#:curves" curves))
+                                   default-curves)
+                               (map (lambda (label)
+                                      (if (symbol? label)
+                                          (variable-label label)
+                                          (check-text who "a label" label)))
+                                    labels)
+                               log-x? log-y? (check-range who "#:range" range)
+                               (check-text who "#:title" title))))
+  (define (chosen name) (and name (check-variable who source name)))
+  (if (string? source)
+      (let* ((value (or (chosen value) (sweep-result source)
+                        (fail who "~a holds no numeric result" source)))
+             (parameters (append (sweep-parameters source value where)
+                                 (dimension-names source value)))
+             (other (lambda (taken)
+                      (or (find (lambda (name) (not (eq? name taken))) parameters)
+                          (fail who "~a does not vary over two parameters; plot-variable \
+draws it over one" value))))
+             (x (or (chosen x) (other (chosen y))))
+             (y (or (chosen y) (other x)))
+             (rows (sweep-rows source x y value where)))
+        (draw (map (lambda (row)
+                     (map (lambda (name) (assq-ref row name)) (list x y value 'regime)))
+                   rows)
+              (list x y value)
+              (lambda (range)
+                (if (equal? (list x y) '(re mass-ratio)) (flag-theory rows range log-x?) '()))))
+      (draw (check-points source) (list (or x "x") (or y "y") value) (const '()))))

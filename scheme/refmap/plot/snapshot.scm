@@ -1,0 +1,101 @@
+;;; One moment of a flow, alike from a live simulation and from a dataset.
+
+(define-module (refmap plot snapshot)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-9)
+  #:use-module (refmap check)
+  #:use-module (refmap dataset)
+  #:use-module (refmap model)
+  #:use-module (refmap plot raster)
+  #:use-module (refmap plot table)
+  #:export (snapshot-time
+            snapshot-x-range
+            snapshot-y-range
+            snapshot-tracers
+            snapshot-fields
+            snapshot-raster
+            dataset-times
+            dataset-snapshot
+            take-snapshot))
+
+;; STORED lists the names of the fields that READ, a procedure of a name, gives as arrays.
+(define-record-type <snapshot>
+  (make-snapshot time x-range y-range cells tracers stored read)
+  snapshot?
+  (time snapshot-time)
+  (x-range snapshot-x-range)
+  (y-range snapshot-y-range)
+  (cells snapshot-cells)
+  (tracers snapshot-tracers)
+  (stored snapshot-stored)
+  (read snapshot-read))
+
+(define (snapshot-fields snapshot)
+  "List the fields of SNAPSHOT: those stored, and the speed if the velocity is."
+  (let ((stored (snapshot-stored snapshot)))
+    (if (lset<= eq? '(u v) stored) (append stored '(speed)) stored)))
+
+(define (snapshot-raster snapshot name)
+  "Return the field NAME of SNAPSHOT as a raster, or #f if it has no such field."
+  (define read (snapshot-read snapshot))
+  (define (speed)
+    (let ((u (read 'u)))
+      (array-map! u (lambda (u v) (sqrt (+ (* u u) (* v v)))) u (read 'v))
+      u))
+  (and (memq name (snapshot-fields snapshot))
+       (array->raster (if (eq? name 'speed) (speed) (read name))
+                      (snapshot-x-range snapshot) (snapshot-y-range snapshot)
+                      (snapshot-cells snapshot))))
+
+(define (simulation-snapshot sim)
+  "Return a snapshot of SIM that holds until its next step."
+  (let ((grid (simulation-grid sim)))
+    (make-snapshot (simulation-time sim) (grid-x grid) (grid-y grid) (grid-cells grid)
+                   (array->list (tracer-positions sim))
+                   (field-names)
+                   (lambda (name) (field sim name)))))
+
+(define (dataset-times who file)
+  "List the times of the frames of fields in the dataset FILE; WHO needs some."
+  (unless (any (lambda (name) (has-variable? file name)) (field-names))
+    (fail who "~a holds no fields; run! writes those that its #:fields names" file))
+  (match (dataset-list file 'time)
+    (() (fail who "~a holds no frame yet" file))
+    (times times)))
+
+(define (dataset-snapshot file frame)
+  "Return a snapshot of the FRAME, counted from 0, of the dataset FILE."
+  (define (read name) (dataset-ref file name #:frame frame))
+  (define (extent centres)
+    (let ((half (/ (- (last centres) (first centres)) (- (length centres) 1) 2)))
+      (list (- (first centres) half) (+ (last centres) half))))
+  (let ((xs (dataset-list file 'x))
+        (ys (dataset-list file 'y)))
+    (make-snapshot (list-ref (dataset-list file 'time) frame)
+                   (extent xs) (extent ys) (list (length xs) (length ys))
+                   (if (has-variable? file 'tracer-x)
+                       (map list (array->list (read 'tracer-x)) (array->list (read 'tracer-y)))
+                       '())
+                   (filter (lambda (name) (has-variable? file name)) (field-names))
+                   read)))
+
+(define (nearest-frame who file time)
+  "Return the frame of the dataset FILE that is nearest to TIME, or the last if that is #f."
+  (let* ((times (dataset-times who file))
+         (time (if time (check-real who "#:time" time) (last times)))
+         (slack (* 1e-3 (+ (abs (first times)) (abs (last times)))))
+         (distances (map (lambda (other) (abs (- other time))) times))
+         (least (reduce min #f distances)))
+    (unless (<= (- (first times) slack) time (+ (last times) slack))
+      (fail who "~a has no frame at time ~a; its frames run from ~a to ~a"
+            file time (first times) (last times)))
+    (list-index (lambda (distance) (= distance least)) distances)))
+
+(define (take-snapshot who source time)
+  "Return a snapshot of SOURCE: a simulation, or a dataset's name and then a TIME or #f."
+  (check who "the source" source (lambda (x) (or (simulation? x) (string? x)))
+         "a simulation or the name of a dataset")
+  (cond ((string? source) (dataset-snapshot source (nearest-frame who source time)))
+        (time (fail who "#:time needs a dataset: a simulation has only its present state"))
+        (else (simulation-snapshot source))))
