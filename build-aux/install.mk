@@ -1,4 +1,13 @@
-# Installing the Scheme modules.
+# Installing the extensions and the Scheme modules.
+
+# These replace Automake's rules, which go through libtool: that cannot install to a
+# folder with a space in its name, and adds .la files that Guile has no use for.
+install-extensionLTLIBRARIES: $(extension_LTLIBRARIES)
+	$(MKDIR_P) "$(DESTDIR)$(extensiondir)"
+	$(INSTALL_PROGRAM) $(extension_LTLIBRARIES:%.la=.libs/%.so) "$(DESTDIR)$(extensiondir)"
+
+uninstall-extensionLTLIBRARIES:
+	rm -f $(extension_LTLIBRARIES:%.la="$(DESTDIR)$(extensiondir)/%.so")
 
 INSTALLED_MODULES = $(MODULES:scheme/%=%) refmap/config.scm
 

@@ -8,7 +8,6 @@
   #:use-module (system repl command)
   #:use-module (system repl common)
   #:use-module (system vm program)
-  #:use-module (refmap check)
   #:use-module (refmap config)
   #:use-module (refmap errors)
   #:export (main))
@@ -64,15 +63,17 @@
     (#f (print-value #f value))
     (text (simple-format #t "~a~%" text))))
 
+(define (defined-name? form)
+  (and (symbol? form) (module-bound? (current-module) form)))
+
 (define-meta-command ((describe #f) repl (form))
   "describe NAME
 Show how a procedure is called and what it does.
 `,describe refmap' lists all that refmap defines."
-  (cond ((not (symbol? form)) (describe #f (repl-eval repl (repl-parse repl form))))
-        ((module-bound? (current-module) form) (describe form (module-ref (current-module) form)))
-        ((eq? form 'refmap)
-         (simple-format #t "~a~%" (fill-words (map symbol->string (public-names)) "")))
-        (else (simple-format #t "~a is not defined; ~a~%" form (suggestion form (public-names))))))
+  (match (syntax->datum form)
+    ('refmap (simple-format #t "~a~%" (fill-words (map symbol->string (public-names)) "")))
+    ((? defined-name? name) (describe name (module-ref (current-module) name)))
+    (_ (describe #f (repl-eval repl (repl-parse repl form))))))
 
 ;;; Printing
 
