@@ -8,8 +8,26 @@ librefmap_la_SOURCES += \
   src/guile/analysis.c
 
 MODULES += \
+  scheme/refmap/command/sweep.scm \
   scheme/refmap/outline.scm \
   scheme/refmap/signals.scm \
+  scheme/refmap/studies.scm \
+  scheme/refmap/sweep.scm \
+  scheme/refmap/sweep/gather.scm \
+  scheme/refmap/sweep/local.scm \
+  scheme/refmap/sweep/plan.scm \
+  scheme/refmap/sweep/slurm.scm \
+  scheme/refmap/sweep/study.scm \
   scheme/refmap/table.scm \
   scheme/refmap/text.scm \
-  scheme/refmap/studies.scm
+  scheme/refmap/transition.scm
+
+TESTS += \
+  tests/signals.scm \
+  tests/slurm.scm \
+  tests/sweep.scm \
+  tests/tables.scm \
+  tests/transition.scm
+SLOW_TESTS += tests/slurm.scm tests/sweep.scm
+
+EXTRA_DIST += tests/data/sweep-point.scm tests/slurm-cluster.scm

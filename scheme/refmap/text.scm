@@ -14,6 +14,7 @@
   #:use-module (refmap check)
   #:export (read-text-file
             read-program-text
+            call-with-unicode-names
             undecodable-char
             undecodable-advice))
 
@@ -30,8 +31,8 @@
   '(("UTF-32LE" #xff #xfe 0 0) ("UTF-32BE" 0 0 #xfe #xff)
     ("UTF-8" #xef #xbb #xbf) ("UTF-16LE" #xff #xfe) ("UTF-16BE" #xfe #xff)))
 
-(define (call-with-unicode-file-names thunk)
-  "Call THUNK with file names in UTF-8 if the locale knows only ASCII."
+(define (call-with-unicode-names thunk)
+  "Call THUNK with file names and arguments in UTF-8 if the locale knows only ASCII."
   (let ((original (setlocale LC_CTYPE)))
     (if (member (locale-encoding) '("ANSI_X3.4-1968" "US-ASCII"))
         (with-fluids ((%default-port-encoding (fluid-ref %default-port-encoding)))
@@ -55,7 +56,7 @@
              (copy (+ size (bytevector-length chunk)))))))))
   (catch 'system-error
     (lambda ()
-      (call-with-port (call-with-unicode-file-names (lambda () (open-file file "rb")))
+      (call-with-port (call-with-unicode-names (lambda () (open-file file "rb")))
         read-all))
     (lambda error
       (fail #f "cannot read ~a: ~a" file (strerror (system-error-errno error))))))

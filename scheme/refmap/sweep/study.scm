@@ -1,0 +1,189 @@
+;;; The folder in which one experiment is run at many points.
+;;;
+;;;     FOLDER/points/study.record     the experiment's text, so that versions never mix
+;;;     FOLDER/points/re=400,k=2/      a point: an ordinary folder of `refmap run'
+;;;     FOLDER/points/re=400,k=2.log   what that run printed; locked while it runs
+;;;     FOLDER/points/re=400,k=2.error why it failed, if it did
+;;;
+;;; A point's folder is named by its parameters alone, so a finished run is found
+;;; again by a larger sweep or a later search.
+
+(define-module (refmap sweep study)
+  #:use-module (ice-9 ftw)
+  #:use-module (ice-9 match)
+  #:use-module (ice-9 textual-ports)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-9)
+  #:use-module (web uri)
+  #:use-module (refmap check)
+  #:use-module (refmap experiment)
+  #:use-module (refmap files)
+  #:use-module (refmap netcdf)
+  #:use-module (refmap provenance)
+  #:use-module (refmap record)
+  #:use-module (refmap sweep plan)
+  #:export (make-study
+            study-folder
+            study-experiment
+            study-extensible?
+            study-file
+            claim-study
+            check-same-experiment
+            refuse-study
+            point-name
+            point-label
+            point-file
+            point-outcome
+            point-progress
+            point-done?
+            file-text
+            open-to-append
+            write-text
+            read-record
+            write-record))
+
+(define-record-type <study>
+  (make-study folder experiment extensible?)
+  study?
+  (folder study-folder)
+  (experiment study-experiment)
+  (extensible? study-extensible?))      ;whether all points have one `until', which may grow
+
+(define (study-file study . names)
+  "Return the name of the file under STUDY's folder to which NAMES lead."
+  (fold (lambda (name folder) (in-vicinity folder name)) (study-folder study) names))
+
+;;; Small files
+
+(define (file-text file)
+  "Return the text of FILE, or #f if it cannot be read."
+  (false-if-exception
+   (call-with-input-file file
+     (lambda (port)
+       (set-port-conversion-strategy! port 'substitute)
+       (get-string-all port))
+     #:encoding "UTF-8")))
+
+(define (open-to-append file)
+  "Return a port at the end of FILE, which is created if need be."
+  (with-file-errors #f "write" file
+    (lambda () (open file (logior O_WRONLY O_APPEND O_CREAT O_CLOEXEC) #o666))))
+
+(define (write-text file text)
+  "Replace FILE by TEXT in one step."
+  (call-with-new-file #f file #t
+    (lambda (partial)
+      (call-with-output-file partial (lambda (port) (put-string port text)) #:encoding "UTF-8"))))
+
+(define (write-record file kind . items)
+  "Store ITEMS in FILE, as a record of KIND, a symbol."
+  (write-text file (string-append (datum->text (cons* kind 1 items)) "\n")))
+
+(define (read-record file kind)
+  "Return the items of FILE, a record of KIND, or #f if there is no such file."
+  (and (file-exists? file)
+       (match (text->datum (file-text file))
+         (((? (lambda (found) (eq? found kind))) 1 . items) items)
+         (_ (fail #f "~a is damaged, or comes from a later version of refmap" file)))))
+
+;;; Points
+
+(define (point-name study point)
+  "Return the name of the folder of POINT, relative to that of STUDY."
+  (define plain (char-set-union (char-set-intersection char-set:ascii char-set:letter+digit)
+                                (string->char-set "=+-._")))
+  (define (identifying? assignment)
+    (not (and (study-extensible? study) (eq? (car assignment) 'until))))
+  (let ((name (string-join (map (lambda (text) (uri-encode text #:unescaped-chars plain))
+                                (sort (map assignment-text (filter identifying? point)) string<?))
+                           ",")))
+    (in-vicinity "points"
+                 (cond ((string-null? name) "defaults")
+                       ((> (string-length name) 200)
+                        (string-append (string-take name 180) "-" (digest (list name))))
+                       (else name)))))
+
+(define (point-label point)
+  "Return POINT as it would be typed."
+  (if (null? point) "the defaults" (string-join (map assignment-text point))))
+
+(define* (point-file study point #:optional (suffix ""))
+  "Return the folder of POINT in STUDY, or with a SUFFIX, a file beside it."
+  (string-append (study-file study (point-name study point)) suffix))
+
+(define (point-outcome study point)
+  "Return (done RESULTS), (failed MESSAGE) or (unfinished) for POINT of STUDY."
+  (let* ((record (or (read-run-record (point-file study point)) '()))
+         (reached (assq-ref (or (assq-ref record 'parameters) '()) 'until))
+         (wanted (assq-ref point 'until)))
+    (match (list (file-text (point-file study point ".error")) (assq-ref record 'status))
+      (((? string? message) _) (list 'failed message))
+      ((_ 'failed) (list 'failed (assq-ref record 'error)))
+      ((_ 'done) (if (and (real? reached) (real? wanted) (not (= reached wanted)))
+                     '(unfinished)
+                     (list 'done (assq-ref record 'results))))
+      (_ '(unfinished)))))
+
+(define (point-done? study point)
+  "Has the run of POINT in STUDY finished without an error?"
+  (eq? (car (point-outcome study point)) 'done))
+
+(define (point-progress study point)
+  "Return the fraction of the run of POINT in STUDY that is done."
+  (or (assq-ref (or (read-run-record (point-file study point)) '()) 'progress) 0))
+
+;;; Taking a folder
+
+(define (refuse-study study reason)
+  "Fail because the folder of STUDY holds what REASON says."
+  (fail #f "~a holds ~a.~%Choose another folder, or start afresh with --force (#:overwrite? #t)"
+        (study-folder study) reason))
+
+(define (record-file study)
+  (study-file study "points" "study.record"))
+
+(define (check-same-experiment study)
+  "Fail if the folder of STUDY holds runs of another program."
+  (let ((experiment (study-experiment study)))
+    (match (read-record (record-file study) 'refmap-study)
+      (#f #t)
+      ((name text)
+       (unless (equal? text (experiment-text experiment))
+         (refuse-study study (if (equal? name (experiment-name experiment))
+                                 (string-append "runs of a different text of " name)
+                                 (string-append "runs of the experiment " name))))))))
+
+(define (delete-tree folder)
+  "Delete FOLDER and all in it, following no links."
+  (with-file-errors #f "delete" folder
+    (lambda ()
+      (file-system-fold (const #t)
+                        (lambda (file . _) (delete-file file))
+                        (const #t)
+                        (lambda (folder . _) (rmdir folder))
+                        (const #t)
+                        (lambda (file stat errno _)
+                          (fail #f "cannot delete ~a: ~a" file (strerror errno)))
+                        #t folder))))
+
+(define (claim-study study afresh?)
+  "Make the folder of STUDY, which the caller has locked, ready for its runs.  Earlier
+ones are deleted if AFRESH?, or if they all failed."
+  (let ((points (study-file study "points"))
+        (experiment (study-experiment study)))
+    (define (all-failed?)
+      (every (lambda (name)
+               (file-exists? (in-vicinity points (string-append name ".error"))))
+             (scandir points (lambda (name)
+                               (and (not (string-prefix? "." name))
+                                    (file-is-directory? (in-vicinity points name)))))))
+    (match (read-record (record-file study) 'refmap-study)
+      (#f (when (pair? (or (scandir points (lambda (name) (not (string-prefix? "." name)))) '()))
+            (fail #f "~a was not made by a sweep; choose another folder" points)))
+      ((_ text)
+       (when (or afresh? (and (not (equal? text (experiment-text experiment))) (all-failed?)))
+         (delete-tree points))))
+    (check-same-experiment study)
+    (make-folders points)
+    (write-record (record-file study) 'refmap-study
+                  (experiment-name experiment) (experiment-text experiment))))
