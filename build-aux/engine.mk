@@ -1,7 +1,125 @@
 # The engine and its Scheme interface.
 
+ENGINE_FILES = \
+  src/grid/boundary.c \
+  src/grid/boundary.h \
+  src/grid/grid.c \
+  src/grid/grid.h \
+  src/grid/interpolate.c \
+  src/grid/interpolate.h \
+  src/grid/memory.c \
+  src/grid/memory.h \
+  src/grid/region.c \
+  src/grid/region.h \
+  src/grid/simd.h \
+  src/grid/stencil.h \
+  src/grid/team.c \
+  src/grid/team.h \
+  src/poisson/direct.c \
+  src/poisson/direct.h \
+  src/poisson/fft.c \
+  src/poisson/fft.h \
+  src/poisson/iterate.c \
+  src/poisson/iterate.h \
+  src/poisson/transform.c \
+  src/poisson/transform.h \
+  src/flow/advect.c \
+  src/flow/flow.c \
+  src/flow/flow.h \
+  src/flow/implicit.c \
+  src/flow/predict.c \
+  src/flow/project.c \
+  src/solid/actuator.c \
+  src/solid/actuator.h \
+  src/solid/blur.h \
+  src/solid/contact.c \
+  src/solid/extrapolate.c \
+  src/solid/fault.h \
+  src/solid/ghosts.c \
+  src/solid/level-set.c \
+  src/solid/marker.c \
+  src/solid/marker.h \
+  src/solid/material.c \
+  src/solid/material.h \
+  src/solid/mixture.c \
+  src/solid/mixture.h \
+  src/solid/obstacle.c \
+  src/solid/obstacle.h \
+  src/solid/outline.c \
+  src/solid/outline.h \
+  src/solid/pieces.c \
+  src/solid/shape.c \
+  src/solid/shape.h \
+  src/solid/solid.c \
+  src/solid/solid.h \
+  src/solid/strain.c \
+  src/solid/strain.h \
+  src/solid/stress.c \
+  src/solid/transport.c \
+  src/solid/window.c \
+  src/solid/window.h \
+  src/sim/bodies.c \
+  src/sim/coupling.c \
+  src/sim/diagnostics.c \
+  src/sim/diagnostics.h \
+  src/sim/fields.c \
+  src/sim/holding.c \
+  src/sim/limits.c \
+  src/sim/sim.c \
+  src/sim/sim.h \
+  src/sim/state.c \
+  src/sim/state.h \
+  src/sim/step.c \
+  src/sim/viscous.h \
+  src/guile/bodies.c \
+  src/guile/diagnostics.c \
+  src/guile/engine.c \
+  src/guile/engine.h \
+  src/guile/simulation.c
+
+# The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
+# may assume that there is none.
+ENGINE_FLAGS = $(AM_CFLAGS) $(OPENMP_CFLAGS) -fvisibility=hidden -fno-math-errno \
+  -fno-trapping-math -ffp-contract=fast
+ENGINE_LIBS = $(GUILE_LIBS) $(GSL_LIBS) $(FFTW_LIBS) -lm
+
+if SIMD_AVX512
+extension_LTLIBRARIES += librefmap-avx512.la
+librefmap_avx512_la_SOURCES = $(ENGINE_FILES)
+librefmap_avx512_la_CFLAGS = $(ENGINE_FLAGS) -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
+librefmap_avx512_la_LIBADD = $(ENGINE_LIBS)
+endif
+
+if SIMD_AVX2
+extension_LTLIBRARIES += librefmap-avx2.la
+librefmap_avx2_la_SOURCES = $(ENGINE_FILES)
+librefmap_avx2_la_CFLAGS = $(ENGINE_FLAGS) -mavx2 -mfma
+librefmap_avx2_la_LIBADD = $(ENGINE_LIBS)
+endif
+
+if SIMD_BASELINE
+extension_LTLIBRARIES += librefmap-baseline.la
+librefmap_baseline_la_SOURCES = $(ENGINE_FILES)
+librefmap_baseline_la_CFLAGS = $(ENGINE_FLAGS)
+librefmap_baseline_la_LIBADD = $(ENGINE_LIBS)
+endif
+
 librefmap_la_SOURCES += src/guile/processor.c
 
 MODULES += \
+  scheme/refmap/bodies.scm \
   scheme/refmap/check.scm \
-  scheme/refmap/model.scm
+  scheme/refmap/diagnostics.scm \
+  scheme/refmap/engine.scm \
+  scheme/refmap/faults.scm \
+  scheme/refmap/fields.scm \
+  scheme/refmap/grid.scm \
+  scheme/refmap/inputs.scm \
+  scheme/refmap/materials.scm \
+  scheme/refmap/model.scm \
+  scheme/refmap/objects.scm \
+  scheme/refmap/sampling.scm \
+  scheme/refmap/shapes.scm \
+  scheme/refmap/simulation.scm \
+  scheme/refmap/state.scm \
+  scheme/refmap/stepping.scm

@@ -14,7 +14,11 @@
             check-vector
             check-choice
             check-procedure
+            check-vector-or-procedure
+            check-given
             check-keywords
+            accepts?
+            bad-result
             define/keywords
             finite-real?))
 
@@ -125,18 +129,37 @@ whole number from LEAST to MOST."
         (else (fail who "~a cannot be ~a; ~a"
                     name (abbreviate value) (suggestion value choices)))))
 
+(define (accepts? object count)
+  "Is OBJECT a procedure that can take COUNT arguments?"
+  (and (procedure? object)
+       (match (procedure-minimum-arity object)
+         ((required optional rest?)
+          (and (<= required count) (or rest? (<= count (+ required optional)))))
+         (#f #t))))
+
 (define (check-procedure who name value . parameters)
   "Return VALUE, the argument NAME of WHO; it must be a procedure that can take
 PARAMETERS, the symbols by which a message calls them."
-  (check who name value
-         (lambda (x)
-           (and (procedure? x)
-                (match (procedure-minimum-arity x)
-                  ((required optional rest?)
-                   (and (<= required (length parameters))
-                        (or rest? (<= (length parameters) (+ required optional)))))
-                  (#f #t))))
+  (check who name value (lambda (x) (accepts? x (length parameters)))
          (simple-format #f "a procedure of ~a" parameters)))
+
+(define (check-vector-or-procedure who name value . parameters)
+  "Return VALUE, the argument NAME of WHO; it must be a vector, which is made of
+doubles, or a procedure of PARAMETERS."
+  (cond ((procedure? value) (apply check-procedure who name value parameters))
+        ((pair? value) (check-vector who name value))
+        (else (check who name value (const #f)
+                     (simple-format #f "a list of two numbers or a procedure of ~a" parameters)))))
+
+(define (check-given who name value)
+  "Return VALUE, the keyword argument NAME of WHO, which has no default."
+  (or value (fail who "~a must be given" name)))
+
+(define (bad-result who name value expected . arguments)
+  "Fail on behalf of WHO because the user's procedure NAME, given ARGUMENTS, returned
+VALUE instead of EXPECTED, a phrase."
+  (fail who "~a must return ~a, but for ~a it returned ~a"
+        name expected arguments (abbreviate value)))
 
 (define (check-keywords who arguments keywords)
   "Check that ARGUMENTS, given to WHO, alternate between KEYWORDS and values."

@@ -1,0 +1,121 @@
+;;; Taking steps.
+
+(define-module (refmap stepping)
+  #:use-module (ice-9 format)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (refmap check)
+  #:use-module (refmap engine)
+  #:use-module (refmap faults)
+  #:use-module (refmap inputs)
+  #:use-module (refmap objects)
+  #:use-module (refmap state)
+  #:re-export (simulation-setup simulation-state restore-state!)
+  #:export (step!
+            time-step
+            time-step-limits
+            explain-time-step
+            threads
+            set-threads!
+
+            step-toward!
+            stage-seconds))
+
+(define thread-count (min 256 (%default-threads)))
+
+(define (threads)
+  "Return the number of threads that simulations may use."
+  thread-count)
+
+(define (set-threads! count)
+  "Let simulations use up to COUNT threads.  The results do not depend on it.  The default is
+OMP_NUM_THREADS, or else the number of processors."
+  (set! thread-count (check-count 'set-threads! "the count" count 1 256)))
+
+;; Times that differ by less than this part of a step differ only by round-off.
+(define negligible 1e-9)
+
+(define (step-size now until longest)
+  "The first of the fewest equal steps, of at most LONGEST, that lead from NOW to UNTIL."
+  (if until
+      (/ (- until now) (max 1 (ceiling (- (/ (- until now) longest) negligible))))
+      longest))
+
+(define (attempt-step! who sim until)
+  (define handle (mixed-handle who sim))
+  (define now (%time handle))
+  ;; Sides and forces that speed up during the step may ask for a shorter one.
+  (let retry ((longest (first (%plan handle #f))))
+    (let* ((dt (step-size now until longest))
+           (end (if (and until (= dt (- until now))) until (+ now dt))))
+      (unless (> end now)
+        (fail who "the run diverged at t = ~a: the time step has shrunk to ~a.  The likely cause \
+is a velocity or a force that grows without bound." (brief now) (brief dt)))
+      (supply-forcing! who sim now end)
+      (let ((allowed (first (%plan handle #t))))
+        (cond ((> dt (* 1.25 allowed)) (retry (max allowed (/ dt 4))))
+              (else
+               (supply-bodies! who sim end)
+               (cond ((%solenoidal? handle) (raise-fault who sim (%step! handle dt end)))
+                     (else
+                      ;; The projection changes the speeds, so plan again after it.
+                      (raise-fault who sim (%make-solenoidal! handle))
+                      (attempt-step! who sim until)))))))))
+
+(define (take-step! who sim until)
+  (let* ((handle (sim-handle sim))
+         (steps (%steps handle))
+         (force (%body-force handle)))
+    (raise-fault who sim (%use-threads! handle thread-count))
+    (dynamic-wind
+      noop
+      (lambda () (attempt-step! who sim until))
+      (lambda ()
+        (when (= steps (%steps handle))
+          (%set-body-force! handle force))))))
+
+(define* (step! sim #:optional (count 1))
+  "Advance the simulation SIM by COUNT steps, and return it.  A step that fails or is
+interrupted leaves it as it was before that step."
+  (check-idle 'step! sim)
+  (do ((left (check-count 'step! "the count" count) (- left 1))) ((zero? left) sim)
+    (take-step! 'step! sim #f)))
+
+(define (step-toward! sim time)
+  "Take the next of the equal steps that bring SIM exactly to TIME."
+  (let* ((handle (mixed-handle 'run! (check-idle 'run! sim)))
+         (time (exact->inexact time))
+         (remaining (- time (%time handle))))
+    (cond ((> remaining (* negligible (min time (first (%plan handle #f)))))
+           (take-step! 'run! sim time))
+          ((positive? remaining) (%set-time! handle time)))))
+
+(define (time-step sim)
+  "Return the length of the next step of the simulation SIM."
+  (first (%plan (mixed-handle 'time-step sim) #f)))
+
+(define (time-step-limits sim)
+  "Return the limits on the time step of the simulation SIM, the tightest first, as an
+association list.  The keys are advection, viscosity, shear-waves, solid-viscosity, tethers
+and body-forces; those that do not apply are left out."
+  (plan-limits (%plan (mixed-handle 'time-step-limits sim) #f)))
+
+(define* (explain-time-step sim #:optional (port (current-output-port)))
+  "Print to PORT the time step of the simulation SIM, and which limit sets it."
+  (match-let* (((and plan (dt implicit? . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
+               (limits (plan-limits plan)))
+    (format port "The time step is ~a, ~a.  Viscosity is ~:[explicit~;implicit~].~%"
+            (brief dt)
+            (cond ((positive? (sim-option sim 'fixed-step)) "fixed by #:time-step")
+                  ((null? limits) "though nothing limits it")
+                  (else (string-append "set by " (assq-ref limit-meanings (caar limits)))))
+            implicit?)
+    (for-each (match-lambda
+                ((name . limit)
+                 (format port "  ~16a ~11a ~a~%" name (brief limit) (assq-ref limit-meanings name))))
+              limits)))
+
+(define (stage-seconds sim)
+  "Return the seconds that SIM has spent in each stage of its steps, as an association list."
+  (map cons '(predict advect move-solids mix couple diffuse project finish)
+       (%stage-seconds (sim-handle sim))))

@@ -1,0 +1,119 @@
+/* The MAC projection of the edge velocities, and advection by them.
+ *
+ * The projected normal velocity is edge - grad q, where q is flow->potential.  It is formed where
+ * it is used and never stored.  With U and V its means over a cell's opposite edges, the advective
+ * term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy. */
+
+#include "flow/flow.h"
+
+#include "grid/memory.h"
+#include "grid/stencil.h"
+
+bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
+{
+    const struct grid *grid = flow->grid;
+    const struct weights weights = laplacian_weights(grid, 1);
+    const double *resistance = flow->iterated.resistance;
+    const struct variable_problem problem = {
+        &flow->mac, {weights.at[X], weights.at[Y]}, resistance};
+    flow_map_resistance(flow, &step->density);
+
+    double *q = flow->potential;
+    const struct box box = grid_box(grid);
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box)
+            store(flow->iterated.work.residual + i + j * grid->stride,
+                  load(q + i + j * grid->stride));
+    const struct tolerance tolerance = {flow_round_off(flow), step->mac == CONVERGED ? 1e-13 : 1e-4};
+    if (!iteration_solve(&flow->iterated.work, &problem, flow->team, tolerance, q))
+        return false;
+    fill_cell_ghosts(grid, flow->mac.conditions, 1, q);
+
+    /* This correction is no plain gradient, so it is applied now and q is cleared. */
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t j = 0; j <= grid->cells[Y]; j++)
+        for (enum axis axis = X; axis < AXES; axis++) {
+            const ptrdiff_t across = axis_step(axis, grid->stride);
+            for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
+                accumulate(flow->edge[axis] + at,
+                           -change_across(q + at, across) /
+                               (grid->spacing[axis] * edge_mean(resistance + at, across)));
+        }
+    field_clear(grid, q);
+    return true;
+}
+
+void flow_advect(struct flow *flow, const struct flow_step *step)
+{
+    const struct grid *grid = flow->grid;
+    const ptrdiff_t stride = grid->stride;
+    const double dt = step->dt;
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
+        const struct weights viscous = laplacian_weights(grid, dt * flow->viscosity / flow->density);
+        const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
+        const double kick[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
+        const double *const w[AXES] = {flow->velocity[X], flow->velocity[Y]};
+        const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
+        double *const next[AXES] = {flow->next[X], flow->next[Y]};
+        const double *q = flow->potential;
+        for (ptrdiff_t at = j * stride, end = at + grid->cells[X]; at < end; at += LANES) {
+            vec travel[AXES];
+            vec stretch[AXES];
+            UNROLL for (enum axis axis = X; axis < AXES; axis++)
+            {
+                const ptrdiff_t across = axis_step(axis, stride);
+                const vec low =
+                    load(edge[axis] + at) - per_length[axis] * change_across(q + at, across);
+                const vec high = load(edge[axis] + at + across) -
+                                 per_length[axis] * change_across(q + at + across, across);
+                travel[axis] = (0.5 * dt * per_length[axis]) * (low + high);
+                stretch[axis] = high - low;
+            }
+            UNROLL for (enum axis c = X; c < AXES; c++)
+            {
+                const vec advection =
+                    travel[c] * stretch[c] + travel[other_axis(c)] * load(next[c] + at);
+                store(next[c] + at, load(w[c] + at) + (laplacian(w[c] + at, stride, viscous.at) +
+                                                       kick[c] - advection));
+            }
+        }
+    }
+}
+
+/* The index within the grid of cell K along AXIS, or of an edge if that may be at the far side. */
+static ptrdiff_t fold_index(const struct grid *grid, enum axis axis, ptrdiff_t k, bool edge)
+{
+    const ptrdiff_t n = grid->cells[axis];
+    return grid_is_periodic(grid, axis) ? wrap(k, n) : index_clamp(k, 0, edge ? n : n - 1);
+}
+
+void flow_edge_velocities(const struct flow *flow, enum axis axis, ptrdiff_t i, ptrdiff_t j,
+                          ptrdiff_t count, double scale, double *restrict out)
+{
+    const struct grid *grid = flow->grid;
+    const ptrdiff_t across = axis_step(axis, grid->stride);
+    const double per_length = 1 / grid->spacing[axis];
+    const ptrdiff_t row = fold_index(grid, Y, j, axis == Y) * grid->stride;
+    for (ptrdiff_t done = 0; done < count;) {
+        const ptrdiff_t first = fold_index(grid, X, i + done, axis == X);
+        const bool repeats = !grid_is_periodic(grid, X) && i + done < 0;
+        const ptrdiff_t piece = repeats ? 1 : index_clamp(grid->cells[X] - first, 1, count - done);
+        const double *edge = flow->edge[axis] + row + first;
+        const double *q = flow->potential + row + first;
+        for (ptrdiff_t k = 0; k < piece; k += LANES)
+            store(out + done + k,
+                  scale * (load(edge + k) - per_length * change_across(q + k, across)));
+        done += piece;
+    }
+}
+
+void flow_seal_cell(struct flow *flow, ptrdiff_t cell)
+{
+    const double *q = flow->potential;
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const ptrdiff_t across = axis_step(axis, flow->grid->stride);
+        for (ptrdiff_t at = cell; at <= cell + across; at += across)
+            flow->edge[axis][at] = (q[at] - q[at - across]) / flow->grid->spacing[axis];
+    }
+}

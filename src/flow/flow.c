@@ -1,0 +1,146 @@
+/* The flow's state and storage. */
+
+#include "flow/flow.h"
+
+#include "grid/memory.h"
+
+#include <stdlib.h>
+
+enum { PIPELINE_ROWS = 40 }; /* what flow_predict keeps at once, with some to spare */
+
+bool flow_create(struct flow *flow, const struct grid *grid, const struct team *team,
+                 double density, double viscosity)
+{
+    flow->grid = grid;
+    flow->team = team;
+    flow->density = density;
+    flow->viscosity = viscosity;
+    double **const fields[] = {&flow->velocity[X],      &flow->velocity[Y], &flow->pressure,
+                               &flow->earlier_pressure, &flow->next[X],     &flow->next[Y],
+                               &flow->edge[X],          &flow->edge[Y],     &flow->potential};
+    flow->memory = fields_allocate(grid, DENSE, LENGTH(fields), fields);
+    if (!flow->memory || !walls_create(&flow->walls, grid) ||
+        !walls_create(&flow->next_walls, grid) ||
+        !direct_create(&flow->mac, grid, CELLS, pressure_conditions(grid)) ||
+        !direct_create(&flow->nodal, grid, NODES, pressure_conditions(grid)))
+        return false;
+    direct_factor(&flow->mac, 0, laplacian_weights(grid, 1).at);
+    direct_factor(&flow->nodal, 0, laplacian_weights(grid, 1).at);
+    return true;
+}
+
+static void free_implicit(struct flow *flow)
+{
+    free(flow->implicit.memory);
+    flow->implicit.memory = NULL;
+    for (enum axis c = X; c < AXES; c++) {
+        direct_free(&flow->implicit.solvers[c]);
+        flow->implicit.solvers[c] = (struct direct){0};
+    }
+}
+
+void flow_free(struct flow *flow)
+{
+    free(flow->memory);
+    walls_free(&flow->walls);
+    walls_free(&flow->next_walls);
+    direct_free(&flow->mac);
+    direct_free(&flow->nodal);
+    free_implicit(flow);
+    free(flow->iterated.memory);
+    free(flow->iterated.work.memory);
+}
+
+size_t flow_scratch(const struct grid *grid)
+{
+    return transform_scratch(grid->cells[X]) +
+           (size_t)(PIPELINE_ROWS * (grid->stride + WIDEST + WIDEST));
+}
+
+static bool reserve_implicit(struct flow *flow)
+{
+    if (flow->implicit.memory)
+        return true;
+    double **const fields[] = {&flow->implicit.change[X], &flow->implicit.change[Y]};
+    flow->implicit.memory = fields_allocate(flow->grid, DENSE, LENGTH(fields), fields);
+    bool made = flow->implicit.memory != NULL;
+    for (enum axis c = X; c < AXES; c++)
+        made = made && direct_create(&flow->implicit.solvers[c], flow->grid, CELLS,
+                                     velocity_conditions(flow->grid, c));
+    if (!made)
+        free_implicit(flow);
+    return made;
+}
+
+static bool reserve_iterated(struct flow *flow)
+{
+    double **const fields[] = {&flow->iterated.resistance};
+    if (!flow->iterated.memory)
+        flow->iterated.memory = fields_allocate(flow->grid, DENSE, LENGTH(fields), fields);
+    return flow->iterated.memory &&
+           (flow->iterated.work.memory || iteration_create(&flow->iterated.work, flow->grid));
+}
+
+bool flow_reserve(struct flow *flow, const struct flow_step *step)
+{
+    return (!step->implicit || reserve_implicit(flow)) &&
+           ((step->mac == ONE_SOLVE && step->nodal == ONE_SOLVE) || reserve_iterated(flow));
+}
+
+void flow_measure(const struct flow *flow, double *const velocity[AXES], double speed[AXES])
+{
+    const struct box box = grid_box(flow->grid);
+    for (enum axis c = X; c < AXES; c++) {
+        vec greatest = splat(0);
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box)
+                greatest = greater_speed(greatest, load(velocity[c] + i + j * flow->grid->stride),
+                                         before(i, box.high[X]));
+        speed[c] = lane_max(greatest);
+    }
+}
+
+void flow_refresh(struct flow *flow)
+{
+    fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
+    flow_measure(flow, flow->velocity, flow->speed);
+}
+
+void flow_accept(struct flow *flow)
+{
+    for (enum axis c = X; c < AXES; c++) {
+        SWAP(flow->velocity[c], flow->next[c]);
+        flow->speed[c] = flow->next_speed[c];
+    }
+    SWAP(flow->walls, flow->next_walls);
+    SWAP(flow->earlier_pressure, flow->pressure);
+    SWAP(flow->pressure, flow->potential);
+    fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
+}
+
+void flow_map_resistance(struct flow *flow, const struct density_map *density)
+{
+    const struct grid *grid = flow->grid;
+    double *resistance = flow->iterated.resistance;
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
+        const ptrdiff_t row = j * grid->stride;
+        for (ptrdiff_t i = 0; i <= grid->cells[X]; i += LANES)
+            store(resistance + row + i, splat(1));
+        FOR_EACH_RUN (run, density->region, j / BLOCK)
+            for (ptrdiff_t at = row + run->low; at < row + run->high; at += LANES)
+                store(resistance + at, 1 / (1 + load(density->mobility + at)));
+    }
+    struct conditions conditions = pressure_conditions(grid);
+    for (enum side side = LEFT; side < SIDES; side++)
+        if (conditions.on[side] == DIRICHLET)
+            conditions.on[side] = NEUMANN;
+    fill_cell_ghosts(grid, conditions, 1, resistance);
+}
+
+/* The sum over the cells of the squared error that round-off leaves in a velocity. */
+double flow_round_off(const struct flow *flow)
+{
+    const double error = 1e-14 * (flow->speed[X] + flow->speed[Y]);
+    return error * error * (double)(flow->grid->cells[X] * flow->grid->cells[Y]);
+}

@@ -1,0 +1,69 @@
+/* Implicit viscosity, which lifts the limit dt ~ h^2 / nu.
+ *
+ * Let H = 1 - (nu dt / 2) Laplacian, with nu that of the fluid, and let r be the change that an
+ * explicit step makes under the old pressure.  Crank and Nicolson's change is then H^-1 r.  Any
+ * difference between a solid's viscosity and the fluid's stays explicit.  H is inverted by the
+ * direct solver. */
+
+#include "flow/flow.h"
+
+#include "grid/stencil.h"
+
+static struct weights diffusion_weights(const struct flow *flow, double dt)
+{
+    return laplacian_weights(flow->grid, 0.5 * dt * flow->viscosity / flow->density);
+}
+
+/* Applies H^-1 to implicit.change, whose value on the sides is SHARE of their own change. */
+static void invert(struct flow *flow, double dt, double share)
+{
+    const struct grid *grid = flow->grid;
+    const struct weights weights = diffusion_weights(flow, dt);
+    for (enum axis c = X; c < AXES; c++) {
+        double *change = flow->implicit.change[c];
+        for (enum side side = LEFT; side < SIDES; side++)
+            for (ptrdiff_t k = 0; grid->sides[side] == IMPOSED && k < side_length(grid, side); k++)
+                change[side_cell(grid, side, k, 0)] +=
+                    2 * share * weights.at[side_axis(side)] *
+                    (flow->next_walls.velocity[side][c][k] - flow->walls.velocity[side][c][k]);
+        direct_solve(&flow->implicit.solvers[c], flow->team, change);
+    }
+}
+
+/* The predictor's half step of acceleration is taken by backward Euler, H^-1 (a dt / 2); taken
+ * explicitly it would amplify short waves by the ratio of dt to the viscous limit. */
+void flow_smooth_acceleration(struct flow *flow, const struct flow_step *step)
+{
+    for (enum axis c = X; c < AXES; c++)
+        direct_factor(&flow->implicit.solvers[c], 1, diffusion_weights(flow, step->dt).at);
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t j = 0; j < flow->grid->cells[Y]; j++) {
+        const ptrdiff_t row = j * flow->grid->stride;
+        double *const out[AXES] = {flow->implicit.change[X] + row, flow->implicit.change[Y] + row};
+        flow_acceleration_row(flow, step, j, step->dt / 2, out);
+    }
+    invert(flow, step->dt, 0.5);
+}
+
+/* Sets TO = FROM + SIGN (velocity + dt grad p / density). */
+static void offset(const struct flow *flow, double dt, double *const from[AXES], double sign,
+                   double *const to[AXES])
+{
+    const struct grid *grid = flow->grid;
+    const struct weights push = gradient_weights(grid, dt / flow->density);
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++)
+        for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at < end; at += LANES) {
+            const struct vec2 gradient = node_gradient(flow->pressure + at, grid->stride, push.at);
+            UNROLL for (enum axis c = X; c < AXES; c++)
+                store(to[c] + at,
+                      load(from[c] + at) + sign * (load(flow->velocity[c] + at) + gradient.at[c]));
+        }
+}
+
+void flow_diffuse(struct flow *flow, const struct flow_step *step)
+{
+    offset(flow, step->dt, flow->next, -1, flow->implicit.change);
+    invert(flow, step->dt, 1);
+    offset(flow, step->dt, flow->implicit.change, 1, flow->next);
+}

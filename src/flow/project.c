@@ -1,0 +1,276 @@
+/* The approximate projection, by bilinear finite elements.
+ *
+ * With beta = fluid density / density in each cell, the new pressure solves, for each hat
+ * function psi,
+ *
+ *     integral of beta grad p . grad psi
+ *         = (fluid density / dt) (integral of v* . grad psi - flux of psi V out through the sides)
+ *
+ * and v = v* - (dt / fluid density) beta grad p.  The operator is split about an expected pressure
+ * e:  beta grad p = grad p + (beta - 1) grad e + (beta - 1) grad (p - e).  The second term is known,
+ * and confined to the solids.  One solve drops the third; iterating keeps it. */
+
+#include "flow/flow.h"
+
+#include "grid/memory.h"
+#include "grid/stencil.h"
+
+#include <string.h>
+
+struct projection {
+    struct flow *flow;
+    double *const *velocity;
+    double dt, foresight, leniency;
+    const struct density_map *density;
+    /* The second term's share of the elements' twist stiffness, in the density's region; or NULL */
+    const double *twist;
+};
+
+INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
+{
+    const vec pressure = load(p->flow->pressure + at);
+    return pressure + p->foresight * (pressure - load(p->flow->earlier_pressure + at));
+}
+
+/* Brings the known term in the velocity from the old pressure up to the expected one. */
+static void apply_known_term(const struct projection *p, double *twist)
+{
+    const struct flow *flow = p->flow;
+    const struct grid *grid = flow->grid;
+    const struct region *region = p->density->region;
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t band = 0; band < region->bands; band++) {
+        const ptrdiff_t stride = grid->stride;
+        const struct weights push = gradient_weights(grid, p->foresight * p->dt / flow->density);
+        const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
+        FOR_EACH_RUN (run, region, band) {
+            const struct box box = run_cells(grid, run, band);
+            FOR_EACH (j, box, Y)
+                FOR_EACH_VEC (i, box) {
+                    const ptrdiff_t at = i + j * stride;
+                    const vec mobility = load(p->density->mobility + at);
+                    const double *now = flow->pressure + at;
+                    const double *earlier = flow->earlier_pressure + at;
+                    const struct vec2 gradient = node_gradient(now, stride, push.at);
+                    const struct vec2 past = node_gradient(earlier, stride, push.at);
+                    const vec twisted = (1 + p->foresight) * node_twist(now, stride) -
+                                        p->foresight * node_twist(earlier, stride);
+                    UNROLL for (enum axis c = X; c < AXES; c++)
+                        accumulate(p->velocity[c] + at, mobility * (past.at[c] - gradient.at[c]));
+                    store(twist + at, stiffness * mobility * twisted);
+                }
+        }
+    }
+}
+
+/* Gives the first ghosts the normal velocity of their side and nothing else, so that the interior
+ * formula for the source holds on the sides too. */
+static void fill_flux_ghosts(const struct projection *p)
+{
+    const struct flow *flow = p->flow;
+    const struct grid *grid = flow->grid;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum axis normal = side_axis(side);
+        const enum axis along = other_axis(normal);
+        const ptrdiff_t n = side_length(grid, side);
+        const ptrdiff_t step = axis_step(along, grid->stride);
+        const ptrdiff_t ghost = side_cell(grid, side, 0, -1);
+        const ptrdiff_t opposite = side_cell(grid, side, 0, grid->cells[normal] - 1);
+        const ptrdiff_t overhang = normal == Y ? 1 : 0;
+        for (ptrdiff_t k = -overhang; k < n + overhang; k++) {
+            const ptrdiff_t at = ghost + k * step;
+            if (grid->sides[side] == PERIODIC) {
+                for (enum axis c = X; c < AXES; c++)
+                    p->velocity[c][at] = p->velocity[c][opposite + k * step];
+                continue;
+            }
+            const ptrdiff_t edge = wrap(k, n);
+            p->velocity[along][at] = 0;
+            p->velocity[normal][at] =
+                edge == k || grid_is_periodic(grid, along)
+                    ? flow->next_walls.velocity[side][normal][edge] -
+                          p->leniency * flow->walls.velocity[side][normal][edge]
+                    : 0;
+        }
+    }
+}
+
+/* Adds to a ROW of nodes SIGN times what the twist of cell row J puts on its upper nodes. */
+static void add_twist(const struct projection *p, ptrdiff_t j, double sign, double *restrict row)
+{
+    const struct grid *grid = p->flow->grid;
+    const ptrdiff_t nx = grid->cells[X];
+    const double *restrict twist = p->twist + j * grid->stride;
+    FOR_EACH_RUN (run, p->density->region, j / BLOCK) {
+        const ptrdiff_t end = index_min(run->high, nx);
+        if (run->low >= end)
+            continue;
+        for (ptrdiff_t i = run->low; i < end; i += LANES) {
+            const vec left = keep(less(splat(run->low), ramp(i)), load(twist + i - 1));
+            accumulate(row + i, keep(before(i, end), sign * (load(twist + i) - left)));
+        }
+        row[end == nx && grid_is_periodic(grid, X) ? 0 : end] -= sign * twist[end - 1];
+    }
+}
+
+static void find_source(const struct projection *p, ptrdiff_t j, double *restrict row)
+{
+    const struct grid *grid = p->flow->grid;
+    const ptrdiff_t stride = grid->stride;
+    const struct weights weights = gradient_weights(grid, p->flow->density / p->dt);
+    const double *u = p->velocity[X] + j * stride;
+    const double *v = p->velocity[Y] + j * stride;
+    for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES)
+        store(row + i,
+              -weights.at[X] * (change_across(u + i, 1) + change_across(u + i - stride, 1)) -
+                  weights.at[Y] * (change_across(v + i, stride) + change_across(v + i - 1, stride)));
+    if (!p->twist)
+        return;
+    if (j < grid->cells[Y])
+        add_twist(p, j, -1, row);
+    if (j > 0 || grid_is_periodic(grid, Y))
+        add_twist(p, wrap(j - 1, grid->cells[Y]), 1, row);
+}
+
+/* Subtracts (dt / fluid density) grad X from the velocity, over RESISTANCE unless that is NULL, and
+ * finds the greatest SPEED that results. */
+static void push(const struct projection *p, double *x, const double *resistance,
+                 double speed[AXES])
+{
+    const struct grid *grid = p->flow->grid;
+    double fastest_u = 0;
+    double fastest_v = 0;
+    wrap_nodes(grid, x);
+#pragma omp parallel for num_threads(p->flow->team->size) reduction(max : fastest_u, fastest_v)
+    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
+        const ptrdiff_t stride = grid->stride;
+        const ptrdiff_t nx = grid->cells[X];
+        const struct weights weights = gradient_weights(grid, p->dt / p->flow->density);
+        double *const w[AXES] = {p->velocity[X], p->velocity[Y]};
+        vec greatest[AXES] = {splat(0), splat(0)};
+        for (ptrdiff_t i = 0, at = j * stride; i < nx; i += LANES, at += LANES) {
+            const struct vec2 gradient = node_gradient(x + at, stride, weights.at);
+            const vec beta = resistance ? 1 / load(resistance + at) : splat(1);
+            UNROLL for (enum axis c = X; c < AXES; c++)
+            {
+                const vec projected = load(w[c] + at) - beta * gradient.at[c];
+                store(w[c] + at, projected);
+                greatest[c] = greater_speed(greatest[c], projected, before(i, nx));
+            }
+        }
+        fastest_u = fmax(fastest_u, lane_max(greatest[X]));
+        fastest_v = fmax(fastest_v, lane_max(greatest[Y]));
+    }
+    speed[X] = fastest_u;
+    speed[Y] = fastest_v;
+}
+
+/* Sets X = SCALE X + SHARE (expected pressure). */
+static void blend_expected(const struct projection *p, double *x, double scale, double share)
+{
+    const struct grid *grid = p->flow->grid;
+    PARALLEL_FOR(p->flow->team)
+    for (ptrdiff_t j = 0; j <= grid->cells[Y]; j++)
+        for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
+            store(x + at, (scale == 0 ? splat(0) : scale * load(x + at)) +
+                              share * expected_pressure(p, at));
+}
+
+static void solve_once(const struct projection *p, double speed[AXES])
+{
+    struct flow *flow = p->flow;
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t strip = 0; strip < flow->nodal.strips; strip++) {
+        FOR_EACH (j, direct_strip(&flow->nodal, strip), Y)
+            find_source(p, j, flow->potential + j * flow->grid->stride);
+        direct_eliminate(&flow->nodal, strip, flow->potential, team_scratch(flow->team));
+    }
+    direct_finish(&flow->nodal, flow->team, flow->potential);
+    push(p, flow->potential, NULL, speed);
+}
+
+/* Solves for the pressure less BASE, which may be NULL for zero, in flow->potential. */
+static bool iterate(const struct projection *p, double *base, double relative, double speed[AXES])
+{
+    struct flow *flow = p->flow;
+    struct iteration *work = &flow->iterated.work;
+    const ptrdiff_t stride = flow->grid->stride;
+    const struct weights weights = laplacian_weights(flow->grid, 1);
+    struct variable_problem problem = {&flow->nodal, {weights.at[X], weights.at[Y]}, NULL};
+    const double size = base ? problem_apply(&problem, flow->team, base, work->image) : 0;
+    PARALLEL_FOR(flow->team)
+    for (ptrdiff_t j = 0; j < flow->nodal.rows; j++) {
+        find_source(p, j, work->residual + j * stride);
+        for (ptrdiff_t i = 0; base && i < flow->nodal.transform.points; i += LANES)
+            accumulate(work->residual + i + j * stride, -load(work->image + i + j * stride));
+    }
+    flow_map_resistance(flow, p->density);
+    problem.resistance = flow->iterated.resistance;
+    const double to_pressure = flow->density / p->dt;
+    const struct tolerance tolerance = {
+        flow_round_off(flow) * to_pressure * to_pressure + 1e-26 * size, relative};
+    const bool converged = iteration_solve(work, &problem, flow->team, tolerance, flow->potential);
+    if (base)
+        push(p, base, NULL, speed);
+    push(p, flow->potential, problem.resistance, speed);
+    return converged;
+}
+
+/* Adds SHARE of the old velocity to the new. */
+static void add_old_velocity(struct flow *flow, double share)
+{
+    const struct box box = grid_box(flow->grid);
+    for (enum axis c = X; c < AXES; c++)
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box) {
+                const ptrdiff_t at = i + j * flow->grid->stride;
+                accumulate(flow->next[c] + at, share * load(flow->velocity[c] + at));
+            }
+}
+
+bool flow_project(struct flow *flow, const struct flow_step *step)
+{
+    /* The edge velocities have done their work, which frees their fields. */
+    double *twist = step->density.region ? flow->edge[X] : NULL;
+    double *expected = flow->edge[Y];
+    const struct projection p = {flow,           flow->next,     step->dt, step->foresight,
+                                 step->leniency, &step->density, twist};
+    bool converged = true;
+    if (twist)
+        apply_known_term(&p, twist);
+    if (p.leniency > 0)
+        add_old_velocity(flow, -p.leniency);
+    fill_flux_ghosts(&p);
+    if (step->nodal == ONE_SOLVE) {
+        solve_once(&p, flow->next_speed);
+        /* Splitting about the least density is stable.  It gives this velocity, and a pressure
+         * that has moved only part of the way. */
+        const double lightest = step->density.lightest;
+        if (lightest < 1)
+            blend_expected(&p, flow->potential, lightest, 1 - lightest);
+    } else {
+        blend_expected(&p, expected, 0, 1);
+        converged = iterate(&p, expected, step->nodal == CONVERGED ? 1e-13 : step->reduction,
+                            flow->next_speed);
+        blend_expected(&p, flow->potential, 1, 1);
+    }
+    if (p.leniency > 0) {
+        add_old_velocity(flow, p.leniency);
+        flow_measure(flow, flow->next, flow->next_speed);
+    }
+    return converged;
+}
+
+bool flow_make_solenoidal(struct flow *flow, const struct density_map *density)
+{
+    const struct projection p = {
+        .flow = flow, .velocity = flow->velocity, .dt = 1, .density = density};
+    bool converged = true;
+    fill_flux_ghosts(&p);
+    if (density->region)
+        converged = iterate(&p, NULL, 1e-13, flow->speed);
+    else
+        solve_once(&p, flow->speed);
+    fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
+    return converged;
+}

@@ -1,0 +1,167 @@
+#include "grid/boundary.h"
+
+#include "grid/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct conditions velocity_conditions(const struct grid *grid, enum axis component)
+{
+    struct conditions conditions;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum side_kind kind = grid->sides[side];
+        const bool slides = kind == FREE_SLIP && side_axis(side) != component;
+        conditions.on[side] = kind == PERIODIC            ? WRAPPED
+                              : kind == OUTFLOW || slides ? NEUMANN
+                                                          : DIRICHLET;
+    }
+    return conditions;
+}
+
+struct conditions pressure_conditions(const struct grid *grid)
+{
+    struct conditions conditions;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum side_kind kind = grid->sides[side];
+        conditions.on[side] = kind == PERIODIC ? WRAPPED : kind == OUTFLOW ? DIRICHLET : NEUMANN;
+    }
+    return conditions;
+}
+
+bool walls_create(struct walls *walls, const struct grid *grid)
+{
+    walls->count = (grid->cells[X] + grid->cells[Y]) * 2 * AXES;
+    walls->values = aligned_zeros((size_t)walls->count, sizeof(double));
+    if (!walls->values)
+        return false;
+    double *next = walls->values;
+    for (enum side side = LEFT; side < SIDES; side++)
+        for (enum axis component = X; component < AXES; component++) {
+            walls->velocity[side][component] = next;
+            next += side_length(grid, side);
+        }
+    return true;
+}
+
+void walls_free(struct walls *walls)
+{
+    free(walls->values);
+}
+
+bool walls_balance(struct walls *walls, const struct grid *grid)
+{
+    const double tolerated = 0.02; /* of all that crosses the sides */
+    double net = 0;
+    double gross = 0;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        if (grid->sides[side] == OUTFLOW)
+            return true;
+        const enum axis axis = side_axis(side);
+        const double width = grid->spacing[other_axis(axis)];
+        for (ptrdiff_t k = 0; grid->sides[side] == IMPOSED && k < side_length(grid, side); k++) {
+            const double flux = width * walls->velocity[side][axis][k];
+            net += side_is_high(side) ? flux : -flux;
+            gross += fabs(flux);
+        }
+    }
+    if (net == 0)
+        return true;
+    const double speed = fmax(walls_speed(walls, grid, X), walls_speed(walls, grid, Y));
+    if (fabs(net) > tolerated * gross && gross > 1e-9 * speed * grid_coarsest(grid))
+        return false;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        double *normal = walls->velocity[side][side_axis(side)];
+        for (ptrdiff_t k = 0; k < side_length(grid, side); k++)
+            normal[k] -= (side_is_high(side) ? net : -net) / gross * fabs(normal[k]);
+    }
+    return true;
+}
+
+static double side_speed(const struct walls *walls, const struct grid *grid, enum side side,
+                         enum axis component)
+{
+    double speed = 0;
+    for (ptrdiff_t k = 0; grid->sides[side] == IMPOSED && k < side_length(grid, side); k++) {
+        const double here = fabs(walls->velocity[side][component][k]);
+        speed = here > speed ? here : speed;
+    }
+    return speed;
+}
+
+double walls_speed(const struct walls *walls, const struct grid *grid, enum axis component)
+{
+    double speed = 0;
+    for (enum side side = LEFT; side < SIDES; side++)
+        speed = fmax(speed, side_speed(walls, grid, side, component));
+    return speed;
+}
+
+bool walls_open(const struct walls *walls, const struct grid *grid, enum side side)
+{
+    const enum axis axis = side_axis(side);
+    return grid->sides[side] == PERIODIC || grid->sides[side] == OUTFLOW ||
+           side_speed(walls, grid, side, axis) >
+               1e-9 * side_speed(walls, grid, side, other_axis(axis));
+}
+
+/* Fills the ghosts LAYER cells beyond a side, and OVERHANG cells past each end of it.  VALUES are
+ * the Dirichlet values, or NULL for zero. */
+static void fill_layer(const struct grid *grid, enum side side, enum condition condition,
+                       ptrdiff_t layer, ptrdiff_t overhang, const double *values, double *field)
+{
+    const enum axis along = other_axis(side_axis(side));
+    const ptrdiff_t step = axis_step(along, grid->stride);
+    const ptrdiff_t n = grid->cells[along];
+    const ptrdiff_t depth = condition == WRAPPED ? grid->cells[side_axis(side)] - layer : layer - 1;
+    const double *source = field + side_cell(grid, side, 0, depth);
+    double *ghost = field + side_cell(grid, side, 0, -layer);
+    const double sign = condition == DIRICHLET ? -1 : 1;
+    for (ptrdiff_t k = -overhang; k < n + overhang; k++)
+        ghost[k * step] = sign * source[k * step];
+    if (condition == DIRICHLET && values) {
+        const bool periodic = grid_is_periodic(grid, along);
+        for (ptrdiff_t k = -overhang; k < n + overhang; k++)
+            ghost[k * step] += 2 * values[periodic ? wrap(k, n) : index_clamp(k, 0, n - 1)];
+    }
+}
+
+/* Layers are filled outward, so that a grid narrower than its ghosts comes out right; the bottom
+ * and top come last and fill the corners. */
+static void fill_ghosts(const struct grid *grid, struct conditions conditions, ptrdiff_t layers,
+                        const double *const values[SIDES], double *field)
+{
+    for (enum axis axis = X; axis < AXES; axis++)
+        for (ptrdiff_t layer = 1; layer <= layers; layer++)
+            for (enum side side = low_side(axis); side <= high_side(axis); side++)
+                fill_layer(grid, side, conditions.on[side], layer, axis == Y ? layers : 0,
+                           values[side], field);
+}
+
+void fill_cell_ghosts(const struct grid *grid, struct conditions conditions, ptrdiff_t layers,
+                      double *field)
+{
+    const double *const zeros[SIDES] = {NULL};
+    fill_ghosts(grid, conditions, layers, zeros, field);
+}
+
+void fill_velocity_ghosts(const struct grid *grid, const struct walls *walls,
+                          double *const velocity[AXES])
+{
+    for (enum axis component = X; component < AXES; component++) {
+        const double *values[SIDES];
+        for (enum side side = LEFT; side < SIDES; side++)
+            values[side] = grid->sides[side] == IMPOSED ? walls->velocity[side][component] : NULL;
+        fill_ghosts(grid, velocity_conditions(grid, component), GHOSTS, values,
+                    velocity[component]);
+    }
+}
+
+void wrap_nodes(const struct grid *grid, double *field)
+{
+    const ptrdiff_t nx = grid->cells[X];
+    const ptrdiff_t ny = grid->cells[Y];
+    for (ptrdiff_t j = 0; grid_is_periodic(grid, X) && j <= ny; j++)
+        field[nx + j * grid->stride] = field[j * grid->stride];
+    if (grid_is_periodic(grid, Y))
+        memcpy(field + ny * grid->stride, field, (size_t)(nx + 1) * sizeof *field);
+}

@@ -1,0 +1,54 @@
+#include "grid/grid.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+enum {
+    SPARE_ROWS = GHOSTS + 1, /* below row 0 and above the last row of nodes */
+    PAGE = 4096,
+    PAGE_DOUBLES = PAGE / sizeof(double),
+    /* Fields start this far apart within a page, so that they do not compete for cache sets. */
+    STAGGER = 7 * WIDEST
+};
+
+void grid_lay_out(struct grid *grid)
+{
+    /* An odd number of cache lines, for the same reason. */
+    const ptrdiff_t lines = round_up(grid->cells[X] + 1, WIDEST) / WIDEST + 2;
+    grid->stride = (lines | 1) * WIDEST;
+}
+
+size_t field_bytes(const struct grid *grid)
+{
+    return (size_t)(grid->stride * (grid->cells[Y] + 1 + SPARE_ROWS + SPARE_ROWS)) * sizeof(double);
+}
+
+static ptrdiff_t origin_offset(const struct grid *grid)
+{
+    return SPARE_ROWS * grid->stride + WIDEST;
+}
+
+void *fields_allocate(const struct grid *grid, enum field_use use, size_t count,
+                      double **const fields[])
+{
+    const size_t pitch = (field_bytes(grid) / PAGE + 1) * PAGE_DOUBLES + STAGGER;
+    const size_t bytes = count * pitch * sizeof(double);
+    char *block = calloc(bytes + PAGE, 1);
+    if (!block)
+        return NULL;
+    double *first = (double *)(block + PAGE - (uintptr_t)block % PAGE);
+#ifdef MADV_HUGEPAGE
+    (void)madvise(first, bytes, use == DENSE ? MADV_HUGEPAGE : MADV_NOHUGEPAGE); /* only a hint */
+#else
+    (void)use;
+#endif
+    for (size_t k = 0; k < count; k++)
+        *fields[k] = first + k * pitch + origin_offset(grid);
+    return block;
+}
+
+void field_clear(const struct grid *grid, double *field)
+{
+    memset(field - origin_offset(grid), 0, field_bytes(grid));
+}

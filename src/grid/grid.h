@@ -1,0 +1,202 @@
+/* The grid and the fields on it.
+ *
+ * A field is a pointer to its entry (0, 0); entry (i, j) is field[i + j * stride].  Index (i, j)
+ * names a cell, the edges on its left and below it, and the node at its lower left corner.  All
+ * fields have one layout, with room for nodes and for ghost cells on every side. */
+
+#ifndef REFMAP_GRID_GRID_H
+#define REFMAP_GRID_GRID_H
+
+#include "grid/simd.h"
+
+enum axis { X, Y, AXES };
+enum side { LEFT, RIGHT, BOTTOM, TOP, SIDES };
+enum side_kind { PERIODIC, NO_SLIP, FREE_SLIP, OUTFLOW, IMPOSED, SIDE_KINDS };
+
+/* Layers of ghost cells: the reach of a fourth-order slope from the cell beyond an edge. */
+enum { GHOSTS = 3 };
+
+struct grid {
+    ptrdiff_t cells[AXES];
+    double origin[AXES];
+    double spacing[AXES];
+    enum side_kind sides[SIDES];
+    ptrdiff_t stride;
+};
+
+struct point {
+    double at[AXES];
+};
+
+/* The indices from low up to, but not including, high. */
+struct box {
+    ptrdiff_t low[AXES], high[AXES];
+};
+
+/* Runs the next statement with K set to each index of a box's AXIS, or to each vec's first. */
+#define FOR_EACH(k, box, axis) for (ptrdiff_t k = (box).low[axis]; (k) < (box).high[axis]; (k)++)
+#define FOR_EACH_VEC(i, box) for (ptrdiff_t i = (box).low[X]; (i) < (box).high[X]; (i) += LANES)
+
+INLINE ptrdiff_t index_min(ptrdiff_t a, ptrdiff_t b)
+{
+    return a < b ? a : b;
+}
+
+INLINE ptrdiff_t index_max(ptrdiff_t a, ptrdiff_t b)
+{
+    return a > b ? a : b;
+}
+
+INLINE ptrdiff_t index_clamp(ptrdiff_t k, ptrdiff_t low, ptrdiff_t high)
+{
+    return index_min(index_max(k, low), high);
+}
+
+/* K modulo N, never negative. */
+INLINE ptrdiff_t wrap(ptrdiff_t k, ptrdiff_t n)
+{
+    return k >= 0 && k < n ? k : (k % n + n) % n;
+}
+
+/* X limited to [LOW, HIGH]; LOW if X is NaN. */
+INLINE double clamp(double x, double low, double high)
+{
+    return x > low ? (x < high ? x : high) : low;
+}
+
+INLINE enum axis other_axis(enum axis axis)
+{
+    return axis == X ? Y : X;
+}
+
+INLINE enum axis side_axis(enum side side)
+{
+    return side < BOTTOM ? X : Y;
+}
+
+INLINE bool side_is_high(enum side side)
+{
+    return side == RIGHT || side == TOP;
+}
+
+INLINE enum side low_side(enum axis axis)
+{
+    return axis == X ? LEFT : BOTTOM;
+}
+
+INLINE enum side high_side(enum axis axis)
+{
+    return axis == X ? RIGHT : TOP;
+}
+
+INLINE bool grid_is_periodic(const struct grid *grid, enum axis axis)
+{
+    return grid->sides[low_side(axis)] == PERIODIC;
+}
+
+/* The distance in memory between neighbours along AXIS, in an array with rows of STRIDE. */
+INLINE ptrdiff_t axis_step(enum axis axis, ptrdiff_t stride)
+{
+    return axis == X ? 1 : stride;
+}
+
+INLINE double grid_length(const struct grid *grid, enum axis axis)
+{
+    return (double)grid->cells[axis] * grid->spacing[axis];
+}
+
+INLINE double grid_centre(const struct grid *grid, enum axis axis, ptrdiff_t k)
+{
+    return grid->origin[axis] + ((double)k + 0.5) * grid->spacing[axis];
+}
+
+INLINE struct point grid_point(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    return (struct point){{grid_centre(grid, X, i), grid_centre(grid, Y, j)}};
+}
+
+INLINE double grid_cell_area(const struct grid *grid)
+{
+    return grid->spacing[X] * grid->spacing[Y];
+}
+
+INLINE double grid_coarsest(const struct grid *grid)
+{
+    return grid->spacing[grid->spacing[X] > grid->spacing[Y] ? X : Y];
+}
+
+INLINE double grid_finest(const struct grid *grid)
+{
+    return grid->spacing[grid->spacing[X] < grid->spacing[Y] ? X : Y];
+}
+
+INLINE struct box grid_box(const struct grid *grid)
+{
+    return (struct box){{0, 0}, {grid->cells[X], grid->cells[Y]}};
+}
+
+INLINE ptrdiff_t box_size(struct box box, enum axis axis)
+{
+    return box.high[axis] - box.low[axis];
+}
+
+INLINE bool box_is_empty(struct box box)
+{
+    return box_size(box, X) <= 0 || box_size(box, Y) <= 0;
+}
+
+/* An empty box that box_hull ignores. */
+static const struct box NO_BOX = {{INT32_MAX, INT32_MAX}, {INT32_MIN, INT32_MIN}};
+
+INLINE struct box box_hull(struct box a, struct box b)
+{
+    return (struct box){{index_min(a.low[X], b.low[X]), index_min(a.low[Y], b.low[Y])},
+                        {index_max(a.high[X], b.high[X]), index_max(a.high[Y], b.high[Y])}};
+}
+
+INLINE struct box box_overlap(struct box a, struct box b)
+{
+    return (struct box){{index_max(a.low[X], b.low[X]), index_max(a.low[Y], b.low[Y])},
+                        {index_min(a.high[X], b.high[X]), index_min(a.high[Y], b.high[Y])}};
+}
+
+INLINE struct box box_grow(struct box box, ptrdiff_t x, ptrdiff_t y)
+{
+    return (struct box){{box.low[X] - x, box.low[Y] - y}, {box.high[X] + x, box.high[Y] + y}};
+}
+
+INLINE struct box box_shift(struct box box, ptrdiff_t x, ptrdiff_t y)
+{
+    return (struct box){{box.low[X] + x, box.low[Y] + y}, {box.high[X] + x, box.high[Y] + y}};
+}
+
+INLINE struct box cell_box(ptrdiff_t i, ptrdiff_t j)
+{
+    return (struct box){{i, j}, {i + 1, j + 1}};
+}
+
+INLINE bool box_contains(struct box outer, struct box inner)
+{
+    return outer.low[X] <= inner.low[X] && outer.low[Y] <= inner.low[Y] &&
+           outer.high[X] >= inner.high[X] && outer.high[Y] >= inner.high[Y];
+}
+
+/* Sets the stride of a grid whose other members are filled in. */
+void grid_lay_out(struct grid *grid);
+
+/* Dense fields are used all over the grid.  Sparse ones are used near solids, and the rest of
+ * them never becomes resident. */
+enum field_use { DENSE, SPARSE };
+
+/* Points each of the COUNT pointers in FIELDS at a field of zeros.  Returns the one block to
+ * free, or NULL if memory is short. */
+void *fields_allocate(const struct grid *grid, enum field_use use, size_t count,
+                      double **const fields[]);
+
+/* The bytes of one field. */
+size_t field_bytes(const struct grid *grid);
+
+/* Zeroes a field, ghosts and all. */
+void field_clear(const struct grid *grid, double *field);
+
+#endif

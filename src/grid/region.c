@@ -1,0 +1,33 @@
+#include "grid/region.h"
+
+#include <stdlib.h>
+
+bool region_create(struct region *region, const struct grid *grid)
+{
+    region->bands = grid->cells[Y] / BLOCK + 1;
+    region->blocks = grid->cells[X] / BLOCK + 1;
+    region->marked = calloc((size_t)(region->bands * region->blocks), sizeof(bool));
+    region->runs = calloc((size_t)(region->bands * (region->blocks + 1)), sizeof(struct run));
+    return region->marked && region->runs;
+}
+
+void region_free(struct region *region)
+{
+    free(region->marked);
+    free(region->runs);
+}
+
+void region_index(struct region *region, ptrdiff_t band)
+{
+    const bool *marked = region_marks(region, band);
+    struct run *run = region->runs + band * (region->blocks + 1);
+    for (ptrdiff_t block = 0; block < region->blocks; block++) {
+        if (!marked[block])
+            continue;
+        run->low = (int32_t)(block * BLOCK);
+        while (block < region->blocks && marked[block])
+            block++;
+        run++->high = (int32_t)(block * BLOCK);
+    }
+    *run = (struct run){0, 0};
+}

@@ -1,0 +1,231 @@
+/* The vector type in which the kernels are written.
+ *
+ * The engine is compiled once for each instruction set.  A vec holds as many doubles as that
+ * set's widest register and has C's arithmetic operators, so a kernel reads like its scalar
+ * formula.  A row is always processed in whole vecs, which is why fields are padded. */
+
+#ifndef REFMAP_GRID_SIMD_H
+#define REFMAP_GRID_SIMD_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(__AVX512F__)
+#include <immintrin.h>
+#define LANES 8
+#define INTRINSIC(name) _mm512_##name##_pd
+#elif defined(__AVX2__)
+#include <immintrin.h>
+#define LANES 4
+#define INTRINSIC(name) _mm256_##name##_pd
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define LANES 2
+#define INTRINSIC(name) _mm_##name##_pd
+#else
+#define LANES 2
+#endif
+
+/* Every layout is a multiple of this, so that it is the same for all instruction sets. */
+enum { WIDEST = 8 };
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL _Pragma("GCC unroll 16")
+
+typedef double vec __attribute__((vector_size(LANES * sizeof(double))));
+typedef double unaligned_vec __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
+typedef int64_t vec_bits __attribute__((vector_size(LANES * sizeof(double))));
+
+INLINE ptrdiff_t round_up(ptrdiff_t n, ptrdiff_t multiple)
+{
+    return (n + multiple - 1) / multiple * multiple;
+}
+
+INLINE vec load(const double *from)
+{
+    return *(const unaligned_vec *)from;
+}
+
+INLINE void store(double *to, vec x)
+{
+    *(unaligned_vec *)to = x;
+}
+
+INLINE void accumulate(double *to, vec x)
+{
+    store(to, load(to) + x);
+}
+
+INLINE vec splat(double x)
+{
+    return x - (vec){0};
+}
+
+/* FIRST, FIRST + 1, ... */
+INLINE vec ramp(ptrdiff_t first)
+{
+    static const double steps[WIDEST] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return (double)first + load(steps);
+}
+
+/* A mask holds one truth value a lane; & and | combine masks.  Comparisons with NaN are false. */
+#if LANES == 8
+typedef __mmask8 mask;
+
+INLINE mask less(vec a, vec b)
+{
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
+}
+
+INLINE vec choose(mask condition, vec yes, vec no)
+{
+    return _mm512_mask_blend_pd(condition, no, yes);
+}
+
+INLINE unsigned lane_bits(mask m)
+{
+    return m;
+}
+#else
+typedef vec_bits mask;
+
+INLINE mask less(vec a, vec b)
+{
+    return a < b;
+}
+
+INLINE vec choose(mask condition, vec yes, vec no)
+{
+#if LANES == 4
+    return _mm256_blendv_pd(no, yes, (vec)condition);
+#else
+    return (vec)((condition & (vec_bits)yes) | (~condition & (vec_bits)no));
+#endif
+}
+
+INLINE unsigned lane_bits(mask m)
+{
+#ifdef INTRINSIC
+    return (unsigned)INTRINSIC(movemask)((vec)m);
+#else
+    return (unsigned)((m[0] & 1) | (m[1] & 2));
+#endif
+}
+#endif
+
+enum { ALL_LANES = (1 << LANES) - 1 };
+
+INLINE bool any(mask m)
+{
+    return lane_bits(m) != 0;
+}
+
+/* Removes the lowest lane from a set of lane_bits, and returns its number. */
+INLINE ptrdiff_t pop_lane(unsigned *lanes)
+{
+    const ptrdiff_t lane = __builtin_ctz(*lanes);
+    *lanes &= *lanes - 1;
+    return lane;
+}
+
+/* The lanes of the vec at index I that lie before END. */
+INLINE mask before(ptrdiff_t i, ptrdiff_t end)
+{
+    return less(ramp(i), splat((double)end));
+}
+
+INLINE vec keep(mask condition, vec x)
+{
+    return choose(condition, x, splat(0));
+}
+
+/* vmin and vmax return B when either argument is NaN. */
+INLINE vec vmin(vec a, vec b)
+{
+#ifdef INTRINSIC
+    return INTRINSIC(min)(a, b);
+#else
+    return choose(less(a, b), a, b);
+#endif
+}
+
+INLINE vec vmax(vec a, vec b)
+{
+#ifdef INTRINSIC
+    return INTRINSIC(max)(a, b);
+#else
+    return choose(less(b, a), a, b);
+#endif
+}
+
+INLINE vec vsqrt(vec x)
+{
+#ifdef INTRINSIC
+    return INTRINSIC(sqrt)(x);
+#else
+    return (vec){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
+INLINE vec vabs(vec x)
+{
+    return (vec)((vec_bits)x & INT64_MAX);
+}
+
+INLINE vec vclamp(vec x, double low, double high)
+{
+    return vmin(vmax(x, splat(low)), splat(high));
+}
+
+INLINE mask is_finite(vec x)
+{
+    return less(vabs(x), splat(INFINITY));
+}
+
+INLINE double lane_sum(vec x)
+{
+#if LANES == 8
+    return _mm512_reduce_add_pd(x);
+#elif LANES == 4
+    return (x[0] + x[2]) + (x[1] + x[3]);
+#else
+    return x[0] + x[1];
+#endif
+}
+
+INLINE double lane_max(vec x)
+{
+    double greatest = x[0];
+    for (int lane = 1; lane < LANES; lane++)
+        greatest = x[lane] > greatest ? x[lane] : greatest;
+    return greatest;
+}
+
+/* Transposes a LANES x LANES matrix, held as rows, by repeated perfect shuffles. */
+INLINE void transpose(vec rows[LANES])
+{
+#if LANES == 8
+#define FIRST_HALVES 0, 8, 1, 9, 2, 10, 3, 11
+#define SECOND_HALVES 4, 12, 5, 13, 6, 14, 7, 15
+#elif LANES == 4
+#define FIRST_HALVES 0, 4, 1, 5
+#define SECOND_HALVES 2, 6, 3, 7
+#else
+#define FIRST_HALVES 0, 2
+#define SECOND_HALVES 1, 3
+#endif
+    UNROLL for (int round = 1; round < LANES; round *= 2)
+    {
+        vec mixed[LANES];
+        UNROLL for (ptrdiff_t r = 0; r < LANES / 2; r++)
+        {
+            mixed[2 * r] = __builtin_shufflevector(rows[r], rows[r + LANES / 2], FIRST_HALVES);
+            mixed[2 * r + 1] = __builtin_shufflevector(rows[r], rows[r + LANES / 2], SECOND_HALVES);
+        }
+        UNROLL for (int r = 0; r < LANES; r++) rows[r] = mixed[r];
+    }
+}
+
+#endif

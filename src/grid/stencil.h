@@ -1,0 +1,96 @@
+/* Difference formulas, shared by the fluid and the solids.  Each takes a pointer to the entry at
+ * which it is centred. */
+
+#ifndef REFMAP_GRID_STENCIL_H
+#define REFMAP_GRID_STENCIL_H
+
+#include "grid/grid.h"
+
+/* A vector in each lane. */
+struct vec2 {
+    vec at[AXES];
+};
+
+/* The fraction of the greatest speed below which a flow has no direction.  Without it, round-off
+ * would pick the upwind side on a line of symmetry. */
+static const double STAGNANT = 1e-11;
+
+/* Half a slope, cut back so that it makes no new extremum of A: no larger than either one-sided
+ * difference, and zero if they differ in sign. */
+INLINE vec limit_half_slope(vec half_slope, const double *a, ptrdiff_t step)
+{
+    const vec behind = load(a) - load(a - step);
+    const vec ahead = load(a + step) - load(a);
+    const vec least = vmin(vmin(behind, ahead), half_slope);
+    const vec greatest = vmax(vmax(behind, ahead), half_slope);
+    return vmin(vmax(least, splat(0)), greatest);
+}
+
+/* Half the second-order limited slope of A, per cell. */
+INLINE vec half_slope2(const double *a, ptrdiff_t step)
+{
+    return limit_half_slope(0.25 * (load(a + step) - load(a - step)), a, step);
+}
+
+/* Half of Colella's (1985) fourth-order limited slope, from the half_slope2 of the neighbours:
+ * slope = (4 (a[+1] - a[-1]) - slope2[+1] - slope2[-1]) / 6. */
+INLINE vec half_slope4(const double *a, ptrdiff_t step, vec behind, vec ahead)
+{
+    const vec across = load(a + step) - load(a - step);
+    return limit_half_slope((across + across - (behind + ahead)) * (1.0 / 6), a, step);
+}
+
+/* The five-point Laplacian, with WEIGHT[axis] in place of 1 / spacing^2. */
+INLINE vec laplacian(const double *a, ptrdiff_t stride, const double weight[AXES])
+{
+    const vec twice = load(a) + load(a);
+    return weight[X] * (load(a - 1) + load(a + 1) - twice) +
+           weight[Y] * (load(a - stride) + load(a + stride) - twice);
+}
+
+/* The gradient in a cell of the field P on its nodes, with WEIGHT[axis] in place of
+ * 1 / (2 spacing). */
+INLINE struct vec2 node_gradient(const double *p, ptrdiff_t stride, const double weight[AXES])
+{
+    const vec rising = load(p + stride + 1) - load(p);
+    const vec falling = load(p + 1) - load(p + stride);
+    return (struct vec2){{weight[X] * (rising + falling), weight[Y] * (rising - falling)}};
+}
+
+/* The part of P on a cell's nodes that node_gradient does not see. */
+INLINE vec node_twist(const double *p, ptrdiff_t stride)
+{
+    return (load(p) + load(p + stride + 1)) - (load(p + 1) + load(p + stride));
+}
+
+/* On the edge between the cells A[-ACROSS] and A[0]: the mean of a cell field, and its change per
+ * cell across the edge and along it. */
+INLINE vec edge_mean(const double *a, ptrdiff_t across)
+{
+    return 0.5 * (load(a) + load(a - across));
+}
+
+INLINE vec change_across(const double *a, ptrdiff_t across)
+{
+    return load(a) - load(a - across);
+}
+
+INLINE vec change_along(const double *a, ptrdiff_t across, ptrdiff_t along)
+{
+    return 0.25 * ((load(a + along) - load(a - along)) +
+                   (load(a - across + along) - load(a - across - along)));
+}
+
+/* The gradient of a cell field on the edges that face along AXIS. */
+INLINE struct vec2 edge_gradient(const double *a, enum axis axis, ptrdiff_t stride,
+                                 const double per_length[AXES])
+{
+    const enum axis other = other_axis(axis);
+    const ptrdiff_t across = axis_step(axis, stride);
+    struct vec2 gradient;
+    gradient.at[axis] = per_length[axis] * change_across(a, across);
+    gradient.at[other] = per_length[other] * change_along(a, across, axis_step(other, stride));
+    return gradient;
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* What the engine's primitives share.
+ *
+ * They are internal: the modules that call them have checked what users gave.  They still verify
+ * every index and length that memory safety rests on.  One that can fail returns #f for success or
+ * a fault, (kind solid x y). */
+
+#ifndef REFMAP_GUILE_ENGINE_H
+#define REFMAP_GUILE_ENGINE_H
+
+#include "sim/sim.h"
+
+#include <libguile.h>
+
+/* Defines and exports a primitive in the module that is loading the engine. */
+#define PRIMITIVE(name, arity, function) define_primitive(name, arity, (scm_t_subr)(function))
+void define_primitive(const char *name, int arity, scm_t_subr function);
+
+void define_simulation_primitives(void);
+void define_body_primitives(void);
+void define_diagnostic_primitives(void);
+
+struct sim *to_sim(SCM handle);
+struct solid *to_solid(SCM handle, SCM number);
+
+/* An exact integer below COUNT. */
+size_t to_index(SCM number, size_t count);
+
+/* The contents of an f64vector, which must have COUNT entries. */
+double *to_doubles(SCM vector, size_t count);
+SCM new_doubles(size_t count);
+
+struct point to_point(SCM list);
+SCM from_point(struct point point);
+SCM from_fault(struct fault fault);
+
+/* The value of a key, a symbol, in an association list. */
+SCM option(SCM options, const char *key);
+
+#endif

@@ -1,0 +1,186 @@
+/* Primitives that make, step, save and restore a simulation. */
+
+#include "guile/engine.h"
+
+#include "sim/state.h"
+
+enum { LONGEST_AXIS = 1 << 24, RESIDENT_FIELDS = 12 };
+
+static void finalize_sim(void *sim)
+{
+    sim_free(sim);
+}
+
+static SCM make_simulation(SCM options)
+{
+    struct grid grid;
+    struct settings settings = {
+        .density = scm_to_double(option(options, "density")),
+        .viscosity = scm_to_double(option(options, "viscosity")),
+        .extra_viscosity = scm_to_double(option(options, "extra-viscosity")),
+        .fixed_step = scm_to_double(option(options, "fixed-step")),
+        .viscous_scheme =
+            (enum viscous_scheme)to_index(option(options, "scheme"), IMPLICIT_SCHEME + 1),
+        .converge = scm_is_true(option(options, "converge?")),
+        .sharp = scm_is_true(option(options, "sharp?")),
+        .track_losses = scm_is_true(option(options, "track-losses?"))};
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const SCM cells = scm_list_ref(option(options, "cells"), scm_from_uint(axis));
+        grid.cells[axis] = (ptrdiff_t)scm_to_signed_integer(cells, 2, LONGEST_AXIS);
+        grid.origin[axis] = to_point(option(options, "origin")).at[axis];
+        grid.spacing[axis] = to_point(option(options, "spacing")).at[axis];
+        settings.gravity[axis] = to_point(option(options, "gravity")).at[axis];
+    }
+    for (enum side side = LEFT; side < SIDES; side++)
+        grid.sides[side] = (enum side_kind)to_index(
+            scm_list_ref(option(options, "sides"), scm_from_uint(side)), SIDE_KINDS);
+
+    /* Tell the collector what is coming, and let it free what has been dropped. */
+    grid_lay_out(&grid);
+    scm_gc_register_allocation(RESIDENT_FIELDS * field_bytes(&grid));
+    scm_run_finalizers();
+    struct sim *sim = sim_create(&grid, &settings);
+    return sim ? scm_from_pointer(sim, finalize_sim) : SCM_BOOL_F;
+}
+
+static SCM set_velocity(SCM handle, SCM values)
+{
+    struct sim *sim = to_sim(handle);
+    const bool uniform = scm_c_bytevector_length(values) == AXES * sizeof(double);
+    const size_t cells = uniform ? 1 : (size_t)(sim->grid.cells[X] * sim->grid.cells[Y]);
+    sim_set_velocity(sim, to_doubles(values, AXES * cells), uniform);
+    return SCM_UNSPECIFIED;
+}
+
+static SCM set_walls(SCM handle, SCM values, SCM now)
+{
+    struct sim *sim = to_sim(handle);
+    return from_fault(
+        sim_set_walls(sim, to_doubles(values, (size_t)sim->flow.walls.count), scm_is_true(now)));
+}
+
+static SCM set_body_force(SCM handle, SCM force)
+{
+    const struct point point = to_point(force);
+    for (enum axis c = X; c < AXES; c++)
+        to_sim(handle)->body_force[c] = point.at[c];
+    return SCM_UNSPECIFIED;
+}
+
+static SCM body_force(SCM handle)
+{
+    const double *force = to_sim(handle)->body_force;
+    return from_point((struct point){{force[X], force[Y]}});
+}
+
+static SCM default_threads(void)
+{
+    return scm_from_int(omp_get_max_threads());
+}
+
+static SCM use_threads(SCM handle, SCM threads)
+{
+    return from_fault(fault_unless(sim_use_threads(to_sim(handle), scm_to_int(threads)), NO_MEMORY));
+}
+
+static SCM is_mixed(SCM handle)
+{
+    return scm_from_bool(to_sim(handle)->mixed);
+}
+
+static SCM mix(SCM handle)
+{
+    return from_fault(sim_mix(to_sim(handle)));
+}
+
+static SCM is_solenoidal(SCM handle)
+{
+    return scm_from_bool(to_sim(handle)->clock.solenoidal);
+}
+
+static SCM make_solenoidal(SCM handle)
+{
+    return from_fault(sim_make_solenoidal(to_sim(handle)));
+}
+
+/* Returns (dt implicit? limit ...). */
+static SCM plan(SCM handle, SCM ahead)
+{
+    const struct plan plan = sim_plan(to_sim(handle), scm_is_true(ahead));
+    SCM limits = SCM_EOL;
+    for (int limit = LIMITS - 1; limit >= 0; limit--)
+        limits = scm_cons(scm_from_double(plan.limits[limit]), limits);
+    return scm_cons2(scm_from_double(plan.dt), scm_from_bool(plan.implicit), limits);
+}
+
+static SCM step(SCM handle, SCM dt, SCM end)
+{
+    return from_fault(sim_step(to_sim(handle), scm_to_double(dt), scm_to_double(end)));
+}
+
+static SCM simulation_time(SCM handle)
+{
+    return scm_from_double(to_sim(handle)->clock.time);
+}
+
+static SCM set_time(SCM handle, SCM time)
+{
+    to_sim(handle)->clock.time = scm_to_double(time);
+    return SCM_UNSPECIFIED;
+}
+
+static SCM simulation_steps(SCM handle)
+{
+    return scm_from_uint64(to_sim(handle)->clock.steps);
+}
+
+static SCM stage_seconds(SCM handle)
+{
+    SCM seconds = SCM_EOL;
+    for (int stage = STAGES - 1; stage >= 0; stage--)
+        seconds = scm_cons(scm_from_double(to_sim(handle)->seconds[stage]), seconds);
+    return seconds;
+}
+
+static SCM save(SCM handle, SCM number)
+{
+    const enum part part = (enum part)to_index(number, PARTS);
+    const size_t count = sim_save(to_sim(handle), part, NULL);
+    const SCM numbers = new_doubles(count);
+    sim_save(to_sim(handle), part, to_doubles(numbers, count));
+    return numbers;
+}
+
+static SCM restore(SCM handle, SCM vectors)
+{
+    struct saved parts[PARTS];
+    for (enum part part = PART_CLOCK; part < PARTS; part++) {
+        const SCM vector = scm_list_ref(vectors, scm_from_uint(part));
+        parts[part].count = scm_c_bytevector_length(vector) / sizeof(double);
+        parts[part].numbers = to_doubles(vector, parts[part].count);
+    }
+    return from_fault(sim_restore(to_sim(handle), parts));
+}
+
+void define_simulation_primitives(void)
+{
+    PRIMITIVE("%make-simulation", 1, make_simulation);
+    PRIMITIVE("%set-velocity!", 2, set_velocity);
+    PRIMITIVE("%set-walls!", 3, set_walls);
+    PRIMITIVE("%set-body-force!", 2, set_body_force);
+    PRIMITIVE("%body-force", 1, body_force);
+    PRIMITIVE("%default-threads", 0, default_threads);
+    PRIMITIVE("%use-threads!", 2, use_threads);
+    PRIMITIVE("%mixed?", 1, is_mixed);
+    PRIMITIVE("%mix!", 1, mix);
+    PRIMITIVE("%solenoidal?", 1, is_solenoidal);
+    PRIMITIVE("%make-solenoidal!", 1, make_solenoidal);
+    PRIMITIVE("%plan", 2, plan);
+    PRIMITIVE("%step!", 3, step);
+    PRIMITIVE("%time", 1, simulation_time);
+    PRIMITIVE("%set-time!", 2, set_time);
+    PRIMITIVE("%steps", 1, simulation_steps);
+    PRIMITIVE("%stage-seconds", 1, stage_seconds);
+    PRIMITIVE("%save", 2, save);
+    PRIMITIVE("%restore!", 2, restore);
+}

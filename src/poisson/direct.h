@@ -1,0 +1,57 @@
+/* The direct solver of (shift - Laplacian) x = b with constant coefficients.
+ *
+ * On cells the operator is the five-point one; on nodes it is that of bilinear finite elements.
+ * A transform along rows leaves a tridiagonal system across them for each mode.  The rows are cut
+ * into strips, whose first rows separate them.  Each strip is eliminated on its own, straight after
+ * its source is made and while that is still in the cache; a small system then couples the
+ * separators; and each strip is finished on its own.  Only the small system is shared between
+ * threads, and the strips are the same on any number of them. */
+
+#ifndef REFMAP_POISSON_DIRECT_H
+#define REFMAP_POISSON_DIRECT_H
+
+#include "grid/team.h"
+#include "poisson/transform.h"
+
+enum { STRIP = 32 };
+
+/* Each table has a row of transform.width entries, one for each mode, for every index. */
+struct direct {
+    const struct grid *grid;
+    enum location location;
+    struct conditions conditions;
+    struct transform transform;
+    ptrdiff_t rows, strips, separators;
+    double *tables;
+    double *diagonal, *off_diagonal;
+    /* By depth d in a strip: x[d] = y[d] + reach[d] x[0] - off_diagonal pivot[d] x[d + 1]. */
+    double *pivot, *reach;
+    /* By separator: inverse pivots, and the multipliers of the next and of the last separator. */
+    double *joint_pivot, *joint_next, *joint_last;
+    /* By separator: the rows after and before it if all separators were zero, and its solution. */
+    double *after, *before, *joint;
+};
+
+/* Prepares a zeroed solver.  Free it even if this fails. */
+bool direct_create(struct direct *solver, const struct grid *grid, enum location location,
+                   struct conditions conditions);
+void direct_free(struct direct *solver);
+
+/* Sets the operator to SHIFT - WEIGHT[X] d_xx - WEIGHT[Y] d_yy, where d is a difference between
+ * neighbours.  If that is singular, one of its solutions is returned. */
+void direct_factor(struct direct *solver, double shift, const double weight[AXES]);
+
+/* The points of a strip. */
+INLINE struct box direct_strip(const struct direct *solver, ptrdiff_t strip)
+{
+    return (struct box){{0, strip * STRIP},
+                        {solver->transform.points, index_min((strip + 1) * STRIP, solver->rows)}};
+}
+
+/* A solve replaces b by x in FIELD.  Call direct_eliminate on every strip, from any threads, then
+ * direct_finish; or direct_solve for both.  Ghosts are left undefined. */
+void direct_eliminate(const struct direct *solver, ptrdiff_t strip, double *field, double *scratch);
+void direct_finish(const struct direct *solver, const struct team *team, double *field);
+void direct_solve(const struct direct *solver, const struct team *team, double *field);
+
+#endif

@@ -1,0 +1,55 @@
+/* The transform of rows to the modes of the second difference, under any end conditions.
+ *
+ * With V the matrix whose columns are those modes (cosines, sines or Hartley's cas), TO_MODES
+ * multiplies a row by the transpose of V, and TO_POINTS by V. */
+
+#ifndef REFMAP_POISSON_TRANSFORM_H
+#define REFMAP_POISSON_TRANSFORM_H
+
+#include "grid/boundary.h"
+#include "poisson/fft.h"
+
+enum location { CELLS, NODES };
+enum direction { TO_MODES, TO_POINTS, DIRECTIONS };
+
+/* Rows that are transformed together: the real and the imaginary part of each lane. */
+enum { BATCH = 2 * LANES };
+
+/* How each entry of a row goes into the Fourier transform, or comes out of it. */
+struct taps {
+    int per_entry; /* 1 or 2 */
+    struct tap {
+        ptrdiff_t slot;
+        struct factor weight;
+    } (*of)[2];
+};
+
+struct transform {
+    ptrdiff_t points, modes;
+    ptrdiff_t width;  /* entries read and written in a row; those past the last become zero */
+    double *angle;    /* of each mode, per cell */
+    double *norm;     /* its sum of squares, an end node counting half */
+    ptrdiff_t length; /* of the Fourier transform */
+    struct fft *fft;
+    struct taps in[DIRECTIONS], out[DIRECTIONS];
+};
+
+/* The number of distinct points on an axis of N cells. */
+INLINE ptrdiff_t point_count(enum location location, enum condition end, ptrdiff_t n)
+{
+    return location == NODES && end != WRAPPED ? n + 1 : n;
+}
+
+/* Prepares a zeroed transform for rows of N cells.  Free it even if this fails. */
+bool transform_create(struct transform *transform, enum location location, enum condition low,
+                      enum condition high, ptrdiff_t n);
+void transform_free(struct transform *transform);
+
+/* The doubles of scratch space that any transform of N cells needs. */
+size_t transform_scratch(ptrdiff_t n);
+
+/* Transforms COUNT rows, at most BATCH, in place. */
+void transform_rows(const struct transform *transform, enum direction direction, double *rows,
+                    ptrdiff_t stride, ptrdiff_t count, double *scratch);
+
+#endif

@@ -1,0 +1,255 @@
+/* Adding things to a simulation, and mixing them onto its grid. */
+
+#include "sim/sim.h"
+
+#include <gsl/gsl_rng.h>
+#include <stdlib.h>
+
+static struct shape take(struct shape *shape)
+{
+    const struct shape taken = *shape;
+    shape->distance = NULL;
+    return taken;
+}
+
+/* Gives the solid's share of each cell's mass the solid's own velocity. */
+static void blend_velocity(struct sim *sim, const struct solid *solid, const double *velocities)
+{
+    const struct grid *grid = &sim->grid;
+    const struct window *window = &solid->now.window;
+    const struct lattice *lattice = &solid->shape.coarse;
+    const ptrdiff_t first[AXES] = {
+        lround((lattice->origin[X] - grid_centre(grid, X, 0)) / grid->spacing[X]),
+        lround((lattice->origin[Y] - grid_centre(grid, Y, 0)) / grid->spacing[Y])};
+    const struct box sampled = {{first[X], first[Y]},
+                                {first[X] + lattice->count[X], first[Y] + lattice->count[Y]}};
+    const struct box box = box_overlap(sampled, window->core);
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X) {
+            const vec phi = splat(window->phi[window_index(window, i, j)]);
+            const double fraction = solid_fraction(&sim->blur, phi)[0];
+            const double mass = fraction * solid->density;
+            const double share = mass / (mass + (1 - fraction) * sim->settings.density);
+            const double *own = velocities + AXES * (i - first[X] + (j - first[Y]) * lattice->count[X]);
+            const ptrdiff_t at = wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride;
+            for (enum axis c = X; c < AXES; c++)
+                sim->flow.velocity[c][at] += share * (own[c] - sim->flow.velocity[c][at]);
+        }
+    fill_velocity_ghosts(grid, &sim->flow.walls, sim->flow.velocity);
+    sim->clock.solenoidal = false;
+    /* A bound on the speed will do until the projection measures it. */
+    for (size_t k = 0; k < AXES * lattice_size(lattice); k++)
+        sim->flow.speed[k % AXES] = fmax(sim->flow.speed[k % AXES], fabs(velocities[k]));
+}
+
+static struct fault attach(struct sim *sim, struct solid *solid, const double *moduli)
+{
+    const struct fault fault = solid_start(solid);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    bool made = (!moduli || solid_grade(solid, moduli)) &&
+                LIST_RESERVE(&sim->solids, sim->solids.count + 1) &&
+                LIST_RESERVE(&solid->clamps, SIDES + sim->obstacles.count);
+    for (enum side side = LEFT; side < SIDES && made; side++)
+        made = !solid->touches[side] || LIST_APPEND(&solid->clamps, &sim->walls[side]);
+    for (size_t k = 0; k < sim->obstacles.count && made; k++)
+        made = obstacle_clamp(sim->obstacles.items[k], solid, sim->settings.density);
+    return fault_unless(made && LIST_APPEND(&sim->solids, solid), NO_MEMORY);
+}
+
+struct fault sim_add_solid(struct sim *sim, struct shape *shape,
+                           const struct solid_description *d)
+{
+    struct solid *solid = malloc(sizeof *solid);
+    if (!solid)
+        return (struct fault){.kind = NO_MEMORY};
+    const double stiffness = d->modulus * material_rest_stiffness(&d->material);
+    *solid = (struct solid){.grid = &sim->grid,
+                            .blur = &sim->blur,
+                            .number = sim->solids.count,
+                            .shape = take(shape),
+                            .spans = {d->spans[X], d->spans[Y]},
+                            .material = d->material,
+                            .modulus = d->modulus,
+                            .density = d->density,
+                            .viscosity = d->viscosity,
+                            .wave_speed = sqrt(stiffness / d->density),
+                            .extra_viscosity = sim->settings.extra_viscosity *
+                                               sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
+    const struct fault fault = attach(sim, solid, d->moduli);
+    if (fault.kind != NO_FAULT) {
+        solid_free(solid);
+        free(solid);
+        return fault;
+    }
+    if (d->velocities)
+        blend_velocity(sim, solid, d->velocities);
+    sim_disturb(sim);
+    return fault;
+}
+
+struct fault sim_add_obstacle(struct sim *sim, struct shape *shape, const bool spans[AXES])
+{
+    struct obstacle *obstacle = malloc(sizeof *obstacle);
+    if (!obstacle)
+        return (struct fault){.kind = NO_MEMORY};
+    *obstacle = (struct obstacle){.spans = {spans[X], spans[Y]}};
+    struct fault fault = obstacle_create(obstacle, &sim->grid, shape);
+    shape_free(shape);
+    bool made = fault.kind == NO_FAULT && LIST_RESERVE(&sim->obstacles, sim->obstacles.count + 1);
+    for (size_t k = 0; k < sim->solids.count && made; k++)
+        made = LIST_RESERVE(&sim->solids.items[k]->clamps, sim->solids.items[k]->clamps.count + 1);
+    if (!made) {
+        obstacle_free(obstacle);
+        free(obstacle);
+        fault.kind = fault.kind == NO_FAULT ? NO_MEMORY : fault.kind;
+        return fault;
+    }
+    for (size_t k = 0; k < sim->solids.count; k++)
+        (void)obstacle_clamp(obstacle, sim->solids.items[k], sim->settings.density); /* has room */
+    sim->obstacles.items[sim->obstacles.count++] = obstacle;
+    sim->clock.solenoidal = false;
+    sim_disturb(sim);
+    return fault;
+}
+
+/* Whether a region comes within a cell of any of a solid's material. */
+static bool meets(const struct solid *solid, const struct shape *region)
+{
+    const double h = grid_coarsest(solid->grid);
+    for (size_t entry = 0; entry < lattice_size(&region->coarse); entry++) {
+        const struct point point = lattice_point(&region->coarse, entry);
+        if (shape_distance(region, point) < h && shape_distance(&solid->shape, point) < 0)
+            return true;
+    }
+    return false;
+}
+
+struct fault sim_add_tether(struct sim *sim, struct solid *solid, struct shape *region,
+                            struct point pivot, double stiffness)
+{
+    if (!meets(solid, region))
+        return (struct fault){.kind = VANISHED};
+    if (!LIST_RESERVE(&solid->tethers, solid->tethers.count + 1))
+        return (struct fault){.kind = NO_MEMORY};
+    solid->tethers.items[solid->tethers.count++] =
+        (struct tether){.region = take(region), .stiffness = stiffness, .pivot = pivot, .cosine = 1};
+    sim->mixture.tethered = true;
+    sim_disturb(sim);
+    return (struct fault){.kind = NO_FAULT};
+}
+
+struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape *region)
+{
+    if (!meets(solid, region))
+        return (struct fault){.kind = VANISHED};
+    struct actuator actuator = {.region = take(region)};
+    if (!actuator_prepare(&actuator, &solid->shape, &sim->blur) ||
+        !LIST_APPEND(&solid->actuators, actuator)) {
+        actuator_free(&actuator);
+        return (struct fault){.kind = NO_MEMORY};
+    }
+    sim_disturb(sim);
+    return (struct fault){.kind = NO_FAULT};
+}
+
+struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference)
+{
+    if (shape_distance(&solid->shape, solid_fold(solid, reference)) > grid_coarsest(&sim->grid))
+        return (struct fault){.kind = VANISHED};
+    struct probe probe = {.solid = solid, .reference = reference};
+    const struct record first = {sim->clock.time,
+                                 solid_locate(solid, reference, solid_search(solid, reference))};
+    if (LIST_APPEND(&probe.history, first) && LIST_APPEND(&sim->probes, probe))
+        return (struct fault){.kind = NO_FAULT};
+    free(probe.history.items);
+    return (struct fault){.kind = NO_MEMORY};
+}
+
+static bool is_in_fluid(const struct sim *sim, struct point point)
+{
+    const struct grid *grid = &sim->grid;
+    ptrdiff_t cell[AXES];
+    for (enum axis axis = X; axis < AXES; axis++)
+        cell[axis] = index_min((ptrdiff_t)((point.at[axis] - grid->origin[axis]) / grid->spacing[axis]),
+                               grid->cells[axis] - 1);
+    const struct band *band = &sim->mixture.bands[cell[Y] / BLOCK];
+    for (size_t k = 0; k < band->images.count; k++) {
+        const struct image *image = band->images.items[k];
+        if (!image->is_wall && box_contains(image->box, cell_box(cell[X], cell[Y])) &&
+            image->window->phi[image_index(image, cell[X], cell[Y])] < M_SQRT1_2 * grid_coarsest(grid))
+            return false;
+    }
+    return true;
+}
+
+struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed)
+{
+    const size_t most_misses = 100000; /* in a row, before concluding that there is no fluid */
+    gsl_rng *generator = gsl_rng_alloc(gsl_rng_mt19937);
+    if (!generator || !LIST_RESERVE(&sim->tracers, sim->tracers.count + count)) {
+        gsl_rng_free(generator);
+        return (struct fault){.kind = NO_MEMORY};
+    }
+    gsl_rng_set(generator, seed + 1); /* GSL takes 0 to mean another seed */
+    size_t placed = 0;
+    for (size_t misses = 0; placed < count && misses < most_misses; misses++) {
+        struct point point;
+        for (enum axis axis = X; axis < AXES; axis++)
+            point.at[axis] =
+                sim->grid.origin[axis] + grid_length(&sim->grid, axis) * gsl_rng_uniform(generator);
+        if (is_in_fluid(sim, point)) {
+            sim->tracers.items[sim->tracers.count + placed++] = point;
+            misses = 0;
+        }
+    }
+    gsl_rng_free(generator);
+    sim->tracers.count += placed == count ? count : 0;
+    return fault_unless(placed == count, VANISHED);
+}
+
+bool sim_list_images(const struct sim *sim, bool next, double distance, image_list *images)
+{
+    bool listed = true;
+    images->count = 0;
+    for (size_t k = 0; k < sim->solids.count && listed; k++) {
+        const struct solid *solid = sim->solids.items[k];
+        const struct solid_state *state = next ? &solid->next : &solid->now;
+        const struct image body = {.window = &state->window, .solid = solid};
+        listed = state->gone || add_images(images, &sim->grid, body, solid->spans, distance);
+    }
+    for (size_t k = 0; k < sim->obstacles.count && listed; k++) {
+        const struct obstacle *obstacle = sim->obstacles.items[k];
+        const struct image body = {.window = &obstacle->window};
+        listed = add_images(images, &sim->grid, body, obstacle->spans, distance);
+    }
+    return listed;
+}
+
+static struct fault mix(struct sim *sim, bool next)
+{
+    struct mixture *mixture = &sim->mixture;
+    const double reach = mixture_reach(mixture);
+    const bool whole[AXES] = {true, true};
+    bool listed = sim_list_images(sim, next, reach, &mixture->images);
+    for (enum side side = LEFT; side < SIDES && listed && sim->solids.count > 0; side++) {
+        const struct image wall = {.window = &sim->walls[side], .is_wall = true};
+        listed = walls_open(next ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
+                 add_images(&mixture->images, &sim->grid, wall, whole, reach);
+    }
+    sim->accelerated = false;
+    return listed ? mixture_blend(mixture, &sim->team) : (struct fault){.kind = NO_MEMORY};
+}
+
+struct fault sim_mix(struct sim *sim)
+{
+    const struct fault fault = mix(sim, false);
+    sim->mixed = fault.kind == NO_FAULT;
+    return fault;
+}
+
+struct fault sim_mix_next(struct sim *sim)
+{
+    sim->mixed = false;
+    return mix(sim, true);
+}

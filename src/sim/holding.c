@@ -1,0 +1,66 @@
+/* How obstacles hold the flow.  Each acts on the velocity that the step would give under the old
+ * pressure, so the projection that follows has only the change of pressure to add. */
+
+#include "sim/sim.h"
+
+#define FOR_EACH_HELD(cell, obstacle)                                                              \
+    for (const struct held_cell *(cell) = (obstacle)->cells.items;                                 \
+         (cell) < (obstacle)->cells.items + (obstacle)->cells.count; (cell)++)
+
+static double diffusion(const struct sim *sim, double dt)
+{
+    return dt * sim->settings.viscosity / sim->settings.density;
+}
+
+void hold_acceleration(struct sim *sim, double dt)
+{
+    for (size_t k = 0; k < sim->obstacles.count; k++)
+        FOR_EACH_HELD (cell, sim->obstacles.items[k]) {
+            const double keeps = held_cell_keeps(cell, diffusion(sim, dt));
+            for (enum axis c = X; c < AXES; c++) {
+                double *a = sim->coupling.acceleration[c] + cell->index;
+                *a = keeps * *a - (1 - keeps) * sim->flow.velocity[c][cell->index] / dt;
+            }
+        }
+}
+
+void hold_edges(struct sim *sim)
+{
+    for (size_t k = 0; k < sim->obstacles.count && sim->solids.count > 0; k++)
+        FOR_EACH_HELD (cell, sim->obstacles.items[k])
+            if (isinf(cell->drag))
+                flow_seal_cell(&sim->flow, cell->index);
+}
+
+void hold_velocity(struct sim *sim, double dt)
+{
+    const struct grid *grid = &sim->grid;
+    const double density = sim->settings.density;
+    const struct weights push = gradient_weights(grid, dt / density);
+    for (size_t k = 0; k < sim->obstacles.count; k++) {
+        struct obstacle *obstacle = sim->obstacles.items[k];
+        obstacle->next_load = (struct load){{0, 0}, 0};
+        FOR_EACH_HELD (cell, obstacle) {
+            const struct vec2 pushed =
+                node_gradient(sim->flow.pressure + cell->index, grid->stride, push.at);
+            const double loses = 1 - held_cell_keeps(cell, diffusion(sim, dt));
+            const double rate = cell->share * density * grid_cell_area(grid) /
+                                (dt * (1 + sim->coupling.mobility[cell->index]));
+            double lost[AXES];
+            for (enum axis c = X; c < AXES; c++) {
+                lost[c] = loses * (sim->flow.next[c][cell->index] - pushed.at[c][0]);
+                sim->flow.next[c][cell->index] -= lost[c];
+            }
+            load_add(&obstacle->next_load, grid_point(grid, cell->at[X], cell->at[Y]),
+                     rate * lost[X], rate * lost[Y]);
+        }
+    }
+}
+
+void hold_state(struct sim *sim)
+{
+    for (size_t k = 0; k < sim->obstacles.count; k++)
+        FOR_EACH_HELD (cell, sim->obstacles.items[k])
+            for (enum axis c = X; c < AXES && isinf(cell->drag); c++)
+                sim->flow.velocity[c][cell->index] = 0;
+}

@@ -1,0 +1,114 @@
+/* The limits on the time step, and the choice between explicit and implicit viscosity. */
+
+#include "sim/sim.h"
+
+/* Fractions of each stability limit that are used.  The first two are the paper's. */
+static const double PHYSICAL_MARGIN = 0.4;
+static const double ARTIFICIAL_MARGIN = 0.8;
+static const double STRETCHED_MARGIN = 0.6; /* for the measured speed of waves in strained solid */
+static const double COURANT_NUMBER = 0.5;
+
+/* An implicit step must be this much longer than an explicit one to repay its cost. */
+static const double IMPLICIT_GAIN = 2;
+
+/* The stability limit of explicit diffusion at the kinematic viscosity NU. */
+static double diffusion_limit(const struct grid *grid, double nu)
+{
+    const struct weights weights = laplacian_weights(grid, 2 * nu);
+    return 1 / (weights.at[X] + weights.at[Y]);
+}
+
+/* Implicit viscosity is stable at any step.  For accuracy, nu over the width of the domain is
+ * treated as a speed, which keeps the error in time in proportion to that in space. */
+static double implicit_limit(const struct grid *grid, double nu)
+{
+    double width = fmax(grid_length(grid, X), grid_length(grid, Y));
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (!grid_is_periodic(grid, axis))
+            width = fmin(width, grid_length(grid, axis));
+    return 0.05 * grid_finest(grid) * width / nu;
+}
+
+static void shorten(struct plan *plan, enum limit limit, double dt)
+{
+    plan->limits[limit] = dt < plan->limits[limit] ? dt : plan->limits[limit];
+}
+
+static void limit_by_solid(struct plan *plan, const struct sim *sim, const struct solid *solid)
+{
+    const struct grid *grid = &sim->grid;
+    const struct settings *settings = &sim->settings;
+    shorten(plan, SHEAR_WAVES, PHYSICAL_MARGIN * grid_finest(grid) / solid->wave_speed);
+
+    /* What the fluid's implicit viscosity does not cover stays explicit.  Around a very light
+     * solid, viscosity over density overshoots the fluid's in the blur zone. */
+    const double nu = settings->viscosity / settings->density;
+    const double blurred = solid->density < 0.1 * settings->density ? 2 * nu : 0;
+    const double own = solid->viscosity / solid->density;
+    const double explicit = plan->implicit ? fmax(fmax(own, blurred) - nu, 0) : own;
+    const double extra = 2 * solid->extra_viscosity / solid->density;
+    shorten(plan, SOLID_VISCOSITY,
+            diffusion_limit(grid, extra / ARTIFICIAL_MARGIN + explicit / PHYSICAL_MARGIN));
+
+    for (size_t k = 0; k < solid->tethers.count; k++)
+        shorten(plan, TETHERS, 0.5 / sqrt(solid->tethers.items[k].stiffness));
+}
+
+static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
+{
+    const struct grid *grid = &sim->grid;
+    const struct settings *settings = &sim->settings;
+    struct plan plan = {.dt = INFINITY, .implicit = implicit};
+    for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
+        plan.limits[limit] = INFINITY;
+
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const double walls = fmax(walls_speed(&sim->flow.walls, grid, axis),
+                                  ahead ? walls_speed(&sim->flow.next_walls, grid, axis) : 0);
+        shorten(&plan, ADVECTION,
+                COURANT_NUMBER * grid->spacing[axis] / fmax(sim->flow.speed[axis], walls));
+    }
+    const double nu = settings->viscosity / settings->density;
+    shorten(&plan, VISCOSITY,
+            implicit ? implicit_limit(grid, nu) : PHYSICAL_MARGIN * diffusion_limit(grid, nu));
+
+    double buoyancy = 0;
+    for (size_t k = 0; k < sim->solids.count; k++) {
+        const struct solid *solid = sim->solids.items[k];
+        if (solid->now.gone)
+            continue;
+        limit_by_solid(&plan, sim, solid);
+        const double contrast = fabs(solid->density - settings->density);
+        buoyancy = fmax(buoyancy, contrast / (solid->density + settings->density));
+    }
+    shorten(&plan, SHEAR_WAVES, STRETCHED_MARGIN * grid_finest(grid) / sim->mixture.wave_speed);
+    const double acceleration =
+        buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
+        hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
+    shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));
+
+    for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
+        plan.dt = fmin(plan.dt, plan.limits[limit]);
+    return plan;
+}
+
+struct plan sim_plan(const struct sim *sim, bool ahead)
+{
+    const struct settings *settings = &sim->settings;
+    struct plan plan = plan_for(sim, ahead, settings->viscous_scheme == IMPLICIT_SCHEME);
+    if (settings->viscous_scheme == CHEAPER_SCHEME) {
+        const double explicit = plan.limits[VISCOSITY];
+        if (settings->fixed_step > 0) {
+            if (settings->fixed_step > explicit * (1 + 1e-9))
+                plan = plan_for(sim, ahead, true);
+        } else if (explicit < IMPLICIT_GAIN * plan.dt) {
+            const struct plan implicit = plan_for(sim, ahead, true);
+            plan = implicit.dt > IMPLICIT_GAIN * plan.dt * (1 + 1e-9) ? implicit : plan;
+        }
+    }
+    if (settings->fixed_step > 0)
+        plan.dt = settings->fixed_step;
+    else if (isinf(plan.dt))
+        plan.dt = grid_finest(&sim->grid); /* nothing moves, so any step will do */
+    return plan;
+}

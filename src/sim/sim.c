@@ -1,0 +1,131 @@
+/* Making and freeing a simulation, and setting its fluid from outside. */
+
+#include "sim/sim.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { LEAST_CELLS_PER_THREAD = 8192 };
+
+static struct blur blur_of(const struct grid *grid, bool sharp)
+{
+    const double h = grid_coarsest(grid);
+    if (sharp)
+        return (struct blur){1.5 * h, -0.5 * h, 1.0 * h};
+    return (struct blur){2.5 * h, 0, 2.5 * h};
+}
+
+static bool create_walls(struct sim *sim)
+{
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum side_kind kind = sim->grid.sides[side];
+        if (kind != PERIODIC && kind != OUTFLOW &&
+            !wall_window_create(&sim->walls[side], &sim->grid, side))
+            return false;
+    }
+    return true;
+}
+
+struct sim *sim_create(const struct grid *grid, const struct settings *settings)
+{
+    struct sim *sim = calloc(1, sizeof *sim);
+    if (!sim)
+        return NULL;
+    sim->grid = *grid;
+    grid_lay_out(&sim->grid);
+    sim->settings = *settings;
+    sim->blur = blur_of(grid, settings->sharp);
+    sim->mixture = (struct mixture){.grid = &sim->grid,
+                                    .blur = &sim->blur,
+                                    .fluid_density = settings->density,
+                                    .fluid_viscosity = settings->viscosity};
+    if (sim_use_threads(sim, 1) &&
+        flow_create(&sim->flow, &sim->grid, &sim->team, settings->density, settings->viscosity) &&
+        mixture_create(&sim->mixture) && coupling_create(&sim->coupling, &sim->grid) &&
+        create_walls(sim))
+        return sim;
+    sim_free(sim);
+    return NULL;
+}
+
+static void free_hands(struct hand *hands, int count)
+{
+    for (int k = 0; hands && k < count; k++)
+        hand_free(&hands[k]);
+    free(hands);
+}
+
+void sim_free(struct sim *sim)
+{
+    for (size_t k = 0; k < sim->solids.count; k++) {
+        solid_free(sim->solids.items[k]);
+        free(sim->solids.items[k]);
+    }
+    for (size_t k = 0; k < sim->obstacles.count; k++) {
+        obstacle_free(sim->obstacles.items[k]);
+        free(sim->obstacles.items[k]);
+    }
+    for (size_t k = 0; k < sim->probes.count; k++)
+        free(sim->probes.items[k].history.items);
+    for (enum side side = LEFT; side < SIDES; side++)
+        window_free(&sim->walls[side]);
+    free(sim->solids.items);
+    free(sim->obstacles.items);
+    free(sim->probes.items);
+    free(sim->tracers.items);
+    coupling_free(&sim->coupling);
+    mixture_free(&sim->mixture);
+    flow_free(&sim->flow);
+    free_hands(sim->hands, sim->team.size);
+    team_free(&sim->team);
+    free(sim);
+}
+
+bool sim_use_threads(struct sim *sim, int threads)
+{
+    const ptrdiff_t useful = sim->grid.cells[X] * sim->grid.cells[Y] / LEAST_CELLS_PER_THREAD;
+    const int size = (int)index_clamp(index_min(threads, useful), 1, MOST_THREADS);
+    const int old_size = sim->team.size;
+    if (size == old_size)
+        return true;
+    struct hand *hands = calloc((size_t)size, sizeof *hands);
+    if (!hands || !team_resize(&sim->team, &sim->grid, size, flow_scratch(&sim->grid))) {
+        free(hands);
+        return false;
+    }
+    free_hands(sim->hands, old_size);
+    sim->hands = hands;
+    return true;
+}
+
+void sim_disturb(struct sim *sim)
+{
+    sim->clock.calm_steps = 0;
+    sim->mixed = sim->accelerated = false;
+}
+
+void sim_set_velocity(struct sim *sim, const double *values, bool uniform)
+{
+    const struct box box = grid_box(&sim->grid);
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X)
+            for (enum axis c = X; c < AXES; c++)
+                sim->flow.velocity[c][i + j * sim->grid.stride] = uniform ? values[c] : *values++;
+    flow_refresh(&sim->flow);
+    sim->clock.solenoidal = false;
+    sim_disturb(sim);
+}
+
+struct fault sim_set_walls(struct sim *sim, const double *values, bool now)
+{
+    struct flow *flow = &sim->flow;
+    const size_t bytes = (size_t)flow->walls.count * sizeof *values;
+    memcpy(flow->next_walls.values, values, bytes);
+    if (!walls_balance(&flow->next_walls, &sim->grid))
+        return (struct fault){.kind = UNBALANCED};
+    if (now) {
+        memcpy(flow->walls.values, flow->next_walls.values, bytes);
+        flow_refresh(flow);
+    }
+    return (struct fault){.kind = NO_FAULT};
+}

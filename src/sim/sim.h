@@ -1,0 +1,163 @@
+/* A simulation: fluid and bodies on one grid.
+ *
+ * The engine calls nothing back.  What depends on time (the sides' velocity, the body force, the
+ * tethers' poses, the actuators' tables) is an input, which the caller sets beforehand. */
+
+#ifndef REFMAP_SIM_SIM_H
+#define REFMAP_SIM_SIM_H
+
+#include "solid/marker.h"
+#include "solid/mixture.h"
+#include "solid/obstacle.h"
+
+enum viscous_scheme { CHEAPER_SCHEME, EXPLICIT_SCHEME, IMPLICIT_SCHEME };
+
+struct settings {
+    double density, viscosity;
+    double gravity[AXES];
+    double extra_viscosity; /* kappa_e */
+    double fixed_step;      /* or zero */
+    enum viscous_scheme viscous_scheme;
+    bool converge, sharp, track_losses;
+};
+
+/* The part of the state that is no field. */
+struct clock {
+    double time;
+    uint64_t steps;
+    double last_dt, earlier_dt;
+    int calm_steps;  /* since the last sudden change, up to a few */
+    bool solenoidal; /* whether the velocity has been projected since it was last set */
+    double viscous_loss, extra_loss;
+};
+
+enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, DIFFUSE, PROJECT, FINISH, STAGES };
+
+/* Fields that carry the bodies' effect into the flow, within the two regions. */
+struct coupling {
+    struct region before; /* the mixture's at the start of the step */
+    struct region swept;  /* that and the mixture's at its end */
+    double *acceleration[AXES];
+    double *carried[AXES]; /* the force density that the start of the step contributes */
+    double *mobility;
+    void *memory;
+};
+
+struct sim {
+    struct grid grid;
+    struct blur blur;
+    struct settings settings;
+    struct team team;
+    struct hand *hands; /* one for each thread */
+
+    struct clock clock;
+    struct flow flow;
+    LIST(struct solid *) solids;
+    LIST(struct obstacle *) obstacles;
+    LIST(struct probe) probes;
+    LIST(struct point) tracers;
+    double body_force[AXES]; /* an input: per unit volume, at the middle of the step */
+
+    /* Derived from the state when needed. */
+    struct window walls[SIDES];
+    struct mixture mixture;
+    struct coupling coupling;
+    bool mixed, accelerated, levelled;
+    double pressure_level;
+
+    double seconds[STAGES]; /* spent in each stage so far */
+};
+
+/* sim.c: creation.  A new simulation is at rest, on one thread.  NULL if memory is short. */
+struct sim *sim_create(const struct grid *grid, const struct settings *settings);
+void sim_free(struct sim *sim);
+
+/* Uses up to THREADS threads; fewer on a small grid.  False if memory is short. */
+bool sim_use_threads(struct sim *sim, int threads);
+
+/* Sets the velocity of the cells from VALUES, a pair for each, row by row; or if UNIFORM one for all. */
+void sim_set_velocity(struct sim *sim, const double *values, bool uniform);
+
+/* Sets the sides' velocity, in the order of struct walls: at the end of the next step, and if NOW
+ * at present too. */
+struct fault sim_set_walls(struct sim *sim, const double *values, bool now);
+
+/* Notes that the state or the set-up was changed from outside. */
+void sim_disturb(struct sim *sim);
+
+/* bodies.c: what a simulation holds.  Those that take a shape leave it empty. */
+struct solid_description {
+    struct material material;
+    double modulus, density, viscosity;
+    bool spans[AXES];
+    /* At the points of shape.coarse, or NULL: the modulus, and a pair for the velocity. */
+    const double *moduli, *velocities;
+};
+
+struct fault sim_add_solid(struct sim *sim, struct shape *shape,
+                           const struct solid_description *description);
+struct fault sim_add_obstacle(struct sim *sim, struct shape *shape, const bool spans[AXES]);
+struct fault sim_add_tether(struct sim *sim, struct solid *solid, struct shape *region,
+                            struct point pivot, double stiffness);
+struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape *region);
+struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference);
+struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed);
+
+/* Lists where the bodies appear on the grid, with the cells within DISTANCE of them: as they are
+ * now, or if NEXT after the step in progress. */
+bool sim_list_images(const struct sim *sim, bool next, double distance, image_list *images);
+
+/* Brings the mixture up to date with the state, given the inputs for the present time. */
+struct fault sim_mix(struct sim *sim);
+struct fault sim_mix_next(struct sim *sim);
+
+/* limits.c: the time step. */
+enum limit {
+    ADVECTION,
+    VISCOSITY,
+    SHEAR_WAVES,
+    SOLID_VISCOSITY,
+    TETHERS,
+    BODY_FORCES,
+    LIMITS
+};
+
+struct plan {
+    double limits[LIMITS]; /* infinite where one does not apply */
+    double dt;             /* the least of them, or the fixed step */
+    bool implicit;
+};
+
+/* Plans the next step of a mixed simulation, allowing for next_walls too if AHEAD. */
+struct plan sim_plan(const struct sim *sim, bool ahead);
+
+/* step.c.  A fault leaves the state as it was. */
+
+/* Removes the divergence of a mixed simulation's velocity, which must precede its next step. */
+struct fault sim_make_solenoidal(struct sim *sim);
+
+/* Steps a mixed simulation by DT to the time END, given the inputs for then. */
+struct fault sim_step(struct sim *sim, double dt, double end);
+
+/* coupling.c: for the step and the diagnostics. */
+bool coupling_create(struct coupling *coupling, const struct grid *grid);
+void coupling_free(struct coupling *coupling);
+
+/* The acceleration of plain fluid by gravity and the body force. */
+struct point coupling_uniform(const struct sim *sim);
+
+/* Fills acceleration, carried and mobility from the state and its mixture. */
+void coupling_accelerate(struct sim *sim);
+
+/* Adds the bodies' effect to flow.next, once the mixture is that of the end of the step. */
+void coupling_correct(struct sim *sim, const struct flow_step *step);
+
+/* holding.c: what obstacles do in a step, in order. */
+void hold_acceleration(struct sim *sim, double dt);
+void hold_edges(struct sim *sim);
+void hold_velocity(struct sim *sim, double dt);
+
+/* Stops the state's own velocity inside obstacles. */
+void hold_state(struct sim *sim);
+
+#endif

@@ -1,0 +1,206 @@
+/* One function describes each part, and a tape runs it in any of three ways: to write the part, to
+ * check it, or to read it.  So the three cannot disagree about the layout. */
+
+#include "sim/state.h"
+
+enum pass { WRITE, CHECK, READ };
+
+struct tape {
+    enum pass pass;
+    double *out;
+    const double *in;
+    size_t position, length;
+    enum fault_kind fault;
+};
+
+static const double FARTHEST_INDEX = 1e9;
+
+static void require(struct tape *tape, bool condition)
+{
+    if (!condition && tape->fault == NO_FAULT)
+        tape->fault = BAD_STATE;
+}
+
+/* Writes VALUE, or reads a number; returns the number on the tape. */
+static double any_number(struct tape *tape, double value)
+{
+    if (tape->pass == WRITE) {
+        if (tape->out)
+            tape->out[tape->position] = value;
+        tape->position++;
+        return value;
+    }
+    require(tape, tape->position < tape->length);
+    return tape->fault == NO_FAULT ? tape->in[tape->position++] : 0;
+}
+
+static void number(struct tape *tape, double *place)
+{
+    const double value = any_number(tape, *place);
+    require(tape, isfinite(value));
+    if (tape->pass == READ)
+        *place = value;
+}
+
+static void numbers(struct tape *tape, double *places, ptrdiff_t count)
+{
+    for (ptrdiff_t k = 0; k < count; k++)
+        number(tape, places + k);
+}
+
+static ptrdiff_t whole_number(struct tape *tape, ptrdiff_t value, double least, double most)
+{
+    const double found = any_number(tape, (double)value);
+    require(tape, found >= least && found <= most && found == floor(found));
+    return tape->fault == NO_FAULT || tape->pass == WRITE ? (ptrdiff_t)found : 0;
+}
+
+static void clock_part(struct tape *tape, struct sim *sim)
+{
+    struct clock clock = sim->clock;
+    number(tape, &clock.time);
+    clock.steps = (uint64_t)whole_number(tape, (ptrdiff_t)clock.steps, 0, 0x1p53);
+    number(tape, &clock.last_dt);
+    number(tape, &clock.earlier_dt);
+    clock.calm_steps = (int)whole_number(tape, clock.calm_steps, 0, 100);
+    clock.solenoidal = whole_number(tape, clock.solenoidal, 0, 1);
+    number(tape, &clock.viscous_loss);
+    number(tape, &clock.extra_loss);
+    numbers(tape, sim->body_force, AXES);
+    numbers(tape, sim->flow.speed, AXES);
+    if (tape->pass == READ)
+        sim->clock = clock;
+}
+
+static void field_part(struct tape *tape, const struct grid *grid, double *field, ptrdiff_t extra)
+{
+    for (ptrdiff_t j = 0; j < grid->cells[Y] + extra; j++)
+        numbers(tape, field + j * grid->stride, grid->cells[X] + extra);
+}
+
+static struct box box_part(struct tape *tape, struct box box)
+{
+    for (enum axis axis = X; axis < AXES; axis++) {
+        box.low[axis] = whole_number(tape, box.low[axis], -FARTHEST_INDEX, FARTHEST_INDEX);
+        box.high[axis] = whole_number(tape, box.high[axis], (double)box.low[axis] + 1, FARTHEST_INDEX);
+    }
+    return box;
+}
+
+/* Lays out a window being restored, if the tape can hold one around that box. */
+static void place_window(struct tape *tape, struct solid *solid, struct box around)
+{
+    const struct grid *grid = solid->grid;
+    require(tape, (size_t)(box_size(around, X) * box_size(around, Y)) < tape->length);
+    for (enum axis axis = X; axis < AXES; axis++)
+        require(tape, grid_is_periodic(grid, axis) ||
+                          (around.low[axis] >= 0 && around.high[axis] <= grid->cells[axis]));
+    if (tape->fault != NO_FAULT)
+        return;
+    struct window *window = &solid->next.window;
+    if (window_place(window, grid, around, solid->spans, true))
+        window_clear(window, grid, window->box);
+    else
+        tape->fault = NO_MEMORY;
+}
+
+/* A solid is restored into its next state, which is free to be spoilt, and then takes that. */
+static void solid_part(struct tape *tape, struct solid *solid)
+{
+    struct solid_state *state = tape->pass == WRITE ? &solid->now : &solid->next;
+    struct window *window = &state->window;
+    state->gone = whole_number(tape, state->gone, 0, 1);
+    numbers(tape, state->slide, SIDES);
+    const struct box around = box_part(tape, window->around);
+    window->inside = box_part(tape, window->inside);
+    window->euler = whole_number(tape, window->euler, -FARTHEST_INDEX, FARTHEST_INDEX);
+    if (tape->pass != WRITE) {
+        place_window(tape, solid, around);
+        require(tape, box_contains(box_overlap(box_grow(around, 1, 1), window->core), window->inside));
+        if (tape->fault != NO_FAULT)
+            return;
+    }
+    FOR_EACH (j, window->box, Y)
+        FOR_EACH (i, window->box, X) {
+            const ptrdiff_t at = window_index(window, i, j);
+            window->phi[at] = any_number(tape, window->phi[at]);
+            require(tape, fabs(window->phi[at]) <= band_width(solid->grid));
+            for (enum axis c = X; c < AXES; c++)
+                window->xi[c][at] = any_number(tape, window->xi[c][at]);
+        }
+    if (tape->pass == READ)
+        SWAP(solid->now, solid->next);
+}
+
+static void probe_part(struct tape *tape, struct probe *probe)
+{
+    const size_t count = (size_t)whole_number(tape, (ptrdiff_t)probe->history.count, 1, (double)tape->length);
+    if (!LIST_RESERVE(&probe->history, count))
+        tape->fault = NO_MEMORY;
+    for (size_t k = 0; k < count && (tape->fault == NO_FAULT || tape->pass == WRITE); k++) {
+        number(tape, &probe->history.items[k].time);
+        numbers(tape, probe->history.items[k].position.at, AXES);
+    }
+    if (tape->pass == READ)
+        probe->history.count = count;
+}
+
+static void run_part(struct tape *tape, struct sim *sim, enum part part)
+{
+    struct flow *flow = &sim->flow;
+    switch (part) {
+    case PART_CLOCK:
+        clock_part(tape, sim);
+        break;
+    case PART_U:
+    case PART_V:
+        field_part(tape, &sim->grid, flow->velocity[part == PART_U ? X : Y], 0);
+        break;
+    case PART_PRESSURE:
+    case PART_EARLIER_PRESSURE:
+        field_part(tape, &sim->grid, part == PART_PRESSURE ? flow->pressure : flow->earlier_pressure, 1);
+        break;
+    case PART_WALLS:
+        numbers(tape, flow->walls.values, flow->walls.count);
+        break;
+    case PART_SOLIDS:
+        for (size_t k = 0; k < sim->solids.count; k++)
+            solid_part(tape, sim->solids.items[k]);
+        break;
+    case PART_OBSTACLES:
+        for (size_t k = 0; k < sim->obstacles.count; k++) {
+            numbers(tape, sim->obstacles.items[k]->load.force, AXES);
+            number(tape, &sim->obstacles.items[k]->load.torque);
+        }
+        break;
+    case PART_PROBES:
+        for (size_t k = 0; k < sim->probes.count; k++)
+            probe_part(tape, &sim->probes.items[k]);
+        break;
+    default:
+        for (size_t k = 0; k < sim->tracers.count; k++)
+            numbers(tape, sim->tracers.items[k].at, AXES);
+    }
+}
+
+size_t sim_save(struct sim *sim, enum part part, double *out)
+{
+    struct tape tape = {.pass = WRITE, .out = out, .length = SIZE_MAX};
+    run_part(&tape, sim, part);
+    return tape.position;
+}
+
+struct fault sim_restore(struct sim *sim, const struct saved parts[PARTS])
+{
+    for (enum pass pass = CHECK; pass <= READ; pass++)
+        for (enum part part = PART_CLOCK; part < PARTS; part++) {
+            struct tape tape = {.pass = pass, .in = parts[part].numbers, .length = parts[part].count};
+            run_part(&tape, sim, part);
+            require(&tape, tape.position == tape.length);
+            if (tape.fault != NO_FAULT)
+                return (struct fault){.kind = tape.fault, .solid = part};
+        }
+    fill_velocity_ghosts(&sim->grid, &sim->flow.walls, sim->flow.velocity);
+    sim->mixed = sim->accelerated = sim->levelled = false;
+    return (struct fault){.kind = NO_FAULT};
+}

@@ -1,0 +1,263 @@
+/* One step.  Every stage writes beside the state, which changes only once all have succeeded. */
+
+#include "sim/diagnostics.h"
+
+#include <string.h>
+
+enum {
+    CALM = 3,             /* steps after which the pressure can be extrapolated */
+    OBSTACLE_SWEEPS = 12, /* of stopping and projecting, to start a flow round obstacles */
+    RUNAWAY_COURANT = 4
+};
+
+/* Up to this ratio of densities, one solve is within 1e-3 of the converged projection. */
+static const double ONE_SOLVE_RATIO = 7;
+
+struct densities {
+    double least, greatest; /* over the fluid's */
+};
+
+static struct densities densities_of(const struct sim *sim)
+{
+    struct densities densities = {1, 1};
+    for (size_t k = 0; k < sim->solids.count; k++) {
+        const struct solid *solid = sim->solids.items[k];
+        const double ratio = solid->now.gone ? 1 : solid->density / sim->settings.density;
+        densities = (struct densities){fmin(densities.least, ratio), fmax(densities.greatest, ratio)};
+    }
+    return densities;
+}
+
+static struct density_map density_map(const struct sim *sim, struct densities densities)
+{
+    return (struct density_map){densities.least < densities.greatest ? &sim->mixture.region : NULL,
+                                sim->coupling.mobility, densities.least};
+}
+
+static bool has_bodies(const struct sim *sim)
+{
+    return sim->solids.count + sim->obstacles.count > 0;
+}
+
+static struct flow_step describe_step(const struct sim *sim, double dt)
+{
+    const struct clock *clock = &sim->clock;
+    const struct plan plan = sim_plan(sim, true);
+    const struct densities densities = densities_of(sim);
+    const struct point uniform = coupling_uniform(sim);
+    struct flow_step step = {
+        .dt = dt,
+        .implicit = plan.implicit,
+        .uniform = {uniform.at[X], uniform.at[Y]},
+        .density = density_map(sim, densities),
+        .region = has_bodies(sim) ? &sim->mixture.region : NULL,
+        .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]}};
+    /* An approximate projection leaves a little divergence.  Removing it all in a step much shorter
+     * than the last would take a huge and meaningless pressure. */
+    const double usual = fmin(plan.dt, fmax(clock->last_dt, clock->earlier_dt));
+    step.leniency = clock->steps == 0 || dt < usual / 2 ? fmax(1 - 2 * dt / plan.dt, 0) : 0;
+    if (!step.density.region)
+        return step;
+
+    const bool calm = clock->calm_steps >= CALM && step.leniency == 0 &&
+                      dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
+    step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
+    if (sim->settings.converge) {
+        step.mac = step.nodal = CONVERGED;
+    } else if (!calm) {
+        step.mac = step.nodal = ITERATED;
+        step.reduction = 1e-5;
+    } else if (densities.greatest > ONE_SOLVE_RATIO * densities.least) {
+        step.nodal = ITERATED;
+        step.reduction = 0.1;
+    }
+    return step;
+}
+
+/* A solid with more than a fair share of the work is moved by all threads together.  The others
+ * are each moved by one. */
+static struct fault move_solids(struct sim *sim, double dt)
+{
+    ptrdiff_t total = 0;
+    for (size_t k = 0; k < sim->solids.count; k++)
+        total += solid_workload(sim->solids.items[k]);
+    struct fault first = {.kind = NO_FAULT};
+#pragma omp parallel num_threads(sim->team.size)
+    {
+        const struct crew all = {omp_get_thread_num(), omp_get_num_threads(), sim->hands};
+        const struct crew alone = {0, 1, sim->hands + all.rank};
+        const ptrdiff_t large = all.size > 1 ? index_max(total / (4 * all.size), 1024) : total;
+        struct fault own = {.kind = NO_FAULT};
+        for (size_t k = 0; k < sim->solids.count; k++)
+            if (solid_workload(sim->solids.items[k]) > large)
+                own = earlier_fault(own, solid_advance(sim->solids.items[k], &sim->flow, dt, &all));
+        crew_wait(&all);
+#pragma omp for schedule(dynamic) nowait
+        for (size_t k = 0; k < sim->solids.count; k++)
+            if (solid_workload(sim->solids.items[k]) <= large)
+                own = earlier_fault(own, solid_advance(sim->solids.items[k], &sim->flow, dt, &alone));
+#pragma omp critical(solid_fault)
+        first = earlier_fault(first, own);
+    }
+    return first;
+}
+
+/* A fault at the cell whose new velocity is the greatest, or the first whose is not a number. */
+static struct fault fastest_cell(const struct sim *sim, enum fault_kind kind)
+{
+    const struct grid *grid = &sim->grid;
+    struct fault fault = {.kind = kind, .place = grid_point(grid, 0, 0)};
+    double greatest = 0;
+    FOR_EACH (j, grid_box(grid), Y)
+        FOR_EACH (i, grid_box(grid), X) {
+            const ptrdiff_t at = i + j * grid->stride;
+            double speed = hypot(sim->flow.next[X][at], sim->flow.next[Y][at]);
+            if (!isfinite(speed))
+                speed = hypot(sim->flow.velocity[X][at], sim->flow.velocity[Y][at]);
+            if (speed > greatest) {
+                greatest = speed;
+                fault.place = grid_point(grid, i, j);
+            }
+        }
+    return fault;
+}
+
+static bool has_run_away(const struct sim *sim, double dt)
+{
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (!(sim->flow.next_speed[axis] * dt < RUNAWAY_COURANT * sim->grid.spacing[axis]))
+            return true;
+    return false;
+}
+
+static bool reserve(struct sim *sim, const struct flow_step *step)
+{
+    for (size_t k = 0; k < sim->probes.count; k++)
+        if (!LIST_RESERVE(&sim->probes.items[k].history, sim->probes.items[k].history.count + 1))
+            return false;
+    return flow_reserve(&sim->flow, step);
+}
+
+static void move_markers(struct sim *sim, double dt)
+{
+    for (size_t k = 0; k < sim->probes.count; k++) {
+        struct probe *probe = &sim->probes.items[k];
+        struct record *record = &probe->history.items[probe->history.count++];
+        const struct point guess = marker_carry(&sim->flow, dt, record[-1].position);
+        *record = (struct record){sim->clock.time, solid_locate(probe->solid, probe->reference, guess)};
+    }
+    struct point *tracers = sim->tracers.items;
+    PARALLEL_FOR(&sim->team)
+    for (size_t k = 0; k < sim->tracers.count; k++)
+        tracers[k] = tracer_confine(&sim->flow, marker_carry(&sim->flow, dt, tracers[k]));
+}
+
+static void accept(struct sim *sim, double dt, double end, struct losses rates)
+{
+    struct clock *clock = &sim->clock;
+    flow_accept(&sim->flow);
+    for (size_t k = 0; k < sim->solids.count; k++) {
+        struct solid *solid = sim->solids.items[k];
+        if (solid->next.gone)
+            solid->now.gone = true;
+        else
+            SWAP(solid->now, solid->next);
+    }
+    for (size_t k = 0; k < sim->obstacles.count; k++)
+        sim->obstacles.items[k]->load = sim->obstacles.items[k]->next_load;
+    clock->time = end;
+    clock->steps++;
+    clock->earlier_dt = clock->last_dt;
+    clock->last_dt = dt;
+    clock->calm_steps += clock->calm_steps < CALM;
+    clock->viscous_loss += dt * rates.viscous;
+    clock->extra_loss += dt * rates.extra;
+    sim->mixed = true;
+    sim->accelerated = sim->levelled = false;
+    move_markers(sim, dt);
+}
+
+/* Charges the time since *MARK to a stage. */
+static void lap(struct sim *sim, enum stage stage, double *mark)
+{
+    const double now = omp_get_wtime();
+    sim->seconds[stage] += now - *mark;
+    *mark = now;
+}
+
+/* Moves the solids, and adds what they and the obstacles do to the new velocity. */
+static struct fault couple_bodies(struct sim *sim, struct flow_step *step, double *mark)
+{
+    hold_edges(sim);
+    struct fault fault = move_solids(sim, step->dt);
+    lap(sim, MOVE_SOLIDS, mark);
+    if (fault.kind == NO_FAULT)
+        fault = sim_mix_next(sim);
+    lap(sim, MIX, mark);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    coupling_correct(sim, step);
+    hold_velocity(sim, step->dt);
+    if (step->density.region)
+        step->density.region = &sim->coupling.swept;
+    lap(sim, COUPLE, mark);
+    return fault;
+}
+
+struct fault sim_step(struct sim *sim, double dt, double end)
+{
+    struct flow *flow = &sim->flow;
+    double mark = omp_get_wtime();
+    struct flow_step step = describe_step(sim, dt);
+    if (!reserve(sim, &step))
+        return (struct fault){.kind = NO_MEMORY};
+    const struct losses rates = sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
+    lap(sim, FINISH, &mark);
+
+    if (has_bodies(sim)) {
+        sim->accelerated = false;
+        coupling_accelerate(sim);
+        hold_acceleration(sim, dt);
+        lap(sim, COUPLE, &mark);
+    }
+    if (!flow_predict(flow, &step))
+        return fastest_cell(sim, NOT_CONVERGED);
+    lap(sim, PREDICT, &mark);
+    flow_advect(flow, &step);
+    lap(sim, ADVECT, &mark);
+    if (has_bodies(sim)) {
+        const struct fault fault = couple_bodies(sim, &step, &mark);
+        if (fault.kind != NO_FAULT)
+            return fault;
+    }
+    if (step.implicit) {
+        flow_diffuse(flow, &step);
+        lap(sim, DIFFUSE, &mark);
+    }
+    const bool converged = flow_project(flow, &step);
+    lap(sim, PROJECT, &mark);
+    if (has_run_away(sim, dt) || !converged)
+        return fastest_cell(sim, has_run_away(sim, dt) ? DIVERGED : NOT_CONVERGED);
+
+    accept(sim, dt, end, rates);
+    lap(sim, FINISH, &mark);
+    return (struct fault){.kind = NO_FAULT};
+}
+
+struct fault sim_make_solenoidal(struct sim *sim)
+{
+    struct flow *flow = &sim->flow;
+    const struct density_map density = density_map(sim, densities_of(sim));
+    if (!flow_reserve(flow, &(struct flow_step){.nodal = density.region ? CONVERGED : ONE_SOLVE}))
+        return (struct fault){.kind = NO_MEMORY};
+    coupling_accelerate(sim); /* for the mobility */
+    sim->accelerated = false;
+    memcpy(flow->next_walls.values, flow->walls.values, (size_t)flow->walls.count * sizeof(double));
+    for (int sweep = 0; sweep < (sim->obstacles.count > 0 ? OBSTACLE_SWEEPS : 1); sweep++) {
+        hold_state(sim);
+        if (!flow_make_solenoidal(flow, &density))
+            return fastest_cell(sim, NOT_CONVERGED);
+    }
+    sim->clock.solenoidal = true;
+    return (struct fault){.kind = NO_FAULT};
+}

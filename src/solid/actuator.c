@@ -1,0 +1,87 @@
+/* A 2 x 2 matrix is m + N, with m a multiple of the identity and N traceless.  Then N^2 is a
+ * number, -det N, and so a function of the matrix is again a + b N. */
+
+#include "solid/actuator.h"
+
+#include <stdlib.h>
+
+bool actuator_needs(const struct shape *region, const struct shape *body, const struct blur *blur,
+                    size_t entry)
+{
+    const struct lattice *lattice = &region->coarse;
+    const struct point point = lattice_point(lattice, entry);
+    return fmax(shape_distance(region, point), shape_distance(body, point)) <
+           blur->half_width + hypot(lattice->spacing[X], lattice->spacing[Y]);
+}
+
+bool actuator_prepare(struct actuator *actuator, const struct shape *body, const struct blur *blur)
+{
+    const struct lattice *lattice = &actuator->region.coarse;
+    for (size_t entry = 0; entry < lattice_size(lattice); entry++)
+        if (actuator_needs(&actuator->region, body, blur, entry) &&
+            !LIST_APPEND(&actuator->sites, entry))
+            return false;
+    actuator->logarithms = calloc(lattice_size(lattice) * 2 * MATRIX_ENTRIES + 1, sizeof(double));
+    return actuator->logarithms != NULL;
+}
+
+void actuator_free(struct actuator *actuator)
+{
+    shape_free(&actuator->region);
+    free(actuator->sites.items);
+    free(actuator->logarithms);
+}
+
+static double *logarithm_table(const struct actuator *actuator, int knot, int entry)
+{
+    return actuator->logarithms +
+           (size_t)(knot * MATRIX_ENTRIES + entry) * lattice_size(&actuator->region.coarse);
+}
+
+bool actuator_set(struct actuator *actuator, int knot, size_t site, const double fa[MATRIX_ENTRIES])
+{
+    const double determinant = fa[0] * fa[3] - fa[1] * fa[2];
+    const double mean = (fa[0] + fa[3]) / 2;
+    const double lean = (fa[0] - fa[3]) / 2;
+    const double square = lean * lean + fa[1] * fa[2];
+    if (!(determinant > 0 && (mean > 0 || square < 0)))
+        return false;
+    const double root = sqrt(fabs(square));
+    const double a = log(determinant) / 2;
+    const double b = root == 0    ? 1 / mean
+                     : square > 0 ? atanh(root / mean) / root
+                                  : atan2(root, mean) / root;
+    const double logarithm[MATRIX_ENTRIES] = {a + b * lean, b * fa[1], b * fa[2], a - b * lean};
+    for (int entry = 0; entry < MATRIX_ENTRIES; entry++)
+        logarithm_table(actuator, knot, entry)[actuator->sites.items[site]] = logarithm[entry];
+    return isfinite(a + b + square);
+}
+
+void actuator_apply(const struct actuator *actuator, const struct blur *blur, struct point xi,
+                    struct tensor *f, ptrdiff_t lane)
+{
+    const double distance = shape_distance(&actuator->region, xi);
+    if (distance >= blur->half_width)
+        return;
+    const double weight = solid_fraction(blur, splat(distance))[0];
+    const struct square place = lattice_square(&actuator->region.coarse, xi);
+    double exponent[MATRIX_ENTRIES];
+    for (int entry = 0; entry < MATRIX_ENTRIES; entry++)
+        exponent[entry] =
+            -weight * ((1 - actuator->blend) * bilinear(logarithm_table(actuator, 0, entry), place) +
+                       actuator->blend * bilinear(logarithm_table(actuator, 1, entry), place));
+
+    const double scale = exp((exponent[0] + exponent[3]) / 2);
+    const double lean = (exponent[0] - exponent[3]) / 2;
+    const double square = lean * lean + exponent[1] * exponent[2];
+    const double root = sqrt(fabs(square));
+    const double sine = square > 0 ? sinh(root) : sin(root);
+    const double a = scale * (square > 0 ? sqrt(1 + sine * sine) : cos(root));
+    const double b = scale * (root == 0 ? 1 : sine / root);
+    for (enum axis row = X; row < AXES; row++) {
+        const double first = f->at[row][X][lane];
+        const double second = f->at[row][Y][lane];
+        f->at[row][X][lane] = first * (a + b * lean) + second * b * exponent[2];
+        f->at[row][Y][lane] = first * b * exponent[1] + second * (a - b * lean);
+    }
+}

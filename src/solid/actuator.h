@@ -1,0 +1,39 @@
+/* Actuation: within a region, the stress follows F Fa^-w in place of F, where w fades from 1 to 0
+ * across the region's edge.
+ *
+ * Fa(X, Y, t) is supplied at the points of a lattice and at two times, and its logarithm is
+ * interpolated between them. */
+
+#ifndef REFMAP_SOLID_ACTUATOR_H
+#define REFMAP_SOLID_ACTUATOR_H
+
+#include "solid/blur.h"
+#include "solid/material.h"
+#include "solid/shape.h"
+
+enum { MATRIX_ENTRIES = 4 };
+
+struct actuator {
+    struct shape region;
+    index_list sites;   /* the entries of region.coarse at which Fa is needed */
+    double *logarithms; /* by knot (0 or 1), then matrix entry, then lattice entry */
+    double blend;       /* the present weight of knot 1 */
+};
+
+/* Whether Fa is needed at an ENTRY of a REGION's coarse lattice, in the solid with the shape BODY. */
+bool actuator_needs(const struct shape *region, const struct shape *body, const struct blur *blur,
+                    size_t entry);
+
+/* Completes an actuator whose region is set, in the solid with the shape BODY. */
+bool actuator_prepare(struct actuator *actuator, const struct shape *body, const struct blur *blur);
+void actuator_free(struct actuator *actuator);
+
+/* Sets Fa at a site and a KNOT, by rows.  False unless it has a real logarithm. */
+bool actuator_set(struct actuator *actuator, int knot, size_t site,
+                  const double fa[MATRIX_ENTRIES]);
+
+/* Multiplies one LANE of F, at the reference point XI, by Fa^-w. */
+void actuator_apply(const struct actuator *actuator, const struct blur *blur, struct point xi,
+                    struct tensor *f, ptrdiff_t lane);
+
+#endif

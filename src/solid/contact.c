@@ -1,0 +1,144 @@
+/* Where the blur zones of two bodies meet.
+ *
+ * There a stress  -eta min(f(phi_a), f(phi_b)) (G_a + G_b) (n n - 1/2)  keeps them apart, with
+ * f(phi) = (1 - phi / epsilon) / 2 and n along grad(phi_a - phi_b).  Being a stress, it conserves
+ * momentum.  A wall or an obstacle acts as a body with the solid's own modulus. */
+
+#include "solid/mixture.h"
+
+#include <float.h>
+#include <string.h>
+
+static const double CONTACT_STRENGTH = 4; /* eta */
+
+static bool is_clamped(const struct image *soft, const struct image *rigid)
+{
+    for (size_t k = 0; k < soft->solid->clamps.count; k++)
+        if (soft->solid->clamps.items[k] == rigid->window)
+            return true;
+    return false;
+}
+
+/* G_a + G_b, or zero if the two do not repel. */
+static double joint_modulus(const struct image *a, const struct image *b)
+{
+    if (a->solid && b->solid)
+        return a->solid->modulus + b->solid->modulus;
+    if (!a->solid)
+        SWAP(a, b);
+    return a->solid && !is_clamped(a, b) ? 2 * a->solid->modulus : 0;
+}
+
+INLINE void repel_on_edges(const struct mixture *mixture, const struct image *a,
+                           const struct image *b, enum axis axis, ptrdiff_t i, ptrdiff_t j,
+                           double modulus)
+{
+    const struct grid *grid = mixture->grid;
+    const double *phi_a = a->window->phi + image_index(a, i, j);
+    const double *phi_b = b->window->phi + image_index(b, i, j);
+    const vec farther = vmax(edge_mean(phi_a, axis_step(axis, a->window->stride)),
+                             edge_mean(phi_b, axis_step(axis, b->window->stride)));
+    const mask touching = less(farther, splat(mixture->blur->half_width));
+    if (!any(touching))
+        return;
+    const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
+    const struct vec2 slope_a = edge_gradient(phi_a, axis, a->window->stride, per_length);
+    const struct vec2 slope_b = edge_gradient(phi_b, axis, b->window->stride, per_length);
+    const vec across = slope_a.at[axis] - slope_b.at[axis];
+    const vec along = slope_a.at[other_axis(axis)] - slope_b.at[other_axis(axis)];
+    const vec strength =
+        keep(touching, -CONTACT_STRENGTH * modulus * 0.5 *
+                           (1 - farther * (1 / mixture->blur->half_width)) /
+                           (across * across + along * along + DBL_EPSILON));
+    const ptrdiff_t to = i + j * grid->stride;
+    accumulate(mixture->traction[axis][axis] + to, strength * 0.5 * (across * across - along * along));
+    accumulate(mixture->traction[axis][other_axis(axis)] + to, strength * across * along);
+}
+
+static void repel(const struct mixture *mixture, const struct image *a, const struct image *b,
+                  struct box box)
+{
+    const double modulus = joint_modulus(a, b);
+    const vec reach = splat(mixture_reach(mixture));
+    if (modulus == 0)
+        return;
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box)
+            if (any(less(vmax(load(a->window->phi + image_index(a, i, j)),
+                              load(b->window->phi + image_index(b, i, j))),
+                         reach))) {
+                repel_on_edges(mixture, a, b, X, i, j, modulus);
+                repel_on_edges(mixture, a, b, Y, i, j, modulus);
+            }
+}
+
+/* Marks the blocks in which the fractions of two solids, with a third, may add up to over 1. */
+static void mark_crowding(const struct mixture *mixture, const struct image *a,
+                          const struct image *b, struct box box, bool *crowded)
+{
+    const vec near = splat(mixture->blur->half_width / 4 + grid_coarsest(mixture->grid) / 2);
+    if (!a->solid || !b->solid)
+        return;
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box)
+            crowded[i / BLOCK] |= any(less(vmax(load(a->window->phi + image_index(a, i, j)),
+                                                load(b->window->phi + image_index(b, i, j))),
+                                           near));
+}
+
+/* Divides the fields of the vec at (I, J) by the sum of the solids' fractions, if that is over 1. */
+static void renormalise(const struct mixture *mixture, const struct band *band, ptrdiff_t i,
+                        ptrdiff_t j)
+{
+    vec in_cell = splat(0);
+    vec on_edge[AXES] = {splat(0), splat(0)};
+    for (size_t k = 0; k < band->images.count; k++) {
+        const struct image *image = band->images.items[k];
+        if (!image->solid || !box_contains(box_in_band(image->box, j / BLOCK), cell_box(i, j)))
+            continue;
+        const double *phi = image->window->phi + image_index(image, i, j);
+        in_cell += solid_fraction(mixture->blur, load(phi));
+        for (enum axis axis = X; axis < AXES; axis++)
+            on_edge[axis] += solid_fraction(mixture->blur,
+                                            edge_mean(phi, axis_step(axis, image->window->stride)));
+    }
+    const ptrdiff_t at = i + j * mixture->grid->stride;
+    store(mixture->excess + at, load(mixture->excess + at) / vmax(in_cell, splat(1)));
+    for (enum axis axis = X; axis < AXES; axis++) {
+        double *const fields[] = {mixture->traction[axis][X], mixture->traction[axis][Y],
+                                  mixture->contrast[axis], mixture->damping[axis]};
+        const vec scale = 1 / vmax(on_edge[axis], splat(1));
+        for (size_t k = 0; k < LENGTH(fields); k++)
+            store(fields[k] + at, scale * load(fields[k] + at));
+    }
+}
+
+/* Marks crowding for each pair of images whose boxes meet in a band, or if CROWDED is NULL repels
+ * them.  The images are in order of their left ends, so only neighbours are compared. */
+static void sweep_pairs(const struct mixture *mixture, ptrdiff_t index, bool *crowded)
+{
+    const struct image *const *images = mixture->bands[index].images.items;
+    const size_t count = mixture->bands[index].images.count;
+    for (size_t a = 0; a < count; a++)
+        for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++) {
+            const struct box box = box_in_band(box_overlap(images[a]->box, images[b]->box), index);
+            if (crowded)
+                mark_crowding(mixture, images[a], images[b], box, crowded);
+            else
+                repel(mixture, images[a], images[b], box);
+        }
+}
+
+void mixture_add_contacts(struct mixture *mixture, ptrdiff_t band, bool *scratch)
+{
+    bool *crowded = memset(scratch, 0, (size_t)mixture->region.blocks * sizeof *scratch);
+    sweep_pairs(mixture, band, crowded);
+    for (ptrdiff_t block = 0; block < mixture->region.blocks; block++) {
+        const struct box box = box_in_band(
+            (struct box){{block * BLOCK, 0}, {(block + 1) * BLOCK, mixture->grid->cells[Y] + 1}}, band);
+        for (ptrdiff_t j = box.low[Y]; crowded[block] && j < box.high[Y]; j++)
+            FOR_EACH_VEC (i, box)
+                renormalise(mixture, &mixture->bands[band], i, j);
+    }
+    sweep_pairs(mixture, band, NULL);
+}

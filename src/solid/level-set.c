@@ -1,0 +1,150 @@
+/* The level set, rebuilt from the reference map at every step.
+ *
+ * Near the old surface, phi is set to the shape's distance at xi.  The zero contour of that is the
+ * new surface, and phi then becomes the exact distance from it throughout the band. */
+
+#include "solid/solid.h"
+
+static bool borders_solid(const double *phi, ptrdiff_t stride)
+{
+    for (ptrdiff_t j = -1; j <= 1; j++)
+        for (ptrdiff_t i = -1; i <= 1; i++)
+            if (phi[i + j * stride] < 0)
+                return true;
+    return false;
+}
+
+void solid_find_surface(const struct solid *solid, struct box rows)
+{
+    const struct window *now = &solid->now.window;
+    const struct window *next = &solid->next.window;
+    const double near = 2 * grid_coarsest(solid->grid);
+    const struct box box = box_overlap(box_overlap(rows, box_reach(solid->grid, now->inside, near)),
+                                       box_overlap(now->core, next->core));
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box) {
+            const double *old = now->phi + window_index(now, i, j);
+            const ptrdiff_t at = window_index(next, i, j);
+            const mask within = before(i, box.high[X]);
+            store(next->phi + at, choose(within, load(old), load(next->phi + at)));
+            unsigned lanes = lane_bits(less(vabs(load(old)), splat(near)) & within);
+            while (lanes) {
+                const ptrdiff_t k = pop_lane(&lanes);
+                const struct point xi = {{next->xi[X][at + k], next->xi[Y][at + k]}};
+                if (!isfinite(xi.at[X] + xi.at[Y]))
+                    continue;
+                /* A solid spreads only to cells beside it, so that no error in the extended map
+                 * can make an island. */
+                const double level = shape_distance(&solid->shape, solid_fold(solid, xi));
+                const bool stray = level < 0 && old[k] >= 0 && !borders_solid(old + k, now->stride);
+                next->phi[at + k] = stray ? -level : level;
+            }
+        }
+}
+
+/* Traces the surface through the squares above this thread's cells, and finds its part of the box
+ * around the solid and of the Euler number, by Gray's (1971) count of 2 x 2 patterns. */
+static void survey(const struct solid *solid, const struct crew *crew)
+{
+    const struct window *window = &solid->next.window;
+    struct hand *hand = &crew->hands[crew->rank];
+    const struct box core = window->core;
+    struct box box = crew_share(crew, window->box);
+    box.high[X]--;
+    box.high[Y] = index_min(box.high[Y], window->box.high[Y] - 1);
+    hand->segments.count = 0;
+    hand->inside = NO_BOX;
+    hand->euler = 0;
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box) {
+            const double *phi = window->phi + window_index(window, i, j);
+            const unsigned a = lane_bits(less(load(phi), splat(0)));
+            const unsigned b = lane_bits(less(load(phi + 1), splat(0)));
+            const unsigned c = lane_bits(less(load(phi + window->stride + 1), splat(0)));
+            const unsigned d = lane_bits(less(load(phi + window->stride), splat(0)));
+            if (!(a | b | c | d))
+                continue;
+            const unsigned own =
+                a & lane_bits(before(i, core.high[X])) & ~lane_bits(before(i, core.low[X]));
+            if (own && j >= core.low[Y] && j < core.high[Y])
+                hand->inside =
+                    box_hull(hand->inside, (struct box){{i + __builtin_ctz(own), j},
+                                                        {i + 32 - __builtin_clz(own), j + 1}});
+            unsigned lanes = (a | b | c | d) & ~(a & b & c & d) & lane_bits(before(i, box.high[X]));
+            while (lanes) {
+                static const signed char gray[16] = {0, 1, 1, 0,  1, -2, 0,  -1,
+                                                     1, 0, -2, -1, 0, -1, -1, 0};
+                const ptrdiff_t k = pop_lane(&lanes);
+                hand->euler += gray[(a >> k & 1) | (b >> k & 1) << 1 | (c >> k & 1) << 2 |
+                                    (d >> k & 1) << 3];
+                if (!outline_trace_square(&hand->segments, phi + k, window->stride, i + k, j,
+                                          solid->grid->spacing))
+                    hand->fault.kind = NO_MEMORY;
+            }
+        }
+}
+
+static void fill_phi(const struct solid *solid, const struct crew *crew)
+{
+    crew_wait(crew);
+    if (!window_has_ghosts(&solid->next.window))
+        return;
+    if (crew->rank == 0)
+        window_fill_phi(&solid->next.window, solid->spans);
+    crew_wait(crew);
+}
+
+/* Surveys the new solid, and returns its Euler number. */
+static ptrdiff_t survey_together(struct solid *solid, const struct crew *crew)
+{
+    fill_phi(solid, crew);
+    survey(solid, crew);
+    crew_wait(crew);
+    struct box inside = NO_BOX;
+    ptrdiff_t euler = 0;
+    for (int rank = 0; rank < crew->size; rank++) {
+        inside = box_hull(inside, crew->hands[rank].inside);
+        euler += crew->hands[rank].euler;
+    }
+    if (crew->rank == 0) {
+        solid->next.window.inside = inside;
+        solid->next.window.euler = euler;
+    }
+    return euler;
+}
+
+struct fault solid_find_distances(struct solid *solid, const struct crew *crew)
+{
+    const struct grid *grid = solid->grid;
+    const struct window *window = &solid->next.window;
+    /* A piece cannot come loose without changing the Euler number, which is rare. */
+    if (survey_together(solid, crew) != solid->now.window.euler || solid->pieces == 0) {
+        crew_wait(crew);
+        if (crew->rank == 0 && crew->hands[0].fault.kind == NO_FAULT)
+            crew->hands[0].fault = solid_mend(solid);
+        survey_together(solid, crew);
+    }
+
+    const outline *outlines[MOST_THREADS];
+    for (int rank = 0; rank < crew->size; rank++) {
+        if (crew->hands[rank].fault.kind != NO_FAULT)
+            return crew->hands[rank].fault;
+        outlines[rank] = &crew->hands[rank].segments;
+    }
+    const struct box rows = crew_share(crew, window->box);
+    const struct canvas canvas = {window->phi + window_index(window, rows.low[X], rows.low[Y]),
+                                  window->stride,
+                                  rows,
+                                  {grid->spacing[X], grid->spacing[Y]},
+                                  band_width(grid)};
+    canvas_measure(&canvas, outlines, crew->size);
+    crew_wait(crew);
+    for (enum axis axis = X; axis < AXES && crew->rank == 0; axis++)
+        if (solid->spans[axis])
+            window_wrap(window, axis, 0, window->phi);
+    return box_is_empty(window->inside)
+               ? (struct fault){VANISHED, solid->number,
+                                grid_point(grid, solid->now.window.inside.low[X],
+                                           solid->now.window.inside.low[Y])}
+               : (struct fault){.kind = NO_FAULT};
+}

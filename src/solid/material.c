@@ -1,0 +1,115 @@
+/* Throughout, B = F F^T and I = tr B, which is 2 at rest; I - 1 stands for the square of the
+ * greatest stretch, which it approaches from below. */
+
+#include "solid/material.h"
+
+#include "grid/memory.h"
+
+#include <string.h>
+
+/* Neo-Hookean: W = (I - 2) / 2, and the stress is the deviator of B in three dimensions. */
+
+static void neo_hookean_respond(const double parameters[], const struct tensor *f,
+                                struct response *out)
+{
+    (void)parameters;
+    const struct symmetric b = left_cauchy_green(f);
+    const vec mean = (b.xx + b.yy + 1) * (1.0 / 3);
+    *out = (struct response){b.xx - mean, b.xy, b.yy - mean, b.xx + b.yy - 1};
+}
+
+/* I - 2 det F.  It equals I - 2 for the true F, and unlike that is not upset at first order by the
+ * small error in the discrete det F. */
+static vec distortion(const struct tensor *f)
+{
+    const vec stretching = f->at[X][X] - f->at[Y][Y];
+    const vec shearing = f->at[X][Y] + f->at[Y][X];
+    return stretching * stretching + shearing * shearing;
+}
+
+static vec neo_hookean_energy(const double parameters[], const struct tensor *f)
+{
+    (void)parameters;
+    return 0.5 * distortion(f);
+}
+
+/* Gent: W = -(Jm / 2) log(1 - (I - 2) / Jm), with Jm the first parameter.  The stress is the
+ * neo-Hookean one over that slack.  An extrapolated map can overshoot the limit, so the slack has
+ * a floor. */
+
+static const double LEAST_SLACK = 0.01;
+
+static vec gent_slack(const double parameters[], const struct tensor *f)
+{
+    return 1 - distortion(f) / parameters[0];
+}
+
+static void gent_respond(const double parameters[], const struct tensor *f, struct response *out)
+{
+    neo_hookean_respond(parameters, f, out);
+    const vec gain = 1 / vmax(gent_slack(parameters, f), splat(LEAST_SLACK));
+    const vec excess = distortion(f);
+    *out = (struct response){
+        gain * out->xx, gain * out->xy, gain * out->yy,
+        gain * (out->stiffness + gain * excess * (excess + 4) / (2 * parameters[0]))};
+}
+
+static vec gent_energy(const double parameters[], const struct tensor *f)
+{
+    vec slack = gent_slack(parameters, f);
+    for (int lane = 0; lane < LANES; lane++)
+        slack[lane] = log(fmax(slack[lane], LEAST_SLACK)) + fmin(slack[lane] / LEAST_SLACK - 1, 0);
+    return -0.5 * parameters[0] * slack;
+}
+
+/* Fibre-reinforced: neo-Hookean, plus W = k (|a|^2 - 1)^2 / 2 while |a| > 1, where a is F times
+ * the fibres' direction at rest.  The parameters are k and that unit vector. */
+
+struct fibre {
+    vec x, y, extension;
+};
+
+static struct fibre stretched_fibre(const double parameters[], const struct tensor *f)
+{
+    const vec x = f->at[X][X] * parameters[1] + f->at[X][Y] * parameters[2];
+    const vec y = f->at[Y][X] * parameters[1] + f->at[Y][Y] * parameters[2];
+    return (struct fibre){x, y, vmax(x * x + y * y - 1, splat(0))};
+}
+
+static void fibre_respond(const double parameters[], const struct tensor *f, struct response *out)
+{
+    neo_hookean_respond(parameters, f, out);
+    const struct fibre a = stretched_fibre(parameters, f);
+    const vec tension = 2 * parameters[0] * a.extension;
+    const vec square = a.extension + 1;
+    out->xx += tension * a.x * a.x;
+    out->xy += tension * a.x * a.y;
+    out->yy += tension * a.y * a.y;
+    out->stiffness += square * (tension + parameters[0] * square);
+}
+
+static vec fibre_energy(const double parameters[], const struct tensor *f)
+{
+    const vec extension = stretched_fibre(parameters, f).extension;
+    return neo_hookean_energy(parameters, f) + 0.5 * parameters[0] * extension * extension;
+}
+
+static const struct law laws[] = {{"neo-hookean", neo_hookean_respond, neo_hookean_energy},
+                                  {"gent", gent_respond, gent_energy},
+                                  {"fibre-reinforced", fibre_respond, fibre_energy}};
+
+const struct law *law_named(const char *name)
+{
+    for (size_t k = 0; k < LENGTH(laws); k++)
+        if (strcmp(laws[k].name, name) == 0)
+            return &laws[k];
+    return NULL;
+}
+
+double material_rest_stiffness(const struct material *material)
+{
+    const struct tensor identity = {{{splat(1), splat(0)}, {splat(0), splat(1)}}};
+    struct response response;
+    material->law->respond(material->parameters, &identity, &response);
+    return response.stiffness[0];
+}

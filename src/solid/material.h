@@ -1,0 +1,52 @@
+/* Constitutive laws: the stress as a function of the deformation gradient.
+ *
+ * A law is written for a unit shear modulus, in plane strain, with det F = 1.  To add one, write
+ * its two functions in material.c and give it a row in the table there. */
+
+#ifndef REFMAP_SOLID_MATERIAL_H
+#define REFMAP_SOLID_MATERIAL_H
+
+#include "grid/grid.h"
+
+enum { MATERIAL_PARAMETERS = 4 };
+
+/* at[row][column] */
+struct tensor {
+    vec at[AXES][AXES];
+};
+
+struct response {
+    vec xx, xy, yy; /* Cauchy stress, up to a pressure */
+    vec stiffness;  /* a bound on density times the squared speed of shear waves */
+};
+
+struct law {
+    const char *name;
+    void (*respond)(const double parameters[], const struct tensor *f, struct response *out);
+    vec (*energy)(const double parameters[], const struct tensor *f); /* per unit area */
+};
+
+struct material {
+    const struct law *law;
+    double parameters[MATERIAL_PARAMETERS];
+};
+
+/* NULL if there is none of that name. */
+const struct law *law_named(const char *name);
+
+/* The stiffness of the undeformed material. */
+double material_rest_stiffness(const struct material *material);
+
+/* The left Cauchy-Green tensor B = F F^T. */
+struct symmetric {
+    vec xx, xy, yy;
+};
+
+INLINE struct symmetric left_cauchy_green(const struct tensor *f)
+{
+    return (struct symmetric){f->at[X][X] * f->at[X][X] + f->at[X][Y] * f->at[X][Y],
+                              f->at[X][X] * f->at[Y][X] + f->at[X][Y] * f->at[Y][Y],
+                              f->at[Y][X] * f->at[Y][X] + f->at[Y][Y] * f->at[Y][Y]};
+}
+
+#endif

@@ -1,0 +1,151 @@
+/* Assembly of the mixture, band by band.  One thread makes a whole band, taking its bodies in a
+ * fixed order, so the sums are the same on any number of threads. */
+
+#include "solid/mixture.h"
+
+#include <stdlib.h>
+
+enum { ALWAYS_USED = 9, FIELD_COUNT = ALWAYS_USED + AXES };
+
+#define FIELDS(m)                                                                                  \
+    {                                                                                              \
+        &(m)->traction[X][X], &(m)->traction[X][Y], &(m)->traction[Y][X], &(m)->traction[Y][Y],    \
+            &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y],              \
+            &(m)->excess, &(m)->pull[X], &(m)->pull[Y]                                             \
+    }
+
+bool mixture_create(struct mixture *mixture)
+{
+    double **const fields[FIELD_COUNT] = FIELDS(mixture);
+    mixture->mean_density = mixture->fluid_density;
+    mixture->memory = fields_allocate(mixture->grid, SPARSE, FIELD_COUNT, fields);
+    if (!mixture->memory || !region_create(&mixture->region, mixture->grid))
+        return false;
+    mixture->bands = calloc((size_t)mixture->region.bands, sizeof *mixture->bands);
+    return mixture->bands != NULL;
+}
+
+void mixture_free(struct mixture *mixture)
+{
+    for (ptrdiff_t band = 0; mixture->bands && band < mixture->region.bands; band++)
+        free(mixture->bands[band].images.items);
+    free(mixture->bands);
+    free(mixture->images.items);
+    region_free(&mixture->region);
+    free(mixture->memory);
+}
+
+bool add_images(image_list *images, const struct grid *grid, struct image body,
+                const bool spans[AXES], double distance)
+{
+    const struct box reach = box_reach(grid, body.window->inside, distance);
+    const struct box nodes = {{0, 0}, {grid->cells[X] + 1, grid->cells[Y] + 1}};
+    struct box shifts = {{0, 0}, {1, 1}};
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (grid_is_periodic(grid, axis) && !spans[axis]) {
+            shifts.low[axis] = reach.low[axis] - 1 - wrap(reach.low[axis] - 1, grid->cells[axis]);
+            shifts.high[axis] = reach.high[axis];
+        }
+    for (ptrdiff_t y = shifts.low[Y]; y < shifts.high[Y]; y += grid->cells[Y])
+        for (ptrdiff_t x = shifts.low[X]; x < shifts.high[X]; x += grid->cells[X]) {
+            body.shift[X] = x;
+            body.shift[Y] = y;
+            body.box = box_overlap(box_shift(reach, -x, -y), nodes);
+            if (!box_is_empty(body.box) && !LIST_APPEND(images, body))
+                return false;
+        }
+    return true;
+}
+
+static bool sort_into_bands(struct mixture *mixture)
+{
+    for (ptrdiff_t band = 0; band < mixture->region.bands; band++)
+        mixture->bands[band].images.count = 0;
+    for (size_t k = 0; k < mixture->images.count; k++) {
+        const struct image *image = &mixture->images.items[k];
+        for (ptrdiff_t band = image->box.low[Y] / BLOCK; band * BLOCK < image->box.high[Y]; band++)
+            if (!LIST_APPEND(&mixture->bands[band].images, image))
+                return false;
+    }
+    return true;
+}
+
+static int leftmost_first(const void *a, const void *b)
+{
+    const struct image *p = *(const struct image *const *)a;
+    const struct image *q = *(const struct image *const *)b;
+    if (p->box.low[X] != q->box.low[X])
+        return p->box.low[X] < q->box.low[X] ? -1 : 1;
+    return (p > q) - (p < q);
+}
+
+static void clear_band(struct mixture *mixture, ptrdiff_t band)
+{
+    double **const fields[FIELD_COUNT] = FIELDS(mixture);
+    const ptrdiff_t stride = mixture->grid->stride;
+    const ptrdiff_t end = index_min((band + 1) * BLOCK, mixture->grid->cells[Y] + 1);
+    for (int k = 0; k < (mixture->tethered ? FIELD_COUNT : ALWAYS_USED); k++)
+        for (ptrdiff_t j = band * BLOCK; j < end; j++) {
+            double *row = *fields[k] + j * stride;
+            FOR_EACH_RUN (run, &mixture->region, band)
+                for (ptrdiff_t i = run->low, high = run->high; i < high; i += LANES)
+                    store(row + i, splat(0));
+        }
+    bool *marks = region_marks(&mixture->region, band);
+    for (ptrdiff_t block = 0; block < mixture->region.blocks; block++)
+        marks[block] = false;
+}
+
+static double band_mass(const struct mixture *mixture, ptrdiff_t band)
+{
+    vec mass = splat(0);
+    FOR_EACH_RUN (run, &mixture->region, band) {
+        const struct box box = run_cells(mixture->grid, run, band);
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box)
+                mass += keep(before(i, box.high[X]),
+                             load(mixture->excess + i + j * mixture->grid->stride));
+    }
+    return lane_sum(mass);
+}
+
+static void blend_band(struct mixture *mixture, ptrdiff_t index, double *scratch)
+{
+    struct band *band = &mixture->bands[index];
+    clear_band(mixture, index);
+    band->wave_speed_squared = 0;
+    band->fault.kind = NO_FAULT;
+    if (band->images.count > 1)
+        qsort(band->images.items, band->images.count, sizeof(void *), leftmost_first);
+    for (size_t k = 0; k < band->images.count; k++) {
+        const struct image *image = band->images.items[k];
+        if (!image->is_wall)
+            mixture_add_body(mixture, image, box_in_band(image->box, index), band);
+    }
+    if (band->images.count > 1)
+        mixture_add_contacts(mixture, index, (bool *)scratch);
+    region_index(&mixture->region, index);
+    band->mass = band_mass(mixture, index);
+}
+
+struct fault mixture_blend(struct mixture *mixture, const struct team *team)
+{
+    if (!sort_into_bands(mixture))
+        return (struct fault){.kind = NO_MEMORY};
+    PARALLEL_FOR_UNEVEN(team)
+    for (ptrdiff_t band = 0; band < mixture->region.bands; band++)
+        blend_band(mixture, band, team_scratch(team));
+
+    double mass = 0;
+    double fastest = 0;
+    for (ptrdiff_t band = 0; band < mixture->region.bands; band++) {
+        if (mixture->bands[band].fault.kind != NO_FAULT)
+            return mixture->bands[band].fault;
+        mass += mixture->bands[band].mass;
+        fastest = fmax(fastest, mixture->bands[band].wave_speed_squared);
+    }
+    const struct grid *grid = mixture->grid;
+    mixture->mean_density = mixture->fluid_density + mass / (double)(grid->cells[X] * grid->cells[Y]);
+    mixture->wave_speed = sqrt(fastest);
+    return (struct fault){.kind = NO_FAULT};
+}

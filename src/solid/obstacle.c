@@ -1,0 +1,117 @@
+#include "solid/obstacle.h"
+
+#include <stdlib.h>
+
+static double drag_at(const struct grid *grid, const double *phi, ptrdiff_t stride)
+{
+    if (*phi < 0)
+        return INFINITY;
+    double drag = 0;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const double h = grid->spacing[side_axis(side)];
+        const double beside = phi[(side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), stride)];
+        if (beside < 0)
+            drag += -beside / (*phi * h * h);
+    }
+    return drag;
+}
+
+static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
+{
+    const struct window *window = &obstacle->window;
+    const struct box box = box_overlap(box_grow(window->inside, 1, 1), window->core);
+    struct point moment = {{0, 0}};
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X) {
+            const double *phi = window->phi + window_index(window, i, j);
+            const double area = grid_cell_area(grid) * covered_fraction(grid, splat(*phi))[0];
+            obstacle->area += area;
+            for (enum axis c = X; c < AXES; c++)
+                moment.at[c] += area * grid_point(grid, i, j).at[c];
+            const struct held_cell cell = {
+                wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride,
+                {i, j},
+                drag_at(grid, phi, window->stride),
+                1};
+            if (cell.drag > 0 && !LIST_APPEND(&obstacle->cells, cell))
+                return false;
+        }
+    for (enum axis c = X; c < AXES; c++)
+        obstacle->centroid.at[c] = moment.at[c] / obstacle->area;
+    return true;
+}
+
+struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
+                             const struct shape *shape)
+{
+    struct window *window = &obstacle->window;
+    window->inside = shape_cells(shape, grid, obstacle->spans);
+    if (box_is_empty(window->inside))
+        return (struct fault){.kind = VANISHED};
+    if (!window_place(window, grid, window->inside, obstacle->spans, false))
+        return (struct fault){.kind = NO_MEMORY};
+    window_clear(window, grid, window->box);
+    FOR_EACH (j, window->core, Y)
+        FOR_EACH (i, window->core, X)
+            window->phi[window_index(window, i, j)] = shape_distance(shape, grid_point(grid, i, j));
+    window_fill_phi(window, obstacle->spans);
+    return fault_unless(list_cells(obstacle, grid), NO_MEMORY);
+}
+
+void obstacle_free(struct obstacle *obstacle)
+{
+    window_free(&obstacle->window);
+    free(obstacle->cells.items);
+}
+
+/* A solid's level at a cell of the grid, in whichever period its window covers. */
+static double level_at(const struct solid *solid, const ptrdiff_t cell[AXES])
+{
+    const struct window *window = &solid->now.window;
+    ptrdiff_t at[AXES];
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const ptrdiff_t low = window->core.low[axis];
+        at[axis] = grid_is_periodic(solid->grid, axis)
+                       ? low + wrap(cell[axis] - low, solid->grid->cells[axis])
+                       : cell[axis];
+    }
+    return box_contains(window->core, cell_box(at[X], at[Y]))
+               ? window->phi[window_index(window, at[X], at[Y])]
+               : band_width(solid->grid);
+}
+
+bool obstacle_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_density)
+{
+    struct held_cell *cells = obstacle->cells.items;
+    bool overlap = false;
+    for (size_t k = 0; k < obstacle->cells.count && !overlap; k++)
+        overlap = isinf(cells[k].drag) && level_at(solid, cells[k].at) < grid_coarsest(solid->grid);
+    if (!overlap || solid->now.gone)
+        return true;
+    for (size_t k = 0; k < obstacle->cells.count; k++) {
+        const double fraction = solid_fraction(solid->blur, splat(level_at(solid, cells[k].at)))[0];
+        const double fluid = (1 - fraction) * fluid_density;
+        cells[k].share *= fluid / (fluid + fraction * solid->density);
+    }
+    return LIST_APPEND(&solid->clamps, &obstacle->window);
+}
+
+bool wall_window_create(struct window *window, const struct grid *grid, enum side side)
+{
+    const enum axis normal = side_axis(side);
+    const bool spans[AXES] = {false, false};
+    struct box beyond = grid_box(grid);
+    beyond.low[normal] = side_is_high(side) ? grid->cells[normal] : -1;
+    beyond.high[normal] = beyond.low[normal] + 1;
+    window->inside = beyond;
+    if (!window_place(window, grid, beyond, spans, false))
+        return false;
+    window_clear(window, grid, window->box);
+    FOR_EACH (j, window->box, Y)
+        FOR_EACH (i, window->box, X) {
+            const double along = grid_point(grid, i, j).at[normal] - grid->origin[normal];
+            window->phi[window_index(window, i, j)] =
+                side_is_high(side) ? grid_length(grid, normal) - along : along;
+        }
+    return true;
+}

@@ -1,0 +1,53 @@
+/* A shape in reference coordinates, as a table of the signed distance from its outline.
+ *
+ * The user's function is sampled once: on a lattice of cell centres, and then on a finer one in
+ * the squares that the outline may cross.  Only its zero contour matters after that. */
+
+#ifndef REFMAP_SOLID_SHAPE_H
+#define REFMAP_SOLID_SHAPE_H
+
+#include "grid/interpolate.h"
+#include "grid/memory.h"
+
+enum {
+    SUBDIVISIONS = 4, /* of a square of the coarse lattice, along each axis */
+    SQUARE_SAMPLES = (SUBDIVISIONS + 1) * (SUBDIVISIONS + 1),
+    SHAPE_REACH = 4 /* distances are kept up to this many cells */
+};
+
+typedef LIST(size_t) index_list;
+
+struct samples {
+    struct lattice lattice;
+    const double *coarse;
+    index_list squares; /* as the entries of their lower left corners */
+    const double *fine; /* SQUARE_SAMPLES for each of the squares, by row */
+};
+
+/* Lists the squares that need fine samples.  False if memory is short. */
+bool samples_choose_squares(struct samples *samples);
+
+struct shape {
+    struct lattice coarse, table;
+    double *distance;
+    bool too_thin; /* for the grid to carry, over a part of its length */
+};
+
+/* Prepares a zeroed shape.  Free it even if this fails. */
+bool shape_create(struct shape *shape, const struct samples *samples);
+void shape_free(struct shape *shape);
+
+INLINE double shape_distance(const struct shape *shape, struct point point)
+{
+    return bilinear(shape->distance, lattice_square(&shape->table, point));
+}
+
+INLINE struct point lattice_point(const struct lattice *lattice, size_t entry)
+{
+    const ptrdiff_t row = (ptrdiff_t)entry / lattice->count[X];
+    const ptrdiff_t column = (ptrdiff_t)entry - row * lattice->count[X];
+    return (struct point){{lattice->origin[X] + (double)column * lattice->spacing[X],
+                           lattice->origin[Y] + (double)row * lattice->spacing[Y]}};
+}
+
+#endif

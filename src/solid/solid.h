@@ -1,0 +1,145 @@
+/* A soft solid, described by its reference map xi: where each point of it started. */
+
+#ifndef REFMAP_SOLID_SOLID_H
+#define REFMAP_SOLID_SOLID_H
+
+#include "flow/flow.h"
+#include "grid/stencil.h"
+#include "solid/actuator.h"
+#include "solid/fault.h"
+#include "solid/outline.h"
+#include "solid/window.h"
+
+/* A spring that draws the material of a region to a rigid motion of its reference position. */
+struct tether {
+    struct shape region;
+    double stiffness; /* acceleration per unit of displacement */
+    struct point pivot;
+    double cosine, sine; /* of the present angle */
+    struct point offset;
+};
+
+struct solid {
+    const struct grid *grid;
+    const struct blur *blur;
+    size_t number;
+    struct shape shape;
+    bool spans[AXES];
+
+    struct material material;
+    double modulus;  /* the greatest shear modulus */
+    double *grading; /* on shape.coarse, the modulus as a fraction of that; NULL if uniform */
+    double density, viscosity;
+    double wave_speed; /* of shear waves in it, undeformed */
+    double extra_viscosity;
+
+    LIST(struct tether) tethers;
+    LIST(struct actuator) actuators;
+
+    /* What it touched when it was made.  It sticks to these, and is not repelled by them. */
+    bool touches[SIDES];
+    LIST(const struct window *) clamps;
+    ptrdiff_t pieces;
+
+    /* The state, and that after the step in progress. */
+    struct solid_state {
+        struct window window;
+        double slide[SIDES]; /* how far each side has moved along itself */
+        bool gone;           /* out through a side; the window is its last */
+    } now, next;
+};
+
+/* The threads that work on one solid together, each on its own rows. */
+struct crew {
+    int rank, size;
+    struct hand *hands; /* one for each rank */
+};
+
+/* A cell of the band, and the map found for it. */
+struct band_cell {
+    ptrdiff_t i, j;
+    double xi[AXES];
+};
+
+enum { MOST_ASPECT = 16, MOST_LAYERS = BAND * MOST_ASPECT + 1 };
+
+/* One thread's work space and findings. */
+struct hand {
+    LIST(struct band_cell) layers[MOST_LAYERS];
+    outline segments;
+    struct box inside;
+    ptrdiff_t euler;
+    struct fault fault;
+};
+
+void hand_free(struct hand *hand);
+
+INLINE void crew_wait(const struct crew *crew)
+{
+    if (crew->size > 1) {
+#pragma omp barrier
+    }
+}
+
+/* This thread's share of the rows of BOX. */
+INLINE struct box crew_share(const struct crew *crew, struct box box)
+{
+    const ptrdiff_t first = box.low[Y];
+    const ptrdiff_t rows = box_size(box, Y);
+    box.low[Y] = first + rows * crew->rank / crew->size;
+    box.high[Y] = first + rows * (crew->rank + 1) / crew->size;
+    return box;
+}
+
+/* The cells of the grid, or of its periodic continuation, whose centres are in a shape. */
+struct box shape_cells(const struct shape *shape, const struct grid *grid, const bool spans[AXES]);
+
+/* Gives a solid whose description is filled in its undeformed state. */
+struct fault solid_start(struct solid *solid);
+void solid_free(struct solid *solid);
+
+/* Sets the modulus to VALUES at the points of shape.coarse where they are positive, and to nearby
+ * values elsewhere.  False if memory is short. */
+bool solid_grade(struct solid *solid, const double *values);
+
+/* Finds solid->next, after flow_predict.  Every member of the crew calls it and gets the same
+ * answer. */
+struct fault solid_advance(struct solid *solid, const struct flow *flow, double dt,
+                           const struct crew *crew);
+
+/* The work that this takes, roughly, in cells. */
+INLINE ptrdiff_t solid_workload(const struct solid *solid)
+{
+    const struct box box = solid->now.window.box;
+    return solid->now.gone ? 0 : box_size(box, X) * box_size(box, Y);
+}
+
+/* Its parts, in order. */
+void solid_transport(const struct solid *solid, const struct flow *flow, double dt,
+                     struct box rows);
+void solid_extrapolate(const struct solid *solid, const struct crew *crew);
+void solid_wrap_map(const struct solid *solid);
+void solid_fill_map_ghosts(const struct solid *solid, const struct walls *walls);
+void solid_find_surface(const struct solid *solid, struct box rows);
+struct fault solid_find_distances(struct solid *solid, const struct crew *crew);
+
+/* Finds the connected pieces of the new solid, and turns loose specks into fluid. */
+struct fault solid_mend(struct solid *solid);
+
+/* A reference point moved into the first period of each axis that the solid spans. */
+INLINE struct point solid_fold(const struct solid *solid, struct point xi)
+{
+    const struct grid *grid = solid->grid;
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (solid->spans[axis])
+            xi.at[axis] -= grid_length(grid, axis) *
+                           floor((xi.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
+    return xi;
+}
+
+INLINE struct point lane_point(struct vec2 points, ptrdiff_t lane)
+{
+    return (struct point){{points.at[X][lane], points.at[Y][lane]}};
+}
+
+#endif
