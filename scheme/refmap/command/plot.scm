@@ -1,6 +1,7 @@
 ;;; refmap plot: the figure that suits a dataset, or the one that the options ask for.
 
 (define-module (refmap command plot)
+  #:use-module (ice-9 format)
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
@@ -68,14 +69,14 @@ Any other variable, such as kinetic_energy:
   (define (draw-field)
     (refuse-selection "a field")
     (draw "a field" plot-field
-          (output (simple-format #f "~a~a" (or (option 'field) 'field)
-                                 (if (option 'time) (simple-format #f "-t~a" (cell->string (option 'time))) "")))
+          (output (format #f "~a~@[-t~a~]" (or (option 'field) 'field)
+                          (and=> (option 'time) cell->string)))
           (list dataset) options `((time #:time) ,@field-options)))
 
   (define (draw-probe)
     (refuse-selection "a probe")
     (draw "a probe" plot-probe
-          (output (simple-format #f "~a-~a" (or (option 'probe) 'probe) (or (option 'coordinate) 'y)))
+          (output (format #f "~a-~a" (or (option 'probe) 'probe) (or (option 'coordinate) 'y)))
           (list dataset) options
           `((probe #:name) (from #:from) (to #:to)
             (coordinate #:coordinate ,(lambda (_ text) (string->symbol text))))))
@@ -86,7 +87,7 @@ Any other variable, such as kinetic_energy:
           `((against #:against) ,@log-options)))
 
   (define (draw-table value)
-    (cond ((string-contains (symbol->string value) "error")
+    (cond ((and (string-contains (symbol->string value) "error") (not (has? 'run-status)))
            (draw-variable value #:log-x? #t #:log-y? #t))
           ((or (option 'x) (option 'y) (> (length (sweep-parameters dataset value where)) 1))
            (draw "a phase diagram" plot-phase-diagram (output value)

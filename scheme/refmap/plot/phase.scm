@@ -23,17 +23,20 @@
     (() #f)
     ((row . _) (real? (assq-ref row name)))))
 
+;; A sweep's dataset has its parameters before this variable, and its results after.
+(define divider 'run-status)
+
 (define (sweep-result file)
-  "Return the result to draw from the sweep's dataset FILE: the amplitude if it has one,
-or else the last numeric variable that varies over the whole sweep; #f if there is none."
+  "Return the result to draw from the sweep's dataset or table FILE: the amplitude, or
+else the first that is numeric and varies over the whole sweep; #f if there is none."
   (let* ((names (variable-names file))
          (rank (lambda (name) (length (dimension-names file name))))
-         (most (fold max 1 (map rank names))))
+         (full (if (memq divider names) (rank divider) (fold max 1 (map rank names)))))
     (find (lambda (name)
-            (and (memq name names) (= (rank name) most)
+            (and (memq name names) (= (rank name) full)
                  (not (memq name (dimension-names file name)))
                  (numeric-variable? file name)))
-          (cons 'amplitude (reverse names)))))
+          (cons 'amplitude (or (memq divider names) names)))))
 
 (define (sweep-parameters file value where)
   "List the numeric parameters over which VALUE varies in the sweep's dataset FILE, of
@@ -41,7 +44,10 @@ its runs that match WHERE.  Re and the mass ratio come first."
   (let* ((dimensions (dimension-names file value))
          (candidates (delete-duplicates
                       (append '(re mass-ratio)
-                              (if (equal? dimensions '(point)) (variable-names file) dimensions))))
+                              (if (equal? dimensions '(point))
+                                  (take-while (lambda (name) (not (eq? name divider)))
+                                              (variable-names file))
+                                  dimensions))))
          (rows (select-rows who file value candidates where)))
     (filter (lambda (name)
               (and (not (memq name (list 'point value)))
