@@ -6,6 +6,7 @@ librefmap_la_SOURCES += \
   src/io/digest.c src/io/digest.h
 
 MODULES += \
+  scheme/refmap/checkpoint.scm \
   scheme/refmap/command.scm \
   scheme/refmap/command/launching.scm \
   scheme/refmap/command/list.scm \
@@ -13,19 +14,26 @@ MODULES += \
   scheme/refmap/command/reproduce.scm \
   scheme/refmap/command/run.scm \
   scheme/refmap/context.scm \
+  scheme/refmap/course.scm \
   scheme/refmap/dataset.scm \
   scheme/refmap/errors.scm \
   scheme/refmap/experiment.scm \
   scheme/refmap/files.scm \
+  scheme/refmap/frame.scm \
   scheme/refmap/interrupts.scm \
   scheme/refmap/journal.scm \
   scheme/refmap/launch.scm \
+  scheme/refmap/layout.scm \
+  scheme/refmap/loop.scm \
+  scheme/refmap/memory.scm \
   scheme/refmap/netcdf.scm \
   scheme/refmap/parameters.scm \
   scheme/refmap/progress.scm \
   scheme/refmap/provenance.scm \
   scheme/refmap/record.scm \
+  scheme/refmap/recorder.scm \
   scheme/refmap/results.scm \
+  scheme/refmap/resume.scm \
   scheme/refmap/run.scm
 
 # One launcher is for the build folder, and one is to be installed.
@@ -42,3 +50,9 @@ bin/refmap install-bin/refmap: build-aux/refmap.in Makefile
 	  -e 's|[@]pre_inst_env@|$(launcher_environment)|' -e 's|[@]GUILE@|$(GUILE)|' \
 	  -e 's|[@]moddir@|$(moddir)|' -e 's|[@]godir@|$(godir)|' $< > $@.tmp
 	$(AM_V_at)chmod +x $@.tmp && mv $@.tmp $@
+
+dist_doc_DATA += doc/datasets.md doc/experiments.md
+
+TESTS += tests/command.scm tests/dataset.scm tests/resume.scm tests/run.scm
+SLOW_TESTS += tests/resume.scm
+EXTRA_DIST += tests/experiment-support.scm

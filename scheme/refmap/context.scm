@@ -105,6 +105,10 @@ beside the experiment.  The file goes on record in the run's datasets, from whic
   (define context (current-context))
   (define (regular? file)
     (and (file-exists? file) (eq? (stat:type (stat file)) 'regular)))
+  (define (own-output? file)
+    (and (file-exists? file)
+         (or (not (absolute-file-name? file))
+             (string-prefix? (in-vicinity (getcwd) "") (canonicalize-path file)))))
   (define (search)
     (find regular? (if (absolute-file-name? name)
                        (list name)
@@ -122,6 +126,6 @@ beside the experiment.  The file goes on record in the run's datasets, from whic
     ((_ sum (? bytevector? bytes)) (use (unpack-input name sum bytes) sum))
     ((_ sum #f) (use (or (search) name) sum))
     ('unknown
-     (cond ((and (not (absolute-file-name? name)) (file-exists? name)) name)
+     (cond ((own-output? name) name)
            ((search) => (lambda (file) (use file #f)))
            (else name)))))

@@ -19,7 +19,7 @@
             ;; For the rest of refmap.
             call-with-dataset
             filled-dimensions
-            read-variable
+            stored-results
             encode-variable
             variable-dimensions
             variable-definition
@@ -150,9 +150,15 @@ or a list of numbers.  Return #f if there is none."
         (any (lambda (spelling) (assoc-ref attributes spelling))
              (spellings 'dataset-attribute "the name" name))))))
 
+(define (stored-results id)
+  "Return the results that report! put in the open dataset ID, as an alist."
+  (match (text->datum (assoc-ref (netcdf-attributes id) "results"))
+    ((and results (((? symbol?) . _) ...)) results)
+    (_ '())))
+
 (define (dataset-results file)
   "Return the results that report! put in the dataset FILE, as an alist."
-  (or (text->datum (dataset-attribute file "results")) '()))
+  (call-with-dataset 'dataset-results file stored-results))
 
 ;;; Writing.
 

@@ -16,11 +16,11 @@
                     (filter (lambda (interface) (equal? (module-name interface) '(refmap)))
                             (module-uses module)))))
 
-(define* (describe-exception exception #:optional (module (current-module)))
-  "Return the cause of EXCEPTION in words.  A misspelt name is looked for in MODULE."
+(define (describe-exception exception)
+  "Return the cause of EXCEPTION in words.  A misspelt name is looked for in the current module."
   (match (cons (exception-kind exception) (exception-args exception))
     (('unbound-variable _ _ (name) . _)
-     (let ((advice (suggestion name (delete name (visible-names module)))))
+     (let ((advice (suggestion name (delete name (visible-names (current-module))))))
        (simple-format #f "~a is not defined~a" name
                       (if (string-prefix? "did you mean" advice) (string-append "; " advice) ""))))
     (('syntax-error who message _ form . _)

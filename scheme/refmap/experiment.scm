@@ -1,12 +1,14 @@
 ;;; An experiment: a Scheme program, with parameters that can be listed without running it.
 
 (define-module (refmap experiment)
-  #:use-module (ice-9 control)
   #:use-module (ice-9 ftw)
   #:use-module (ice-9 match)
+  #:use-module (ice-9 string-fun)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
   #:autoload (system base compile) (compile)
+  #:use-module (system vm loader)
+  #:use-module (system vm vm)
   #:use-module (refmap check)
   #:use-module (refmap command options)
   #:use-module (refmap config)
@@ -39,8 +41,8 @@
 
 ;;; Reading.
 
-(define (read-forms text label)
-  "Return the forms in TEXT as syntax, which messages will place in the file LABEL."
+(define (read-forms text label file)
+  "Return as syntax the forms in TEXT, which is that of FILE.  Messages call it LABEL."
   (define port (open-input-string text))
   (define (line-of-next-form)
     (match (peek-char port)
@@ -57,15 +59,17 @@
           (if (string-contains cause "end of input")
               (fail #f "~a:~a: the form that starts here never ends; a ~a is missing" label line
                     (if (string-contains cause "string") "closing quote" "closing parenthesis"))
-              (fail #f "~a" cause))))))
-  (set-port-filename! port label)
+              (fail #f "~a" (string-replace-substring cause file label)))))))
+  (set-port-filename! port file)
   (unfold eof-object? identity
           (lambda (_) (read-form (line-of-next-form)))
           (read-form (line-of-next-form))))
 
 (define* (make-experiment name text #:key file (label (string-append name ".scm")))
   "Return the experiment NAME whose program is TEXT, read from FILE if from any."
-  (%make-experiment name file label text (read-forms text label)))
+  (match (read-forms text label (or file label))
+    (() (fail #f "~a holds no program" label))
+    (forms (%make-experiment name file label text forms))))
 
 (define (shipped-experiments)
   "Return the names of the experiments that come with refmap."
@@ -152,19 +156,20 @@ told without running it, or raise a usage error."
 
 (define backtrace-wanted? (make-parameter #f))
 
-(define (run-form form module)
-  "Compile FORM and run it in MODULE.  The baseline compiler starts at once, keeps line
-numbers, and leaves the rest to the JIT."
-  (compile form #:env module #:optimization-level 1 #:warning-level 0))
+(define (run-form form)
+  "Compile FORM and run it in the current module.  The baseline compiler starts at once, keeps
+line numbers, and leaves the rest to the JIT."
+  ((load-thunk-from-memory (compile form #:env (current-module) #:to 'bytecode
+                                    #:optimization-level 1 #:warning-level 0))))
+
+(define (input-forms name)
+  (let ((file (input-file name)))
+    (read-forms (read-program-text file) name (absolute-file-name file))))
 
 (define (make-experiment-module)
   "Return a module for an experiment, in which (refmap) is ready and the usual ways of
 reading a file go through input-file."
   (define module (make-fresh-user-module))
-  (define (load-input name)
-    (let ((file (input-file name)))
-      (for-each (lambda (form) (run-form form module))
-                (read-forms (read-program-text file) name))))
   (set-module-declarative?! module #f)
   (module-use! module (resolve-interface '(refmap)))
   (for-each (lambda (name procedure)
@@ -172,43 +177,45 @@ reading a file go through input-file."
                               (lambda (file . rest) (apply procedure (input-file file) rest))))
             '(open-input-file call-with-input-file with-input-from-file)
             (list open-input-file call-with-input-file with-input-from-file))
-  (module-define! module 'load load-input)
-  (eval `(define-macro (include name)
-           (cons 'begin (,(lambda (name)
-                            (syntax->datum (read-forms (read-program-text (input-file name)) name)))
-                         name)))
-        module)
+  (module-define! module 'load (lambda (name) (for-each run-form (input-forms name))))
+  (eval `(define-macro (include name) (cons 'begin (syntax->datum (,input-forms name)))) module)
   module)
 
 (define (line-of source)
   (and=> (and (list? source) (assq-ref source 'line)) 1+))
 
+(define stack-limit-in-words (* 16 1024 1024))
+
 (define (evaluate-experiment experiment)
   "Run the program of EXPERIMENT.  An error in it is raised again with its file and line."
-  (define label (experiment-label experiment))
-  (define module (make-experiment-module))
-  (define (locate exception form)
-    (let ((stack (make-stack #t)))
-      (when (backtrace-wanted?)
-        (display-backtrace stack (current-error-port)))
-      (simple-format #f "~a:~a: ~a" label
-                     (or (match (cons (exception-kind exception) (exception-args exception))
-                           (('syntax-error _ _ source . _) (line-of source))
-                           (_ #f))
-                         (innermost-line stack label)
-                         (line-of (syntax-source form)))
-                     (describe-exception exception module))))
+  (define (explain form exception stack outer-frames)
+    (when (backtrace-wanted?)
+      (display-backtrace stack (current-error-port) #f
+                         (min 100 (max 1 (- (stack-length stack) outer-frames 2)))))
+    (fail #f "~a:~a: ~a" (experiment-label experiment)
+          (or (match (cons (exception-kind exception) (exception-args exception))
+                (('syntax-error _ _ source . _) (line-of source))
+                (_ #f))
+              (innermost-line stack (assq-ref (syntax-source form) 'filename))
+              (line-of (syntax-source form)))
+          (describe-exception exception)))
   (define (run form)
-    (and=> (let/ec escape
-             (with-exception-handler
-                 (lambda (exception)
-                   (if (memq (exception-kind exception)
-                             '(quit refmap-halt refmap-interrupt refmap-usage-error))
-                       (raise-exception exception)
-                       (escape (locate exception form))))
-               (lambda () (run-form form module) #f)))
-           (lambda (message) (fail #f "~a" message))))
+    (define failure (make-prompt-tag))
+    (define outer-frames (stack-length (make-stack #t)))
+    (define (escape exception)
+      (if (memq (exception-kind exception) '(quit refmap-halt refmap-interrupt refmap-usage-error))
+          (raise-exception exception)
+          (abort-to-prompt failure exception (make-stack #t raise-exception))))
+    (call-with-prompt failure
+      (lambda ()
+        (with-exception-handler escape
+          (lambda ()
+            (call-with-stack-overflow-handler stack-limit-in-words
+              (lambda () (run-form form))
+              (lambda ()
+                (fail #f "calls nest too deeply; does a procedure call itself for ever?"))))))
+      (lambda (_ exception stack) (explain form exception stack outer-frames))))
   (save-module-excursion
    (lambda ()
-     (set-current-module module)
+     (set-current-module (make-experiment-module))
      (for-each run (experiment-forms experiment)))))

@@ -21,28 +21,46 @@ ARGUMENTS."
 ;; Handlers belong to the whole process, so other threads leave them alone.
 (define main-thread (current-thread))
 
+(define (take-signals! handler)
+  "Put HANDLER in charge of SIGINT and SIGTERM.  Return a procedure that gives them back, and
+does nothing when called again."
+  (let* ((signals (if (eq? (current-thread) main-thread) (list SIGINT SIGTERM) '()))
+         (previous (map (lambda (signal) (sigaction signal handler SA_RESTART)) signals)))
+    (lambda ()
+      (for-each (match-lambda* ((signal (action . flags)) (sigaction signal action flags)))
+                signals previous)
+      (set! signals '())
+      (set! previous '()))))
+
 (define (call-with-signal-handler handler thunk)
   "Call THUNK with HANDLER in charge of SIGINT and SIGTERM."
-  (define signals (if (eq? (current-thread) main-thread) (list SIGINT SIGTERM) '()))
-  (define actions (map (const (cons handler SA_RESTART)) signals))
-  (define (swap!)
-    (set! actions (map (match-lambda* ((signal (action . flags)) (sigaction signal action flags)))
-                       signals actions)))
-  (dynamic-wind swap! thunk swap!))
+  (let ((give-back! (take-signals! handler)))
+    (dynamic-wind (const #t) thunk give-back!)))
 
 ;; A signal often comes twice at once, from a terminal and from a parent process.
 (define seconds-of-patience 2)
 
 (define (call-with-deferred-signals proc)
-  "Call PROC with a procedure that returns the signal received meanwhile, or #f.  If PROC
-is slow to notice, a second signal interrupts it at once."
+  "Call PROC with a thunk that returns the signal received meanwhile, or #f, and in the end
+return that.  If PROC is slow to notice, a second Ctrl-C interrupts it at once."
   (define received #f)
   (define received-at #f)
-  (call-with-signal-handler
-   (lambda (signal)
-     (cond ((not received)
-            (set! received signal)
-            (set! received-at (wall-time)))
-           ((> (- (wall-time) received-at) seconds-of-patience)
-            (raise-interrupt "interrupted twice, so stopped at once"))))
-   (lambda () (proc (lambda () received)))))
+  (define over? #f)
+  (define give-back!
+    (take-signals!
+     (lambda (signal)
+       (cond (over? (unless received (kill (getpid) signal)))
+             ((not received)
+              (set! received signal)
+              (set! received-at (wall-time)))
+             ((and (= signal SIGINT) (> (- (wall-time) received-at) seconds-of-patience))
+              (raise-interrupt "interrupted twice, so stopped at once"))))))
+  (define (end! . _)
+    (give-back!)
+    (set! over? #t))
+  (dynamic-wind
+    (const #t)
+    ;; An error may open a REPL without unwinding, and Ctrl-C must work there.
+    (lambda () (with-throw-handler #t (lambda () (proc (lambda () received))) end!))
+    end!)
+  received)

@@ -18,7 +18,9 @@
   #:export (current-journal
             make-journal
             journal-halt
+            journal-resumed?
             journal-lenient?
+            journal-tentative?
             journal-interruption
             set-journal-interruption!
             checkpoint-file
@@ -32,13 +34,14 @@
             save-journal!))
 
 (define-record-type <journal>
-  (%make-journal folder context assigned halt lenient? end-times tentative? last-call
+  (%make-journal folder context assigned halt resumed? lenient? end-times tentative? last-call
                  untils progress saved-at finishers interruption)
   journal?
   (folder journal-folder)
   (context journal-context)
   (assigned journal-assigned)           ;parameter values known before the program declares them
   (halt journal-halt)                   ;(call . steps) at which to act out an interruption
+  (resumed? journal-resumed?)
   (lenient? journal-lenient?)           ;whether checkpoints may be out of date by design
   (end-times journal-end-times)         ;each (NAME OLD NEW), changed on trust as an end time
   (tentative? journal-tentative? set-journal-tentative!)
@@ -64,10 +67,11 @@
                     (or (scandir folder) '()))
         <))
 
-(define* (make-journal folder context #:key (assigned '()) halt lenient? (end-times '()) changed?)
+(define* (make-journal folder context
+                       #:key (assigned '()) halt resumed? lenient? (end-times '()) changed?)
   "Return the journal of the run with CONTEXT in FOLDER.  CHANGED? tells that it is resumed
 with a program or parameters other than those on record."
-  (%make-journal folder context assigned halt lenient? end-times changed?
+  (%make-journal folder context assigned halt resumed? lenient? end-times changed?
                  (fold max 0 (checkpointed-calls folder)) '() 0 (wall-time) '() #f))
 
 (define* (save-journal! journal status #:key error)
@@ -124,12 +128,10 @@ the last checkpoint, any changes go on record."
     (save-journal! journal 'running)))
 
 (define (at-finish! journal key finish)
-  "Have JOURNAL call FINISH, once for each KEY, when the experiment ends.  Its argument tells
-whether the program ran to its end."
-  (unless (assq key (journal-finishers journal))
-    (set-journal-finishers! journal (acons key finish (journal-finishers journal)))))
+  "Have JOURNAL call FINISH when the experiment ends, in place of any earlier one with KEY.
+Its argument tells whether the program ran to its end."
+  (set-journal-finishers! journal (with-entry (journal-finishers journal) key finish)))
 
 (define (finish-journal! journal done?)
   "Do what JOURNAL has put off until the end.  DONE? tells whether the program got there."
-  (for-each (lambda (entry) ((cdr entry) done?))
-            (reverse (journal-finishers journal))))
+  (for-each (lambda (entry) ((cdr entry) done?)) (journal-finishers journal)))

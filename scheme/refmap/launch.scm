@@ -139,8 +139,9 @@ a new run, as far as FORCE? allows, and return #f."
                   #f)
           (resume? (fail #f "cannot resume: ~a is missing or damaged; --force starts again"
                          (run-record-file folder)))
-          (else (fail #f "~a holds a run already; ~a" folder
-                      "go on with --resume, overwrite it with --force, or choose another folder")))))
+          (else
+           (fail #f "~a holds a run already; ~a" folder
+                 "go on with --resume, overwrite it with --force, or choose another folder")))))
 
 (define (call-in-folder folder thunk)
   (let ((previous (getcwd)))
@@ -216,7 +217,7 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
                                                    (file (list (dirname file)))))))
     (define journal
       (make-journal home context #:halt halt #:changed? changed? #:end-times end-times
-                    #:lenient? (or force? (pair? stages))
+                    #:resumed? (and record #t) #:lenient? (or force? (pair? stages))
                     #:assigned (delete-duplicates (append assigned inherited)
                                                   (lambda (a b) (eq? (car a) (car b))))))
     (remove-partial-files folder)

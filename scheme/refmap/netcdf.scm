@@ -56,27 +56,36 @@ anything else that NetCDF or a plotting program would refuse."
 ;; The library is not safe for threads.
 (define library-lock (make-recursive-mutex))
 
-(define (call-with-id port open use)
+(define* (call-with-id port open use #:key written?)
   "Call USE with the id that OPEN returns for the file behind PORT.  The library gets
 the descriptor for a name: it would take some real names for URLs or Windows paths,
 and the real name may pass to another file at any moment."
   (with-mutex library-lock
     (let ((id (open (simple-format #f "/dev/fd/~a" (fileno port)))))
-      (dynamic-wind (const #t) (lambda () (use id)) (lambda () (%close id))))))
+      (dynamic-wind
+        (const #t)
+        (lambda ()
+          (call-with-values (lambda () (use id))
+            (lambda results
+              (when written?
+                (%finish id)
+                (set! id #f))
+              (apply values results))))
+        (lambda () (when id (%abandon id)))))))
 
 (define (call-with-descriptor file flags use)
   "Call USE with a port on FILE, opened with FLAGS, and close it however USE ends."
   (let ((port (open file (logior flags O_CLOEXEC O_NONBLOCK))))
     (dynamic-wind (const #t) (lambda () (use port)) (lambda () (close-port port)))))
 
-(define (call-with-netcdf who file use)
-  "Call USE with FILE open for reading, failing on behalf of WHO."
+(define* (call-with-netcdf who file use #:key (action "read"))
+  "Call USE with FILE open for reading.  A failure says that WHO cannot do ACTION to it."
   (define (open-for-reading name)
     (catch 'netcdf-error
-      (lambda () (%open name #f))
+      (lambda () (%open-to-read name))
       (lambda (key cause)
         (fail who "~a is not a NetCDF file, or it is truncated or damaged (~a)" file cause))))
-  (with-file-errors who "read" file
+  (with-file-errors who action file
     (lambda ()
       (call-with-descriptor file O_RDONLY
         (lambda (port)
@@ -104,8 +113,8 @@ they are all there; if the disk fills first, the file is put back as it was."
             (dynamic-wind
               (const #t)
               (lambda ()
-                (call-with-id port (lambda (name) (%open name #t))
-                              (lambda (id) (write-to id) (%sync id)))
+                (call-with-id port (lambda (name) (%open-to-append name size))
+                              write-to #:written? #t)
                 (set! done? #t))
               (lambda ()
                 (unless done?
@@ -148,8 +157,8 @@ are alists of strings, numbers, lists of numbers and bytevectors.  The format is
                     variables)
           (put-attributes id #f attributes)
           (%end-definitions id)
-          (write-to id)
-          (%sync id))))))
+          (write-to id))
+        #:written? #t))))
 
 ;;; Contents of an open file.
 

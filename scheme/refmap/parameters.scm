@@ -58,7 +58,8 @@ DEFAULT unless `refmap run' or a sweep gives it a value.  DOC says what it means
        "~a=~a is not one number.~a" name text
        (string-join
         (filter identity
-                (list (meaning "^[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?$" "If the comma is decimal" ".")
+                (list (meaning "^[-+]?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?$"
+                               "If the comma is decimal" ".")
                       (meaning "^[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+$" "If it marks thousands" "")
                       (simple-format #f "For a run with each value, use `refmap sweep ... ~a=~a'"
                                      name text)))

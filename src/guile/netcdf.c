@@ -10,7 +10,7 @@
 
 void refmap_init_netcdf(void);
 
-enum { MOST_DIMENSIONS = 32 };
+enum { MOST_DIMENSIONS = 32, SMALLEST_BLOCK = 256, LARGEST_BLOCK = 64 * 1024 };
 
 static void check(int status)
 {
@@ -65,32 +65,45 @@ static nc_type to_type(SCM symbol)
 static SCM create_file(SCM file, SCM large)
 {
     int id, old_mode;
-    check(nc_create(utf8(file), scm_is_true(large) ? NC_64BIT_DATA : NC_64BIT_OFFSET, &id));
+    size_t block = LARGEST_BLOCK;
+    check(nc__create(utf8(file), scm_is_true(large) ? NC_64BIT_DATA : NC_64BIT_OFFSET, 0, &block,
+                     &id));
     check(nc_set_fill(id, NC_NOFILL, &old_mode));
     return scm_from_int(id);
 }
 
-/* Never NC_SHARE: that mode counts a record in the header before its values are written. */
-static SCM open_file(SCM file, SCM writable)
+static SCM open_to_read(SCM file)
 {
-    int id, old_mode;
-    check(nc_open(utf8(file), scm_is_true(writable) ? NC_WRITE : NC_NOWRITE, &id));
-    if (scm_is_true(writable))
-        check(nc_set_fill(id, NC_NOFILL, &old_mode));
+    int id;
+    check(nc_open(utf8(file), NC_NOWRITE, &id));
     return scm_from_int(id);
 }
 
-/* Closing does not report a failure to write what was buffered, but this does. */
-static SCM sync_file(SCM id)
+/* A new record must reach the file before the header counts it.  NC_SHARE would count it first.
+ * And the library buffers two blocks, which it writes in one go: they must not span the file. */
+static SCM open_to_append(SCM file, SCM file_size)
+{
+    int id, old_mode;
+    size_t block = LARGEST_BLOCK;
+    while (block > SMALLEST_BLOCK && 4 * block > scm_to_size_t(file_size))
+        block /= 2;
+    check(nc__open(utf8(file), NC_WRITE, &block, &id));
+    check(nc_set_fill(id, NC_NOFILL, &old_mode));
+    return scm_from_int(id);
+}
+
+/* Closing does not report a failure to write what was buffered, so that comes first. */
+static SCM finish_file(SCM id)
 {
     check(nc_sync(scm_to_int(id)));
+    nc_close(scm_to_int(id));
     return SCM_UNSPECIFIED;
 }
 
-static SCM close_file(SCM id)
+/* Unlike nc_close, this frees a file that cannot be written. */
+static SCM abandon_file(SCM id)
 {
-    if (nc_close(scm_to_int(id)) != NC_NOERR)
-        nc_abort(scm_to_int(id));
+    nc_abort(scm_to_int(id));
     return SCM_UNSPECIFIED;
 }
 
@@ -294,9 +307,10 @@ static SCM extend_digest(SCM digest, SCM values)
 void refmap_init_netcdf(void)
 {
     scm_c_define_gsubr("%create", 2, 0, 0, (scm_t_subr)create_file);
-    scm_c_define_gsubr("%open", 2, 0, 0, (scm_t_subr)open_file);
-    scm_c_define_gsubr("%sync", 1, 0, 0, (scm_t_subr)sync_file);
-    scm_c_define_gsubr("%close", 1, 0, 0, (scm_t_subr)close_file);
+    scm_c_define_gsubr("%open-to-read", 1, 0, 0, (scm_t_subr)open_to_read);
+    scm_c_define_gsubr("%open-to-append", 2, 0, 0, (scm_t_subr)open_to_append);
+    scm_c_define_gsubr("%finish", 1, 0, 0, (scm_t_subr)finish_file);
+    scm_c_define_gsubr("%abandon", 1, 0, 0, (scm_t_subr)abandon_file);
     scm_c_define_gsubr("%least-size", 1, 0, 0, (scm_t_subr)least_size);
     scm_c_define_gsubr("%define-dimension", 3, 0, 0, (scm_t_subr)define_dimension);
     scm_c_define_gsubr("%define-variable", 4, 0, 0, (scm_t_subr)define_variable);
