@@ -7,6 +7,7 @@
   #:use-module (refmap check)
   #:use-module (refmap config)
   #:use-module (refmap context)
+  #:use-module (refmap model)
   #:use-module (refmap netcdf)
   #:export (plain-data?
             datum->text
@@ -39,10 +40,7 @@
 
 (define (build-description)
   "Name what decides the last bits of a result: the version and the instruction set."
-  (simple-format #f "refmap ~a (~a)" refmap-version
-                 (match (module-variable (resolve-interface '(refmap model)) 'instruction-set)
-                   (#f %host-type)
-                   (variable ((variable-ref variable))))))
+  (simple-format #f "refmap ~a (~a)" refmap-version (instruction-set)))
 
 ;; The newest version of each format.  Every older one must stay readable.
 (define format-versions '(("dataset" . 1) ("table" . 1) ("checkpoint" . 1)))

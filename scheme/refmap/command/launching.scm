@@ -4,6 +4,7 @@
   #:use-module (refmap command options)
   #:use-module (refmap context)
   #:use-module (refmap experiment)
+  #:use-module (refmap model)
   #:use-module (refmap progress)
   #:export (launch-grammar
             launch-options-help
@@ -22,7 +23,7 @@
 
 (define (use-threads! count)
   (catch 'refmap-error
-    (lambda () ((module-ref (resolve-interface '(refmap)) 'set-threads!) count))
+    (lambda () (set-threads! count))
     (lambda (key who message arguments . _)
       (usage-error "--threads: ~a" (apply simple-format #f message arguments)))))
 
