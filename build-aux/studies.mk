@@ -22,12 +22,16 @@ MODULES += \
   scheme/refmap/text.scm \
   scheme/refmap/transition.scm
 
+dist_experiment_DATA += experiments/flag.scm experiments/phase-diagram.scm
+dist_doc_DATA += doc/clusters.md
+
 TESTS += \
+  tests/flags.scm \
   tests/signals.scm \
   tests/slurm.scm \
   tests/sweep.scm \
   tests/tables.scm \
   tests/transition.scm
-SLOW_TESTS += tests/slurm.scm tests/sweep.scm
+SLOW_TESTS += tests/flags.scm tests/slurm.scm tests/sweep.scm
 
 EXTRA_DIST += tests/data/sweep-point.scm tests/slurm-cluster.scm

@@ -67,6 +67,17 @@
                 (sweep-with "--slurm" "--wait"))
   (test-equal '(0.5 1.0 +nan.0) (gathered "out" 'product)))
 
+(define (test-same-bits)
+  (define (flags folder . options)
+    (apply sweep 'flag '((re 300 750) (resolution . 20) (until . 1)) #:output folder options)
+    (map (lambda (point)
+           (list (gathered folder 'amplitude)
+                 (dataset-ref (string-append folder "/" point "/flag.nc") 'vorticity)))
+         (gathered folder 'run-folder)))
+  (let ((here (flags "here")))
+    (test-assert "the points differ" (not (apply equal? here)))
+    (test-assert "the cluster gives the same" (equal? here (flags "there" #:slurm? #t)))))
+
 (test-begin "slurm")
 
 (test-group-if (slurm-possible?) "on a cluster"
@@ -79,6 +90,7 @@
      (for-each (lambda (folder)
                  (test-group "awkward names" (with-temporary-folder (test-awkward-names folder))))
                '("it's \"50%A\" $HOME `id`" "a\\b %j"))
+     (test-group "bits" (with-temporary-folder (test-same-bits)))
      (test-group "scancel" (with-temporary-folder (test-cancelling))))))
 
 (test-end "slurm")

@@ -106,6 +106,16 @@
       (test-contains "a crash has its signal" "signal 9" crash)
       (test-equal "" none)))))
 
+(test-group "a mended experiment"
+  (with-temporary-folder
+   (define (try program)
+     (write-file "x.scm" (string-append "(define-param a 1 \"\") " program))
+     (run-command '("refmap" "sweep" "x.scm" "a=1" "--output" "out")))
+   (test-command "fails at first" 1 "1 failed" (try "(car a)"))
+   (test-command "may replace runs that left nothing" 1 "1 failed"
+                 (try "(open-output-file \"data\") (car a)"))
+   (test-command "but no others" 1 "different text" (try "(report! 'b a)"))))
+
 (test-group "a table, with awkward text"
   (with-temporary-folder
    (define text "$(touch x) `touch y` 'q' \"d\", ; é μ")

@@ -92,4 +92,11 @@
               ("needs three" "0 0\n1 1\n0 0")
               ("no rows" "x,y\n"))))
 
+(test-group "an outline is a shape"
+  (for-each (lambda (text)
+              (let ((shape ((reading (lambda (file) (read-outline file #:scale 2))) text)))
+                (test-close "in either winding" '(-0.5 1) (list (shape 1 0.5) (shape 3 1))
+                            #:absolute 1e-12)))
+            '("0,0\n1,0\n1,1\n0,1" "0,0\n0,1\n1,1\n1,0")))
+
 (test-end "tables")

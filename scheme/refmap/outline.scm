@@ -1,4 +1,4 @@
-;;; The corners of a shape, from a table of x and y.
+;;; A shape from a table of x and y.
 ;;;
 ;;; Besides plain tables this reads the two usual aerofoil layouts.  Selig's goes
 ;;; once round from the trailing edge.  Lednicer's gives the numbers of points on
@@ -8,8 +8,12 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
+  #:use-module (refmap context)
+  #:use-module (refmap files)
+  #:use-module (refmap model)
   #:use-module (refmap table)
-  #:export (read-corners))
+  #:export (read-outline
+            read-corners))
 
 ;; Until the end, a point is (x y line).
 (define point-x first)
@@ -173,3 +177,11 @@ outline and with none repeated."
       (fail #f "~a has ~a distinct points, but an outline needs three" file (length points)))
     (check-simple file points)
     (map (lambda (point) (take point 2)) points)))
+
+(define/keywords (read-outline file #:key (scale 1))
+  "Return the polygon whose corners are the rows of FILE, a table of x and y in either
+winding, with both multiplied by SCALE.  The table may have a title or a header, any usual
+separator, and decimal commas; aerofoil files may be in Selig's or Lednicer's layout."
+  (let ((scale (check-positive 'read-outline #:scale scale)))
+    (polygon (map (lambda (corner) (map (lambda (x) (* scale x)) corner))
+                  (read-corners (input-file (check-file-name 'read-outline "the file" file)))))))

@@ -12,6 +12,7 @@
                growth-rate
                growth-rate-error
                flapping-regime
+               read-outline
                sweep
                find-transition
                transition-value

@@ -83,9 +83,9 @@ static AnalysisStatus fit_exponential(Series s, Envelope *envelope)
 {
     const double span = series_span(s);
     Wave best = {.residual = INFINITY};
-    for (double exponent = 1.0 / 64; exponent < MAX_EXPONENT; exponent *= 2)
+    for (int power = -6; ldexp(1, power) < MAX_EXPONENT; power++)
         for (int sign = -1; sign <= 1; sign += 2) {
-            const Wave w = wave_fit(s, 0, sign * exponent / span);
+            const Wave w = wave_fit(s, 0, ldexp(sign, power) / span);
             if (w.residual < best.residual)
                 best = w;
         }

@@ -166,22 +166,25 @@
                           (fail #f "cannot delete ~a: ~a" file (strerror errno)))
                         #t folder))))
 
+(define (visible-files folder)
+  (map (lambda (name) (in-vicinity folder name))
+       (or (scandir folder (lambda (name) (not (string-prefix? "." name)))) '())))
+
 (define (claim-study study afresh?)
-  "Make the folder of STUDY, which the caller has locked, ready for its runs.  Earlier
-ones are deleted if AFRESH?, or if they all failed."
+  "Make the folder of STUDY, which the caller has locked, ready for its runs.  Earlier ones
+are deleted if AFRESH?, or if the experiment has been changed after they all came to nothing."
   (let ((points (study-file study "points"))
         (experiment (study-experiment study)))
-    (define (all-failed?)
-      (every (lambda (name)
-               (file-exists? (in-vicinity points (string-append name ".error"))))
-             (scandir points (lambda (name)
-                               (and (not (string-prefix? "." name))
-                                    (file-is-directory? (in-vicinity points name)))))))
+    (define (fruitless? folder)
+      (and (file-exists? (string-append folder ".error"))
+           (lset<= string=? (visible-files folder) (list (run-record-file folder)))))
     (match (read-record (record-file study) 'refmap-study)
-      (#f (when (pair? (or (scandir points (lambda (name) (not (string-prefix? "." name)))) '()))
+      (#f (when (pair? (visible-files points))
             (fail #f "~a was not made by a sweep; choose another folder" points)))
       ((_ text)
-       (when (or afresh? (and (not (equal? text (experiment-text experiment))) (all-failed?)))
+       (when (or afresh?
+                 (and (not (equal? text (experiment-text experiment)))
+                      (every fruitless? (filter file-is-directory? (visible-files points)))))
          (delete-tree points))))
     (check-same-experiment study)
     (make-folders points)
