@@ -1,4 +1,4 @@
-;;; Reading and writing NetCDF files, and the samples of each format that has been released.
+;;; Reading and writing NetCDF files.
 
 (use-modules (srfi srfi-1)
              (srfi srfi-64)

@@ -4,7 +4,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap)
   #:use-module (tests support)
-  #:export (small-setup
+  #:export (simulation-from
             small-simulation
             write-experiment
             refmap
@@ -30,11 +30,15 @@
     (define rim (add-probe! disc -0.15 0 #:name "rim"))
     (add-tracers! sim 5 #:seed 7)))
 
-(define (small-simulation)
-  "Return a new simulation made by small-setup."
+(define (simulation-from forms)
+  "Return the simulation that FORMS define as sim."
   (let ((module (make-fresh-user-module)))
     (module-use! module (resolve-interface '(refmap)))
-    (eval `(begin ,@small-setup sim) module)))
+    (eval `(begin ,@forms sim) module)))
+
+(define (small-simulation)
+  "Return a new simulation made by small-setup."
+  (simulation-from small-setup))
 
 (define (write-experiment file . forms)
   "Write small-setup and then FORMS to FILE, one to a line, and return FILE."

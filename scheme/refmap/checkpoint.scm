@@ -10,13 +10,13 @@
   #:use-module (refmap files)
   #:use-module (refmap model)
   #:use-module (refmap netcdf)
+  #:use-module (refmap objects)
   #:use-module (refmap provenance)
   #:use-module (refmap recorder)
   #:use-module (refmap stepping)
   #:export (save-checkpoint
             restore-checkpoint!
             ;; For the rest of refmap.
-            check-simulation
             state-digest
             write-checkpoint
             read-checkpoint
@@ -34,10 +34,6 @@
   (bookmarks checkpoint-bookmarks)
   (run-state checkpoint-run-state)      ;of the run! call that wrote it in an experiment
   (build checkpoint-build))
-
-(define (check-simulation who sim)
-  "Return SIM, the first argument of WHO; it must be a simulation."
-  (check who "the simulation" sim simulation? "a simulation from make-simulation"))
 
 (define (state-digest state)
   "Return a digest of STATE, an alist of f64vectors."
@@ -160,7 +156,7 @@ FILE: that is, it is a checkpoint of SIM itself, or of its set-up at no later a 
   "Save the whole state of SIM in FILE, for restore-checkpoint!.  The file appears complete or
 not at all.  It replaces an earlier checkpoint of the same simulation, and anything else only
 with #:overwrite? #t."
-  (check-simulation 'save-checkpoint sim)
+  (check-sim 'save-checkpoint sim)
   (check-file-name 'save-checkpoint "the file" file)
   (check-replaceable 'save-checkpoint sim file overwrite?)
   (write-checkpoint 'save-checkpoint sim file (file-exists? file)
@@ -171,7 +167,7 @@ with #:overwrite? #t."
   "Put SIM in the state saved in FILE, to the bit.  SIM must be set up as the saved simulation
 was; if not, or if the file is damaged, the error says how and SIM is left alone.  A run! with
 the same #:output as before goes on with that dataset.  Return SIM."
-  (check-simulation 'restore-checkpoint! sim)
+  (check-sim 'restore-checkpoint! sim)
   (check-file-name 'restore-checkpoint! "the file" file)
   (let* ((file (input-file file))
          (checkpoint (read-checkpoint 'restore-checkpoint! file)))

@@ -191,7 +191,7 @@ reading a file go through input-file."
   (define (explain form exception stack outer-frames)
     (when (backtrace-wanted?)
       (display-backtrace stack (current-error-port) #f
-                         (min 100 (max 1 (- (stack-length stack) outer-frames 2)))))
+                         (min 100 (max 1 (- (stack-length stack) outer-frames 1)))))
     (fail #f "~a:~a: ~a" (experiment-label experiment)
           (or (match (cons (exception-kind exception) (exception-args exception))
                 (('syntax-error _ _ source . _) (line-of source))

@@ -13,6 +13,7 @@
   #:use-module (refmap interrupts)
   #:use-module (refmap journal)
   #:use-module (refmap model)
+  #:use-module (refmap objects)
   #:use-module (refmap progress)
   #:use-module (refmap recorder)
   #:use-module (refmap resume)
@@ -56,15 +57,6 @@
 
 ;;; Progress.
 
-(define (four-digits x)
-  "Return X, which is not negative, rounded to four digits for display."
-  (if (zero? x)
-      0
-      (let ((unit (expt 10 (- (inexact->exact (floor (log10 x))) 3))))
-        (match (* unit (round (/ (inexact->exact x) unit)))
-          ((? integer? whole) whole)
-          (fraction (exact->inexact fraction))))))
-
 (define (make-display sim until journal)
   "Return two procedures for a run of SIM to UNTIL: one that shows its progress if that is due,
 and one that ends the display, given whether a summary is wanted even of a short run."
@@ -76,10 +68,12 @@ and one that ends the display, given whether a summary is wanted even of a short
     (and (< start until +inf.0) (/ (- (simulation-time sim) start) (- until start))))
   (define (speed)
     (let ((rate (/ steps (max 1e-6 (- (wall-time) began)))))
-      (format #f "~a steps/s" (four-digits (if (< rate 100) rate (round rate))))))
+      (if (< rate 10)
+          (format #f "~,2f steps/s" rate)
+          (format #f "~d steps/s" (inexact->exact (round rate))))))
   (define (text)
-    (format #f "t = ~a~@[/~a~]  ~a" (four-digits (simulation-time sim))
-            (and (finite? until) (four-digits until)) (speed)))
+    (format #f "t = ~a~@[/~a~]  ~a" (brief (simulation-time sim))
+            (and (finite? until) (brief until)) (speed)))
   (values (lambda ()
             (set! steps (+ steps 1))
             (when journal
@@ -170,7 +164,7 @@ on its way already, so a failure is only a warning."
 
 (define (pass-on signal sim journal)
   "Stop the program, now that SIM is safe from the SIGNAL that came during its run."
-  (let ((time (four-digits (simulation-time sim))))
+  (let ((time (brief (simulation-time sim))))
     (cond (journal
            (set-journal-interruption! journal signal)
            (raise-interrupt "interrupted at t = ~a" time))
@@ -215,7 +209,7 @@ the dataset; any other existing file is refused unless #:overwrite? is true.
 and ends the run early if true.  #:checkpoint-every saves the state at that interval: in an
 experiment for --resume, and elsewhere in OUTPUT's name with .checkpoint for .nc.  Intervals
 are in simulated time.  Ctrl-C stops the run between two steps."
-  (check-simulation 'run! sim)
+  (check-sim 'run! sim)
   (when stop-when (check-procedure 'run! #:stop-when stop-when 'sim))
   (when output (check-file-name 'run! #:output output))
   (let* ((until (check-until sim until stop-when))

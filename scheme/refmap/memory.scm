@@ -15,6 +15,7 @@
   #:use-module (system vm program)
   #:use-module (refmap model)
   #:use-module (refmap netcdf)
+  #:use-module (refmap objects)
   #:export (survey-memory
             memory-changes
             memory-restorer))
@@ -25,7 +26,8 @@
   (or (number? x) (symbol? x) (string? x) (boolean? x) (char? x) (keyword? x) (null? x)))
 
 (define (part-of-simulation? x)
-  (any (lambda (is?) (is? x)) (list simulation? grid? solid? obstacle? tether? probe? shape?)))
+  (or (any (lambda (is?) (is? x)) (list simulation? grid? solid? obstacle? tether? probe? shape?))
+      (part-of-kind? 'actuator x)))
 
 (define (kind-of x)
   (cond ((pair? x) 'pair)

@@ -1,0 +1,77 @@
+;;; Files of every released format open whole.  tests/data/sample.scm made the samples.
+
+(use-modules (ice-9 match)
+             (srfi srfi-1)
+             (srfi srfi-64)
+             (refmap)
+             (refmap record)
+             (tests experiment-support)
+             (tests support))
+
+(define (set-up-as-in file)
+  "Return the simulation that the program stored in FILE has made by the time it calls run!."
+  (let ((port (open-input-string (dataset-attribute file 'experiment-text))))
+    (simulation-from (unfold (match-lambda (('run! . _) #t) (_ #f))
+                             identity (lambda (_) (read port)) (read port)))))
+
+(define (last-frame variable)
+  (dataset-ref "sample.nc" variable #:frame -1))
+
+(define (test-format version)
+  (for-each (lambda (name)
+              (write-file name (read-bytes (source-file (simple-format #f "tests/data/format-~a/~a"
+                                                                       version name)))))
+            '("sample.nc" "table.nc" "run-1.checkpoint" "run.record"))
+  (test-equal "each file carries its version" (list version version version)
+              (map (lambda (file) (dataset-attribute file 'refmap-format-version))
+                   '("sample.nc" "table.nc" "run-1.checkpoint")))
+  (test-equal "the table" #f64(0.04 0.01) (dataset-ref "table.nc" 'error))
+  (test-equal "the frames" '(0. 0.25) (frame-times "sample.nc"))
+  (test-equal "the names" '(#("body") #("post") #("nose"))
+              (map (lambda (name) (dataset-ref "sample.nc" name))
+                   '(solid-name obstacle-name probe-name)))
+  (test-equal "every variable has the shape that it declares" '()
+              (remove (lambda (name)
+                        (let ((values (dataset-ref "sample.nc" name)))
+                          (or (string? values)
+                              (equal? (array-dimensions values)
+                                      (map cdr (dataset-dimensions "sample.nc" name))))))
+                      (dataset-variables "sample.nc")))
+  (test-equal "the results, in the dataset and in the record"
+    (make-list 2 `((energy . ,(array-ref (last-frame 'kinetic-energy))) (verdict . fine)))
+    (list (dataset-results "sample.nc") (assq-ref (read-run-record ".") 'results)))
+  (let ((sim (restore-checkpoint! (set-up-as-in "sample.nc") "run-1.checkpoint")))
+    (test-equal "the checkpoint has the fields of the last frame"
+      (list (last-frame 'u) (last-frame 'pressure))
+      (list (field sim 'u) (field sim 'pressure)))
+    (test-equal "its probe's history and its tracers"
+      (list (dataset-ref "sample.nc" 'probe-time) (array->list (last-frame 'tracer-x)))
+      (list (probe-times (first (simulation-probes sim)))
+            (map first (array->list (tracer-positions sim)))))
+    (test-close "its solid and its losses"
+                (map last-frame '(solid-x solid-y viscous-loss))
+                (list (solid-centroid (first (simulation-solids sim)))
+                      (assq-ref (energy-budget sim) 'viscous-loss))
+                #:relative 1e-3)
+    (run! sim #:until 1/2 #:output "sample.nc")
+    (test-equal "and goes on with its dataset" '(0. 0.25 0.5) (frame-times "sample.nc")))
+  (test-command "the stored program still runs" 0 "verdict = fine"
+                (refmap "reproduce" "table.nc" "--output" "again")))
+
+(for-each (lambda (version)
+            (test-group (simple-format #f "format ~a" version)
+              (with-temporary-folder (test-format version))))
+          '(1))
+
+(test-group "with one of everything, on other threads"
+  (with-temporary-folder
+   (let ((sample (source-file "tests/data/sample.scm")))
+     (refmap "run" sample "until=1/2" "--output" "whole")
+     (refmap "run" sample "--output" "parts" "--threads" "3")
+     (refmap "run" sample "until=1/2" "--output" "parts" "--resume" "--threads" "2")
+     (test-equal "a resumed run has the same bits" '()
+                 (differing-variables "whole/sample.nc" "parts/sample.nc"))
+     (test-equal "and records the obstacle and the energy budget" '()
+                 (lset-difference string=? '("obstacle_force_x" "obstacle_torque" "tether_torque"
+                                             "viscous_loss" "extra_viscous_loss")
+                                  (dataset-variables "parts/sample.nc"))))))
