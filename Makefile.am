@@ -34,7 +34,7 @@ include build-aux/validation.mk
 OBJECTS_GO = $(MODULES:.scm=.go) scheme/refmap/config.go
 all-local: $(OBJECTS_GO)
 CLEANFILES += $(OBJECTS_GO) scheme/refmap/config.scm scheme/refmap/config.stamp
-DISTCLEANFILES = module-dependencies.mk
+DISTCLEANFILES = $(MODULES:.scm=.imports)
 EXTRA_DIST += $(MODULES) scheme/refmap/config.scm.in build-aux/module-dependencies.scm
 
 # The stamp lets config.scm keep its date, and its importers their code, unless its text changes.
@@ -45,10 +45,10 @@ scheme/refmap/config.stamp: scheme/refmap/config.scm.in Makefile
 	  -e 's|[@]experimentdir@|$(experimentdir)|' $< > $@
 	$(AM_V_at)cmp -s $@ $(@:.stamp=.scm) || cp $@ $(@:.stamp=.scm)
 
-module-dependencies.mk: $(MODULES) build-aux/module-dependencies.scm Makefile
-	$(AM_V_GEN)$(GUILE) --no-auto-compile -s $(srcdir)/build-aux/module-dependencies.scm \
-	  $(srcdir) $(MODULES) > $@.tmp && mv $@.tmp $@
--include module-dependencies.mk
+%.imports: %.scm build-aux/module-dependencies.scm
+	@$(MKDIR_P) $(@D) && $(GUILE) --no-auto-compile \
+	  -s $(srcdir)/build-aux/module-dependencies.scm $< > $@.tmp && mv $@.tmp $@
+-include $(MODULES:.scm=.imports)
 
 $(OBJECTS_GO): | scheme/refmap/config.scm $(extension_LTLIBRARIES)
 %.go: %.scm

@@ -1,6 +1,6 @@
-;;; Print make rules by which each compiled module depends on those it imports.
+;;; Print the make rule by which a compiled module depends on those it imports.
 ;;;
-;;;   guile module-dependencies.scm SOURCE-FOLDER scheme/refmap/x.scm ...
+;;;   guile module-dependencies.scm scheme/refmap/NAME.scm
 ;;;
 ;;; Guile copies macros, record accessors and small procedures into the modules
 ;;; that use them, so these must be compiled again when such a definition changes.
@@ -19,11 +19,7 @@
   "Return the name of MODULE's compiled file in the build folder."
   (string-append "scheme/" (string-join (map symbol->string module) "/") ".go"))
 
-(match (command-line)
-  ((_ folder . files)
-   (for-each (lambda (file)
-               (match (call-with-input-file (in-vicinity folder file) read #:encoding "UTF-8")
-                 (('define-module name . options)
-                  (simple-format #t "~a: ~a~%" (compiled-file name)
-                                 (string-join (map compiled-file (imports options)))))))
-             files)))
+(match (call-with-input-file (cadr (command-line)) read #:encoding "UTF-8")
+  (('define-module name . options)
+   (simple-format #t "~a: ~a~%" (compiled-file name)
+                  (string-join (map compiled-file (imports options))))))
