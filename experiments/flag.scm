@@ -21,7 +21,7 @@
 (define-param until 40 "end time")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #f "stop once the amplitude has settled or died away")
-(define-param perturbation 0.2 "first sideways speed of the tip; 1e-4 gives a growth rate")
+(define-param perturbation 0.2 "first sideways speed of the tip; 0.01 gives a growth rate")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
 
 (for-each (lambda (name value)
@@ -72,11 +72,11 @@
 ;; A small kick grows or decays exponentially, from when the start-up has passed
 ;; until the tip swings too far for the motion to be linear.
 (define linear-until
-  (or (any (lambda (t y) (and (> (abs y) (min 0.02 (* 30 (abs perturbation)))) t))
+  (or (any (lambda (t y) (and (> (abs y) 0.04) t))
            (array->list (probe-times tip)) (array->list (probe-ys tip)))
       (simulation-time sim)))
 
-(when (>= linear-until 6)
+(when (and (< 0 (abs perturbation) 0.1) (>= linear-until 6))
   (for-each (lambda (name analysis)
               (report! name (false-if-exception
                              (analysis (probe-times tip) (probe-ys tip)

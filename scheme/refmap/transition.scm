@@ -181,6 +181,7 @@ there is no transition here, or it lies further off"
 (define (study-measure study parameter fixed result jobs threads)
   "Return the measure that runs STUDY with FIXED parameters, and reads RESULT."
   (define (point value) (acons parameter value fixed))
+  (define (interrupted) (raise-interrupt "interrupted; calling it again resumes"))
   (define (read-run value)
     (match (point-outcome study (point value))
       (('done results)
@@ -193,11 +194,12 @@ there is no transition here, or it lies further off"
                               parameter value result (run-rate run) (run-error run)))
          run))
       (('failed why) (fail 'find-transition "~a failed: ~a" (point-label (point value)) why))
-      (_ (raise-interrupt "interrupted; calling it again resumes"))))
+      (_ (interrupted))))
   (lambda (trials)
     (let ((progress (make-progress (experiment-name (study-experiment study)))))
-      (run-points study (map point trials) jobs threads progress)
-      (finish-progress! progress)
+      (let ((completed? (run-points study (map point trials) jobs threads progress)))
+        (finish-progress! progress)
+        (unless completed? (interrupted)))
       (map-in-order read-run trials))))
 
 (define (fixed-point experiment parameter parameters)
@@ -212,7 +214,7 @@ there is no transition here, or it lies further off"
       (fail 'find-transition "~a is searched, so it cannot be in #:parameters too" parameter))
     (if (and (assq 'perturbation (experiment-parameters experiment))
              (not (assq 'perturbation (acons parameter #t point))))
-        (acons 'perturbation 1e-4 point)
+        (acons 'perturbation 0.01 point)
         point)))
 
 (define/keywords (find-transition experiment parameter low high
@@ -228,7 +230,7 @@ transition-value, transition-uncertainty and transition-runs.
 The search looks further if the root is not between LOW and HIGH.  It stops at the
 uncertainty #:tolerance, by default a twentieth of their distance, or after #:max-runs.
 The rate is the reported #:result, and its error that name with -error.  If EXPERIMENT has
-a parameter `perturbation', it is 1e-4 unless #:parameters sets it.  The runs are kept
+a parameter `perturbation', it is 0.01 unless #:parameters sets it.  The runs are kept
 in the folder #:output and used again; #:jobs, #:threads and #:overwrite? are as for
 sweep.  EXPERIMENT may also be a procedure from a value to its rate, or to the rate
 and its error as two values."

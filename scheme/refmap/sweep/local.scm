@@ -122,14 +122,12 @@ and return #f; otherwise return #t."
   (define (stop-all!)
     (for-each (lambda (job) (kill (job-process job) SIGTERM)) running)
     (for-each (lambda (job) (settle-job study job (cdr (waitpid (job-process job))))) running))
-  (call-with-deferred-signals
-   (lambda (stop?)
-     (dynamic-wind
-       (const #t)
-       (lambda ()
-         (let next ()
-           (set! running (filter (lambda (job) (still-running? study job)) running))
-           (cond ((stop?) #f)
-                 ((and (null? waiting) (null? running)) #t)
-                 (else (start-more!) (show!) (usleep 20000) (next)))))
-       stop-all!))))
+  (define (supervise stop?)
+    (set! running (filter (lambda (job) (still-running? study job)) running))
+    (unless (or (stop?) (and (null? waiting) (null? running)))
+      (start-more!)
+      (show!)
+      (usleep 20000)
+      (supervise stop?)))
+  (not (call-with-deferred-signals
+        (lambda (stop?) (dynamic-wind (const #t) (lambda () (supervise stop?)) stop-all!)))))
