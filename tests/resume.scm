@@ -28,7 +28,8 @@
                             (>= (simulation-time sim) (call-with-port (open-file file "r") read)))
                    (delete-file file)
                    (kill (getpid) signal)
-                   (sleep 5)))
+                   ;; Guile hands a signal over on another thread, and it cuts a sleep short.
+                   (for-each usleep (make-list 10 50000))))
                '("../SIGINT" "../SIGTERM" "../SIGKILL") (list SIGINT SIGTERM SIGKILL))
      #f))
 
@@ -213,7 +214,7 @@
 
 (test-group "two runs aimed at one folder"
   (with-temporary-folder
-   (write-file "e.scm" "(close-port (open-output-file \"started\")) (sleep 600)")
+   (write-file "e.scm" "(close-port (open-output-file \"started\")) (while #t (sleep 1))")
    (let ((process (start-refmap "run" "e.scm" "--output" "a")))
      (wait-until (lambda () (file-exists? "a/started")))
      (test-command "the second is refused, even with --force" 1 "in use" (run-in "a" "--force"))

@@ -193,7 +193,9 @@ print(d.u.dims, bool(d.xi_x.sel(time=0.2).isnull().any()), float(d.tip_speed),
      (test-equal "keeps the probes up to then" (probe-times (first (simulation-probes sim)))
                  (dataset-ref "a.nc" 'probe-time))
      (test-error-message "stops for Ctrl-C" "interrupted"
-                         (go (at-step 6 (lambda () (kill (getpid) SIGINT) (sleep 5)))))
+                         (go (at-step 6 (lambda ()
+                                          (kill (getpid) SIGINT)
+                                          (for-each usleep (make-list 10 50000))))))
      (test-equal "gives Ctrl-C back" (car handler) (car (sigaction SIGINT)))
      (go #f)
      (test-assert "goes on to the same state" (same-state? unbroken sim))
