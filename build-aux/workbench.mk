@@ -15,4 +15,11 @@ MODULES += \
   scheme/refmap/plot/table.scm \
   scheme/refmap/plot/tool.scm
 
-TESTS += tests/harness.scm
+TESTS += \
+  tests/contours.scm \
+  tests/harness.scm \
+  tests/lifetime.scm \
+  tests/pictures.scm \
+  tests/repl.scm
+
+SLOW_TESTS += tests/pictures.scm
