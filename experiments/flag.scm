@@ -69,20 +69,25 @@
 (when early-stop
   (report! 'end-time (simulation-time sim)))
 
-;; A small kick grows or decays exponentially, from when the start-up has passed
-;; until the tip swings too far for the motion to be linear.
-(define linear-until
-  (or (any (lambda (t y) (and (> (abs y) 0.04) t))
-           (array->list (probe-times tip)) (array->list (probe-ys tip)))
-      (simulation-time sim)))
+;; A small kick grows or decays exponentially, from when the start-up has passed until
+;; the tip leaves the linear range.  If that is too soon for a fit, it shows only
+;; roughly how fast the kick has grown.
+(define linear-range 0.04)
 
-(when (and (< 0 (abs perturbation) 0.1) (>= linear-until 6))
-  (for-each (lambda (name analysis)
-              (report! name (false-if-exception
-                             (analysis (probe-times tip) (probe-ys tip)
-                                       #:from (/ linear-until 3) #:to linear-until))))
-            '(growth-rate growth-rate-error)
-            (list growth-rate growth-rate-error)))
+(define (report-growth! rate error)
+  (report! 'growth-rate rate)
+  (report! 'growth-rate-error error))
+
+(when (< 0 (abs perturbation) linear-range)
+  (let* ((escape (any (lambda (t y) (and (> (abs y) linear-range) t))
+                      (array->list (probe-times tip)) (array->list (probe-ys tip))))
+         (end (or escape (simulation-time sim)))
+         (fit (lambda (analysis)
+                (analysis (probe-times tip) (probe-ys tip) #:from (/ end 3) #:to end))))
+    (cond ((and (>= end 6) (false-if-exception (fit growth-rate)))
+           => (lambda (rate) (report-growth! rate (fit growth-rate-error))))
+          (escape (let ((rate (/ (log (/ linear-range (abs perturbation))) escape)))
+                    (report-growth! rate rate))))))
 
 (plot-field "flag.png" sim)
 (plot-probe "tip.png" tip #:from (window-start))

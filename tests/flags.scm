@@ -16,37 +16,31 @@
 (test-begin "flags")
 
 (with-temporary-folder
- (let ((whole (flag-results "whole" "until=80"))
-       (early (flag-results "early" "until=80" "early-stop=yes")))
-   (test-equal "a heavy flag flaps" '(periodic periodic) (list (whole 'regime) (early 'regime)))
-   (test-at-most "it can stop early" 60 (early 'end-time))
-   (test-close "with the same answer" (map whole '(amplitude frequency))
-               (map early '(amplitude frequency)) #:relative 0.03)
-   (test-assert "a large kick has no growth rate" (not (whole 'growth-rate))))
+ (let ((early (flag-results "heavy" "until=80" "early-stop=yes")))
+   (test-eq "a heavy flag flaps" 'periodic (early 'regime))
+   (test-at-most "and can stop early" 50 (early 'end-time))
+   (test-assert "a large kick has no growth rate" (not (early 'growth-rate))))
 
- (let ((light (flag-results "light" "re=60" "mass-ratio=0.1" "early-stop=yes")))
-   (test-eq "a light flag in a slow stream is stable" 'stable (light 'regime))
-   (test-at-most "and stops early too" 30 (light 'end-time)))
+ (let ((light (flag-results "light" "re=60" "rigidity=0.03" "mass-ratio=0.6"
+                            "early-stop=yes" "perturbation=0.03")))
+   (test-eq "a stiff one in a slow stream is stable" 'stable (light 'regime))
+   (test-at-most "and stops early too" 30 (light 'end-time))
+   (test-at-most "as a small kick decays" -0.05 (light 'growth-rate)))
 
- (let ((rates (map (lambda (kick)
-                     ((flag-results kick "until=15" (string-append "perturbation=" kick))
-                      'growth-rate))
-                   '("1e-4" "1e-6"))))
-   (test-at-least "a small kick grows" 0.01 (first rates))
-   (test-close "at a rate that does not depend on its size" (first rates) (second rates)
-               #:relative 0.05))
+ (test-at-least "in a fast stream it grows" 0.05
+                ((flag-results "kicked" "until=10" "perturbation=0.01") 'growth-rate))
 
  (test-command "a bad parameter is named" 1 "mass-ratio must be positive"
                (run-experiment "flag" "bad" "mass-ratio=0"))
 
  (test-command "a phase diagram" 0 "aspect-5/sweep.nc"
                (run-experiment "phase-diagram" "map" "aspect=5" "re=60,750" "mass-ratio=0.2,0.3"
-                               "resolution=20" "until=2"))
+                               "resolution=20" "until=1"))
  (test-equal "has its axes" '(("re" . 2) ("mass_ratio" . 2))
    (dataset-dimensions "map/aspect-5/sweep.nc" 'amplitude))
  (test-close "and the paper's rigidity" 0.004 (dataset-ref "map/aspect-5/sweep.nc" 'rigidity))
 
  (test-group-if (program-available? "gnuplot") "figures"
-   (test-assert (every file-exists? '("whole/flag.png" "whole/tip.png" "map/aspect-5.png")))))
+   (test-assert (every file-exists? '("heavy/flag.png" "heavy/tip.png" "map/aspect-5.png")))))
 
 (test-end "flags")

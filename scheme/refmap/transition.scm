@@ -115,7 +115,9 @@ beside the bracket, so if the rate bends one way only, the true root is between 
             (if (and (zero? (run-rate near)) (zero? (run-error near)))
                 0.0
                 (max (distance (run-value near)) (distance (or rival (run-value far)))))
-            (min (/ (max (run-error a) (run-error b)) (abs (slope a b)))
+            (min (/ (+ (* (run-error a) (distance (run-value b)))
+                       (* (run-error b) (distance (run-value a))))
+                    (abs (- (run-rate b) (run-rate a))))
                  (- (run-value (last runs)) (run-value (first runs)))))))
 
 (define (beyond-the-ends runs)
