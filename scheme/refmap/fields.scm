@@ -63,9 +63,8 @@ and solid-index are those of the nearest solid, and NaN more than four cells fro
     value))
 
 (define (sample sim name x y)
-  "Return the field NAME of the simulation SIM at the point (X Y).  The velocity is
-interpolated by cubics, and other fields linearly.  It is an error to ask for a solid's field
-away from every solid."
+  "Return the field NAME of the simulation SIM at the point (X Y), by bilinear
+interpolation.  It is an error to ask for a solid's field away from every solid."
   (let* ((handle (mixed-handle 'sample sim))
          (grid (sim-grid sim))
          (point (map check-coordinate '("x" "y") (list x y) (list (grid-x grid) (grid-y grid))

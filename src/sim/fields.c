@@ -166,15 +166,12 @@ bool sim_field(struct sim *sim, enum field field, struct box box, double *out)
     return true;
 }
 
-/* Velocity is bicubic.  Other fields are bilinear, and continue in a line over the last half cell
- * before a side; so does the map at a periodic side, across which it may jump. */
+/* Bilinear.  Over the last half cell before a side, the velocity goes to its boundary value and
+ * other fields continue in a line; so does the map at a periodic side, across which it may jump. */
 bool sim_sample(struct sim *sim, enum field field, struct point point, double *out)
 {
     const struct grid *grid = &sim->grid;
-    if (field == FIELD_U || field == FIELD_V) {
-        *out = interpolate_cells(grid, sim->flow.velocity[field == FIELD_U ? X : Y], point);
-        return true;
-    }
+    const bool has_ghosts = field == FIELD_U || field == FIELD_V;
     const struct box extent = field_extent(grid, field);
     struct square square = {.stride = 2};
     ptrdiff_t first[AXES];
@@ -183,14 +180,17 @@ bool sim_sample(struct sim *sim, enum field field, struct point point, double *o
         const double place = (point.at[axis] - grid->origin[axis]) / grid->spacing[axis] -
                              (field == FIELD_PRESSURE ? 0 : 0.5);
         first[axis] = (ptrdiff_t)floor(place);
-        if (!grid_is_periodic(grid, axis) || field == FIELD_XI_X || field == FIELD_XI_Y)
+        if (!has_ghosts &&
+            (!grid_is_periodic(grid, axis) || field == FIELD_XI_X || field == FIELD_XI_Y))
             first[axis] = index_clamp(first[axis], 0, extent.high[axis] - 2);
         square.fraction[axis] = place - (double)first[axis];
     }
     double corners[4];
     for (ptrdiff_t k = 0; k < 4; k++) {
-        const struct box cell = cell_box(wrap(first[X] + k % 2, extent.high[X]),
-                                         wrap(first[Y] + k / 2, extent.high[Y]));
+        const ptrdiff_t i = first[X] + k % 2;
+        const ptrdiff_t j = first[Y] + k / 2;
+        const struct box cell =
+            has_ghosts ? cell_box(i, j) : cell_box(wrap(i, extent.high[X]), wrap(j, extent.high[Y]));
         if (!sim_field(sim, field, cell, &corners[k]))
             return false;
     }
