@@ -121,8 +121,8 @@ A solid that starts on a wall or an obstacle stays fixed to it."
           (lambda ()
             (register-part! sim 'solid name `((placed . ,placed) (density . ,density))
                             `(("shape" . ,(placed-summary placed))
-                              ("material" . ,material)
-                              ("shear modulus" . ,(if moduli `(varying up to ,greatest) modulus))
+                              ("material" . ,(material-description material))
+                              ("shear modulus" . ,(if moduli `(varying up to ,(brief greatest)) modulus))
                               ("density" . ,density)
                               ("viscosity" . ,viscosity)))))))
 
@@ -169,9 +169,8 @@ per unit of displacement; by default it is 0.01 over the square of the present t
                     (check-real who #:angle angle)))
          (pivot (check-vector who #:pivot pivot))
          (offset (check-vector-or-procedure who #:offset offset 't))
-         (stiffness (if stiffness
-                        (check-positive who #:stiffness stiffness)
-                        (/ 0.01 (expt (first (%plan (sim-handle sim) #f)) 2))))
+         (given (and stiffness (check-positive who #:stiffness stiffness)))
+         (stiffness (or given (/ 0.01 (expt (first (%plan (mixed-handle who sim) #f)) 2))))
          (name (choose-name who sim 'tether name))
          (placed (place-within who solid region))
          (details `((solid . ,solid) (index . ,(next-index solid 'tether))
@@ -187,7 +186,7 @@ per unit of displacement; by default it is 0.01 over the square of the present t
                               ("angle" . ,angle)
                               ("pivot" . ,pivot)
                               ("offset" . ,offset)
-                              ("stiffness" . ,stiffness)))))))
+                              ("stiffness" . ,(or given 'auto))))))))
 
 (define (stretch factor)
   "Return the deformation gradient that stretches by FACTOR along X and keeps the area, for

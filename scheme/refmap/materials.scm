@@ -9,6 +9,7 @@
             fibre-reinforced
 
             material?
+            material-description
             material-law
             material-parameters))
 
@@ -19,10 +20,13 @@
   (parameters material-parameters)
   (arguments material-arguments))
 
+(define (material-description material)
+  "Return the call that made MATERIAL, as a list."
+  (cons (material-law material) (material-arguments material)))
+
 (set-record-type-printer!
  <material>
- (lambda (material port)
-   (simple-format port "#<material ~a>" (cons (material-law material) (material-arguments material)))))
+ (lambda (material port) (simple-format port "#<material ~a>" (material-description material))))
 
 (define (neo-hookean)
   "Return the default material for add-solid!.  With G the shear modulus and I the trace of

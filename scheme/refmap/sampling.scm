@@ -171,15 +171,20 @@ periodic side is followed beyond it, and spans the period if it has no end there
       (f64vector-set! samples (+ start column (* row columns))
                       (function (vector-ref xs (+ i column)) (vector-ref ys (+ j row)))))))
 
-(define (summarise axes coarse fine)
-  (define (inside samples)
-    (let loop ((k 0) (count 0) (sum 0))
-      (cond ((= k (f64vector-length samples)) (list count sum))
-            ((< (f64vector-ref samples k) 0.) (loop (+ k 1) (+ count 1) (+ sum k)))
-            (else (loop (+ k 1) count sum)))))
-  (match-let (((cells sum) (inside coarse)))
-    (simple-format #f "~a samples inside, from cell ~a, checksum ~a"
-                   cells (map axis-low axes) (apply + sum (inside fine)))))
+(define (summarise axes coarse)
+  "Tell the cells whose centres are in a shape by their number and two sums over their
+indices.  Checkpoints keep this text, so it must not depend on the lattice."
+  (match-let* (((x y) axes)
+               (nx (axis-count x)))
+    (define (counts? axis index)
+      (or (and (axis-periodic? axis) (not (axis-spans? axis))) (< -1 index (axis-cells axis))))
+    (let loop ((k 0) (cells 0) (first-moment 0) (second-moment 0))
+      (if (= k (f64vector-length coarse))
+          (simple-format #f "~a cells, with moments ~a and ~a" cells first-moment second-moment)
+          (let ((i (+ (axis-low x) (remainder k nx))) (j (+ (axis-low y) (quotient k nx))))
+            (if (and (< (f64vector-ref coarse k) 0.) (counts? x i) (counts? y j))
+                (loop (+ k 1) (+ cells 1) (+ first-moment i) (+ second-moment (* j (+ i j))))
+                (loop (+ k 1) cells first-moment second-moment)))))))
 
 (define (tabulate who function axes)
   (define (enough value)
@@ -202,7 +207,7 @@ periodic side is followed beyond it, and spans the period if it has no end there
                              fine start)
               (+ start (* side side)))
             0 squares)
-      (make-placed axes (enough (%make-table lattice coarse fine)) (summarise axes coarse fine)))))
+      (make-placed axes (enough (%make-table lattice coarse fine)) (summarise axes coarse)))))
 
 (define (check-bounds who bounds)
   (map exact->inexact

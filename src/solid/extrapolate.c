@@ -2,7 +2,7 @@
  *
  * Each cell takes the value at its centre of a plane fitted by least squares to the known values
  * within three cells, each weighted by how much lower its phi is.  The band is filled in layers of
- * increasing phi, one cell thick.  A layer draws only on earlier ones, so its cells are independent
+ * increasing phi, half a cell thick.  A layer draws only on earlier ones, so its cells are independent
  * and can be shared among threads. */
 
 #include "solid/solid.h"
@@ -123,7 +123,7 @@ static bool sort_into_layers(const struct solid *solid, struct box rows, int lay
 {
     const struct window *now = &solid->now.window;
     const struct box box = box_overlap(rows, box_overlap(now->core, solid->next.window.core));
-    const double per_layer = 1 / grid_finest(solid->grid);
+    const double per_layer = LAYERS_PER_CELL / grid_finest(solid->grid);
     const vec limit = splat(band_width(solid->grid) * (1 - 1e-9));
     for (int layer = 0; layer < layers; layer++)
         hand->layers[layer].count = 0;
@@ -156,7 +156,7 @@ void solid_extrapolate(const struct solid *solid, const struct crew *crew)
     const struct window now = solid->now.window;
     const struct window next = solid->next.window;
     struct hand *hand = &crew->hands[crew->rank];
-    const int layers = (int)ceil(band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
+    const int layers = (int)ceil(LAYERS_PER_CELL * band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
     if (!sort_into_layers(solid, crew_share(crew, next.box), layers, hand))
         hand->fault.kind = NO_MEMORY;
     crew_wait(crew);

@@ -5,6 +5,8 @@
 
 #include "solid/solid.h"
 
+#include <float.h>
+
 static bool borders_solid(const double *phi, ptrdiff_t stride)
 {
     for (ptrdiff_t j = -1; j <= 1; j++)
@@ -42,6 +44,91 @@ void solid_find_surface(const struct solid *solid, struct box rows)
         }
 }
 
+/* A square between four cell centres, within which the map is taken as bilinear. */
+struct patch {
+    const struct solid *solid;
+    ptrdiff_t entry;
+    double corner[AXES];
+    double steepness; /* of the level, roughly */
+};
+
+/* How far a POINT is outside the surface, roughly; NaN where the map is not known. */
+static double height_at(const struct patch *patch, const double point[AXES])
+{
+    const struct solid *solid = patch->solid;
+    const struct window *window = &solid->next.window;
+    const struct square square = {patch->entry,
+                                  window->stride,
+                                  {(point[X] - patch->corner[X]) / solid->grid->spacing[X],
+                                   (point[Y] - patch->corner[Y]) / solid->grid->spacing[Y]}};
+    const struct point xi = {{bilinear(window->xi[X], square), bilinear(window->xi[Y], square)}};
+    return isfinite(xi.at[X] + xi.at[Y])
+               ? shape_distance(&solid->shape, solid_fold(solid, xi)) / patch->steepness
+               : NAN;
+}
+
+/* Moves a POINT toward the surface along the unit vector OUTWARD, by less than a cell. */
+static void settle(const struct patch *patch, double point[AXES], const double outward[AXES])
+{
+    const double most = grid_finest(patch->solid->grid) / 4;
+    for (int k = 0; k < 3; k++) {
+        const double height = height_at(patch, point);
+        for (enum axis axis = X; axis < AXES && isfinite(height); axis++)
+            point[axis] -= clamp(height, -most, most) * outward[axis];
+    }
+}
+
+/* A straight segment cuts corners and tight curves.  If the last of SEGMENTS strays from the
+ * surface, this replaces it by two whose ends lie on it.  False if memory is short. */
+static bool bend_last(const struct patch *patch, outline *segments)
+{
+    const struct segment chord = segments->items[segments->count - 1];
+    double ends[3][AXES];
+    for (int k = 0; k < 3; k++)
+        for (enum axis axis = X; axis < AXES; axis++)
+            ends[k][axis] = chord.start[axis] + 0.5 * k * chord.run[axis];
+    if (!(fabs(height_at(patch, ends[1])) > 0.02 * grid_finest(patch->solid->grid)))
+        return true;
+    const double length = hypot(chord.run[X], chord.run[Y]) + DBL_MIN;
+    const double outward[AXES] = {chord.run[Y] / length, -chord.run[X] / length};
+    for (int k = 0; k < 3; k++)
+        settle(patch, ends[k], outward);
+    segments->count--;
+    for (int k = 0; k < 2; k++)
+        if (!LIST_APPEND(segments, (struct segment){{ends[k][X], ends[k][Y]},
+                                                    {ends[k + 1][X] - ends[k][X],
+                                                     ends[k + 1][Y] - ends[k][Y]}}))
+            return false;
+    return true;
+}
+
+static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, outline *segments)
+{
+    const struct window *window = &solid->next.window;
+    const double *spacing = solid->grid->spacing;
+    const ptrdiff_t at = window_index(window, i, j);
+    const size_t known = segments->count;
+    if (!outline_trace_square(segments, window->phi + at, window->stride, i, j, spacing))
+        return false;
+    if (segments->count != known + 1 || !box_contains(window->core, (struct box){{i, j}, {i + 2, j + 2}}))
+        return true;
+    /* Area is conserved, so the level is as much steeper as the surface is stretched. */
+    const struct segment *chord = &segments->items[known];
+    double stretched = 0;
+    for (enum axis c = X; c < AXES; c++) {
+        const double *xi = window->xi[c] + at;
+        const double rising = xi[window->stride + 1] - xi[0];
+        const double falling = xi[1] - xi[window->stride];
+        const double change = (rising + falling) * chord->run[X] / (2 * spacing[X]) +
+                              (rising - falling) * chord->run[Y] / (2 * spacing[Y]);
+        stretched += change * change;
+    }
+    const double square = chord->run[X] * chord->run[X] + chord->run[Y] * chord->run[Y];
+    const struct patch patch = {
+        solid, at, {(double)i * spacing[X], (double)j * spacing[Y]}, sqrt(square / stretched)};
+    return bend_last(&patch, segments);
+}
+
 /* Traces the surface through the squares above this thread's cells, and finds its part of the box
  * around the solid and of the Euler number, by Gray's (1971) count of 2 x 2 patterns. */
 static void survey(const struct solid *solid, const struct crew *crew)
@@ -77,8 +164,7 @@ static void survey(const struct solid *solid, const struct crew *crew)
                 const ptrdiff_t k = pop_lane(&lanes);
                 hand->euler += gray[(a >> k & 1) | (b >> k & 1) << 1 | (c >> k & 1) << 2 |
                                     (d >> k & 1) << 3];
-                if (!outline_trace_square(&hand->segments, phi + k, window->stride, i + k, j,
-                                          solid->grid->spacing))
+                if (!trace_square(solid, i + k, j, &hand->segments))
                     hand->fault.kind = NO_MEMORY;
             }
         }

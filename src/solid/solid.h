@@ -61,7 +61,11 @@ struct band_cell {
     double xi[AXES];
 };
 
-enum { MOST_ASPECT = 16, MOST_LAYERS = BAND * MOST_ASPECT + 1 };
+enum {
+    MOST_ASPECT = 16, /* of a cell */
+    LAYERS_PER_CELL = 2,
+    MOST_LAYERS = LAYERS_PER_CELL * BAND * MOST_ASPECT + 1
+};
 
 /* One thread's work space and findings. */
 struct hand {

@@ -5,23 +5,18 @@
 
 #include "solid/solid.h"
 
-/* The true det grad xi is 1.  Where extrapolation has made it far smaller, dividing by it would
- * only amplify the error. */
-static const double LEAST_DETERMINANT = 0.25;
-
 struct deformation {
     struct tensor f;
     vec determinant; /* of grad xi; NaN where the map is not known */
 };
 
-/* F = (grad xi)^-1, from the gradients of the two components of xi. */
+/* F = (grad xi)^-1, from the gradients of the two components of xi.  The true determinant is 1, so
+ * the inverse is the adjugate.  Dividing by the discrete determinant would only amplify its error,
+ * without bound where the map is extrapolated. */
 INLINE struct deformation deformation_of(struct vec2 first, struct vec2 second)
 {
-    const vec determinant = first.at[X] * second.at[Y] - first.at[Y] * second.at[X];
-    const vec inverse = 1 / vmax(determinant, splat(LEAST_DETERMINANT));
-    return (struct deformation){{{{second.at[Y] * inverse, -first.at[Y] * inverse},
-                                  {-second.at[X] * inverse, first.at[X] * inverse}}},
-                                determinant};
+    return (struct deformation){{{{second.at[Y], -first.at[Y]}, {-second.at[X], first.at[X]}}},
+                                first.at[X] * second.at[Y] - first.at[Y] * second.at[X]};
 }
 
 INLINE bool solid_is_uniform(const struct solid *solid)
