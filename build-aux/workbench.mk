@@ -19,7 +19,13 @@ TESTS += \
   tests/contours.scm \
   tests/harness.scm \
   tests/lifetime.scm \
+  tests/manual.scm \
   tests/pictures.scm \
-  tests/repl.scm
+  tests/repl.scm \
+  tests/tutorial.scm
 
-SLOW_TESTS += tests/pictures.scm
+SLOW_TESTS += tests/pictures.scm tests/tutorial.scm
+
+dist_man_MANS = doc/refmap.1
+dist_doc_DATA += doc/building.md doc/reference.md doc/tutorial.md
+EXTRA_DIST += README.md doc/flag.png

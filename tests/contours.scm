@@ -8,7 +8,11 @@
              (tests support))
 
 (define (sampled proc)
-  (raster-sample proc '(-1 1) '(-1 2) 41 53))
+  (array->raster (list->typed-array 'f64 2
+                                    (map (lambda (y)
+                                           (map (lambda (x) (proc x y)) (pixel-centres '(-1 1) 41)))
+                                         (pixel-centres '(-1 2) 53)))
+                 '(-1. 1.) '(-1. 2.) '(41 53)))
 
 (define (level value)
   (lambda (low high) (if (and (< low value) (<= value high)) (list value) '())))

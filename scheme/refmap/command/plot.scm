@@ -7,9 +7,9 @@
   #:use-module (refmap check)
   #:use-module (refmap command drawing)
   #:use-module (refmap command options)
-  #:use-module (refmap model)
   #:use-module (refmap plot)
   #:use-module (refmap plot phase)
+  #:use-module (refmap plot snapshot)
   #:use-module (refmap plot table)
   #:export (main))
 
@@ -100,7 +100,7 @@ Any other variable, such as kinetic_energy:
 
   (cond ((option 'variable) => draw-variable)
         ((or (option 'probe) (option 'coordinate)) (draw-probe))
-        ((or (option 'field) (and (has? 'time) (any has? (field-names)))) (draw-field))
+        ((or (option 'field) (and (has? 'time) (pair? (stored-fields dataset)))) (draw-field))
         ((has? 'probe-name) (draw-probe))
         ((and (has? 'time) (has? 'kinetic-energy)) (draw-variable 'kinetic-energy))
         ((option 'value) => (lambda (name) (draw-table (check-variable #f dataset name))))

@@ -39,9 +39,10 @@
   "Sample the field NAME of SNAPSHOT on about COUNT square pixels over the two ranges."
   (let ((aspect (/ (span x-range) (span y-range))))
     (define (pixels ratio) (max 2 (min 2400 (inexact->exact (round (sqrt (* count ratio)))))))
-    (raster-sample (raster-interpolator (snapshot-raster snapshot name)
-                                        (not (eq? name 'solid-index)))
-                   x-range y-range (pixels aspect) (pixels (/ aspect)))))
+    (raster-resample (snapshot-raster snapshot name)
+                     (pixel-centres x-range (pixels aspect))
+                     (pixel-centres y-range (pixels (/ aspect)))
+                     (not (eq? name 'solid-index)))))
 
 (define (choose-palette name values)
   "Choose the palette for VALUES of the field NAME: diverging if their sign matters."
@@ -99,7 +100,7 @@ typical solid, yet never crowded in a frame over the two ranges."
          (values (append-map (lambda (snapshot)
                                (filter finite? (f64vector->list
                                                 (raster-values
-                                                 (field-pixels snapshot name x y 20000)))))
+                                                 (field-pixels snapshot name x y 10000)))))
                              snapshots))
          (palette (choose-palette name values)))
     (make-view name x y palette
@@ -139,7 +140,7 @@ apart, where the raster PHI is negative."
             (page-width (+ 52 width 72))
             (page-height (+ 36 height (if title 36 20)))
             (phi (snapshot-raster snapshot 'phi))
-            (step (lambda (range length) (round-number (/ (span range) (max 2 (/ length 32)))))))
+            (step (lambda (range length) (round-number (/ (span range) (max 2 (/ length 34)))))))
        (make-figure
         page-width page-height
         (list (set-frame page-width page-height 52 36 width height)

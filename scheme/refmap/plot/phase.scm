@@ -117,9 +117,10 @@ unless they are a whole lattice."
         (ys (levels (map second points))))
     (and (> (min (length xs) (length ys)) 1)
          (= (length points) (* (length xs) (length ys)))
-         (let* ((values (make-f64vector (length points) +nan.0))
-                (value (raster-interpolator
-                        (make-raster (length xs) (length ys) values 0.0 0.0 1.0 1.0))))
+         (let ((values (make-f64vector (length points) +nan.0))
+               (indices (lambda (levels range log?)
+                          (map (lambda (part) (lattice-index levels log? (along-axis range log? part)))
+                               (pixel-centres '(0 1) 400)))))
            (for-each (match-lambda
                        ((x y z _)
                         (f64vector-set! values (+ (list-index (lambda (a) (= a x)) xs)
@@ -127,11 +128,8 @@ unless they are a whole lattice."
                                                      (list-index (lambda (b) (= b y)) ys)))
                                         z)))
                      points)
-           (raster-sample (lambda (s t)
-                            (let ((i (lattice-index xs log-x? (along-axis x-range log-x? s)))
-                                  (j (lattice-index ys log-y? (along-axis y-range log-y? t))))
-                              (if (and i j) (value i j) +nan.0)))
-                          '(0 1) '(0 1) 400 320)))))
+           (raster-resample (make-raster (length xs) (length ys) values 0.0 0.0 1.0 1.0)
+                            (indices xs x-range log-x?) (indices ys y-range log-y?))))))
 
 ;; gnuplot's filled point type for each regime; the one before it is its outline.
 (define regime-markers

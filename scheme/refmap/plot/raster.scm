@@ -16,7 +16,8 @@
             raster-dy
             array->raster
             raster-interpolator
-            raster-sample
+            raster-resample
+            pixel-centres
             contour-lines
             clip-lines))
 
@@ -33,91 +34,101 @@
   (dy raster-dy))
 
 (define (array->raster array x-range y-range cells)
-  "Return ARRAY, indexed by row then column, as a raster.  It lies on the centres, or
+  "Return ARRAY, a fresh f64 one of rows, as a raster.  It lies on the centres, or
 if it is one larger on the corners, of CELLS, (nx ny), that span X-RANGE and Y-RANGE."
   (match (list (array-dimensions array) x-range y-range cells)
     (((rows columns) (x0 x1) (y0 y1) (nx ny))
      (let ((dx (/ (- x1 x0) nx))
            (dy (/ (- y1 y0) ny))
-           (inset (if (= columns nx) 0.5 0.0))
-           (copy (make-typed-array 'f64 0.0 rows columns)))
-       (array-copy! array copy)
-       (make-raster columns rows (shared-array-root copy)
+           (inset (if (= columns nx) 0.5 0.0)))
+       (make-raster columns rows (array-contents array)
                     (+ x0 (* inset dx)) (+ y0 (* inset dy)) dx dy)))))
 
-(define* (raster-interpolator raster #:optional (smooth? #t))
-  "Return a procedure of x and y that interpolates RASTER bilinearly.  Beside a gap,
-or without SMOOTH?, it gives the nearest value."
+(define (pixel-centres range count)
+  "List the centres of COUNT equal parts of RANGE."
+  (match range
+    ((from to) (let ((size (/ (- to from) 1.0 count))) (iota count (+ from (/ size 2)) size)))))
+
+(define (stencil x origin spacing count)
+  "Return (below above weight) for X on COUNT points, SPACING apart from ORIGIN.  Past
+either end it is that end, and for an X of #f the weight is NaN."
+  (if x
+      (let* ((place (max 0 (min (- count 1) (/ (- x origin) spacing))))
+             (below (inexact->exact (floor place))))
+        (list below (if (> place below) (+ below 1) below) (exact->inexact (- place below))))
+      (list 0 0 +nan.0)))
+
+(define* (raster-resample raster xs ys #:optional (smooth? #t))
+  "Return the raster of RASTER's values at each of XS for each of YS, on a lattice of its
+own indices.  They are bilinear; but beside a gap, or without SMOOTH?, the nearest."
   (match raster
     (($ <raster> columns rows values x0 y0 dx dy)
-     (define-syntax-rule (value i j) (f64vector-ref values (+ i (* j columns))))
-     (define-syntax-rule (within position count)
-       (let ((p position) (most (- count 1.0)))
-         (cond ((< p 0.0) 0.0) ((> p most) most) (else p))))
-     (lambda (x y)
-       (let* ((p (within (/ (- x x0) dx) columns))
-              (q (within (/ (- y y0) dy) rows))
-              (i (inexact->exact (floor p)))
-              (j (inexact->exact (floor q)))
-              (s (- p i))
-              (t (- q j))
-              (i+ (if (> s 0.0) (+ i 1) i))
-              (j+ (if (> t 0.0) (+ j 1) j))
-              (blend (+ (* (- 1.0 t) (+ (* (- 1.0 s) (value i j)) (* s (value i+ j))))
-                        (* t (+ (* (- 1.0 s) (value i j+)) (* s (value i+ j+)))))))
-         (if (and smooth? (= blend blend))
-             blend
-             (value (if (< s 0.5) i i+) (if (< t 0.5) j j+))))))))
+     (let* ((width (length xs))
+            (across (map (lambda (x) (stencil x x0 dx columns)) xs))
+            (up (map (lambda (y) (stencil y y0 dy rows)) ys))
+            (lefts (list->u32vector (map first across)))
+            (rights (list->u32vector (map second across)))
+            (weights (list->f64vector (map third across)))
+            (row-weights (list->f64vector (map third up)))
+            (result (make-f64vector (* width (length ys)) +nan.0)))
+       ;; Weights come from f64vectors, so that the compiler keeps the arithmetic unboxed.
+       (define (fill-row! row j j+)
+         (define-syntax-rule (value i j) (f64vector-ref values (+ i (* j columns))))
+         (do ((column 0 (+ column 1))) ((= column width))
+           (let* ((i (u32vector-ref lefts column))
+                  (i+ (u32vector-ref rights column))
+                  (s (f64vector-ref weights column))
+                  (t (f64vector-ref row-weights row))
+                  (blend (+ (* (- 1.0 t) (+ (* (- 1.0 s) (value i j)) (* s (value i+ j))))
+                            (* t (+ (* (- 1.0 s) (value i j+)) (* s (value i+ j+)))))))
+             (when (= (+ s t) (+ s t))
+               (f64vector-set! result (+ column (* row width))
+                               (if (and smooth? (= blend blend))
+                                   blend
+                                   (value (if (< s 0.5) i i+) (if (< t 0.5) j j+))))))))
+       (for-each fill-row! (iota (length ys)) (map first up) (map second up))
+       (make-raster width (length ys) result 0.0 0.0 1.0 1.0)))))
 
-(define (raster-sample proc x-range y-range columns rows)
-  "Return the raster of (PROC x y) at the centres of COLUMNS by ROWS pixels that span
-X-RANGE and Y-RANGE."
-  (match (list x-range y-range)
-    (((x0 x1) (y0 y1))
-     (let ((values (make-f64vector (* columns rows)))
-           (dx (/ (- x1 x0) 1.0 columns))
-           (dy (/ (- y1 y0) 1.0 rows)))
-       (do ((j 0 (+ j 1))) ((= j rows))
-         (let ((y (+ y0 (* (+ j 0.5) dy))))
-           (do ((i 0 (+ i 1))) ((= i columns))
-             (f64vector-set! values (+ i (* j columns)) (proc (+ x0 (* (+ i 0.5) dx)) y)))))
-       (make-raster columns rows values (+ x0 (/ dx 2)) (+ y0 (/ dy 2)) dx dy)))))
+(define (raster-interpolator raster)
+  "Return a procedure of x and y that gives RASTER's value there, as raster-resample does."
+  (lambda (x y) (f64vector-ref (raster-values (raster-resample raster (list x) (list y))) 0)))
 
-;;; Marching squares.  A crossing is (level i j i+ j+): the place between two
-;;; neighbouring lattice points where the values pass the level.
+;;; Marching squares.  A crossing is (level start end): the place where the values
+;;; pass the level between two neighbouring lattice points, given by their indices.
 
-(define (square-segments raster i j level)
-  "List the pieces of the contour at LEVEL in the square of RASTER whose lower left
-corner is (I, J), as pairs of crossings.  Going round the square, each starts where
-the values rise and ends where they next fall, so neighbours' pieces meet end to start."
-  (define (above? i j)
-    (>= (f64vector-ref (raster-values raster) (+ i (* j (raster-columns raster)))) level))
-  (define (side i0 j0 i1 j1)
-    (and (not (eq? (above? i0 j0) (above? i1 j1)))
-         (list (above? i1 j1) level (min i0 i1) (min j0 j1) (max i0 i1) (max j0 j1))))
-  (let ((i+ (+ i 1)) (j+ (+ j 1)))
-    (match (delete #f (list (side i j i+ j) (side i+ j i+ j+) (side i+ j+ i j+) (side i j+ i j)))
+(define (square-segments raster corner level)
+  "List the pieces of the contour at LEVEL in the square of RASTER whose lower left is
+CORNER, as pairs of crossings.  Going round the square, each starts where the values
+rise and ends where they next fall, so neighbours' pieces meet end to start."
+  (define (above? index) (>= (f64vector-ref (raster-values raster) index) level))
+  (define (side from to)
+    (and (not (eq? (above? from) (above? to)))
+         (list (above? to) level (min from to) (max from to))))
+  (define (rotated items) (append (cdr items) (list (car items))))
+  (let* ((top (+ corner (raster-columns raster)))
+         (corners (list corner (+ corner 1) (+ top 1) top)))
+    (match (filter-map side corners (rotated corners))
       (() '())
-      ((and sides (first . rest))
-       (filter-map (match-lambda* (((rises? . from) (_ . to)) (and rises? (cons from to))))
-                   sides (append rest (list first)))))))
+      (sides (filter-map (match-lambda* (((rises? . from) (_ . to)) (and rises? (cons from to))))
+                         sides (rotated sides))))))
 
 (define (crossing-point raster crossing)
   "Return the position (x y) of CROSSING in RASTER."
   (match (cons raster crossing)
-    ((($ <raster> columns _ values x0 y0 dx dy) level i j i+ j+)
-     (let* ((start (f64vector-ref values (+ i (* j columns))))
-            (end (f64vector-ref values (+ i+ (* j+ columns))))
-            (part (/ (- level start) (- end start))))
-       (list (+ x0 (* dx (+ i (* part (- i+ i)))))
-             (+ y0 (* dy (+ j (* part (- j+ j))))))))))
+    ((($ <raster> columns _ values x0 y0 dx dy) level start end)
+     (let ((part (/ (- level (f64vector-ref values start))
+                    (- (f64vector-ref values end) (f64vector-ref values start))))
+           (across? (= end (+ start 1))))
+       (list (+ x0 (* dx (+ (remainder start columns) (if across? part 0))))
+             (+ y0 (* dy (+ (quotient start columns) (if across? 0 part)))))))))
 
 (define (join-segments segments)
   "Chain SEGMENTS, pairs of crossings, into lists of crossings that are as long as can be."
   (let ((next (make-hash-table))
         (entered (make-hash-table)))
-    ;; Guile hashes only the first few elements of a list, but the whole of a string.
-    (define key object->string)
+    ;; Guile's hash looks only a little way into a list, so the key is a pair.
+    (define key
+      (match-lambda ((level start end) (cons (if (= end (+ start 1)) start (- -1 start)) level))))
     (define (follow from)
       (match (hash-ref next (key from))
         (#f (list from))
@@ -154,7 +165,7 @@ touch a gap are left out."
                 (high (greater (greater a b) (greater c d))))
            (when (and (< low high) (finite? (+ a b c d)))
              (for-each (lambda (level)
-                         (set! segments (append (square-segments raster i j level) segments)))
+                         (set! segments (append (square-segments raster corner level) segments)))
                        (levels-between low high))))))
      (map (lambda (line) (map (lambda (crossing) (crossing-point raster crossing)) line))
           (join-segments segments)))))

@@ -15,6 +15,7 @@
             snapshot-tracers
             snapshot-fields
             snapshot-raster
+            stored-fields
             dataset-times
             dataset-snapshot
             take-snapshot))
@@ -56,9 +57,13 @@
                    (field-names)
                    (lambda (name) (field sim name)))))
 
+(define (stored-fields file)
+  "List the fields in the dataset FILE."
+  (lset-intersection eq? (field-names) (variable-names file)))
+
 (define (dataset-times who file)
   "List the times of the frames of fields in the dataset FILE; WHO needs some."
-  (unless (any (lambda (name) (has-variable? file name)) (field-names))
+  (when (null? (stored-fields file))
     (fail who "~a holds no fields; run! writes those that its #:fields names" file))
   (match (dataset-list file 'time)
     (() (fail who "~a holds no frame yet" file))
@@ -77,7 +82,7 @@
                    (if (has-variable? file 'tracer-x)
                        (map list (array->list (read 'tracer-x)) (array->list (read 'tracer-y)))
                        '())
-                   (filter (lambda (name) (has-variable? file name)) (field-names))
+                   (stored-fields file)
                    read)))
 
 (define (nearest-frame who file time)
