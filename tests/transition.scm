@@ -48,6 +48,10 @@
   (test-close "and passed on" 0.2 (transition-uncertainty found) #:absolute 0.01)
   (test-at-most "but not chased" 3 (run-count found)))
 
+(test-at-most "a run that hits the root, within its error, ends the search" 0.02
+              (transition-uncertainty
+               (find-transition (lambda (x) (values (- x 1.995) 0.01)) 'x 1 2 #:max-runs 2)))
+
 (test-group "an experiment"
   (with-temporary-folder
    (define (search . options)

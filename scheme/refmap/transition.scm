@@ -112,9 +112,9 @@ beside the bracket, so if the rate bends one way only, the true root is between 
                                                              (distance (run-value q))))))
                (rival (or (extended near) (extended far))))
     (values root (or rival root)
-            (if (and (zero? (run-rate near)) (zero? (run-error near)))
-                0.0
-                (max (distance (run-value near)) (distance (or rival (run-value far)))))
+            (cond ((<= (abs (run-rate near)) (run-error near)) (distance (run-value near)))
+                  (rival (max (distance rival) (/ (distance (run-value near)) 2)))
+                  (else (distance (run-value far))))
             (min (/ (+ (* (run-error a) (distance (run-value b)))
                        (* (run-error b) (distance (run-value a))))
                     (abs (- (run-rate b) (run-rate a))))
