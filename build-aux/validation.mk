@@ -1,4 +1,46 @@
 # The shipped experiments and the validations that rest on them.
 
 dist_experiment_DATA += \
-  experiments/rotor.scm
+  experiments/convergence.scm \
+  experiments/cylinder.scm \
+  experiments/fsi2.scm \
+  experiments/rotor.scm \
+  experiments/sedimentation.scm \
+  experiments/soft-disc.scm \
+  experiments/swimmer.scm
+
+QUICK_VALIDATIONS = \
+  tests/exact-flows.scm \
+  tests/forces.scm \
+  tests/many-bodies.scm \
+  tests/materials.scm \
+  tests/reference-tables.scm
+
+LONG_VALIDATIONS = \
+  tests/validate/cantilever.scm \
+  tests/validate/flags.scm
+
+TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
+SLOW_TESTS += tests/exact-flows.scm tests/reference-tables.scm tests/shipped.scm
+
+EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm \
+  tests/data/incrmt/README.md \
+  tests/data/incrmt/flag-thick.csv \
+  tests/data/incrmt/flag-thin.csv \
+  tests/data/incrmt/rotor.csv \
+  tests/data/incrmt/swimmer.csv \
+  tests/data/incrmt/vortices-disc.csv \
+  tests/data/incrmt/vortices-fluid.csv \
+  tests/data/incrmt/vortices-solid.csv \
+  tests/data/incrmt/vortices-square.csv
+
+# Runs the suites in VALIDATIONS, then lists the figures that they measured.
+VALIDATIONS = $(QUICK_VALIDATIONS) $(LONG_VALIDATIONS)
+validate: all
+	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory check TESTS='$(VALIDATIONS)'; status=$$?; \
+	  for suite in $(VALIDATIONS:.scm=); do \
+	    echo; echo "$$suite"; sed -n 's/^FIGURE: /  /p' "$$suite.log"; \
+	  done; exit $$status
+
+CLEANFILES += $(LONG_VALIDATIONS:.scm=.log) $(LONG_VALIDATIONS:.scm=.trs)
+.PHONY: validate

@@ -1,0 +1,64 @@
+;;; Turek and Hron's FSI2: an elastic beam flaps behind a cylinder.
+;;;
+;;; A beam 0.02 thick, ten times as dense as the fluid, is clamped behind a fixed cylinder
+;;; of diameter 0.1 and ends at x = 0.6.  The channel is 2.5 by 0.41, with a parabolic
+;;; inflow of mean speed 1, and Re = 100.  Units are SI.  The tip's published motion is
+;;; 1.23 +- 80.6 mm at 2.0 Hz: Turek and Hron, Lect. Notes Comput. Sci. Eng. 53, 371 (2006).
+;;;
+;;; Their beam is compressible; this one has the same rigidity in plane strain.  The flow
+;;; starts at full speed and the beam with a kick, to reach the limit cycle sooner.
+;;;
+;;; The default has only four cells across the beam.  For twelve:
+;;;
+;;;     refmap run fsi2 resolution=60
+
+(use-modules (refmap))
+
+(define-param resolution 20 "cells per diameter of the cylinder")
+(define-param until 6 "end time")
+(define-param window 2 "length of the final stretch that is analysed")
+(define-param kick 1 "first sideways speed of the tip")
+(define-param extra-viscosity 0.4 "scale of the viscosity that stabilises the beam")
+(define-param interface 'paper "treatment of the beam's surface: paper or sharp")
+(define-param every 1/10 "time between frames")
+
+(define width 0.41)
+
+(define (inflow x y . _)
+  (list (/ (* 6 y (- width y)) (* width width)) 0))
+
+(define (second-mode X)
+  "The shape of the beam's second mode, which is the one that flaps; 1 at the tip."
+  (let ((s (* 4.694 (/ (max 0 (- X 0.25)) 0.35))))
+    (/ (- (* 1.0185 (- (sinh s) (sin s))) (- (cosh s) (cos s))) 2)))
+
+(define sim
+  (make-simulation (make-grid #:x '(0 2.5) #:y (list 0 width)
+                              #:cells (list (* 25 resolution) (round (* 41/10 resolution)))
+                              #:left (imposed-velocity inflow) #:right 'outflow
+                              #:bottom 'no-slip #:top 'no-slip)
+                   #:density 1000 #:viscosity 1 #:velocity inflow
+                   #:extra-viscosity extra-viscosity #:interface interface))
+(add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder")
+(define beam
+  (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"
+              #:shear-modulus 4.17e5 #:density 1e4
+              #:velocity (lambda (X Y) (list 0 (* kick (second-mode X))))))
+(define tip (add-probe! beam 0.6 0.2 #:name "tip"))
+
+(run! sim #:until until #:output "fsi2.nc" #:every every)
+
+;; The benchmark's mean and amplitude are those of the extremes.
+(define from (max 0 (- until window)))
+(define swings
+  (filter identity (map (lambda (t y) (and (>= t from) (- y 0.2)))
+                        (array->list (probe-times tip)) (array->list (probe-ys tip)))))
+(define highest (apply max swings))
+(define lowest (apply min swings))
+
+(report! 'tip-mean (/ (+ highest lowest) 2))
+(report! 'tip-amplitude (/ (- highest lowest) 2))
+(report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip) #:from from)))
+
+(plot-field "fsi2.png" sim #:x '(0 1.5))
+(plot-probe "tip.png" tip #:from from)

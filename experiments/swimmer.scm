@@ -1,0 +1,62 @@
+;;; A swimmer that bends itself, and so moves through the fluid.
+;;;
+;;; A bar of length 0.5 with round ends lies in a periodic square of still fluid.
+;;; Every 4 units of time a muscle in its middle stretches one face and shortens the
+;;; other; the ends are passive.  After Rycroft, Wu, Yu and Kamrin, J. Fluid Mech. 898,
+;;; A9 (2020).
+;;;
+;;; The paper's run is
+;;;
+;;;     refmap run swimmer cells=1200
+
+(use-modules (refmap))
+
+(define-param cells 300 "cells along each side")
+(define-param until 30 "end time")
+(define-param shear-modulus 10 "of the swimmer")
+(define-param density 4 "of the swimmer; the fluid's is 1")
+(define-param viscosity 5e-4 "of the fluid")
+(define-param greatest-stretch 2.2 "of the muscle's upper face")
+(define-param interface 'paper "treatment of the solid's surface: paper or sharp")
+(define-param every 1/2 "time between frames")
+
+(define pi (acos -1))
+(define spine -0.8)
+(define muscle-radius 0.021)
+
+(define sim
+  (make-simulation (make-grid #:x '(-1.5 1.5) #:y '(-1.5 1.5) #:cells (list cells cells))
+                   #:viscosity viscosity #:interface interface))
+(define swimmer
+  (add-solid! sim (capsule -0.25 spine 0.25 spine 0.026) #:name "swimmer"
+              #:shear-modulus shear-modulus #:density density))
+(add-actuator! swimmer (capsule -0.14 spine 0.14 spine muscle-radius)
+               (lambda (X Y t)
+                 (stretch (expt greatest-stretch
+                                (* (/ (- Y spine) muscle-radius) (expt (sin (* 1/4 pi t)) 8))))))
+(add-probe! swimmer 0 spine #:name "centre")
+(add-probe! swimmer 0.25 spine #:name "end")
+
+(define (size vector)
+  (magnitude (apply make-rectangular vector)))
+
+(define (probe-speed probe)
+  (size (map (lambda (name) (apply sample sim name (probe-position probe))) '(u v))))
+
+(define start (solid-centroid swimmer))
+(define body-speed 0)
+(define point-speed 0)
+
+(define (note-speeds! sim)
+  (set! body-speed (max body-speed (size (solid-velocity swimmer))))
+  (set! point-speed (apply max point-speed (map probe-speed (simulation-probes sim)))))
+
+(run! sim #:until until #:output "swimmer.nc" #:every every
+      #:hooks (list (at-every 1/20 note-speeds!)))
+
+(report! 'distance (size (map - (solid-centroid swimmer) start)))
+;; On the length, and the greatest speed of either probe or of the body as a whole.
+(report! 'reynolds-number (/ (* point-speed 0.5) viscosity))
+(report! 'body-reynolds-number (/ (* body-speed 0.5) viscosity))
+
+(plot-field "swimmer.png" sim)

@@ -1,0 +1,65 @@
+;;; The shipped experiments run from end to end, on grids too coarse to be accurate.
+;;; Their accuracy is tested in validate/.
+
+(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics) (tests support))
+
+(define (test-leaves experiment)
+  (test-assert "leaves its dataset"
+    (pair? (dataset-variables (format #f "~a/~a.nc" experiment experiment))))
+  (test-group-if (program-available? "gnuplot") "with gnuplot"
+    (test-assert "leaves its figure" (file-exists? (format #f "~a/~a.png" experiment experiment)))))
+
+(define-syntax-rule (test-experiment (result name assignment ...) test ...)
+  (test-group name
+    (with-temporary-folder
+      (let ((result (run-experiment name assignment ...)))
+        (test-leaves name)
+        test ...))))
+
+(define (test-refuses words . arguments)
+  (with-temporary-folder
+    (test-command (string-join arguments) 1 words (run-command `("refmap" "run" ,@arguments)))))
+
+(test-begin "shipped")
+
+(test-experiment (result "rotor" "cells=64" "until=0.5")
+  (test-at-least "the hub drives it anticlockwise" 0.1 (result 'hub-torque))
+  (test-close "its point lags behind the hub" 0.1 (result 'probe-y) #:absolute 0.09))
+
+(test-experiment (result "swimmer" "cells=200" "until=1.2")
+  (test-at-least "it moves" 1 (result 'reynolds-number)))
+
+(test-experiment (result "soft-disc" "cells=48" "until=2")
+  (test-at-most "the vortex carries it left" 0.5 (result 'centroid-x)))
+
+(test-experiment (result "sedimentation" "cells=128" "until=0.1" "seed=7")
+  (test-equal "there are forty squares" '(40)
+    (array-dimensions (dataset-ref "sedimentation/sedimentation.nc" 'solid-name)))
+  (test-at-least "they start apart" 0 (result 'least-gap-in-cells))
+  (test-equal "the seed decides where" 2
+    (length (delete-duplicates
+             (map (lambda (seed)
+                    ((run-experiment "sedimentation" "cells=64" "squares=2" "until=0.01" seed)
+                     'mean-height))
+                  '("seed=1" "seed=2" "seed=1"))))))
+
+(test-experiment (result "cylinder" "resolution=10" "until=4")
+  (test-close "the drag is near Schäfer and Turek's" 5.58 (result 'drag-coefficient) #:relative 0.1)
+  (test-eq "a steady flow has no Strouhal number" #f (result 'strouhal-number)))
+
+(test-experiment (result "fsi2" "resolution=20" "until=0.05")
+  (test-at-least "the kick bends the beam" 0.005 (result 'tip-amplitude)))
+
+(test-experiment (result "convergence" "reference=144" "tests=A,F")
+  (test-at-least "fluid alone is of second order" 1.9 (result 'rate-A))
+  (test-equal "there is an error for each test, norm and grid" '(2 4 3)
+    (array-dimensions (dataset-ref "convergence/convergence.nc" 'error))))
+
+(test-group "impossible parameters"
+  (test-refuses "no room" "sedimentation" "squares=400" "cells=64")
+  (test-refuses "whole numbers" "sedimentation" "seed=1.5")
+  (test-refuses "divide" "convergence" "reference=100")
+  (test-refuses "tests must be" "convergence" "tests=Z")
+  (test-refuses "re must be positive" "cylinder" "re=0"))
+
+(test-end "shipped")

@@ -1,0 +1,40 @@
+;;; A cantilever's first frequency, against beam theory.
+
+(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics))
+
+(define thickness 1/10)
+
+;; Euler and Bernoulli's, for unit length, density and shear modulus.  In plane strain an
+;; incompressible beam has the rigidity 4 G h^3 / 12.
+(define exact-frequency (/ (* (square 1.8751) thickness (sqrt 1/3)) (* 2 pi)))
+
+(define (first-mode X)
+  (let ((s (* 1.8751 X)))
+    (- (cosh s) (cos s) (* 0.7341 (- (sinh s) (sin s))))))
+
+(define (frequency cells-across)
+  "Set a beam that is fixed to a wall swinging in a thin fluid, and time its first period."
+  (let* ((resolution (/ cells-across thickness))
+         (sim (make-simulation (make-grid #:x '(0 6/5) #:y '(-3/20 3/20)
+                                          #:cells (list (* 6/5 resolution) (* 3/10 resolution))
+                                          #:left 'no-slip #:right 'outflow
+                                          #:bottom 'outflow #:top 'outflow)
+                               #:viscosity 1e-7 #:density 2e-3))
+         (beam (add-solid! sim (rectangle -0.1 (/ thickness -2) 1 (/ thickness 2))
+                           #:shear-modulus 1 #:density 1
+                           #:velocity (lambda (X Y) (list 0 (* 1e-3 (first-mode X))))))
+         (tip (add-probe! beam 1 0)))
+    (define (run-until! sign?)
+      (run! sim #:until (/ 2 exact-frequency)
+            #:stop-when (lambda (_) (sign? (second (probe-position tip))))))
+    (run-until! negative?)
+    (run-until! positive?)
+    (/ (simulation-time sim))))
+
+(test-begin "cantilever")
+
+(log-figure "frequency over theory's, 8 cells across" (/ (frequency 8) exact-frequency))
+(test-figure "error in frequency, 16 cells across"
+             (relative-error exact-frequency (frequency 16)) <= 0.05)
+
+(test-end "cantilever")
