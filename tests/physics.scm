@@ -90,7 +90,7 @@ Return a procedure that gives a result by its name."
 (define (log-figure name value)
   "Log VALUE under NAME for the summary of `make validate', and return it."
   (format #t "FIGURE: ~{~a: ~}~a = ~a~%" (cdr (test-runner-group-path (test-runner-current))) name
-          (format #f (if (<= 1e-2 (abs value) 1e4) "~,4f" "~,2e") value))
+          (if (<= 1e-2 (abs value) 1e4) (format #f "~,4f" value) (format #f "~,2e" value)))
   value)
 
 (define-syntax test-figure
