@@ -62,6 +62,7 @@ ENGINE_FILES = \
   src/sim/coupling.c \
   src/sim/diagnostics.c \
   src/sim/diagnostics.h \
+  src/sim/drift.c \
   src/sim/fields.c \
   src/sim/holding.c \
   src/sim/limits.c \

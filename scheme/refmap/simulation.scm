@@ -73,7 +73,7 @@ pressure gradient: a vector, or a procedure of t.
 TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
 variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
 for whichever is faster.  EXTRA-VISCOSITY scales the viscosity that stabilises solids.
-INTERFACE is 'paper, or 'sharp to narrow the blur and keep that viscosity out of the fluid.
+INTERFACE is 'paper, or 'sharp for a narrower blur that thickens bodies less than half as much.
 With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
   (define who 'make-simulation)
   (check who "the grid" grid grid? "a grid, from make-grid")

@@ -42,6 +42,23 @@ static void blend_velocity(struct sim *sim, const struct solid *solid, const dou
         sim->flow.speed[k % AXES] = fmax(sim->flow.speed[k % AXES], fabs(velocities[k]));
 }
 
+/* The paper allows for twice the interior value.  At the rim of a very heavy solid there can be
+ * more, since a cell of nearly plain fluid has an edge half a cell further in. */
+static double peak_damping(const struct sim *sim, const struct solid *solid)
+{
+    const double step = grid_coarsest(&sim->grid) / sim->blur.half_width / 2;
+    double peak = 2 / solid->density;
+    for (int k = -32; k <= 32; k++) {
+        const vec s = splat(k / 32.0);
+        const vec on_edges = damping_profile(fade(s - step)) + damping_profile(fade(s + step)) +
+                             2 * damping_profile(fade(s));
+        const vec density =
+            sim->settings.density + fade(s).fraction * (solid->density - sim->settings.density);
+        peak = fmax(peak, (on_edges / (4 * density))[0]);
+    }
+    return peak * solid->extra_viscosity;
+}
+
 static struct fault attach(struct sim *sim, struct solid *solid, const double *moduli)
 {
     const struct fault fault = solid_start(solid);
@@ -76,6 +93,7 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape,
                             .wave_speed = sqrt(stiffness / d->density),
                             .extra_viscosity = sim->settings.extra_viscosity *
                                                sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
+    solid->peak_damping = peak_damping(sim, solid);
     const struct fault fault = attach(sim, solid, d->moduli);
     if (fault.kind != NO_FAULT) {
         solid_free(solid);

@@ -51,6 +51,7 @@ struct terms {
     struct weights viscous, push;
     double density;
     double uniform[AXES], gravity[AXES];
+    bool symmetric;
 };
 
 static struct terms gather(const struct sim *sim, const double uniform[AXES])
@@ -64,7 +65,8 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES])
                           gradient_weights(&sim->grid, 1 / settings->density),
                           settings->density,
                           {uniform[X], uniform[Y]},
-                          {settings->gravity[X], settings->gravity[Y]}};
+                          {settings->gravity[X], settings->gravity[Y]},
+ sim->blur.symmetric};
 }
 
 /* The acceleration that plain fluid would have, apart from g itself.  In a mixture it is weighted
@@ -104,7 +106,7 @@ INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
         const struct edge_rates rates = edge_rates(&t->stencil, axis, edge);
         const double sign = end ? t->stencil.per_length[axis] : -t->stencil.per_length[axis];
         const vec damping = load(t->mixture.damping[axis] + edge);
-        const vec contrast = load(t->mixture.contrast[axis] + edge);
+        const vec contrast = t->symmetric ? damping : load(t->mixture.contrast[axis] + edge);
         UNROLL for (enum axis c = X; c < AXES; c++) force.at[c] +=
             sign * (damping * rates.direct.at[c] + contrast * rates.transposed.at[c]);
     }

@@ -53,7 +53,7 @@ struct losses sim_loss_rates(const struct sim *sim)
                     r.direct.at[X] * r.transposed.at[X] + r.direct.at[Y] * r.transposed.at[Y];
                 const mask real = before(i, edges.high[X]);
                 viscous += keep(real, weight * (sim->settings.viscosity + contrast) * (direct + crossed));
-                extra += keep(real, weight * (load(sim->mixture.damping[axis] + at) - contrast) * direct);
+                extra += keep(real, weight * (load(sim->mixture.damping[axis] + at) - contrast) * (sim->blur.symmetric ? direct + crossed : direct));
             }
     }
     return (struct losses){grid_cell_area(grid) * lane_sum(viscous),

@@ -46,9 +46,8 @@ static void limit_by_solid(struct plan *plan, const struct sim *sim, const struc
     const double blurred = solid->density < 0.1 * settings->density ? 2 * nu : 0;
     const double own = solid->viscosity / solid->density;
     const double explicit = plan->implicit ? fmax(fmax(own, blurred) - nu, 0) : own;
-    const double extra = 2 * solid->extra_viscosity / solid->density;
     shorten(plan, SOLID_VISCOSITY,
-            diffusion_limit(grid, extra / ARTIFICIAL_MARGIN + explicit / PHYSICAL_MARGIN));
+            diffusion_limit(grid, solid->peak_damping / ARTIFICIAL_MARGIN + explicit / PHYSICAL_MARGIN));
 
     for (size_t k = 0; k < solid->tethers.count; k++)
         shorten(plan, TETHERS, 0.5 / sqrt(solid->tethers.items[k].stiffness));

@@ -7,14 +7,6 @@
 
 enum { LEAST_CELLS_PER_THREAD = 8192 };
 
-static struct blur blur_of(const struct grid *grid, bool sharp)
-{
-    const double h = grid_coarsest(grid);
-    if (sharp)
-        return (struct blur){1.5 * h, -0.5 * h, 1.0 * h};
-    return (struct blur){2.5 * h, 0, 2.5 * h};
-}
-
 static bool create_walls(struct sim *sim)
 {
     for (enum side side = LEFT; side < SIDES; side++) {
@@ -34,7 +26,7 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
     sim->grid = *grid;
     grid_lay_out(&sim->grid);
     sim->settings = *settings;
-    sim->blur = blur_of(grid, settings->sharp);
+    sim->blur = (struct blur){(settings->sharp ? 1 : 2.5) * grid_coarsest(grid), settings->sharp};
     sim->mixture = (struct mixture){.grid = &sim->grid,
                                     .blur = &sim->blur,
                                     .fluid_density = settings->density,

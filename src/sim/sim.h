@@ -152,6 +152,17 @@ void coupling_accelerate(struct sim *sim);
 /* Adds the bodies' effect to flow.next, once the mixture is that of the end of the step. */
 void coupling_correct(struct sim *sim, const struct flow_step *step);
 
+/* drift.c.  Advection in the paper's form does not conserve momentum exactly, nor does a density
+ * that is rebuilt from the level set.  Along a periodic axis with nothing to push against, the error
+ * would build up as a drift of the whole, and is taken out by adding a uniform velocity. */
+bool drifts(const struct sim *sim, enum axis axis);
+
+/* The mean momentum per unit volume of a component of the velocity, in the present mixture. */
+double mean_momentum(const struct sim *sim, const double *velocity);
+
+/* Gives a component of flow.next the mean momentum WANTED. */
+void remove_drift(struct sim *sim, enum axis axis, double wanted);
+
 /* holding.c: what obstacles do in a step, in order. */
 void hold_acceleration(struct sim *sim, double dt);
 void hold_edges(struct sim *sim);

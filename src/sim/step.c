@@ -212,6 +212,10 @@ struct fault sim_step(struct sim *sim, double dt, double end)
     if (!reserve(sim, &step))
         return (struct fault){.kind = NO_MEMORY};
     const struct losses rates = sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
+    double momentum[AXES] = {0, 0};
+    for (enum axis c = X; c < AXES; c++)
+        if (drifts(sim, c))
+            momentum[c] = mean_momentum(sim, flow->velocity[c]) + dt * sim->body_force[c];
     lap(sim, FINISH, &mark);
 
     if (has_bodies(sim)) {
@@ -239,6 +243,9 @@ struct fault sim_step(struct sim *sim, double dt, double end)
     if (has_run_away(sim, dt) || !converged)
         return fastest_cell(sim, has_run_away(sim, dt) ? DIVERGED : NOT_CONVERGED);
 
+    for (enum axis c = X; c < AXES; c++)
+        if (drifts(sim, c))
+            remove_drift(sim, c, momentum[c]);
     accept(sim, dt, end, rates);
     lap(sim, FINISH, &mark);
     return (struct fault){.kind = NO_FAULT};

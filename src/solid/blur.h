@@ -7,8 +7,9 @@
 
 struct blur {
     double half_width; /* epsilon */
-    /* The extra viscosity fades out between phi = centre - half width and centre + half width. */
-    double damping_centre, damping_half_width;
+    /* Whether the stress of the extra viscosity is symmetric.  The paper's is not, and so it brakes
+     * a rigid rotation and the bending of a slender body. */
+    bool symmetric;
 };
 
 struct fade {
@@ -40,6 +41,12 @@ INLINE struct fade fade(vec s)
     const vec fraction = 0.5 - s * (0.5 + 0.5 * sine * cosine);
     return (struct fade){choose(within, vclamp(fraction, 0, 1), sharp),
                          keep(within, cosine * cosine)};
+}
+
+/* The extra viscosity, as a multiple of its value deep in the solid. */
+INLINE vec damping_profile(struct fade blend)
+{
+    return blend.fraction * (1 + blend.steepness);
 }
 
 /* The share of a point at level PHI that is solid. */

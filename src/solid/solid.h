@@ -32,6 +32,7 @@ struct solid {
     double density, viscosity;
     double wave_speed; /* of shear waves in it, undeformed */
     double extra_viscosity;
+    double peak_damping; /* the most that the extra viscosity over the density can come to */
 
     LIST(struct tether) tethers;
     LIST(struct actuator) actuators;

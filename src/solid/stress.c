@@ -42,11 +42,7 @@ INLINE void add_edges(const struct mixture *mixture, const struct body *body, en
                      ~lane_bits(less(splat(0), d.determinant));
 
     const struct fade blend = fade(phi * (1 / body->blur.half_width));
-    const struct fade damped =
-        body->blur.damping_centre == 0
-            ? blend
-            : fade((phi - body->blur.damping_centre) * (1 / body->blur.damping_half_width));
-    vec extra = body->extra_viscosity * damped.fraction * (1 + damped.steepness);
+    vec extra = body->extra_viscosity * damping_profile(blend);
     vec modulus = body->modulus * blend.fraction;
     const mask known = active & is_finite(d.determinant);
     if (!solid_is_uniform(solid)) {
