@@ -22,6 +22,7 @@
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #f "stop once the amplitude has settled or died away")
 (define-param perturbation 0.2 "first sideways speed of the tip; 0.01 gives a growth rate")
+(define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
 
 (for-each (lambda (name value)
@@ -36,7 +37,7 @@
   (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1)
                               #:cells (list (* 6 resolution) (* 2 resolution))
                               #:left (imposed-velocity '(1 0)) #:right 'outflow)
-                   #:viscosity (/ 1 re) #:velocity '(1 0)))
+                   #:viscosity (/ 1 re) #:velocity '(1 0) #:interface interface))
 (define flag
   (add-solid! sim (capsule 0 0 1 0 (/ h 2)) #:name "flag"
               #:shear-modulus (* 4 rigidity (expt aspect 3)) #:density (* mass-ratio aspect)

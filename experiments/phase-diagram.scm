@@ -19,6 +19,7 @@
 (define-param until 40 "end time of each run")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #t "stop each run once its amplitude has settled or died away")
+(define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
 (define-param slurm #f "submit the runs to Slurm")
 (define-param sbatch "" "options for sbatch, such as '--partition=long --time=8:00:00'")
 
@@ -36,7 +37,7 @@
                            (aspect . ,aspect) (rigidity . ,rigidity)
                            (resolution . ,(cells-per-length aspect))
                            (until . ,until) (window . ,window) (early-stop . ,early-stop)
-                           (every . 0))
+                           (interface . ,interface) (every . 0))
                          #:output name #:slurm? slurm #:sbatch-options (string-tokenize sbatch))))
     (report! (string->symbol name) results)
     (plot-phase-diagram (string-append name ".png") results
