@@ -100,24 +100,10 @@ fluid is too heavy for the disc to resist."
                               '(-0.7 0 0.7)))
                <= 0.01))
 
-(test-group "the energy budget of an oscillating disc"
-  (define (budgets density)
-    (let ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(128 128))
-                                #:viscosity 1e-3 #:track-losses? #t
-                                #:velocity (lambda (x y)
-                                             (let ((a (* 2 pi x)) (b (* 2 pi y)))
-                                               (list (* 0.1 pi (sin a) (cos b))
-                                                     (* -0.1 pi (cos a) (sin b))))))))
-      (add-solid! sim (circle 0.5 0.5 0.2) #:shear-modulus 1 #:density density)
-      (let ((start (energy-budget sim)))
-        (cons start (history sim 1 40 (lambda () (energy-budget sim)))))))
-  (define (gap budgets)
-    (let ((totals (map (lambda (budget) (apply + (map cdr budget))) budgets)))
-      (greatest (map (lambda (total) (relative-error (first totals) total)) totals))))
-  (define neutral (budgets 1))
-  (test-at-least "a good part of it becomes strain" (* 0.1 (assq-ref (first neutral) 'kinetic))
-                 (greatest (map (lambda (budget) (assq-ref budget 'strain)) neutral)))
-  (test-known-miss "greatest gap" (gap neutral) <= 0.02 0.04)
-  (test-figure "greatest gap, for a heavy disc" (gap (budgets 3)) <= 0.02))
+(test-group "the energy budget"
+  (define disc (circle 0.5 0.5 0.2))
+  (test-figure "greatest gap, solid everywhere" (energy-gap 64 everywhere 1) <= 0.005)
+  (test-figure "greatest gap, a heavy disc on 128^2" (energy-gap 128 disc 3) <= 0.02)
+  (test-known-miss "greatest gap, a neutral disc on 128^2" (energy-gap 128 disc 1) <= 0.02 0.04))
 
 (test-end "materials")

@@ -19,6 +19,7 @@
             cell-values
             velocity-error
             history
+            energy-gap
             run-experiment
             log-figure
             test-figure
@@ -74,6 +75,20 @@
                     (run! sim #:until (+ start (* k (/ (- until start) count))))
                     (measure))
                   (iota count 1))))
+
+(define (energy-gap cells shape density)
+  "Set a solid of SHAPE and DENSITY oscillating in four vortices, on CELLS each way.  Return the
+greatest share of the first energy that its budget leaves unexplained."
+  (let ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells (list cells cells))
+                              #:viscosity 1e-3 #:track-losses? #t
+                              #:velocity (lambda (x y)
+                                           (let ((a (* 2 pi x)) (b (* 2 pi y)))
+                                             (list (* 0.1 pi (sin a) (cos b))
+                                                   (* -0.1 pi (cos a) (sin b))))))))
+    (define (total) (apply + (map cdr (energy-budget sim))))
+    (add-solid! sim shape #:shear-modulus 1 #:density density)
+    (let ((start (total)))
+      (greatest (history sim 1 40 (lambda () (relative-error start (total))))))))
 
 (define (run-experiment name . assignments)
   "Run the shipped experiment NAME into a folder of that name, in place of any earlier run.
