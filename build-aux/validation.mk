@@ -18,7 +18,10 @@ QUICK_VALIDATIONS = \
 
 LONG_VALIDATIONS = \
   tests/validate/cantilever.scm \
-  tests/validate/flags.scm
+  tests/validate/cylinder.scm \
+  tests/validate/energy.scm \
+  tests/validate/flags.scm \
+  tests/validate/soft-disc.scm
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/reference-tables.scm tests/shipped.scm

@@ -13,7 +13,6 @@
 (define-param re 20 "Reynolds number, on the diameter and the mean speed")
 (define-param resolution 30 "cells per diameter")
 (define-param until 10 "end time; the last 3/10 of the run are analysed")
-(define-param interface 'paper "treatment of solids' surfaces: paper or sharp")
 (define-param every 1/4 "time between frames")
 
 (unless (positive? re)
@@ -32,7 +31,7 @@
                               #:cells (list (* 22 resolution) (round (* 41/10 resolution)))
                               #:left (imposed-velocity inflow) #:right 'outflow
                               #:bottom 'no-slip #:top 'no-slip)
-                   #:viscosity viscosity #:velocity inflow #:interface interface))
+                   #:viscosity viscosity #:velocity inflow))
 (define cylinder (add-obstacle! sim (circle 0.2 0.2 (/ diameter 2)) #:name "cylinder"))
 
 (define (coefficients)

@@ -8,18 +8,18 @@
 ;;; Their beam is compressible; this one has the same rigidity in plane strain.  The flow
 ;;; starts at full speed and the beam with a kick, to reach the limit cycle sooner.
 ;;;
-;;; The default has only four cells across the beam.  For twelve:
+;;; The interface is sharp, because the paper's extra viscosity damps so slender a beam
+;;; until it does not flap.  The default has only four cells across the beam.  For eight:
 ;;;
-;;;     refmap run fsi2 resolution=60
+;;;     refmap run fsi2 resolution=40
 
 (use-modules (refmap))
 
 (define-param resolution 20 "cells per diameter of the cylinder")
-(define-param until 6 "end time")
-(define-param window 2 "length of the final stretch that is analysed")
+(define-param until 5 "end time")
+(define-param window 1.5 "length of the final stretch that is analysed")
 (define-param kick 1 "first sideways speed of the tip")
-(define-param extra-viscosity 0.4 "scale of the viscosity that stabilises the beam")
-(define-param interface 'paper "treatment of the beam's surface: paper or sharp")
+(define-param interface 'sharp "treatment of the beam's surface: sharp or paper")
 (define-param every 1/10 "time between frames")
 
 (define width 0.41)
@@ -37,8 +37,7 @@
                               #:cells (list (* 25 resolution) (round (* 41/10 resolution)))
                               #:left (imposed-velocity inflow) #:right 'outflow
                               #:bottom 'no-slip #:top 'no-slip)
-                   #:density 1000 #:viscosity 1 #:velocity inflow
-                   #:extra-viscosity extra-viscosity #:interface interface))
+                   #:density 1000 #:viscosity 1 #:velocity inflow #:interface interface))
 (add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder")
 (define beam
   (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"

@@ -54,8 +54,8 @@
                               solids densities velocities)))
            (start (momentum sim)))
       (/ (greatest (history sim 1.5 15 (lambda () (distance start (momentum sim))))) own)))
-  (test-known-miss "drift over the bodies' own, equal densities" (drift '(1 1 1)) <= 1e-3 1e-2)
-  (test-known-miss "drift over the bodies' own, unequal densities" (drift '(3 5 2)) <= 1e-3 1e-2))
+  (test-figure "drift over the bodies' own, equal densities" (drift '(1 1 1)) <= 1e-3)
+  (test-figure "drift over the bodies' own, unequal densities" (drift '(3 5 2)) <= 1e-3))
 
 (for-each
  (lambda (side)
