@@ -6,6 +6,7 @@ MODULES += \
   scheme/refmap/command/plot.scm \
   scheme/refmap/command/repl.scm \
   scheme/refmap/plot.scm \
+  scheme/refmap/plot/axes.scm \
   scheme/refmap/plot/curves.scm \
   scheme/refmap/plot/field.scm \
   scheme/refmap/plot/gnuplot.scm \

@@ -3,7 +3,7 @@
 (use-modules (ice-9 match)
              (srfi srfi-1)
              (srfi srfi-64)
-             (refmap plot gnuplot)
+             (refmap plot axes)
              (refmap plot raster)
              (tests support))
 
@@ -70,6 +70,11 @@
 (test-equal "numbers in labels are short"
   '("0" "40" "0.1235" "-1200" "0.0005" "2e-7" "0.3333")
   (map short-number '(0. 40. 0.123456 -1200 5e-4 2e-7 1/3)))
+
+(test-equal "tics are round, and tell their values apart"
+  '(("\u22121" "0" "1" "2") ("100000.1" "100000.2") ("0" "5\xd710^{\u22125}" "1\xd710^{\u22124}"))
+  (map (lambda (range length) (map car (linear-tics range length #f)))
+       '((-1 2.5) (100000.05 100000.25) (0 1e-4)) '(90 50 50)))
 
 (test-close "a colour range has round ends" '(1 3) (round-range 1.0 2.9999) #:absolute 1e-15)
 

@@ -68,7 +68,8 @@
                    (amplitude (aspect re mass-ratio)
                               (((0 0.1) (0 +nan.0)) ((0 0.1) (0.02 0.2))))
                    (regime (aspect re mass-ratio)
-                           (((stable periodic) (stable "")) ((stable periodic) (periodic chaotic)))))))
+                           (((stable periodic) (stable ""))
+                            ((stable periodic) (periodic chaotic)))))))
 
 (define hostile "`touch ran` $(touch ran) a_b^2 {/x} \"q\" 'q' \\n @m <&> é μ; 50%")
 
@@ -103,7 +104,8 @@
                     `((time (time) (0)) (x (x) ,xs) (y (y) ,ys)
                       (vorticity (time y x)
                                  (,(map (lambda (y)
-                                          (map (lambda (x) (if (and (< 0.5 x 1.3) (< 1 y 1.8)) 1 -1))
+                                          (map (lambda (x)
+                                                 (if (and (< 0.5 x 1.3) (< 1 y 1.8)) 1 -1))
                                                xs))
                                         ys))))))
    (let* ((file (plot-field "patch.png" "patch.nc"))
@@ -168,7 +170,10 @@
    (write-file "mine.svg" "precious")
    (test-error-message "are not overwritten" "overwrite" (plot-curves "mine.svg" line))
    (test-equal "nor touched" "precious" (read-file "mine.svg"))
-   (test-contains "unless asked" "<svg" (read-file (plot-curves "mine.svg" line #:overwrite? #t))))
+   (test-assert "need no TMPDIR"
+     (with-environment '(("TMPDIR" . "/no/such/folder")) (lambda () (plot-curves "t.svg" line))))
+   (test-contains "are replaced if asked" "<svg"
+     (read-file (plot-curves "mine.svg" line #:overwrite? #t))))
 
  (test-group "a tool that is missing or fails"
    (mkdir "tools")
@@ -177,6 +182,10 @@
                       (lambda () (warnings-of thunk))))))
      (test-contains "gnuplot is named" '("gnuplot is not installed" "none.png")
        (warning (lambda () (plot-field "none.png" sim))))
+     (test-command "and an experiment keeps its results" 0 '("gnuplot is not" "amplitude = ")
+       (run-command (list (search-path (parse-path (getenv "PATH")) "refmap")
+                          "run" "flag" "resolution=24" "until=1" "--quiet")
+                    #:environment `(("PATH" . ,(canonicalize-path "tools")))))
      (chmod (write-file "tools/gnuplot" "#!/bin/sh\necho no fonts >&2\nexit 1\n") #o755)
      (test-contains "FFmpeg is named" "FFmpeg is not installed"
        (warning (lambda () (make-movie "none.mp4" "run.nc"))))
@@ -205,6 +214,8 @@
      (probe-stream (make-movie "a.gif" "run.nc" #:from 0.5) "nb_read_frames")))
 
  (test-group-if gnuplot? "the command"
+   (write-dataset "errors.nc" '((h (h) (0.1 0.2)) (test (test) (A)) (norm (norm) (L2 L1))
+                                (error (test norm h) (((1 4) (1 2))))))
    (test-command "draws a field by default" 0 "run-field.png" (refmap "plot" "run.nc"))
    (test-command "but not over an earlier picture" 1 "--force" (refmap "plot" "run.nc"))
    (test-command "draws a probe" 0 "run-second-y.png" (refmap "plot" "run.nc" "--probe" "second"))
@@ -215,6 +226,7 @@
                          (words-of (string-append name ".svg"))))))
              '(("a series" ("kinetic energy" "time") "run.nc" "--variable" "kinetic_energy")
                ("a map" ("chaotic" "Mine") "sweep.nc" "aspect=20" "--title" "Mine")
+               ("convergence" ("A: slope 2.00") "errors.nc")
                ("a cut" ("mass ratio" "amplitude") "sweep.nc" "aspect=20" "re=400")))
    (test-command "a bad value is bad usage" 2 '("--field" "did you mean pressure")
      (refmap "plot" "run.nc" "--field" "presure"))

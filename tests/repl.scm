@@ -96,7 +96,8 @@ exit status."
           (evaluate 'sim))
 
         (evaluate '(announce-after 0.02))
-        (test-contains "Ctrl-C stops step!" "nterrupt" (interrupt '(step! sim 100000000) "under way"))
+        (test-contains "Ctrl-C stops step!" "nterrupt"
+          (interrupt '(step! sim 100000000) "under way"))
         (test-contains "between steps" "#t" (evaluate '(begin (step! sim 3) (as-if-unbroken? sim))))
 
         (test-contains "Ctrl-C stops run!, which shows its progress" '("t = " "left" "nterrupt")
@@ -115,7 +116,8 @@ exit status."
                        (step! sim 3)
                        (list steps (as-if-unbroken? sim)))))
 
-        (evaluate '(set! during-step (lambda (t) (display "stuck\n") (force-output) (let spin () (spin)))))
+        (evaluate '(set! during-step
+                         (lambda (t) (display "stuck\n") (force-output) (let spin () (spin)))))
         (test-contains "Ctrl-C stops a procedure that never returns" "nterrupt"
           (interrupt '(step! sim) "stuck"))
         (test-contains "and undoes its step" "(8 #t)"
@@ -126,18 +128,18 @@ exit status."
     (lambda () (test-contains "history outlasts the session" "= 1234" (enter "\x10"))))))
 
 (test-group ",describe"
+  (define (ask name) (simple-format #f "(display #\\page)\n,describe ~a" name))
+  (define (sentence? text) (string-match "[A-Z][a-z]* [a-zA-Z].* .*[.?]" text))
   (let* ((names (module-map (lambda (name _) name) (resolve-interface '(refmap))))
          (answers (drop (string-split
-                         (command-output
-                          (apply piped (map (lambda (name)
-                                              (simple-format #f "(display #\\page)\n,describe ~a" name))
-                                            names)))
+                         (command-output (apply piped (map ask names)))
                          #\page)
                         1)))
     (test-equal "answers with a sentence for every export" '()
-      (filter-map (lambda (name answer) (and (not (string-match "[A-Z][a-z]* [a-zA-Z].* .*[.?]" answer)) name))
+      (filter-map (lambda (name answer) (and (not (sentence? answer)) name))
                   names (append answers (circular-list "")))))
-  (test-command "shows how to call" 0 "(add-probe! SOLID X Y #:name)" (piped ",describe add-probe!"))
+  (test-command "shows how to call" 0 "(add-probe! SOLID X Y #:name)"
+    (piped ",describe add-probe!"))
   (test-command "lists the exports" 0 "make-grid" (piped ",describe refmap")))
 
 (test-command "a misspelt name gets a suggestion, and no debugger" 0

@@ -46,7 +46,8 @@ SESSION, or shell commands."
         (test-at-least "and flap at Re 750" 0.02 (apply min fast))))
      (test-equal "it leaves its pictures" '()
        (remove file-exists?
-               '("wake.png" "trace.png" "pressure.pdf" "flag.gif" "ring.png" "map.png" "map.pdf"))))))
+               '("wake.png" "trace.png" "pressure.pdf" "flag.gif" "ring.png"
+                 "map.png" "map.pdf"))))))
 
 (test-group "the README's example"
   (with-temporary-folder

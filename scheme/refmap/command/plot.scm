@@ -7,6 +7,7 @@
   #:use-module (refmap check)
   #:use-module (refmap command drawing)
   #:use-module (refmap command options)
+  #:use-module (refmap dataset)
   #:use-module (refmap plot)
   #:use-module (refmap plot phase)
   #:use-module (refmap plot snapshot)
@@ -18,7 +19,7 @@
 Usage: refmap plot FILE.nc [NAME=VALUE...] [OPTION...]
 Draw a figure from a dataset with gnuplot, and print its name.  Without options,
 a run gives its last vorticity field, a sweep its phase diagram, and a table of
-errors its convergence plot.  In place of FILE.nc you may name its folder.
+errors the convergence of its first norm.  FILE.nc may be given by its folder.
 NAME=VALUE picks one value of a swept parameter, or of any other dimension.
 
   --output FILE       a .png, .svg or .pdf; by default a PNG beside the dataset
@@ -61,7 +62,10 @@ Any other variable, such as kinetic_energy:
   "Draw the figure of DATASET that WHERE and OPTIONS ask for.  Return the exit status."
   (define (option name) (assq-ref options name))
   (define (has? name) (has-variable? dataset name))
-  (define (output subject) (default-output dataset subject "png"))
+  (define (output subject)
+    (default-output dataset
+      (format #f "~a~:{-~a=~a~}" subject (map (lambda (pick) (list (car pick) (cdr pick))) where))
+      "png"))
   (define (refuse-selection what)
     (when (pair? where)
       (usage-error "~a=VALUE does not apply to ~a; see `refmap plot --help'" (caar where) what)))
@@ -88,7 +92,9 @@ Any other variable, such as kinetic_energy:
 
   (define (draw-table value)
     (cond ((and (string-contains (symbol->string value) "error") (not (has? 'run-status)))
-           (draw-variable value #:log-x? #t #:log-y? #t))
+           (if (and (has? 'norm) (not (assq 'norm where)))
+               (plot dataset (acons 'norm (first (dataset-list dataset 'norm)) where) options)
+               (draw-variable value #:log-x? #t #:log-y? #t)))
           ((or (option 'x) (option 'y) (> (length (sweep-parameters dataset value where)) 1))
            (draw "a phase diagram" plot-phase-diagram (output value)
                  (list dataset #:where where) options
@@ -98,7 +104,9 @@ Any other variable, such as kinetic_energy:
                   ((parameter) (draw-variable value #:against parameter))
                   (() (draw-variable value))))))
 
-  (cond ((option 'variable) => draw-variable)
+  (cond ((equal? (dataset-attribute dataset 'refmap-format) "checkpoint")
+         (fail #f "~a is a checkpoint, not a dataset" dataset))
+        ((option 'variable) => draw-variable)
         ((or (option 'probe) (option 'coordinate)) (draw-probe))
         ((or (option 'field) (and (has? 'time) (pair? (stored-fields dataset)))) (draw-field))
         ((has? 'probe-name) (draw-probe))

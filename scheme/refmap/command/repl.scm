@@ -87,7 +87,9 @@ Show how a procedure is called and what it does.
                         value)
         (simple-format #t "#<array of ~a doubles, ~a>"
                        (string-join (map number->string (array-dimensions value)) " x ")
-                       (if (<= least most) (simple-format #f "from ~a to ~a" least most) "all NaN")))
+                       (if (<= least most)
+                           (simple-format #f "from ~a to ~a" least most)
+                           "all NaN")))
       (write value))
   (newline))
 

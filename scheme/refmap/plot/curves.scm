@@ -10,6 +10,7 @@
   #:use-module (refmap dataset)
   #:use-module (refmap model)
   #:use-module (refmap signals)
+  #:use-module (refmap plot axes)
   #:use-module (refmap plot gnuplot)
   #:use-module (refmap plot table)
   #:export (curve
@@ -94,17 +95,22 @@ STYLE is line, dashed, points or line-and-points.  A #f or NaN leaves a gap."
   "Return gnuplot's options for CURVE, the one at INDEX in its figure."
   (define (cycle choices) (vector-ref choices (modulo index (vector-length choices))))
   (list "linewidth 1.1 linecolor" (text (string-append "#" (cycle colours)))
+        (if (and (>= index (vector-length colours)) (eq? (curve-style curve) 'line))
+            "dashtype (12,4,2,4)"
+            '())
         (if (memq (curve-style curve) '(line dashed))
             '()
             (list "pointtype" (number->string (cycle markers))))))
 
-(define* (curves-panel curves #:key x-label y-label log-x? log-y? x-range y-range (more '()))
-  "Return the commands that draw CURVES, and the plot elements MORE, with their axes."
+(define* (curves-panel curves #:key x-label y-label log-x? log-y? x-range y-range
+                       (height 180) (more '()))
+  "Return the commands that draw CURVES, and the plot elements MORE, in a frame of HEIGHT."
   (let ((points (concatenate (append-map (lambda (c) (curve-lines c log-x? log-y?)) curves))))
     (list (set-axis "x" (or x-range (data-range (map first points) log-x?
                                                 (if (< (length points) 200) 0.05 0)))
-                    log-x? x-label)
-          (set-axis "y" (or y-range (data-range (map second points) log-y? 0.05)) log-y? y-label)
+                    280 log-x? x-label)
+          (set-axis "y" (or y-range (data-range (map second points) log-y? 0.05))
+                    height log-y? y-label)
           (command "set grid back linetype 1 linewidth 0.3 linecolor '#d8d8d8'")
           (plot-command
            (append (map (lambda (curve index)
@@ -115,12 +121,12 @@ STYLE is line, dashed, points or line-and-points.  A #f or NaN leaves a gap."
 (define (framed-figure title labels width height panel)
   "Return a figure of PANEL in a frame of WIDTH and HEIGHT, under TITLE, with room
 to its right for a legend of LABELS."
-  (let* ((longest (fold max 0 (map string-length labels)))
-         (page-width (+ 62 width (if (null? labels) 16 (+ 52 (* 5.4 longest)))))
+  (let* ((longest (fold max 0 (map text-width labels)))
+         (page-width (+ 72 width (if (null? labels) 16 (+ 52 longest))))
          (page-height (+ 36 (max height (* 12 (length labels))) (if title 26 12))))
     (make-figure page-width page-height
                  (list (set-frame page-width page-height
-                                  62 (- page-height height (if title 26 12)) width height)
+                                  72 (- page-height height (if title 26 12)) width height)
                        (set-title title page-height)
                        (command "set key at graph 1.02, 1 left top vertical maxcols 1")
                        panel))))
@@ -227,22 +233,20 @@ this is a convergence plot.  TITLE and OVERWRITE? are as for plot-curves."
          (dimensions (dimension-names dataset y))
          (against (and against (check-variable who dataset against)))
          (rows (if (lset<= eq? '(x y) dimensions)
-                   (fail who "~a is a field; plot-field draws those" y)
+                   (fail who "~a is a field; draw it with plot-field, or `refmap plot --field'" y)
                    (select-rows who dataset y (if against (list against) '()) where)))
          (numeric? (lambda (name) (every (compose real? (row-ref name)) rows)))
          (free (lset-difference eq? dimensions (map (compose plain-name car) where)))
-         (along (or (and (memq against free) against)
-                    (find numeric? (if against
-                                       (lset-intersection eq? (dimension-names dataset against) free)
-                                       free))
+         (candidates (if against (dimension-names dataset against) free))
+         (along (or (find numeric? (lset-intersection eq? candidates free))
                     (fail who "~a has no numeric dimension to be drawn along" y)))
          (x (or against along))
-         (others (delete along free)))
+         (others (delete along free))
+         (earlier? (lambda (a b) (< (assq-ref a along) (assq-ref b along)))))
     (unless (and (numeric? x) (numeric? y))
       (fail who "~a and ~a must be numbers at the same places" y x))
     (let ((curves (map (lambda (rows)
-                         (let ((rows (stable-sort rows (lambda (a b)
-                                                         (< (assq-ref a along) (assq-ref b along))))))
+                         (let ((rows (stable-sort rows earlier?)))
                            (curve (map (row-ref x) rows) (map (row-ref y) rows)
                                   #:label (and (pair? others) (describe-row (first rows) others))
                                   #:style (if (< (length rows) 20) 'line-and-points 'line))))
@@ -323,10 +327,11 @@ FROM and TO, by default of the second half.  TITLE and OVERWRITE? are as for plo
          who file overwrite?
          (make-figure 440 height
                       (list (command "set multiplot")
-                            (if spectrum (list (set-frame 440 height 62 36 362 110) spectrum) '())
+                            (if spectrum (list (set-frame 440 height 72 36 352 110) spectrum) '())
                             (command "unset label")
-                            (set-frame 440 height 62 bottom 362 110)
+                            (set-frame 440 height 72 bottom 352 110)
                             (set-title title height)
                             (curves-panel (list (make-curve points #f 'line)) #:x-label "time"
+                                          #:height 110
                                           #:y-label (format #f "~a of ~a" coordinate name))
                             (command "unset multiplot"))))))))

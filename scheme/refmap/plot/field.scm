@@ -9,6 +9,7 @@
   #:use-module (refmap check)
   #:use-module (refmap context)
   #:use-module (refmap progress)
+  #:use-module (refmap plot axes)
   #:use-module (refmap plot gnuplot)
   #:use-module (refmap plot raster)
   #:use-module (refmap plot snapshot)
@@ -31,13 +32,11 @@
   (tracers? view-tracers?)
   (title view-title))
 
-(define (span range) (- (second range) (first range)))
-
 ;;; Choosing the view
 
 (define (field-pixels snapshot name x-range y-range count)
   "Sample the field NAME of SNAPSHOT on about COUNT square pixels over the two ranges."
-  (let ((aspect (/ (span x-range) (span y-range))))
+  (let ((aspect (/ (extent x-range) (extent y-range))))
     (define (pixels ratio) (max 2 (min 2400 (inexact->exact (round (sqrt (* count ratio)))))))
     (raster-resample (snapshot-raster snapshot name)
                      (pixel-centres x-range (pixels aspect))
@@ -77,7 +76,7 @@ typical solid, yet never crowded in a frame over the two ranges."
          (area (* (count negative? (f64vector->list (raster-values phi)))
                   (raster-dx phi) (raster-dy phi)))
          (perimeter (reduce + 0 (map line-length (contour-lines phi zero-level))))
-         (size (max (span x-range) (span y-range)))
+         (size (max (extent x-range) (extent y-range)))
          (half-thickness (if (zero? perimeter) size (/ area perimeter))))
     (exact->inexact (round-number (max (/ size 64) (min (/ size 20) (/ half-thickness 2)))
                                   '(1 2 5/2 4 5)))))
@@ -134,20 +133,23 @@ apart, where the raster PHI is negative."
   "Return the figure of SNAPSHOT in VIEW, with the field on about so many PIXELS."
   (match view
     (($ <view> name x y palette range spacing tracers? title)
-     (let* ((scale (min (/ 400 (span x)) (/ 280 (span y))))
-            (width (* scale (span x)))
-            (height (* scale (span y)))
-            (page-width (+ 52 width 72))
-            (page-height (+ 36 height (if title 36 20)))
-            (phi (snapshot-raster snapshot 'phi))
-            (step (lambda (range length) (round-number (/ (span range) (max 2 (/ length 34)))))))
+     (let* ((scale (min (/ 400 (extent x)) (/ 280 (extent y))))
+            (width (* scale (extent x)))
+            (height (* scale (extent y)))
+            (bar-tics (linear-tics range (max height 60) #f))
+            (left (+ 30 (tics-width (linear-tics y height #f))))
+            (right (+ 50 (tics-width bar-tics)))
+            (overhang (/ (- (+ (text-width (or title "")) 12) width) 2))
+            (page-width (+ (max left overhang) width (max right overhang)))
+            (page-height (+ 36 (max height 60) (if title 36 20)))
+            (phi (snapshot-raster snapshot 'phi)))
        (make-figure
         page-width page-height
-        (list (set-frame page-width page-height 52 36 width height)
-              (set-range "x" x) (set-label "xlabel" "x") (command "set xtics" (step x width))
-              (set-range "y" y) (set-label "ylabel" "y" "norotate")
-              (command "set ytics" (step y height))
-              (set-colours palette range (variable-label name) height)
+        (list (set-frame page-width page-height (max left overhang) 36 width height)
+              (set-axis "x" x width #f "x")
+              (set-axis "y" y height #f "y")
+              (command "set ylabel norotate")
+              (set-colours palette range bar-tics (variable-label name))
               (set-title title page-height)
               (set-label "label" (string-append "t = " (short-number (snapshot-time snapshot)))
                          "at graph 0, 1 offset 0, 0.8")

@@ -1,4 +1,4 @@
-;;; Figures as gnuplot scripts: quoting, data, layout and the house style.
+;;; Figures as gnuplot scripts: quoting, data and the house style.
 ;;;
 ;;; A script is a tree of commands.  Strings in it are gnuplot code, so users'
 ;;; words enter only through (text ...).  Lengths are in points.
@@ -7,7 +7,6 @@
   #:use-module (ice-9 binary-ports)
   #:use-module (ice-9 format)
   #:use-module (ice-9 match)
-  #:use-module (ice-9 string-fun)
   #:use-module (rnrs bytevectors)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
@@ -22,15 +21,6 @@
             plot-command
             set-label
             set-title
-            set-range
-            set-axis
-            set-tics
-            set-frame
-            set-colours
-            short-number
-            round-number
-            round-range
-            data-range
             check-text
             check-range
             render-figure
@@ -101,116 +91,6 @@ of axes, so that the first may be logarithmic."
   "Return the command that puts TITLE, unless that is #f, over the frame at the page's top."
   (set-label "label" title "at graph 0.5, screen" (- 1 (/ 12 page-height)) "center"))
 
-(define (set-range axis range)
-  "Return the command that sets the RANGE of AXIS, such as \"x\"."
-  (command "set" (string-append axis "range") "[" (first range) ":" (second range) "]"))
-
-(define (set-tics axis values)
-  "Return the command that marks AXIS at VALUES only."
-  (command "set" (string-append axis "tics (")
-           (string-join (map (lambda (value)
-                               (format #f "~a ~a" (text (tic-label value)) (exact->inexact value)))
-                             values)
-                        ", ")
-           ")"))
-
-(define (tic-label value)
-  "Write VALUE for an axis, with a true minus sign."
-  (string-map (lambda (char) (if (char=? char #\-) #\x2212 char)) (short-number value)))
-
-(define (set-axis axis range log? label)
-  "Return the commands for AXIS, over RANGE and with LABEL.  A logarithmic one is marked
-at powers of ten, or more finely if it spans few of them."
-  (define (marks leads)
-    (filter (lambda (x) (<= (first range) x (second range)))
-            (append-map (lambda (power) (map (lambda (lead) (* lead (expt 10 power))) leads))
-                        (iota 4 (decade (first range))))))
-  (list (command "unset logscale" axis)
-        (set-range axis range)
-        (set-label (string-append axis "label") label)
-        (if log? (command "set logscale" axis) '())
-        (command "set" (string-append axis "tics autofreq format")
-                 (if log? "'10^{%T}'" "'%h'"))
-        (if (and log? (< (/ (second range) (first range)) 200))
-            (set-tics axis (or (find (lambda (marks) (> (length marks) 2))
-                                     (map marks '((1 2 5) (1 3/2 2 3 4 5 6 8))))
-                               range))
-            '())))
-
-(define (set-frame page-width page-height left bottom width height)
-  "Return the commands that place the frame, and a colour bar to its right, on the page."
-  (list (command "set lmargin at screen" (/ left page-width))
-        (command "set rmargin at screen" (/ (+ left width) page-width))
-        (command "set bmargin at screen" (/ bottom page-height))
-        (command "set tmargin at screen" (/ (+ bottom height) page-height))
-        (command "set colorbox user origin screen" (/ (+ left width 10) page-width) ","
-                 (/ bottom page-height) "size screen" (/ 10 page-width) ","
-                 (/ height page-height))))
-
-;;; Numbers and colours
-
-(define (decade x)
-  "Return the exponent of the greatest power of ten that does not exceed |X|."
-  (inexact->exact (floor (log10 (abs x)))))
-
-(define (short-number x)
-  "Write X to at most four significant digits."
-  (if (zero? x)
-      "0"
-      (let* ((unit (expt 10 (- (decade x) 3)))
-             (rounded (* unit (round (/ (inexact->exact x) unit)))))
-        (if (<= 1/10000 (abs rounded) 999999)
-            (string-trim-right (string-trim-right (format #f "~,8f" rounded) #\0) #\.)
-            (string-replace-substring (number->string (exact->inexact rounded)) ".0e" "e")))))
-
-(define* (round-number x #:optional (leads '(1 2 5)))
-  "Return the least power of ten times one of LEADS that is about X, a positive number,
-or more."
-  (let ((unit (expt 10 (decade x))))
-    (* unit (find (lambda (lead) (>= (* lead unit) (* 0.999 x))) (append leads '(10))))))
-
-(define (data-range values log? margin)
-  "Return the range of an axis for VALUES, widened at each end by MARGIN times its length.
-It is never empty, even if VALUES is."
-  (if log?
-      (map exp (data-range (map log values) #f margin))
-      (let* ((low (reduce min 0 values))
-             (high (reduce max 1 values))
-             (size (max (abs low) (abs high)))
-             (extra (cond ((< size 1e-290) 1)
-                          ((< (- high low) (* 1e-12 size)) (/ size 10))
-                          (else (* margin (- high low))))))
-        (list (- low extra) (+ high extra)))))
-
-(define (round-range low high)
-  "Return a range with round ends that holds LOW and HIGH."
-  (match (data-range (list low high) #f 0)
-    ((low high)
-     (let ((step (round-number (/ (- high low) 10))))
-       (list (* step (floor (+ (/ low step) 1e-6))) (* step (ceiling (- (/ high step) 1e-6))))))))
-
-;; ColorBrewer's RdBu and YlOrRd (Cynthia Brewer), short of their darkest ends so that
-;; black lines stand out.  Both suit colour-blind readers.
-(define palettes
-  '((diverging "2166ac" "4393c3" "92c5de" "d1e5f0" "ffffff" "fddbc7" "f4a582" "d6604d" "b2182b")
-    (sequential "ffffe5" "ffeda0" "fed976" "feb24c" "fd8d3c" "fc4e2a" "e31a1c" "bd0026")))
-
-(define (set-colours palette range label height)
-  "Return the commands for a colour bar of HEIGHT, with LABEL, that spreads PALETTE,
-diverging or sequential, over RANGE."
-  (let ((colours (assq-ref palettes palette)))
-    (list (command "set palette defined ("
-                   (string-join (map (lambda (index colour) (format #f "~a '#~a'" index colour))
-                                     (iota (length colours)) colours)
-                                ", ")
-                   ")")
-          (set-range "cb" range)
-          (command "set cbtics"
-                   (if (zero? (apply + range))
-                       (/ (second range) (if (< height 80) 1 2))
-                       (round-number (/ (- (apply - range)) (max 2 (/ height 28))))))
-          (set-label "cblabel" label))))
-
 ;;; Arguments that every picture takes
 
 (define (check-text who name value)
@@ -249,7 +129,7 @@ diverging or sequential, over RANGE."
          "set tics out nomirror scale 0.5"
          "set xtics offset 0, 0.3; set xlabel offset 0, 0.7"
          "set ytics offset 0.4, 0; set ylabel offset 0.8, 0"
-         "set cbtics scale 0 offset -0.6, 0"
+         "set cbtics scale 0 offset -0.3, 0"
          "set x2range [0:1]; set y2range [0:1]; unset x2tics; unset y2tics"
          "set key noenhanced Left reverse samplen 2.5")))
 

@@ -6,6 +6,7 @@
   #:use-module (refmap check)
   #:use-module (refmap studies)
   #:use-module (refmap plot curves)
+  #:use-module (refmap plot axes)
   #:use-module (refmap plot gnuplot)
   #:use-module (refmap plot raster)
   #:use-module (refmap plot table)
@@ -119,7 +120,8 @@ unless they are a whole lattice."
          (= (length points) (* (length xs) (length ys)))
          (let ((values (make-f64vector (length points) +nan.0))
                (indices (lambda (levels range log?)
-                          (map (lambda (part) (lattice-index levels log? (along-axis range log? part)))
+                          (map (lambda (part)
+                                 (lattice-index levels log? (along-axis range log? part)))
                                (pixel-centres '(0 1) 400)))))
            (for-each (match-lambda
                        ((x y z _)
@@ -159,8 +161,8 @@ unless they are a whole lattice."
 
 (define (axis-commands axis values range log? label)
   "Return the commands for AXIS, with tics at the sampled VALUES if they are few."
-  (list (set-axis axis range log? label)
-        (if (<= (length (levels values)) 8) (set-tics axis (levels values)) '())))
+  (list (set-axis axis range 240 log? label)
+        (if (<= (length (levels values)) 8) (set-tics axis (labelled-tics (levels values))) '())))
 
 (define (phase-figure points curves labels log-x? log-y? range title)
   "Return the figure of POINTS, with the three LABELS of their columns.  CURVES is a
@@ -176,15 +178,16 @@ procedure that lists the curves to draw over a range of x."
          (most (fold max 0 values))
          (signed? (< least 0 most))
          (limit (max (- least) most))
+         (range (or range (if signed? (round-range (- limit) limit) (round-range least most))))
+         (tics (linear-tics range 160 #f))
+         (width (+ 66 300 50 (tics-width tics)))
          (height (+ 36 240 (if title 52 38))))
     (make-figure
-     440 height
-     (list (set-frame 440 height 56 36 300 240)
+     width height
+     (list (set-frame width height 66 36 300 240)
            (axis-commands "x" (map first points) x log-x? (first labels))
            (axis-commands "y" (map second points) y log-y? (second labels))
-           (set-colours (if signed? 'diverging 'sequential)
-                        (or range (if signed? (round-range (- limit) limit) (round-range least most)))
-                        (third labels) 240)
+           (set-colours (if signed? 'diverging 'sequential) range tics (third labels))
            (set-title title height)
            (command "set key at graph 0, 1.01 left bottom vertical maxrows 2 width -2")
            (plot-command

@@ -64,7 +64,7 @@
 (define (dataset-times who file)
   "List the times of the frames of fields in the dataset FILE; WHO needs some."
   (when (null? (stored-fields file))
-    (fail who "~a holds no fields; run! writes those that its #:fields names" file))
+    (fail who "~a holds no fields" file))
   (match (dataset-list file 'time)
     (() (fail who "~a holds no frame yet" file))
     (times times)))

@@ -5,7 +5,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
   #:use-module (refmap dataset)
-  #:use-module (refmap plot gnuplot)
+  #:use-module (refmap plot axes)
   #:export (plain-name
             variable-names
             has-variable?

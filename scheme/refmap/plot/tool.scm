@@ -37,8 +37,12 @@
       (throw 'tool-failed program (if (null? said) "it gave no reason" (last said))))))
 
 (define (call-with-scratch-folder proc)
-  "Call PROC with the name of a new folder, and delete that afterwards."
-  (let ((folder (mkdtemp (in-vicinity (or (getenv "TMPDIR") "/tmp") "refmap-XXXXXX"))))
+  "Call PROC with the name of a new folder, and delete that afterwards.  It is in TMPDIR,
+if that can be written: a cluster's job may inherit one from another machine."
+  (let* ((parent (or (find (lambda (folder) (and folder (access? folder W_OK)))
+                           (list (getenv "TMPDIR") "/tmp"))
+                     "."))
+         (folder (mkdtemp (in-vicinity parent "refmap-XXXXXX"))))
     (dynamic-wind
       (const #f)
       (lambda () (proc folder))
