@@ -68,14 +68,18 @@
 
 (define (errors fine coarse ratio)
   "Return the norms of the difference between the fields FINE and COARSE."
-  (match-let (((U V P) fine) ((u v p) coarse)
-              (n (/ reference ratio))
-              (low (quotient (- ratio 1) 2)) (high (quotient ratio 2)))
+  (match-let (((U V P) fine) ((u v p) coarse) (n (/ reference ratio)))
+    ;; At an even ratio a coarse centre lies midway between fine ones.  Interpolate by cubics:
+    ;; a straight line errs by as much as fluid alone does.
+    (define (interpolate value k)
+      (let ((next (+ (* ratio k) (quotient ratio 2))))
+        (if (odd? ratio)
+            (value next)
+            (- (* 0.5625 (+ (value (- next 1)) (value next)))
+               (* 0.0625 (+ (value (modulo (- next 2) reference))
+                            (value (modulo (+ next 1) reference))))))))
     (define (centre array j i)
-      (let ((j (* ratio j)) (i (* ratio i)))
-        (/ (+ (array-ref array (+ j low) (+ i low)) (array-ref array (+ j low) (+ i high))
-              (array-ref array (+ j high) (+ i low)) (array-ref array (+ j high) (+ i high)))
-           4)))
+      (interpolate (lambda (row) (interpolate (cut array-ref array row <>) i)) j))
     (let sum ((k 0) (l2 0) (l1 0) (most 0) (pressure 0))
       (if (= k (* n n))
           (list (/ (sqrt l2) n) (/ l1 n n) most (/ (sqrt pressure) n))

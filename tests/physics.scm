@@ -93,9 +93,12 @@ greatest share of the first energy that its budget leaves unexplained."
 (define (run-experiment name . assignments)
   "Run the shipped experiment NAME into a folder of that name, in place of any earlier run.
 Return a procedure that gives a result by its name."
-  (let ((command (run-command `("refmap" "run" ,name ,@assignments "--output" ,name
-                                "--force" "--quiet")
-                              #:timeout (* 12 3600))))
+  (let* ((start (tms:cutime (times)))
+         (command (run-command `("refmap" "run" ,name ,@assignments "--output" ,name
+                                 "--force" "--quiet")
+                               #:timeout (* 12 3600))))
+    (log-figure (string-join `("CPU seconds of" ,name ,@assignments))
+                (/ (- (tms:cutime (times)) start) internal-time-units-per-second))
     (unless (zero? (command-status command))
       (error "an experiment failed:" name (command-errors command)))
     (let ((results (assq-ref (read-run-record name) 'results)))
