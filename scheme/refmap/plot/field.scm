@@ -158,7 +158,7 @@ apart, where the raster PHI is negative."
                      (and spacing (drawn (reference-map-lines snapshot phi spacing)
                                          "lines linecolor 'black' linewidth 0.4 dashtype (5,6)"))
                      (and tracers? (drawn (list (snapshot-tracers snapshot))
-                                          "points pointtype 7 pointsize 0.15 linecolor '#303030'"))
+                                          "points pointtype 7 pointsize 0.11 linecolor '#303030'"))
                      (and phi (drawn (contour-lines phi zero-level)
                                      "lines linecolor 'black' linewidth 1.4"))))))))))
 
