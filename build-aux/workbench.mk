@@ -5,6 +5,7 @@ MODULES += \
   scheme/refmap/command/movie.scm \
   scheme/refmap/command/plot.scm \
   scheme/refmap/command/repl.scm \
+  scheme/refmap/command/terminal.scm \
   scheme/refmap/plot.scm \
   scheme/refmap/plot/axes.scm \
   scheme/refmap/plot/curves.scm \

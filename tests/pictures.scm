@@ -197,6 +197,7 @@
 
  (test-group "bad arguments"
    (test-error-message "format" '(".png" "a.jpg") (plot-field "a.jpg" sim))
+   (test-error-message "order" "the file to write" (plot-field sim "a.png"))
    (test-error-message "field" "did you mean vorticity" (plot-field "a.png" sim #:field 'vortcity))
    (test-error-message "time" "from 0.0 to 1.0" (plot-field "a.png" "run.nc" #:time 5))
    (test-error-message "window" '("#:x" "outside") (plot-field "a.png" sim #:x '(3 4)))

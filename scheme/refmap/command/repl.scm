@@ -8,6 +8,7 @@
   #:use-module (system repl command)
   #:use-module (system repl common)
   #:use-module (system vm program)
+  #:use-module (refmap command terminal)
   #:use-module (refmap config)
   #:use-module (refmap errors)
   #:export (main))
@@ -99,13 +100,6 @@ Show how a procedure is called and what it does.
     (0 "refmap> ")
     (depth (simple-format #f "refmap [~a]> " depth))))
 
-(define (activate-line-editing)
-  "Turn on Readline, with a history of refmap's own, if this Guile has it."
-  (unless (getenv "GUILE_HISTORY")
-    (setenv "GUILE_HISTORY" (in-vicinity (or (getenv "HOME") ".") ".refmap_history")))
-  (and=> (false-if-exception (resolve-interface '(ice-9 readline)))
-         (lambda (readline) ((module-ref readline 'activate-readline)))))
-
 (define (main arguments)
   "Run the REPL until its input ends, and return the exit status."
   (module-use! (resolve-module '(guile-user)) (resolve-interface '(refmap)))
@@ -120,6 +114,7 @@ Tab completes a name, Ctrl-C stops a run, and Ctrl-D leaves.~%~%" refmap-version
   (repl-default-option-set! 'on-error 'report)
   ;; The compiler would only foretell, less clearly, the error that follows.
   (repl-default-option-set! 'warning-level 0)
+  (repl-default-option-set! 'compile-options '())
   (explain-like-experiments! 'unbound-variable "Unbound variable: ~S")
   (explain-like-experiments! 'wrong-type-arg "Wrong type to apply: ~S")
   ;; Guile prints its own banner only in an outermost REPL.

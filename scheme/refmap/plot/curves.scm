@@ -228,6 +228,7 @@ its first numeric dimension, with a curve for each place on its other dimensions
 WHERE, an alist such as ((re . 400)), picks among those.  With both LOG-X? and LOG-Y?
 this is a convergence plot.  TITLE and OVERWRITE? are as for plot-curves."
   (define who 'plot-variable)
+  (picture-format who file)
   (check who "the dataset" dataset string? "a file name")
   (let* ((y (check-variable who dataset variable))
          (dimensions (dimension-names dataset y))
@@ -309,6 +310,7 @@ is a probe; or a simulation or a dataset's name, of whose probes NAME picks one,
 default the first.  The trace is drawn whole; the spectrum is that between the times
 FROM and TO, by default of the second half.  TITLE and OVERWRITE? are as for plot-field."
   (define who 'plot-probe)
+  (picture-format who file)
   (check-choice who "#:coordinate" coordinate '(x y))
   (call-with-values (lambda () (probe-trace source name coordinate))
     (lambda (name times signal)

@@ -171,6 +171,7 @@ that `field' takes, or speed, and by default vorticity.  Of a dataset, the frame
 nearest to TIME is drawn, or the last.  X and Y are the (from to) of the part to
 show, and RANGE that of the colours.  TITLE is plain text.  An existing FILE is kept
 unless OVERWRITE? is true.  Return FILE; or if gnuplot is missing, warn and return #f."
+  (picture-format 'plot-field file)
   (let* ((snapshot (take-snapshot 'plot-field source time))
          (view (choose-view 'plot-field (list snapshot)
                             field x y range reference-map? tracers? title)))

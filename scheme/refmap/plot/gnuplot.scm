@@ -23,6 +23,7 @@
             set-title
             check-text
             check-range
+            picture-format
             render-figure
             draw-figure))
 
@@ -159,9 +160,13 @@ of axes, so that the first may be logarithmic."
   (run-tool folder "gnuplot" "--default-settings" "script")
   name)
 
+(define (picture-format who file)
+  "Return the format of FILE, a picture that WHO is to draw."
+  (file-format who file '(png svg pdf)))
+
 (define (draw-figure who file overwrite? figure)
   "Draw FIGURE as FILE on behalf of WHO.  Return FILE, or warn and return #f."
-  (let ((format (file-format who file '(png svg pdf))))
+  (let ((format (picture-format who file)))
     (make-with-tools who file overwrite? '("gnuplot")
                      (lambda (folder)
                        (render-figure figure format folder

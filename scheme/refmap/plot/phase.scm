@@ -220,6 +220,7 @@ LOG-Y? are as for plot-curves; RANGE, TITLE and OVERWRITE? as for plot-field."
                                log-x? log-y? (check-range who "#:range" range)
                                (check-text who "#:title" title))))
   (define (chosen name) (and name (check-variable who source name)))
+  (picture-format who file)
   (if (string? source)
       (let* ((value (or (chosen value) (sweep-result source)
                         (fail who "~a holds no numeric result" source)))
