@@ -66,6 +66,7 @@ ENGINE_FILES = \
   src/sim/fields.c \
   src/sim/holding.c \
   src/sim/limits.c \
+  src/sim/moving.c \
   src/sim/sim.c \
   src/sim/sim.h \
   src/sim/state.c \

@@ -9,13 +9,26 @@
 #include "grid/memory.h"
 #include "grid/stencil.h"
 
+static void correct_edge_rows(const void *context, struct piece rows)
+{
+    const struct flow *flow = context;
+    const struct grid *grid = flow->grid;
+    FOR_EACH_IN (j, rows)
+        for (enum axis axis = X; axis < AXES; axis++) {
+            const ptrdiff_t across = axis_step(axis, grid->stride);
+            for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
+                accumulate(flow->edge[axis] + at,
+                           -change_across(flow->potential + at, across) /
+                               (grid->spacing[axis] * edge_mean(flow->iterated.resistance + at, across)));
+        }
+}
+
 bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
 {
     const struct grid *grid = flow->grid;
     const struct weights weights = laplacian_weights(grid, 1);
-    const double *resistance = flow->iterated.resistance;
     const struct variable_problem problem = {
-        &flow->mac, {weights.at[X], weights.at[Y]}, resistance};
+        &flow->mac, {weights.at[X], weights.at[Y]}, flow->iterated.resistance};
     flow_map_resistance(flow, &step->density);
 
     double *q = flow->potential;
@@ -30,33 +43,26 @@ bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
     fill_cell_ghosts(grid, flow->mac.conditions, 1, q);
 
     /* This correction is no plain gradient, so it is applied now and q is cleared. */
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t j = 0; j <= grid->cells[Y]; j++)
-        for (enum axis axis = X; axis < AXES; axis++) {
-            const ptrdiff_t across = axis_step(axis, grid->stride);
-            for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
-                accumulate(flow->edge[axis] + at,
-                           -change_across(q + at, across) /
-                               (grid->spacing[axis] * edge_mean(resistance + at, across)));
-        }
+    team_loop(flow->team, grid->cells[Y] + 1, ROWS_AT_ONCE, correct_edge_rows, flow);
     field_clear(grid, q);
     return true;
 }
 
-void flow_advect(struct flow *flow, const struct flow_step *step)
+static void advect_rows(const void *context, struct piece rows)
 {
+    const struct flow *flow = ((const struct flow_task *)context)->flow;
+    const struct flow_step *step = ((const struct flow_task *)context)->step;
     const struct grid *grid = flow->grid;
     const ptrdiff_t stride = grid->stride;
     const double dt = step->dt;
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
-        const struct weights viscous = laplacian_weights(grid, dt * flow->viscosity / flow->density);
-        const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
-        const double kick[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
-        const double *const w[AXES] = {flow->velocity[X], flow->velocity[Y]};
-        const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
-        double *const next[AXES] = {flow->next[X], flow->next[Y]};
-        const double *q = flow->potential;
+    const struct weights viscous = laplacian_weights(grid, dt * flow->viscosity / flow->density);
+    const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
+    const double kick[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
+    const double *const w[AXES] = {flow->velocity[X], flow->velocity[Y]};
+    const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
+    double *const next[AXES] = {flow->next[X], flow->next[Y]};
+    const double *q = flow->potential;
+    FOR_EACH_IN (j, rows) {
         for (ptrdiff_t at = j * stride, end = at + grid->cells[X]; at < end; at += LANES) {
             vec travel[AXES];
             vec stretch[AXES];
@@ -79,6 +85,11 @@ void flow_advect(struct flow *flow, const struct flow_step *step)
             }
         }
     }
+}
+
+void flow_advect(struct flow *flow, const struct flow_step *step)
+{
+    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, advect_rows, &(struct flow_task){flow, step});
 }
 
 /* The index within the grid of cell K along AXIS, or of an edge if that may be at the far side. */

@@ -118,24 +118,32 @@ void flow_accept(struct flow *flow)
     fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
 }
 
+static void map_rows(const void *context, struct piece rows)
+{
+    const struct flow_task *task = context;
+    const struct grid *grid = task->flow->grid;
+    const struct density_map density = task->step->density;
+    double *resistance = task->flow->iterated.resistance;
+    FOR_EACH_IN (j, rows) {
+        const ptrdiff_t row = j * grid->stride;
+        for (ptrdiff_t at = row, end = at + grid->cells[X]; at <= end; at += LANES)
+            store(resistance + at, splat(1));
+        FOR_EACH_RUN (run, density.region, j / BLOCK)
+            for (ptrdiff_t at = row + run->low; at < row + run->high; at += LANES)
+                store(resistance + at, 1 / (1 + load(density.mobility + at)));
+    }
+}
+
 void flow_map_resistance(struct flow *flow, const struct density_map *density)
 {
     const struct grid *grid = flow->grid;
-    double *resistance = flow->iterated.resistance;
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
-        const ptrdiff_t row = j * grid->stride;
-        for (ptrdiff_t i = 0; i <= grid->cells[X]; i += LANES)
-            store(resistance + row + i, splat(1));
-        FOR_EACH_RUN (run, density->region, j / BLOCK)
-            for (ptrdiff_t at = row + run->low; at < row + run->high; at += LANES)
-                store(resistance + at, 1 / (1 + load(density->mobility + at)));
-    }
+    team_loop(flow->team, grid->cells[Y], ROWS_AT_ONCE, map_rows,
+              &(struct flow_task){flow, &(struct flow_step){.density = *density}});
     struct conditions conditions = pressure_conditions(grid);
     for (enum side side = LEFT; side < SIDES; side++)
         if (conditions.on[side] == DIRICHLET)
             conditions.on[side] = NEUMANN;
-    fill_cell_ghosts(grid, conditions, 1, resistance);
+    fill_cell_ghosts(grid, conditions, 1, flow->iterated.resistance);
 }
 
 /* The sum over the cells of the squared error that round-off leaves in a velocity. */

@@ -116,6 +116,11 @@ void flow_edge_velocities(const struct flow *flow, enum axis axis, ptrdiff_t i, 
 void flow_seal_cell(struct flow *flow, ptrdiff_t cell);
 
 /* For the stages' own use. */
+struct flow_task {
+    const struct flow *flow;
+    const struct flow_step *step;
+};
+
 void flow_acceleration_row(const struct flow *flow, const struct flow_step *step, ptrdiff_t j,
                            double scale, double *const out[AXES]);
 void flow_smooth_acceleration(struct flow *flow, const struct flow_step *step);

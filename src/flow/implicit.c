@@ -30,40 +30,54 @@ static void invert(struct flow *flow, double dt, double share)
     }
 }
 
+static void accelerate_rows(const void *context, struct piece rows)
+{
+    const struct flow_task *task = context;
+    const struct flow *flow = task->flow;
+    FOR_EACH_IN (j, rows) {
+        const ptrdiff_t row = j * flow->grid->stride;
+        double *const out[AXES] = {flow->implicit.change[X] + row, flow->implicit.change[Y] + row};
+        flow_acceleration_row(flow, task->step, j, task->step->dt / 2, out);
+    }
+}
+
 /* The predictor's half step of acceleration is taken by backward Euler, H^-1 (a dt / 2); taken
  * explicitly it would amplify short waves by the ratio of dt to the viscous limit. */
 void flow_smooth_acceleration(struct flow *flow, const struct flow_step *step)
 {
     for (enum axis c = X; c < AXES; c++)
         direct_factor(&flow->implicit.solvers[c], 1, diffusion_weights(flow, step->dt).at);
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t j = 0; j < flow->grid->cells[Y]; j++) {
-        const ptrdiff_t row = j * flow->grid->stride;
-        double *const out[AXES] = {flow->implicit.change[X] + row, flow->implicit.change[Y] + row};
-        flow_acceleration_row(flow, step, j, step->dt / 2, out);
-    }
+    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, accelerate_rows, &(struct flow_task){flow, step});
     invert(flow, step->dt, 0.5);
 }
 
-/* Sets TO = FROM + SIGN (velocity + dt grad p / density). */
-static void offset(const struct flow *flow, double dt, double *const from[AXES], double sign,
-                   double *const to[AXES])
+/* Sets to = from + sign (velocity + dt grad p / density). */
+struct offset {
+    const struct flow *flow;
+    double dt, sign;
+    double *const *from, *const *to;
+};
+
+static void offset_rows(const void *context, struct piece rows)
 {
-    const struct grid *grid = flow->grid;
-    const struct weights push = gradient_weights(grid, dt / flow->density);
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++)
+    const struct offset o = *(const struct offset *)context;
+    const struct grid *grid = o.flow->grid;
+    const struct weights push = gradient_weights(grid, o.dt / o.flow->density);
+    FOR_EACH_IN (j, rows)
         for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at < end; at += LANES) {
-            const struct vec2 gradient = node_gradient(flow->pressure + at, grid->stride, push.at);
+            const struct vec2 gradient = node_gradient(o.flow->pressure + at, grid->stride, push.at);
             UNROLL for (enum axis c = X; c < AXES; c++)
-                store(to[c] + at,
-                      load(from[c] + at) + sign * (load(flow->velocity[c] + at) + gradient.at[c]));
+                store(o.to[c] + at,
+                      load(o.from[c] + at) + o.sign * (load(o.flow->velocity[c] + at) + gradient.at[c]));
         }
 }
 
 void flow_diffuse(struct flow *flow, const struct flow_step *step)
 {
-    offset(flow, step->dt, flow->next, -1, flow->implicit.change);
+    const ptrdiff_t rows = flow->grid->cells[Y];
+    team_loop(flow->team, rows, ROWS_AT_ONCE, offset_rows,
+              &(struct offset){flow, step->dt, -1, flow->next, flow->implicit.change});
     invert(flow, step->dt, 1);
-    offset(flow, step->dt, flow->implicit.change, 1, flow->next);
+    team_loop(flow->team, rows, ROWS_AT_ONCE, offset_rows,
+              &(struct offset){flow, step->dt, 1, flow->implicit.change, flow->next});
 }

@@ -365,28 +365,37 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
         *singles[k] = next;
 }
 
+struct prediction {
+    struct flow_task task;
+    ptrdiff_t *reached; /* by thread, the row that its pipeline is ready for */
+};
+
+static void predict_strips(const void *context, struct piece strips)
+{
+    const struct prediction *prediction = context;
+    const struct flow *flow = prediction->task.flow;
+    const struct flow_step *step = prediction->task.step;
+    ptrdiff_t *reached = &prediction->reached[strips.rank];
+    struct pipeline pipeline;
+    lay_out(&pipeline, flow, step, strips.scratch + transform_scratch(flow->grid->cells[X]));
+    FOR_EACH_IN (strip, strips) {
+        const struct box box = direct_strip(&flow->mac, strip);
+        if (strip == 0 || *reached != box.low[Y])
+            prime(&pipeline, box.low[Y]);
+        FOR_EACH (j, box, Y)
+            feed_row(&pipeline, j + 1, true);
+        *reached = box.high[Y];
+        if (step->mac == ONE_SOLVE)
+            direct_eliminate(&flow->mac, strip, flow->potential, strips.scratch);
+    }
+}
+
 bool flow_predict(struct flow *flow, const struct flow_step *step)
 {
     if (step->implicit)
         flow_smooth_acceleration(flow, step);
-#pragma omp parallel num_threads(flow->team->size)
-    {
-        double *scratch = team_scratch(flow->team);
-        struct pipeline pipeline;
-        lay_out(&pipeline, flow, step, scratch + transform_scratch(flow->grid->cells[X]));
-        ptrdiff_t reached = -1;
-#pragma omp for schedule(static) nowait
-        for (ptrdiff_t strip = 0; strip < flow->mac.strips; strip++) {
-            const struct box box = direct_strip(&flow->mac, strip);
-            if (reached != box.low[Y])
-                prime(&pipeline, box.low[Y]);
-            FOR_EACH (j, box, Y)
-                feed_row(&pipeline, j + 1, true);
-            reached = box.high[Y];
-            if (step->mac == ONE_SOLVE)
-                direct_eliminate(&flow->mac, strip, flow->potential, scratch);
-        }
-    }
+    ptrdiff_t reached[MOST_THREADS] = {0};
+    team_loop(flow->team, flow->mac.strips, 1, predict_strips, &(struct prediction){{flow, step}, reached});
     if (step->mac != ONE_SOLVE)
         return flow_iterate_mac(flow, step);
     direct_finish(&flow->mac, flow->team, flow->potential);

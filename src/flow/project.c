@@ -23,7 +23,15 @@ struct projection {
     double dt, foresight, leniency;
     const struct density_map *density;
     /* The second term's share of the elements' twist stiffness, in the density's region; or NULL */
-    const double *twist;
+    double *twist;
+};
+
+/* An operation on a field of nodes; each uses some of the members. */
+struct operation {
+    const struct projection *p;
+    double *x;
+    const double *resistance;
+    double scale, share;
 };
 
 INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
@@ -33,16 +41,17 @@ INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
 }
 
 /* Brings the known term in the velocity from the old pressure up to the expected one. */
-static void apply_known_term(const struct projection *p, double *twist)
+static void apply_known_term(const void *context, struct piece bands)
 {
+    const struct projection copy = *(const struct projection *)context;
+    const struct projection *p = &copy;
     const struct flow *flow = p->flow;
     const struct grid *grid = flow->grid;
     const struct region *region = p->density->region;
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t band = 0; band < region->bands; band++) {
-        const ptrdiff_t stride = grid->stride;
-        const struct weights push = gradient_weights(grid, p->foresight * p->dt / flow->density);
-        const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
+    const ptrdiff_t stride = grid->stride;
+    const struct weights push = gradient_weights(grid, p->foresight * p->dt / flow->density);
+    const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
+    FOR_EACH_IN (band, bands) {
         FOR_EACH_RUN (run, region, band) {
             const struct box box = run_cells(grid, run, band);
             FOR_EACH (j, box, Y)
@@ -57,7 +66,7 @@ static void apply_known_term(const struct projection *p, double *twist)
                                         p->foresight * node_twist(earlier, stride);
                     UNROLL for (enum axis c = X; c < AXES; c++)
                         accumulate(p->velocity[c] + at, mobility * (past.at[c] - gradient.at[c]));
-                    store(twist + at, stiffness * mobility * twisted);
+                    store(p->twist + at, stiffness * mobility * twisted);
                 }
         }
     }
@@ -132,25 +141,19 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
         add_twist(p, wrap(j - 1, grid->cells[Y]), 1, row);
 }
 
-/* Subtracts (dt / fluid density) grad X from the velocity, over RESISTANCE unless that is NULL, and
- * finds the greatest SPEED that results. */
-static void push(const struct projection *p, double *x, const double *resistance,
-                 double speed[AXES])
+static void push_rows(const void *context, struct piece rows)
 {
-    const struct grid *grid = p->flow->grid;
-    double fastest_u = 0;
-    double fastest_v = 0;
-    wrap_nodes(grid, x);
-#pragma omp parallel for num_threads(p->flow->team->size) reduction(max : fastest_u, fastest_v)
-    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
-        const ptrdiff_t stride = grid->stride;
-        const ptrdiff_t nx = grid->cells[X];
-        const struct weights weights = gradient_weights(grid, p->dt / p->flow->density);
-        double *const w[AXES] = {p->velocity[X], p->velocity[Y]};
+    const struct operation o = *(const struct operation *)context;
+    const struct flow *flow = o.p->flow;
+    const ptrdiff_t stride = flow->grid->stride;
+    const ptrdiff_t nx = flow->grid->cells[X];
+    const struct weights weights = gradient_weights(flow->grid, o.p->dt / flow->density);
+    double *const w[AXES] = {o.p->velocity[X], o.p->velocity[Y]};
+    FOR_EACH_IN (j, rows) {
         vec greatest[AXES] = {splat(0), splat(0)};
         for (ptrdiff_t i = 0, at = j * stride; i < nx; i += LANES, at += LANES) {
-            const struct vec2 gradient = node_gradient(x + at, stride, weights.at);
-            const vec beta = resistance ? 1 / load(resistance + at) : splat(1);
+            const struct vec2 gradient = node_gradient(o.x + at, stride, weights.at);
+            const vec beta = o.resistance ? 1 / load(o.resistance + at) : splat(1);
             UNROLL for (enum axis c = X; c < AXES; c++)
             {
                 const vec projected = load(w[c] + at) - beta * gradient.at[c];
@@ -158,35 +161,76 @@ static void push(const struct projection *p, double *x, const double *resistance
                 greatest[c] = greater_speed(greatest[c], projected, before(i, nx));
             }
         }
-        fastest_u = fmax(fastest_u, lane_max(greatest[X]));
-        fastest_v = fmax(fastest_v, lane_max(greatest[Y]));
+        for (enum axis c = X; c < AXES; c++)
+            flow->team->row_results[j][c] = lane_max(greatest[c]);
     }
-    speed[X] = fastest_u;
-    speed[Y] = fastest_v;
+}
+
+/* Subtracts (dt / fluid density) grad X from the velocity, over RESISTANCE unless that is NULL, and
+ * finds the greatest SPEED that results. */
+static void push(const struct projection *p, double *x, const double *resistance,
+                 double speed[AXES])
+{
+    const struct team *team = p->flow->team;
+    const ptrdiff_t rows = p->flow->grid->cells[Y];
+    wrap_nodes(p->flow->grid, x);
+    team_loop(team, rows, ROWS_AT_ONCE, push_rows,
+              &(struct operation){.p = p, .x = x, .resistance = resistance});
+    for (enum axis c = X; c < AXES; c++) {
+        speed[c] = 0;
+        for (ptrdiff_t j = 0; j < rows; j++)
+            speed[c] = team->row_results[j][c] > speed[c] ? team->row_results[j][c] : speed[c];
+    }
+}
+
+static void blend_rows(const void *context, struct piece rows)
+{
+    const struct operation o = *(const struct operation *)context;
+    const struct grid *grid = o.p->flow->grid;
+    FOR_EACH_IN (j, rows)
+        for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
+            store(o.x + at, (o.scale == 0 ? splat(0) : o.scale * load(o.x + at)) +
+                                o.share * expected_pressure(o.p, at));
 }
 
 /* Sets X = SCALE X + SHARE (expected pressure). */
 static void blend_expected(const struct projection *p, double *x, double scale, double share)
 {
-    const struct grid *grid = p->flow->grid;
-    PARALLEL_FOR(p->flow->team)
-    for (ptrdiff_t j = 0; j <= grid->cells[Y]; j++)
-        for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
-            store(x + at, (scale == 0 ? splat(0) : scale * load(x + at)) +
-                              share * expected_pressure(p, at));
+    team_loop(p->flow->team, p->flow->grid->cells[Y] + 1, ROWS_AT_ONCE, blend_rows,
+              &(struct operation){.p = p, .x = x, .scale = scale, .share = share});
+}
+
+static void eliminate_source(const void *context, struct piece strips)
+{
+    const struct projection *p = context;
+    const struct flow *flow = p->flow;
+    FOR_EACH_IN (strip, strips) {
+        FOR_EACH (j, direct_strip(&flow->nodal, strip), Y)
+            find_source(p, j, flow->potential + j * flow->grid->stride);
+        direct_eliminate(&flow->nodal, strip, flow->potential, strips.scratch);
+    }
 }
 
 static void solve_once(const struct projection *p, double speed[AXES])
 {
     struct flow *flow = p->flow;
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t strip = 0; strip < flow->nodal.strips; strip++) {
-        FOR_EACH (j, direct_strip(&flow->nodal, strip), Y)
-            find_source(p, j, flow->potential + j * flow->grid->stride);
-        direct_eliminate(&flow->nodal, strip, flow->potential, team_scratch(flow->team));
-    }
+    team_loop(flow->team, flow->nodal.strips, 1, eliminate_source, p);
     direct_finish(&flow->nodal, flow->team, flow->potential);
     push(p, flow->potential, NULL, speed);
+}
+
+/* Sets the iteration's residual to the source, less x unless that is NULL. */
+static void start_residual(const void *context, struct piece rows)
+{
+    const struct operation *o = context;
+    const struct flow *flow = o->p->flow;
+    FOR_EACH_IN (j, rows) {
+        const ptrdiff_t row = j * flow->grid->stride;
+        double *residual = flow->iterated.work.residual + row;
+        find_source(o->p, j, residual);
+        for (ptrdiff_t i = 0; o->x && i < flow->nodal.transform.points; i += LANES)
+            accumulate(residual + i, -load(o->x + row + i));
+    }
 }
 
 /* Solves for the pressure less BASE, which may be NULL for zero, in flow->potential. */
@@ -194,16 +238,11 @@ static bool iterate(const struct projection *p, double *base, double relative, d
 {
     struct flow *flow = p->flow;
     struct iteration *work = &flow->iterated.work;
-    const ptrdiff_t stride = flow->grid->stride;
     const struct weights weights = laplacian_weights(flow->grid, 1);
     struct variable_problem problem = {&flow->nodal, {weights.at[X], weights.at[Y]}, NULL};
     const double size = base ? problem_apply(&problem, flow->team, base, work->image) : 0;
-    PARALLEL_FOR(flow->team)
-    for (ptrdiff_t j = 0; j < flow->nodal.rows; j++) {
-        find_source(p, j, work->residual + j * stride);
-        for (ptrdiff_t i = 0; base && i < flow->nodal.transform.points; i += LANES)
-            accumulate(work->residual + i + j * stride, -load(work->image + i + j * stride));
-    }
+    team_loop(flow->team, flow->nodal.rows, ROWS_AT_ONCE, start_residual,
+              &(struct operation){.p = p, .x = base ? work->image : NULL});
     flow_map_resistance(flow, p->density);
     problem.resistance = flow->iterated.resistance;
     const double to_pressure = flow->density / p->dt;
@@ -237,7 +276,7 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
                                  step->leniency, &step->density, twist};
     bool converged = true;
     if (twist)
-        apply_known_term(&p, twist);
+        team_loop(flow->team, step->density.region->bands, 1, apply_known_term, &p);
     if (p.leniency > 0)
         add_old_velocity(flow, -p.leniency);
     fill_flux_ghosts(&p);

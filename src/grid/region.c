@@ -17,7 +17,7 @@ void region_free(struct region *region)
     free(region->runs);
 }
 
-void region_index(struct region *region, ptrdiff_t band)
+void region_index(const struct region *region, ptrdiff_t band)
 {
     const bool *marked = region_marks(region, band);
     struct run *run = region->runs + band * (region->blocks + 1);

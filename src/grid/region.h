@@ -35,7 +35,7 @@ INLINE bool *region_marks(const struct region *region, ptrdiff_t band)
 }
 
 /* Brings the runs of a band into line with its marks. */
-void region_index(struct region *region, ptrdiff_t band);
+void region_index(const struct region *region, ptrdiff_t band);
 
 /* The cells of the grid in a run. */
 INLINE struct box run_cells(const struct grid *grid, const struct run *run, ptrdiff_t band)

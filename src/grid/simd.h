@@ -58,6 +58,12 @@ INLINE void accumulate(double *to, vec x)
     store(to, load(to) + x);
 }
 
+/* Starts to bring a line into the second-level cache, for a loop that is busy with arithmetic. */
+INLINE void prefetch(const double *line)
+{
+    __builtin_prefetch(line, 0, 2);
+}
+
 INLINE vec splat(double x)
 {
     return x - (vec){0};
@@ -172,6 +178,16 @@ INLINE vec vsqrt(vec x)
 INLINE vec vabs(vec x)
 {
     return (vec)((vec_bits)x & INT64_MAX);
+}
+
+/* The lesser magnitude, with the sign of A. */
+INLINE vec min_magnitude(vec a, vec b)
+{
+#if LANES == 8
+    return _mm512_range_pd(a, b, 2);
+#else
+    return (vec)((vec_bits)vmin(vabs(a), vabs(b)) | ((vec_bits)a & INT64_MIN));
+#endif
 }
 
 INLINE vec vclamp(vec x, double low, double high)

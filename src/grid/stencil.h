@@ -15,37 +15,42 @@ struct vec2 {
  * would pick the upwind side on a line of symmetry. */
 static const double STAGNANT = 1e-11;
 
-/* Half a slope, cut back so that it makes no new extremum of A: no larger than either one-sided
- * difference, and zero if they differ in sign. */
-INLINE vec limit_half_slope(vec half_slope, const double *a, ptrdiff_t step)
+/* The two one-sided differences at a cell, and the most that half a slope there may be if it is to
+ * make no new extremum: the lesser of them, or zero if they differ in sign. */
+struct differences {
+    vec behind, ahead, limit;
+};
+
+INLINE struct differences differences(const double *a, ptrdiff_t step)
 {
     const vec behind = load(a) - load(a - step);
     const vec ahead = load(a + step) - load(a);
-    const vec least = vmin(vmin(behind, ahead), half_slope);
-    const vec greatest = vmax(vmax(behind, ahead), half_slope);
-    return vmin(vmax(least, splat(0)), greatest);
+    return (struct differences){behind, ahead,
+                                keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
 }
 
-/* Half the second-order limited slope of A, per cell. */
+/* Half the second-order limited slope of A, per cell.  Here and below, sums are written as chains
+ * of products, since processors multiply and add on other units than they add and compare. */
 INLINE vec half_slope2(const double *a, ptrdiff_t step)
 {
-    return limit_half_slope(0.25 * (load(a + step) - load(a - step)), a, step);
+    const struct differences d = differences(a, step);
+    return min_magnitude(d.limit, 0.25 * d.behind + 0.25 * d.ahead);
 }
 
 /* Half of Colella's (1985) fourth-order limited slope, from the half_slope2 of the neighbours:
  * slope = (4 (a[+1] - a[-1]) - slope2[+1] - slope2[-1]) / 6. */
 INLINE vec half_slope4(const double *a, ptrdiff_t step, vec behind, vec ahead)
 {
-    const vec across = load(a + step) - load(a - step);
-    return limit_half_slope((across + across - (behind + ahead)) * (1.0 / 6), a, step);
+    const struct differences d = differences(a, step);
+    const double sixth = 1.0 / 6;
+    return min_magnitude(d.limit, 2 * sixth * d.behind + 2 * sixth * d.ahead - sixth * (behind + ahead));
 }
 
 /* The five-point Laplacian, with WEIGHT[axis] in place of 1 / spacing^2. */
 INLINE vec laplacian(const double *a, ptrdiff_t stride, const double weight[AXES])
 {
-    const vec twice = load(a) + load(a);
-    return weight[X] * (load(a - 1) + load(a + 1) - twice) +
-           weight[Y] * (load(a - stride) + load(a + stride) - twice);
+    return weight[X] * (load(a - 1) + load(a + 1) - 2 * load(a)) +
+           weight[Y] * (load(a - stride) + load(a + stride) - 2 * load(a));
 }
 
 /* The gradient in a cell of the field P on its nodes, with WEIGHT[axis] in place of

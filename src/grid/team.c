@@ -2,20 +2,40 @@
 
 #include "grid/memory.h"
 
+#include <omp.h>
+#include <sched.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+
+enum { PATIENT_SPINS = 2000 }; /* before a waiting thread offers its core to another */
+
+struct counter {
+    _Alignas(64) atomic_ptrdiff_t value; /* on a cache line of its own */
+};
+
+struct dispatch {
+    int threads; /* standing by; 1 outside team_gather */
+    /* The present loop, which ends the gathering if it has no body. */
+    job *body;
+    const void *context;
+    ptrdiff_t count, grain; /* a grain of zero stands for team_all */
+    struct counter arrived, round;
+    struct counter taken[]; /* the pieces handed out from each thread's block */
+};
 
 bool team_resize(struct team *team, const struct grid *grid, int size, size_t scratch_doubles)
 {
-    if (size == team->size)
-        return true;
     struct team resized = {.size = size};
     resized.scratch_doubles = (size_t)round_up((ptrdiff_t)scratch_doubles, WIDEST);
     resized.scratch = aligned_zeros((size_t)size * resized.scratch_doubles, sizeof(double));
-    resized.row_sums = aligned_zeros((size_t)grid->cells[Y] + 1, sizeof(double));
-    if (!resized.scratch || !resized.row_sums) {
+    resized.row_results = aligned_zeros((size_t)grid->cells[Y] + 1, sizeof *resized.row_results);
+    resized.dispatch =
+        aligned_zeros(1, sizeof(struct dispatch) + (size_t)size * sizeof(struct counter));
+    if (!resized.scratch || !resized.row_results || !resized.dispatch) {
         team_free(&resized);
         return false;
     }
+    resized.dispatch->threads = 1;
     team_free(team);
     *team = resized;
     return true;
@@ -24,13 +44,110 @@ bool team_resize(struct team *team, const struct grid *grid, int size, size_t sc
 void team_free(struct team *team)
 {
     free(team->scratch);
-    free(team->row_sums);
+    free(team->row_results);
+    free(team->dispatch);
+}
+
+static void meet(struct dispatch *dispatch, int threads)
+{
+    const ptrdiff_t round = atomic_load(&dispatch->round.value);
+    if (atomic_fetch_add(&dispatch->arrived.value, 1) + 1 == threads) {
+        atomic_store(&dispatch->arrived.value, 0);
+        atomic_store(&dispatch->round.value, round + 1);
+        return;
+    }
+    for (long spins = 0; atomic_load(&dispatch->round.value) == round; spins++) {
+#ifdef __SSE2__
+        _mm_pause();
+#endif
+        if (spins > PATIENT_SPINS)
+            sched_yield();
+    }
+}
+
+void team_wait(const struct team *team)
+{
+    meet(team->dispatch, team->dispatch->threads);
+}
+
+static void take_part(const struct team *team, int rank)
+{
+    struct dispatch *dispatch = team->dispatch;
+    const ptrdiff_t threads = dispatch->threads;
+    const ptrdiff_t grain = dispatch->grain;
+    struct piece piece = {0, threads, rank, team->scratch + (size_t)rank * team->scratch_doubles};
+    if (grain == 0) {
+        dispatch->body(dispatch->context, piece);
+        return;
+    }
+    const ptrdiff_t pieces = round_up(dispatch->count, grain) / grain;
+    for (ptrdiff_t turn = 0; turn < threads; turn++) {
+        const ptrdiff_t owner = (rank + turn) % threads;
+        const ptrdiff_t first = pieces * owner / threads;
+        const ptrdiff_t end = pieces * (owner + 1) / threads;
+        for (ptrdiff_t k; (k = first + atomic_fetch_add(&dispatch->taken[owner].value, 1)) < end;) {
+            piece.first = k * grain;
+            piece.end = index_min(piece.first + grain, dispatch->count);
+            dispatch->body(dispatch->context, piece);
+        }
+    }
+}
+
+void team_loop(const struct team *team, ptrdiff_t count, ptrdiff_t grain, job *body,
+               const void *context)
+{
+    struct dispatch *dispatch = team->dispatch;
+    if (dispatch->threads == 1 || count == 0) {
+        if (count > 0)
+            body(context, (struct piece){0, count, 0, team->scratch});
+        return;
+    }
+    dispatch->body = body;
+    dispatch->context = context;
+    dispatch->count = count;
+    dispatch->grain = grain;
+    for (int rank = 0; rank < dispatch->threads; rank++)
+        atomic_store(&dispatch->taken[rank].value, 0);
+    team_wait(team);
+    take_part(team, 0);
+    team_wait(team);
+}
+
+void team_all(const struct team *team, job *body, const void *context)
+{
+    team_loop(team, 1, 0, body, context);
+}
+
+void team_gather(const struct team *team, void (*work)(void *context), void *context)
+{
+    struct dispatch *dispatch = team->dispatch;
+    if (team->size == 1) {
+        work(context);
+        return;
+    }
+#pragma omp parallel num_threads(team->size)
+    {
+        const int threads = omp_get_num_threads();
+        const int rank = omp_get_thread_num();
+        if (rank == 0) {
+            dispatch->threads = threads;
+            work(context);
+            dispatch->body = NULL;
+            meet(dispatch, threads);
+        } else {
+            for (meet(dispatch, threads); dispatch->body; meet(dispatch, threads)) {
+                take_part(team, rank);
+                meet(dispatch, threads);
+            }
+        }
+    }
+    dispatch->threads = 1;
 }
 
 double team_total(const struct team *team, ptrdiff_t rows)
 {
     double total = 0;
     for (ptrdiff_t j = 0; j < rows; j++)
-        total += team->row_sums[j];
+        total += team->row_results[j][0];
     return total;
 }

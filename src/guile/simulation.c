@@ -4,6 +4,8 @@
 
 #include "sim/state.h"
 
+#include <omp.h>
+
 enum { LONGEST_AXIS = 1 << 24, RESIDENT_FIELDS = 12 };
 
 static void finalize_sim(void *sim)

@@ -243,23 +243,41 @@ static void substitute(const struct direct *solver, ptrdiff_t strip, double *fie
     transform_strip(solver, TO_POINTS, strip, field, scratch);
 }
 
+struct solving {
+    const struct direct *solver;
+    double *field;
+};
+
+static void eliminate_strips(const void *context, struct piece strips)
+{
+    const struct solving *s = context;
+    FOR_EACH_IN (strip, strips)
+        direct_eliminate(s->solver, strip, s->field, strips.scratch);
+}
+
+static void couple_modes(const void *context, struct piece modes)
+{
+    const struct solving *s = context;
+    for (ptrdiff_t k = modes.first; k < modes.end; k += LANES)
+        couple(s->solver, k, s->field);
+}
+
+static void substitute_strips(const void *context, struct piece strips)
+{
+    const struct solving *s = context;
+    FOR_EACH_IN (strip, strips)
+        substitute(s->solver, strip, s->field, strips.scratch);
+}
+
 void direct_finish(const struct direct *solver, const struct team *team, double *field)
 {
-#pragma omp parallel num_threads(team->size)
-    {
-#pragma omp for schedule(static)
-        for (ptrdiff_t k = 0; k < solver->transform.width; k += LANES)
-            couple(solver, k, field);
-#pragma omp for schedule(static) nowait
-        for (ptrdiff_t strip = 0; strip < solver->strips; strip++)
-            substitute(solver, strip, field, team_scratch(team));
-    }
+    const struct solving solving = {solver, field};
+    team_loop(team, solver->transform.width, 8 * WIDEST, couple_modes, &solving);
+    team_loop(team, solver->strips, 1, substitute_strips, &solving);
 }
 
 void direct_solve(const struct direct *solver, const struct team *team, double *field)
 {
-    PARALLEL_FOR(team)
-    for (ptrdiff_t strip = 0; strip < solver->strips; strip++)
-        direct_eliminate(solver, strip, field, team_scratch(team));
+    team_loop(team, solver->strips, 1, eliminate_strips, &(struct solving){solver, field});
     direct_finish(solver, team, field);
 }

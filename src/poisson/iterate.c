@@ -81,87 +81,119 @@ static void apply_on_nodes(const struct variable_problem *problem, ptrdiff_t j, 
         accumulate(row + i, load(right + i - 1));
 }
 
+/* What the loops below work on; each uses some of it. */
+struct operands {
+    const struct variable_problem *problem;
+    const struct team *team;
+    const struct iteration *work;
+    double *x, *image;
+    double factor;
+};
+
+static void apply_rows(const void *context, struct piece rows)
+{
+    const struct operands *o = context;
+    const struct direct *uniform = o->problem->uniform;
+    FOR_EACH_IN (j, rows) {
+        if (uniform->location == CELLS)
+            apply_on_cells(o->problem, j, o->x, o->image);
+        else
+            apply_on_nodes(o->problem, j, o->x, o->image, rows.scratch);
+        const ptrdiff_t row = j * uniform->grid->stride;
+        o->team->row_results[j][0] = row_product(o->x + row, o->image + row, uniform->transform.points);
+    }
+}
+
 double problem_apply(const struct variable_problem *problem, const struct team *team, double *x,
                      double *image)
 {
     const struct direct *uniform = problem->uniform;
-    const struct grid *grid = uniform->grid;
     if (uniform->location == CELLS)
-        fill_cell_ghosts(grid, uniform->conditions, 1, x);
+        fill_cell_ghosts(uniform->grid, uniform->conditions, 1, x);
     else
-        wrap_nodes(grid, x);
-    PARALLEL_FOR(team)
-    for (ptrdiff_t j = 0; j < uniform->rows; j++) {
-        if (uniform->location == CELLS)
-            apply_on_cells(problem, j, x, image);
-        else
-            apply_on_nodes(problem, j, x, image, team_scratch(team));
-        team->row_sums[j] =
-            row_product(x + j * grid->stride, image + j * grid->stride, uniform->transform.points);
-    }
+        wrap_nodes(uniform->grid, x);
+    team_loop(team, uniform->rows, ROWS_AT_ONCE, apply_rows,
+              &(struct operands){.problem = problem, .team = team, .x = x, .image = image});
     return team_total(team, uniform->rows);
 }
 
-/* Moves X and the residual a distance ALPHA along the direction, or starts X from zero if that
- * is zero; preconditions the residual; and returns its squared norm. */
-static double advance(struct iteration *work, const struct direct *uniform,
-                      const struct team *team, double alpha, double *x)
+static void advance_strips(const void *context, struct piece strips)
 {
-    const ptrdiff_t stride = uniform->grid->stride;
-    PARALLEL_FOR(team)
-    for (ptrdiff_t strip = 0; strip < uniform->strips; strip++) {
+    const struct operands *o = context;
+    const struct direct *uniform = o->problem->uniform;
+    const struct iteration work = *o->work;
+    const double alpha = o->factor;
+    double *x = o->x;
+    FOR_EACH_IN (strip, strips) {
         const struct box box = direct_strip(uniform, strip);
-        FOR_EACH (j, box, Y)
-            FOR_EACH_VEC (i, box) {
-                const ptrdiff_t at = i + j * stride;
+        FOR_EACH (j, box, Y) {
+            const ptrdiff_t row = j * uniform->grid->stride;
+            for (ptrdiff_t at = row; at < row + box.high[X]; at += LANES) {
                 if (alpha == 0) {
                     store(x + at, splat(0));
                 } else {
-                    accumulate(x + at, alpha * load(work->direction + at));
-                    accumulate(work->residual + at, -alpha * load(work->image + at));
+                    accumulate(x + at, alpha * load(work.direction + at));
+                    accumulate(work.residual + at, -alpha * load(work.image + at));
                 }
-                store(work->preconditioned + at, load(work->residual + at));
+                store(work.preconditioned + at, load(work.residual + at));
             }
-        direct_eliminate(uniform, strip, work->preconditioned, team_scratch(team));
+        }
+        direct_eliminate(uniform, strip, work.preconditioned, strips.scratch);
     }
-    direct_finish(uniform, team, work->preconditioned);
-    PARALLEL_FOR(team)
-    for (ptrdiff_t j = 0; j < uniform->rows; j++)
-        team->row_sums[j] = row_product(work->residual + j * stride,
-                                        work->preconditioned + j * stride,
-                                        uniform->transform.points);
-    return team_total(team, uniform->rows);
 }
 
-static void turn(struct iteration *work, const struct direct *uniform, const struct team *team,
-                 double beta)
+static void weigh_rows(const void *context, struct piece rows)
 {
-    PARALLEL_FOR(team)
-    for (ptrdiff_t j = 0; j < uniform->rows; j++)
-        for (ptrdiff_t i = 0; i < uniform->transform.points; i += LANES) {
-            const ptrdiff_t at = i + j * uniform->grid->stride;
-            store(work->direction + at,
-                  load(work->preconditioned + at) +
-                      (beta == 0 ? splat(0) : beta * load(work->direction + at)));
-        }
+    const struct operands *o = context;
+    const struct direct *uniform = o->problem->uniform;
+    FOR_EACH_IN (j, rows) {
+        const ptrdiff_t row = j * uniform->grid->stride;
+        o->team->row_results[j][0] = row_product(o->work->residual + row, o->work->preconditioned + row,
+                                                 uniform->transform.points);
+    }
+}
+
+/* Moves x and the residual a distance ALPHA along the direction, or starts x from zero if that
+ * is zero; preconditions the residual; and returns its squared norm. */
+static double advance(struct operands o, double alpha)
+{
+    const struct direct *uniform = o.problem->uniform;
+    o.factor = alpha;
+    team_loop(o.team, uniform->strips, 1, advance_strips, &o);
+    direct_finish(uniform, o.team, o.work->preconditioned);
+    team_loop(o.team, uniform->rows, ROWS_AT_ONCE, weigh_rows, &o);
+    return team_total(o.team, uniform->rows);
+}
+
+/* Sets the direction to the preconditioned residual, plus the old direction times the factor. */
+static void turn_rows(const void *context, struct piece rows)
+{
+    const struct operands *o = context;
+    const struct direct *uniform = o->problem->uniform;
+    const struct iteration work = *o->work;
+    const double beta = o->factor;
+    FOR_EACH_IN (j, rows)
+        for (ptrdiff_t at = j * uniform->grid->stride, end = at + uniform->transform.points; at < end;
+             at += LANES)
+            store(work.direction + at, load(work.preconditioned + at) +
+                                           (beta == 0 ? splat(0) : beta * load(work.direction + at)));
 }
 
 bool iteration_solve(struct iteration *work, const struct variable_problem *problem,
                      const struct team *team, struct tolerance tolerance, double *x)
 {
-    const struct direct *uniform = problem->uniform;
-    double norm = advance(work, uniform, team, 0, x);
+    struct operands o = {.problem = problem, .team = team, .work = work, .x = x};
+    double norm = advance(o, 0);
     const double enough =
         fmax(tolerance.negligible, tolerance.reduction * tolerance.reduction * norm);
-    double beta = 0;
     for (int k = 0; k < MOST_ITERATIONS && norm > enough; k++) {
-        turn(work, uniform, team, beta);
+        team_loop(team, problem->uniform->rows, ROWS_AT_ONCE, turn_rows, &o);
         const double curvature = problem_apply(problem, team, work->direction, work->image);
         if (!(curvature > 0))
             return false;
         const double previous = norm;
-        norm = advance(work, uniform, team, norm / curvature, x);
-        beta = norm / previous;
+        norm = advance(o, norm / curvature);
+        o.factor = norm / previous;
     }
     return norm <= enough;
 }

@@ -13,6 +13,7 @@
 #include "sim/viscous.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool coupling_create(struct coupling *coupling, const struct grid *grid)
 {
@@ -52,9 +53,11 @@ struct terms {
     double density;
     double uniform[AXES], gravity[AXES];
     bool symmetric;
+    double dt;
+    double *next[AXES];
 };
 
-static struct terms gather(const struct sim *sim, const double uniform[AXES])
+static struct terms gather(const struct sim *sim, const double uniform[AXES], double dt)
 {
     const struct settings *settings = &sim->settings;
     return (struct terms){sim->mixture,
@@ -66,7 +69,7 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES])
                           settings->density,
                           {uniform[X], uniform[Y]},
                           {settings->gravity[X], settings->gravity[Y]},
- sim->blur.symmetric};
+ sim->blur.symmetric, dt, {sim->flow.next[X], sim->flow.next[Y]}};
 }
 
 /* The acceleration that plain fluid would have, apart from g itself.  In a mixture it is weighted
@@ -113,80 +116,87 @@ INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
     return force;
 }
 
-static void accelerate_cells(const struct terms *terms, struct box box)
+INLINE void accelerate_cells(const struct terms *t, struct box box)
 {
-    const struct terms t = *terms;
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
-            const ptrdiff_t at = i + j * t.stencil.stride;
-            const vec excess = load(t.mixture.excess + at);
-            const vec inverse = 1 / (t.density + excess);
-            const struct vec2 plain = plain_acceleration(&t, at);
-            const struct vec2 positional = positional_force(&t, at, t.density + excess);
-            const struct vec2 viscous = viscous_force(&t, at);
+            const ptrdiff_t at = i + j * t->stencil.stride;
+            const vec excess = load(t->mixture.excess + at);
+            const vec inverse = 1 / (t->density + excess);
+            const struct vec2 plain = plain_acceleration(t, at);
+            const struct vec2 positional = positional_force(t, at, t->density + excess);
+            const struct vec2 viscous = viscous_force(t, at);
             UNROLL for (enum axis c = X; c < AXES; c++)
             {
-                store(t.coupling.acceleration[c] + at,
-                      inverse * (positional.at[c] + viscous.at[c] + t.density * plain.at[c]) +
-                          t.gravity[c]);
-                store(t.coupling.carried[c] + at, viscous.at[c] + 0.5 * positional.at[c]);
+                store(t->coupling.acceleration[c] + at,
+                      inverse * (positional.at[c] + viscous.at[c] + t->density * plain.at[c]) +
+                          t->gravity[c]);
+                store(t->coupling.carried[c] + at, viscous.at[c] + 0.5 * positional.at[c]);
             }
-            store(t.coupling.mobility + at, -excess * inverse);
+            store(t->coupling.mobility + at, -excess * inverse);
         }
+}
+
+static void accelerate_bands(const void *context, struct piece bands)
+{
+    const struct terms t = *(const struct terms *)context;
+    const struct region *region = &t.mixture.region;
+    FOR_EACH_IN (band, bands) {
+        FOR_EACH_RUN (run, region, band)
+            accelerate_cells(&t, run_cells(t.mixture.grid, run, band));
+        memcpy(region_marks(&t.coupling.before, band), region_marks(region, band),
+               (size_t)region->blocks * sizeof(bool));
+    }
 }
 
 void coupling_accelerate(struct sim *sim)
 {
-    const struct region *region = &sim->mixture.region;
-    const struct terms terms = gather(sim, coupling_uniform(sim).at);
-    PARALLEL_FOR_UNEVEN(&sim->team)
-    for (ptrdiff_t band = 0; band < region->bands; band++) {
-        FOR_EACH_RUN (run, region, band)
-            accelerate_cells(&terms, run_cells(&sim->grid, run, band));
-        for (ptrdiff_t block = 0; block < region->blocks; block++)
-            region_marks(&sim->coupling.before, band)[block] = region_marks(region, band)[block];
-    }
+    const struct terms terms = gather(sim, coupling_uniform(sim).at, 0);
+    team_loop(&sim->team, sim->mixture.region.bands, 1, accelerate_bands, &terms);
 }
 
 /* BEFORE marks the blocks of this band in which the start of the step left anything. */
-static void correct_cells(const struct terms *terms, struct box box, const bool *before, double dt,
-                          double *const velocity[AXES])
+INLINE void correct_cells(const struct terms *t, struct box box, const bool *before)
 {
-    const struct terms t = *terms;
-    double *const next[AXES] = {velocity[X], velocity[Y]};
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
-            const ptrdiff_t at = i + j * t.stencil.stride;
+            const ptrdiff_t at = i + j * t->stencil.stride;
             const bool carries = before[i / BLOCK];
-            const vec old_mobility = carries ? load(t.coupling.mobility + at) : splat(0);
-            const vec excess = load(t.mixture.excess + at);
-            const vec mean_excess = 0.5 * (excess - t.density * old_mobility / (1 + old_mobility));
-            const vec inverse = 1 / (t.density + mean_excess);
+            const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
+            const vec excess = load(t->mixture.excess + at);
+            const vec mean_excess = 0.5 * (excess - t->density * old_mobility / (1 + old_mobility));
+            const vec inverse = 1 / (t->density + mean_excess);
             const vec mobility = -mean_excess * inverse;
-            const struct vec2 plain = plain_acceleration(&t, at);
-            const struct vec2 positional = positional_force(&t, at, t.density + excess);
+            const struct vec2 plain = plain_acceleration(t, at);
+            const struct vec2 positional = positional_force(t, at, t->density + excess);
             UNROLL for (enum axis c = X; c < AXES; c++)
             {
-                const vec carried = carries ? load(t.coupling.carried[c] + at) : splat(0);
-                accumulate(next[c] + at, dt * (inverse * (carried + 0.5 * positional.at[c]) +
+                const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
+                accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
                                                mobility * plain.at[c]));
             }
-            store(t.coupling.mobility + at, mobility);
+            store(t->coupling.mobility + at, mobility);
         }
+}
+
+static void correct_bands(const void *context, struct piece bands)
+{
+    const struct terms t = *(const struct terms *)context;
+    const struct region *swept = &t.coupling.swept;
+    FOR_EACH_IN (band, bands) {
+        const bool *before = region_marks(&t.coupling.before, band);
+        const bool *after = region_marks(&t.mixture.region, band);
+        bool *either = region_marks(swept, band);
+        for (ptrdiff_t block = 0; block < swept->blocks; block++)
+            either[block] = before[block] | after[block];
+        region_index(swept, band);
+        FOR_EACH_RUN (run, swept, band)
+            correct_cells(&t, run_cells(t.mixture.grid, run, band), before);
+    }
 }
 
 void coupling_correct(struct sim *sim, const struct flow_step *step)
 {
-    struct region *swept = &sim->coupling.swept;
-    const struct terms terms = gather(sim, step->uniform);
-    PARALLEL_FOR_UNEVEN(&sim->team)
-    for (ptrdiff_t band = 0; band < swept->bands; band++) {
-        const bool *before = region_marks(&sim->coupling.before, band);
-        const bool *after = region_marks(&sim->mixture.region, band);
-        for (ptrdiff_t block = 0; block < swept->blocks; block++)
-            region_marks(swept, band)[block] = before[block] | after[block];
-        region_index(swept, band);
-        FOR_EACH_RUN (run, swept, band)
-            correct_cells(&terms, run_cells(&sim->grid, run, band), before, step->dt, sim->flow.next);
-    }
+    const struct terms terms = gather(sim, step->uniform, step->dt);
+    team_loop(&sim->team, sim->mixture.region.bands, 1, correct_bands, &terms);
 }

@@ -10,14 +10,20 @@ bool drifts(const struct sim *sim, enum axis axis)
            sim->obstacles.count == 0 && !sim->mixture.tethered;
 }
 
-double mean_momentum(const struct sim *sim, const double *velocity)
+struct component {
+    const struct sim *sim;
+    double *velocity;
+    double drift;
+};
+
+static void sum_rows(const void *context, struct piece rows)
 {
-    const struct grid *grid = &sim->grid;
-    const ptrdiff_t nx = grid->cells[X];
-    PARALLEL_FOR(&sim->team)
-    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++) {
-        const double *w = velocity + j * grid->stride;
-        const double *excess = sim->mixture.excess + j * grid->stride;
+    const struct component *component = context;
+    const struct sim *sim = component->sim;
+    const ptrdiff_t nx = sim->grid.cells[X];
+    FOR_EACH_IN (j, rows) {
+        const double *w = component->velocity + j * sim->grid.stride;
+        const double *excess = sim->mixture.excess + j * sim->grid.stride;
         vec sum = splat(0);
         for (ptrdiff_t i = 0; i < nx; i += LANES)
             sum += keep(before(i, nx), load(w + i));
@@ -25,18 +31,30 @@ double mean_momentum(const struct sim *sim, const double *velocity)
         FOR_EACH_RUN (run, &sim->mixture.region, j / BLOCK)
             for (ptrdiff_t i = run->low; i < run->high; i += LANES)
                 sum += keep(before(i, nx), load(excess + i) * load(w + i));
-        sim->team.row_sums[j] = lane_sum(sum);
+        sim->team.row_results[j][0] = lane_sum(sum);
     }
-    return team_total(&sim->team, grid->cells[Y]) / (double)(nx * grid->cells[Y]);
+}
+
+double mean_momentum(const struct sim *sim, double *velocity)
+{
+    const ptrdiff_t *cells = sim->grid.cells;
+    team_loop(&sim->team, cells[Y], ROWS_AT_ONCE, sum_rows, &(struct component){sim, velocity, 0});
+    return team_total(&sim->team, cells[Y]) / (double)(cells[X] * cells[Y]);
+}
+
+static void shift_rows(const void *context, struct piece rows)
+{
+    const struct component component = *(const struct component *)context;
+    const struct grid *grid = &component.sim->grid;
+    FOR_EACH_IN (j, rows)
+        for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at < end; at += LANES)
+            accumulate(component.velocity + at, splat(-component.drift));
 }
 
 void remove_drift(struct sim *sim, enum axis axis, double wanted)
 {
-    const struct grid *grid = &sim->grid;
     double *velocity = sim->flow.next[axis];
     const double drift = (mean_momentum(sim, velocity) - wanted) / sim->mixture.mean_density;
-    PARALLEL_FOR(&sim->team)
-    for (ptrdiff_t j = 0; j < grid->cells[Y]; j++)
-        for (ptrdiff_t i = 0; i < grid->cells[X]; i += LANES)
-            accumulate(velocity + i + j * grid->stride, splat(-drift));
+    team_loop(&sim->team, sim->grid.cells[Y], ROWS_AT_ONCE, shift_rows,
+              &(struct component){sim, velocity, drift});
 }

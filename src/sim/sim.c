@@ -80,7 +80,7 @@ bool sim_use_threads(struct sim *sim, int threads)
     const int old_size = sim->team.size;
     if (size == old_size)
         return true;
-    struct hand *hands = calloc((size_t)size, sizeof *hands);
+    struct hand *hands = aligned_zeros((size_t)size, sizeof *hands);
     if (!hands || !team_resize(&sim->team, &sim->grid, size, flow_scratch(&sim->grid))) {
         free(hands);
         return false;

@@ -139,6 +139,11 @@ struct fault sim_make_solenoidal(struct sim *sim);
 /* Steps a mixed simulation by DT to the time END, given the inputs for then. */
 struct fault sim_step(struct sim *sim, double dt, double end);
 
+/* moving.c: finds the next state of every solid; and, once that is accepted, moves the probes,
+ * whose histories must have room, and the tracers. */
+struct fault move_solids(struct sim *sim, double dt);
+void move_markers(struct sim *sim, double dt);
+
 /* coupling.c: for the step and the diagnostics. */
 bool coupling_create(struct coupling *coupling, const struct grid *grid);
 void coupling_free(struct coupling *coupling);
@@ -158,7 +163,7 @@ void coupling_correct(struct sim *sim, const struct flow_step *step);
 bool drifts(const struct sim *sim, enum axis axis);
 
 /* The mean momentum per unit volume of a component of the velocity, in the present mixture. */
-double mean_momentum(const struct sim *sim, const double *velocity);
+double mean_momentum(const struct sim *sim, double *velocity);
 
 /* Gives a component of flow.next the mean momentum WANTED. */
 void remove_drift(struct sim *sim, enum axis axis, double wanted);

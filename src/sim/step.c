@@ -2,6 +2,7 @@
 
 #include "sim/diagnostics.h"
 
+#include <omp.h>
 #include <string.h>
 
 enum {
@@ -74,34 +75,6 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     return step;
 }
 
-/* A solid with more than a fair share of the work is moved by all threads together.  The others
- * are each moved by one. */
-static struct fault move_solids(struct sim *sim, double dt)
-{
-    ptrdiff_t total = 0;
-    for (size_t k = 0; k < sim->solids.count; k++)
-        total += solid_workload(sim->solids.items[k]);
-    struct fault first = {.kind = NO_FAULT};
-#pragma omp parallel num_threads(sim->team.size)
-    {
-        const struct crew all = {omp_get_thread_num(), omp_get_num_threads(), sim->hands};
-        const struct crew alone = {0, 1, sim->hands + all.rank};
-        const ptrdiff_t large = all.size > 1 ? index_max(total / (4 * all.size), 1024) : total;
-        struct fault own = {.kind = NO_FAULT};
-        for (size_t k = 0; k < sim->solids.count; k++)
-            if (solid_workload(sim->solids.items[k]) > large)
-                own = earlier_fault(own, solid_advance(sim->solids.items[k], &sim->flow, dt, &all));
-        crew_wait(&all);
-#pragma omp for schedule(dynamic) nowait
-        for (size_t k = 0; k < sim->solids.count; k++)
-            if (solid_workload(sim->solids.items[k]) <= large)
-                own = earlier_fault(own, solid_advance(sim->solids.items[k], &sim->flow, dt, &alone));
-#pragma omp critical(solid_fault)
-        first = earlier_fault(first, own);
-    }
-    return first;
-}
-
 /* A fault at the cell whose new velocity is the greatest, or the first whose is not a number. */
 static struct fault fastest_cell(const struct sim *sim, enum fault_kind kind)
 {
@@ -136,20 +109,6 @@ static bool reserve(struct sim *sim, const struct flow_step *step)
         if (!LIST_RESERVE(&sim->probes.items[k].history, sim->probes.items[k].history.count + 1))
             return false;
     return flow_reserve(&sim->flow, step);
-}
-
-static void move_markers(struct sim *sim, double dt)
-{
-    for (size_t k = 0; k < sim->probes.count; k++) {
-        struct probe *probe = &sim->probes.items[k];
-        struct record *record = &probe->history.items[probe->history.count++];
-        const struct point guess = marker_carry(&sim->flow, dt, record[-1].position);
-        *record = (struct record){sim->clock.time, solid_locate(probe->solid, probe->reference, guess)};
-    }
-    struct point *tracers = sim->tracers.items;
-    PARALLEL_FOR(&sim->team)
-    for (size_t k = 0; k < sim->tracers.count; k++)
-        tracers[k] = tracer_confine(&sim->flow, marker_carry(&sim->flow, dt, tracers[k]));
 }
 
 static void accept(struct sim *sim, double dt, double end, struct losses rates)
@@ -204,7 +163,7 @@ static struct fault couple_bodies(struct sim *sim, struct flow_step *step, doubl
     return fault;
 }
 
-struct fault sim_step(struct sim *sim, double dt, double end)
+static struct fault take_step(struct sim *sim, double dt, double end)
 {
     struct flow *flow = &sim->flow;
     double mark = omp_get_wtime();
@@ -251,7 +210,7 @@ struct fault sim_step(struct sim *sim, double dt, double end)
     return (struct fault){.kind = NO_FAULT};
 }
 
-struct fault sim_make_solenoidal(struct sim *sim)
+static struct fault make_solenoidal(struct sim *sim)
 {
     struct flow *flow = &sim->flow;
     const struct density_map density = density_map(sim, densities_of(sim));
@@ -267,4 +226,28 @@ struct fault sim_make_solenoidal(struct sim *sim)
     }
     sim->clock.solenoidal = true;
     return (struct fault){.kind = NO_FAULT};
+}
+
+struct errand {
+    struct sim *sim;
+    double dt, end; /* a dt of zero asks for the projection alone */
+    struct fault fault;
+};
+
+static void run_errand(void *context)
+{
+    struct errand *e = context;
+    e->fault = e->dt == 0 ? make_solenoidal(e->sim) : take_step(e->sim, e->dt, e->end);
+}
+
+struct fault sim_step(struct sim *sim, double dt, double end)
+{
+    struct errand errand = {.sim = sim, .dt = dt, .end = end};
+    team_gather(&sim->team, run_errand, &errand);
+    return errand.fault;
+}
+
+struct fault sim_make_solenoidal(struct sim *sim)
+{
+    return sim_step(sim, 0, sim->clock.time);
 }

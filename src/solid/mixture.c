@@ -128,13 +128,17 @@ static void blend_band(struct mixture *mixture, ptrdiff_t index, double *scratch
     band->mass = band_mass(mixture, index);
 }
 
+static void blend_bands(const void *context, struct piece bands)
+{
+    FOR_EACH_IN (band, bands)
+        blend_band(*(struct mixture *const *)context, band, bands.scratch);
+}
+
 struct fault mixture_blend(struct mixture *mixture, const struct team *team)
 {
     if (!sort_into_bands(mixture))
         return (struct fault){.kind = NO_MEMORY};
-    PARALLEL_FOR_UNEVEN(team)
-    for (ptrdiff_t band = 0; band < mixture->region.bands; band++)
-        blend_band(mixture, band, team_scratch(team));
+    team_loop(team, mixture->region.bands, 1, blend_bands, &mixture);
 
     double mass = 0;
     double fastest = 0;

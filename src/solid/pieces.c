@@ -17,7 +17,7 @@ struct cell {
     ptrdiff_t at[AXES];
 };
 
-struct piece {
+struct lump {
     size_t first, size; /* in the list of cells */
     bool leaving;       /* touches a side, beyond which it may join the others */
 };
@@ -26,7 +26,7 @@ struct census {
     const struct solid *solid;
     bool *seen; /* by index in the window */
     LIST(struct cell) cells;
-    LIST(struct piece) pieces;
+    LIST(struct lump) pieces;
 };
 
 /* Adds a cell to the latest piece if it is solid and new.  False if memory is short. */
@@ -56,7 +56,7 @@ static bool visit(struct census *census, struct cell cell)
 static bool flood(struct census *census, struct cell start)
 {
     const size_t first = census->cells.count;
-    if (!LIST_APPEND(&census->pieces, (struct piece){.first = first}) || !visit(census, start))
+    if (!LIST_APPEND(&census->pieces, (struct lump){.first = first}) || !visit(census, start))
         return false;
     for (size_t k = first; k < census->cells.count; k++) {
         const struct cell cell = census->cells.items[k];
@@ -84,8 +84,8 @@ static bool take_census(struct census *census)
 
 static int larger_first(const void *a, const void *b)
 {
-    const struct piece *p = a;
-    const struct piece *q = b;
+    const struct lump *p = a;
+    const struct lump *q = b;
     if (p->size != q->size)
         return p->size > q->size ? -1 : 1;
     return (p->first > q->first) - (p->first < q->first);
@@ -94,7 +94,7 @@ static int larger_first(const void *a, const void *b)
 static struct fault prune(struct solid *solid, const struct census *census)
 {
     const struct window *window = &solid->next.window;
-    const struct piece *pieces = census->pieces.items;
+    const struct lump *pieces = census->pieces.items;
     const ptrdiff_t count = (ptrdiff_t)census->pieces.count;
     if (solid->pieces == 0)
         while (solid->pieces < count && (solid->pieces == 0 || pieces[solid->pieces].size > SPECK))
@@ -119,7 +119,7 @@ struct fault solid_mend(struct solid *solid)
     struct census census = {.solid = solid, .seen = calloc(solid->next.window.capacity, 1)};
     struct fault fault = fault_unless(census.seen && take_census(&census), NO_MEMORY);
     if (fault.kind == NO_FAULT && census.pieces.count > 0) {
-        qsort(census.pieces.items, census.pieces.count, sizeof(struct piece), larger_first);
+        qsort(census.pieces.items, census.pieces.count, sizeof(struct lump), larger_first);
         fault = prune(solid, &census);
     }
     free(census.seen);

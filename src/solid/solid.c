@@ -66,7 +66,7 @@ struct fault solid_start(struct solid *solid)
         }
 
     struct hand hand = {0};
-    const struct crew alone = {0, 1, &hand};
+    const struct crew alone = {0, 1, &hand, NULL};
     const struct fault fault = solid_find_distances(solid, &alone);
     hand_free(&hand);
     SWAP(solid->now, solid->next);

@@ -54,6 +54,7 @@ struct solid {
 struct crew {
     int rank, size;
     struct hand *hands; /* one for each rank */
+    const struct team *team;
 };
 
 /* A cell of the band, and the map found for it. */
@@ -70,20 +71,20 @@ enum {
 
 /* One thread's work space and findings. */
 struct hand {
-    LIST(struct band_cell) layers[MOST_LAYERS];
+    _Alignas(64) LIST(struct band_cell) layers[MOST_LAYERS];
     outline segments;
     struct box inside;
     ptrdiff_t euler;
-    struct fault fault;
+    struct fault fault;   /* in the solid at hand */
+    struct fault earliest; /* in any that this thread has moved */
 };
 
 void hand_free(struct hand *hand);
 
 INLINE void crew_wait(const struct crew *crew)
 {
-    if (crew->size > 1) {
-#pragma omp barrier
-    }
+    if (crew->size > 1)
+        team_wait(crew->team);
 }
 
 /* This thread's share of the rows of BOX. */

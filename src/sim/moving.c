@@ -1,0 +1,77 @@
+/* Moving the solids and the markers through a step. */
+
+#include "sim/sim.h"
+
+enum { LEAST_SHARED_WORKLOAD = 1024, TRACERS_AT_ONCE = 256 };
+
+struct move {
+    const struct sim *sim;
+    double dt;
+    ptrdiff_t large; /* a workload above which a solid is moved by all threads together */
+};
+
+static void advance(const struct move *move, struct solid *solid, const struct crew *crew)
+{
+    struct hand *hand = &crew->hands[crew->rank];
+    hand->earliest = earlier_fault(hand->earliest, solid_advance(solid, &move->sim->flow, move->dt, crew));
+}
+
+static void move_large(const void *context, struct piece all)
+{
+    const struct move *move = context;
+    const struct sim *sim = move->sim;
+    const struct crew crew = {all.rank, (int)all.end, sim->hands, &sim->team};
+    for (size_t k = 0; k < sim->solids.count; k++)
+        if (solid_workload(sim->solids.items[k]) > move->large)
+            advance(move, sim->solids.items[k], &crew);
+}
+
+static void move_small(const void *context, struct piece solids)
+{
+    const struct move *move = context;
+    const struct sim *sim = move->sim;
+    const struct crew alone = {0, 1, sim->hands + solids.rank, NULL};
+    FOR_EACH_IN (k, solids)
+        if (solid_workload(sim->solids.items[k]) <= move->large)
+            advance(move, sim->solids.items[k], &alone);
+}
+
+struct fault move_solids(struct sim *sim, double dt)
+{
+    const ptrdiff_t threads = sim->team.size;
+    ptrdiff_t total = 0;
+    for (size_t k = 0; k < sim->solids.count; k++)
+        total += solid_workload(sim->solids.items[k]);
+    for (ptrdiff_t rank = 0; rank < threads; rank++)
+        sim->hands[rank].earliest.kind = NO_FAULT;
+
+    const struct move move = {sim, dt, index_max(total / (4 * threads), LEAST_SHARED_WORKLOAD)};
+    team_all(&sim->team, move_large, &move);
+    team_loop(&sim->team, (ptrdiff_t)sim->solids.count, 1, move_small, &move);
+
+    struct fault fault = {.kind = NO_FAULT};
+    for (ptrdiff_t rank = 0; rank < threads; rank++)
+        fault = earlier_fault(fault, sim->hands[rank].earliest);
+    return fault;
+}
+
+static void move_tracers(const void *context, struct piece tracers)
+{
+    const struct move *move = context;
+    const struct flow *flow = &move->sim->flow;
+    struct point *positions = move->sim->tracers.items;
+    FOR_EACH_IN (k, tracers)
+        positions[k] = tracer_confine(flow, marker_carry(flow, move->dt, positions[k]));
+}
+
+void move_markers(struct sim *sim, double dt)
+{
+    for (size_t k = 0; k < sim->probes.count; k++) {
+        struct probe *probe = &sim->probes.items[k];
+        struct record *record = &probe->history.items[probe->history.count++];
+        const struct point guess = marker_carry(&sim->flow, dt, record[-1].position);
+        *record = (struct record){sim->clock.time, solid_locate(probe->solid, probe->reference, guess)};
+    }
+    team_loop(&sim->team, (ptrdiff_t)sim->tracers.count, TRACERS_AT_ONCE, move_tracers,
+              &(struct move){.sim = sim, .dt = dt});
+}
