@@ -82,7 +82,7 @@ ENGINE_FILES = \
 # The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
 # may assume that there is none.
 ENGINE_FLAGS = $(AM_CFLAGS) $(OPENMP_CFLAGS) -fvisibility=hidden -fno-math-errno \
-  -fno-trapping-math -ffp-contract=fast
+  -fno-trapping-math -ffp-contract=fast -fpeel-loops
 ENGINE_LIBS = $(GUILE_LIBS) $(GSL_LIBS) $(FFTW_LIBS) -lm
 
 if SIMD_AVX512

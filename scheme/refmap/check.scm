@@ -68,7 +68,8 @@ if one is close, or else a list of them.  All are compared as they display."
   (match (stable-sort candidates (lambda (a b) (< (distance a) (distance b))))
     (() "there are none")
     ((nearest . _)
-     (if (<= (distance nearest) (max 2 (quotient (string-length (bare word)) 3)))
+     (if (<= (distance nearest) (let ((size (string-length (bare word))))
+                                    (min (- size 1) (max 2 (quotient size 3)))))
          (string-append "did you mean " (text nearest) "?")
          (string-append "choose from " (string-join (map text candidates) ", "))))))
 
@@ -126,6 +127,8 @@ whole number from LEAST to MOST."
 (define (check-choice who name value choices)
   "Return VALUE, the argument NAME of WHO; it must be one of CHOICES."
   (cond ((member value choices) value)
+        ((and (string? value) (memq (string->symbol value) choices))
+         (fail who "~a must be a symbol; write '~a, not ~s" name value value))
         (else (fail who "~a cannot be ~a; ~a"
                     name (abbreviate value) (suggestion value choices)))))
 

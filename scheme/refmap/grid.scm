@@ -87,7 +87,8 @@ wall.  VELOCITY is a list (u v), or a procedure of x, y and t that returns one."
     (match sides
       (('periodic 'periodic) sides)
       ((or ('periodic _) (_ 'periodic))
-       (fail 'make-grid "~a and ~a must both be periodic (the default) or neither; ~a is"
+       (fail 'make-grid "~a and ~a must both be periodic, or neither, so ~a needs a value \
+other than the default 'periodic"
              low-name high-name (if (eq? low 'periodic) low-name high-name)))
       (_ sides))))
 

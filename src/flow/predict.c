@@ -29,33 +29,40 @@ struct edge_row {
     struct row value;
 };
 
+/* An edge: its advecting velocity, and the advected one. */
+struct upwinded {
+    vec speed;
+    struct vec2 value;
+};
+
+/* What a vec of columns hands on from the row below to row j. */
+struct columns {
+    struct vec2 slope2[2];      /* along y, by the parity of the row */
+    struct vec2 top, final_top; /* the states at the top of the row below */
+    struct upwinded bottom;     /* the preliminary edge at its bottom */
+    struct vec2 final_bottom;
+};
+
 /* What is kept while row j enters.  Pairs are indexed by the parity of the row. */
 struct pipeline {
     const struct flow *flow;
     const struct flow_step *step;
     struct conditions conditions[AXES];
     double courant[AXES];  /* dt / h */
-    double stagnant[AXES]; /* speeds that have no direction */
+    double stagnant; /* a speed that has no direction */
 
-    struct row x_slope2, y_slope2[2];
+    struct columns *columns;      /* from the vec before column 0 */
     struct row left[2], right[2]; /* preliminary states at a cell's edges */
-    struct row kick[2];           /* a dt / 2 */
-    struct edge_row x_edges, y_edges;
-    struct row top, final_top; /* the states at the top of the row below */
-    struct row final_y_edges;  /* at the bottom of the row below */
-    struct row x_shift;        /* final minus preliminary left and right states of the row below */
+    struct row kick[2];           /* a dt / 2, and then the tangential term as well */
+    struct edge_row x_edges;
+    struct row x_slope2;
     struct row wall;
-    double *tangential, *discard;
+    double *discard;
 };
 
 /* Where the results for the row below go. */
 struct results {
     double *edge[AXES], *change[AXES], *source;
-};
-
-struct upwinded {
-    vec speed;
-    struct vec2 value;
 };
 
 INLINE struct vec2 get(struct row row, ptrdiff_t i)
@@ -191,12 +198,9 @@ static struct row velocity_row(const struct pipeline *p, ptrdiff_t j)
     return (struct row){{p->flow->velocity[X] + start, p->flow->velocity[Y] + start}};
 }
 
-static void find_slope2(const struct pipeline *p, ptrdiff_t j, ptrdiff_t step, struct row out)
+INLINE struct vec2 slope2_at(struct row w, ptrdiff_t i, ptrdiff_t step)
 {
-    const struct row w = velocity_row(p, j);
-    for (ptrdiff_t i = -LANES, end = p->flow->grid->cells[X] + 2; i < end; i += LANES)
-        put(out, i,
-            (struct vec2){{half_slope2(w.at[X] + i, step), half_slope2(w.at[Y] + i, step)}});
+    return (struct vec2){{half_slope2(w.at[X] + i, step), half_slope2(w.at[Y] + i, step)}};
 }
 
 /* The preliminary left and right states of row J, and the edges between them. */
@@ -209,9 +213,10 @@ static void start_x_edges(const struct pipeline *p, ptrdiff_t j)
     const struct row right = p->right[j & 1];
     const struct edge_row edges = p->x_edges;
     const double courant = p->courant[X];
-    const double stagnant = p->stagnant[X];
+    const double stagnant = p->stagnant;
 
-    find_slope2(p, j, 1, slope2);
+    for (ptrdiff_t i = -LANES; i <= nx + 1; i += LANES)
+        put(slope2, i, slope2_at(w, i, 1));
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES) {
         const vec travel = courant * load(w.at[X] + i);
         UNROLL for (enum axis c = X; c < AXES; c++)
@@ -242,40 +247,50 @@ INLINE void find_y_edges(const struct pipeline *pipeline, ptrdiff_t j, enum side
     const ptrdiff_t nx = p.flow->grid->cells[X];
     const double per_height = 1 / p.flow->grid->spacing[Y];
     const struct row w = velocity_row(pipeline, j);
-    const struct row slope2 = pipeline->y_slope2[~j & 1];
     const struct row kick = pipeline->kick[j & 1];
     const struct row kick_below = pipeline->kick[~j & 1];
+    const ptrdiff_t row = index_clamp(j, 0, p.flow->grid->cells[Y] - 1) * stride;
+    const double *const coming[] = {p.flow->velocity[X] + row + GHOSTS * stride,
+                                    p.flow->velocity[Y] + row + GHOSTS * stride,
+                                    p.flow->pressure + row + 2 * stride,
+                                    p.flow->edge[X] + row,
+                                    p.flow->edge[Y] + row,
+                                    p.flow->next[X] + row,
+                                    p.flow->next[Y] + row,
+                                    p.flow->potential + row};
 
-    for (ptrdiff_t i = -LANES; i <= nx; i += LANES) {
+    struct columns *kept = p.columns;
+    for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
+        UNROLL for (size_t k = 0; k < LENGTH(coming); k++) prefetch(coming[k] + i);
         const vec travel = p.courant[Y] * load(w.at[Y] + i);
+        const struct vec2 above = slope2_at(w, i + stride, stride);
         struct vec2 bottom;
         struct vec2 top;
         UNROLL for (enum axis c = X; c < AXES; c++)
         {
-            const vec above = half_slope2(w.at[c] + i + stride, stride);
-            const vec half = half_slope4(w.at[c] + i, stride, load(slope2.at[c] + i), above);
+            const vec half = half_slope4(w.at[c] + i, stride, kept->slope2[~j & 1].at[c], above.at[c]);
             const vec middle = load(w.at[c] + i) - travel * half;
-            store(slope2.at[c] + i, above);
             bottom.at[c] = middle - half;
             top.at[c] = middle + half;
         }
         const struct upwinded edge =
-            side == SIDES ? upwind(get(p.top, i), bottom, Y, p.stagnant[Y])
-                          : y_side_edge(pipeline, side, side == TOP ? get(p.top, i) : bottom, i);
-        put(p.top, i, top);
-        put(p.x_shift, i, shift(get(kick_below, i), get_edge(p.y_edges, i), edge, p.courant[Y]));
-        put_edge(p.y_edges, i, edge);
-
+            side == SIDES ? upwind(kept->top, bottom, Y, p.stagnant)
+                          : y_side_edge(pipeline, side, side == TOP ? kept->top : bottom, i);
+        const struct vec2 x_shift = shift(get(kick_below, i), kept->bottom, edge, p.courant[Y]);
         const struct vec2 y_shift =
             shift(get(kick, i), get_edge(p.x_edges, i), get_edge(p.x_edges, i + 1), p.courant[X]);
-        const struct vec2 low = get(p.final_top, i);
+        const struct vec2 low = kept->final_top;
         const struct vec2 high = add(bottom, y_shift);
         const struct upwinded final = side == SIDES
-                                          ? upwind(low, high, Y, p.stagnant[Y])
+                                          ? upwind(low, high, Y, p.stagnant)
                                           : y_side_edge(pipeline, side, side == TOP ? low : high, i);
-        const struct vec2 below = get(p.final_y_edges, i);
-        put(p.final_top, i, add(top, y_shift));
-        put(p.final_y_edges, i, (struct vec2){{final.value.at[X], final.speed}});
+        const struct vec2 below = kept->final_bottom;
+        kept->slope2[~j & 1] = above;
+        kept->top = top;
+        kept->final_top = add(top, y_shift);
+        kept->bottom = edge;
+        kept->final_bottom = (struct vec2){{final.value.at[X], final.speed}};
+        put(kick_below, i, x_shift);
         store(out.edge[Y] + i, below.at[Y]);
         store(out.change[X] + i, final.value.at[X] - below.at[X]);
         store(out.source + i, per_height * (below.at[Y] - final.speed));
@@ -289,9 +304,9 @@ static void finish_x_edges(const struct pipeline *p, ptrdiff_t j, struct results
     const double per_width = 1 / p->flow->grid->spacing[X];
     const struct row left = p->left[j & 1];
     const struct row right = p->right[j & 1];
-    const struct row shifts = p->x_shift;
-    const struct row edges = {{out.edge[X], p->tangential}};
-    const double stagnant = p->stagnant[X];
+    const struct row shifts = p->kick[j & 1];
+    const struct row edges = {{out.edge[X], p->x_slope2.at[X]}};
+    const double stagnant = p->stagnant;
     for (ptrdiff_t i = 0; i <= nx; i += LANES) {
         const struct upwinded edge = upwind(add(get(right, i - 1), get(shifts, i - 1)),
                                             add(get(left, i), get(shifts, i)), X, stagnant);
@@ -328,16 +343,16 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
     }
     if (wanted)
         finish_x_edges(p, j - 1, out);
-    if (j == grid->cells[Y])
-        memcpy(flow->edge[Y] + j * grid->stride, p->final_y_edges.at[Y],
-               (size_t)grid->cells[X] * sizeof(double));
+    for (ptrdiff_t i = 0; j == grid->cells[Y] && i < grid->cells[X]; i += LANES)
+        store(flow->edge[Y] + i + j * grid->stride, p->columns[1 + i / LANES].final_bottom.at[Y]);
 }
 
 /* Fills the pipeline, so that the next row fed yields the results of row J. */
 static void prime(const struct pipeline *p, ptrdiff_t j)
 {
     for (ptrdiff_t k = j - 2; k < j; k++)
-        find_slope2(p, k, p->flow->grid->stride, p->y_slope2[k & 1]);
+        for (ptrdiff_t i = -LANES; i <= p->flow->grid->cells[X]; i += LANES)
+            p->columns[1 + i / LANES].slope2[k & 1] = slope2_at(velocity_row(p, k), i, p->flow->grid->stride);
     feed_row(p, j - 1, false);
     feed_row(p, j, false);
 }
@@ -349,13 +364,11 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
     for (enum axis axis = X; axis < AXES; axis++) {
         p->conditions[axis] = velocity_conditions(flow->grid, axis);
         p->courant[axis] = step->dt / flow->grid->spacing[axis];
-        p->stagnant[axis] = STAGNANT * (flow->speed[X] + flow->speed[Y]);
     }
-    struct row *const rows[] = {&p->x_slope2,      &p->y_slope2[0],   &p->y_slope2[1], &p->left[0],
-                                &p->left[1],       &p->right[0],      &p->right[1],    &p->kick[0],
-                                &p->kick[1],       &p->x_edges.value, &p->top,         &p->final_top,
-                                &p->y_edges.value, &p->final_y_edges, &p->x_shift,     &p->wall};
-    double **const singles[] = {&p->x_edges.speed, &p->y_edges.speed, &p->tangential, &p->discard};
+    p->stagnant = STAGNANT * (flow->speed[X] + flow->speed[Y]);
+    struct row *const rows[] = {&p->x_slope2, &p->left[0], &p->left[1], &p->right[0], &p->right[1],
+                                &p->kick[0], &p->kick[1], &p->x_edges.value, &p->wall};
+    double **const singles[] = {&p->x_edges.speed, &p->discard};
     const ptrdiff_t pitch = flow->grid->stride + WIDEST + WIDEST;
     double *next = scratch + WIDEST + WIDEST;
     for (size_t k = 0; k < LENGTH(rows); k++)
@@ -363,6 +376,7 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
             rows[k]->at[c] = next;
     for (size_t k = 0; k < LENGTH(singles); k++, next += pitch)
         *singles[k] = next;
+    p->columns = (struct columns *)next;
 }
 
 struct prediction {

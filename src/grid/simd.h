@@ -58,7 +58,8 @@ INLINE void accumulate(double *to, vec x)
     store(to, load(to) + x);
 }
 
-/* Starts to bring a line into the second-level cache, for a loop that is busy with arithmetic. */
+/* Starts to bring a line into the second-level cache.  The hardware does not foresee the next row
+ * of a short run, nor fetch while a loop is busy with arithmetic. */
 INLINE void prefetch(const double *line)
 {
     __builtin_prefetch(line, 0, 2);

@@ -152,7 +152,7 @@ struct fault sim_add_tether(struct sim *sim, struct solid *solid, struct shape *
         return (struct fault){.kind = NO_MEMORY};
     solid->tethers.items[solid->tethers.count++] =
         (struct tether){.region = take(region), .stiffness = stiffness, .pivot = pivot, .cosine = 1};
-    sim->mixture.tethered = true;
+    sim->tethered = true;
     sim_disturb(sim);
     return (struct fault){.kind = NO_FAULT};
 }

@@ -84,7 +84,7 @@ INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
 }
 
 /* E + rho pull */
-INLINE struct vec2 positional_force(const struct terms *t, ptrdiff_t at, vec density)
+INLINE struct vec2 positional_force(const struct terms *t, ptrdiff_t at, vec density, bool pulled)
 {
     const ptrdiff_t stride = t->stencil.stride;
     struct vec2 force;
@@ -93,7 +93,7 @@ INLINE struct vec2 positional_force(const struct terms *t, ptrdiff_t at, vec den
         force.at[c] =
             t->stencil.per_length[X] * change_across(t->mixture.traction[X][c] + at + 1, 1) +
             t->stencil.per_length[Y] * change_across(t->mixture.traction[Y][c] + at + stride, stride);
-        if (t->mixture.tethered)
+        if (pulled)
             force.at[c] += density * load(t->mixture.pull[c] + at);
     }
     return force;
@@ -116,15 +116,37 @@ INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
     return force;
 }
 
+/* Fetches what both kernels read of the rows to come. */
+INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
+{
+    at += 2 * t->stencil.stride;
+    prefetch(t->pressure + at);
+    prefetch(t->mixture.excess + at);
+    prefetch(t->coupling.mobility + at);
+    UNROLL for (enum axis c = X; c < AXES; c++) {
+        prefetch(t->stencil.velocity[c] + at);
+        prefetch(t->mixture.traction[X][c] + at);
+        prefetch(t->mixture.traction[Y][c] + at);
+        prefetch(t->coupling.carried[c] + at);
+    }
+}
+
 INLINE void accelerate_cells(const struct terms *t, struct box box)
 {
+    const bool *pulled = region_marks(&t->mixture.pulled, box.low[Y] / BLOCK);
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * t->stencil.stride;
+            look_ahead(t, at);
+            UNROLL for (enum axis c = X; c < AXES; c++) {
+                prefetch(t->mixture.damping[c] + at + 2 * t->stencil.stride);
+                prefetch(t->mixture.contrast[c] + at + 2 * t->stencil.stride);
+                prefetch(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
+            }
             const vec excess = load(t->mixture.excess + at);
             const vec inverse = 1 / (t->density + excess);
             const struct vec2 plain = plain_acceleration(t, at);
-            const struct vec2 positional = positional_force(t, at, t->density + excess);
+            const struct vec2 positional = positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
             const struct vec2 viscous = viscous_force(t, at);
             UNROLL for (enum axis c = X; c < AXES; c++)
             {
@@ -158,9 +180,11 @@ void coupling_accelerate(struct sim *sim)
 /* BEFORE marks the blocks of this band in which the start of the step left anything. */
 INLINE void correct_cells(const struct terms *t, struct box box, const bool *before)
 {
+    const bool *pulled = region_marks(&t->mixture.pulled, box.low[Y] / BLOCK);
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * t->stencil.stride;
+            look_ahead(t, at);
             const bool carries = before[i / BLOCK];
             const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
             const vec excess = load(t->mixture.excess + at);
@@ -168,7 +192,7 @@ INLINE void correct_cells(const struct terms *t, struct box box, const bool *bef
             const vec inverse = 1 / (t->density + mean_excess);
             const vec mobility = -mean_excess * inverse;
             const struct vec2 plain = plain_acceleration(t, at);
-            const struct vec2 positional = positional_force(t, at, t->density + excess);
+            const struct vec2 positional = positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
             UNROLL for (enum axis c = X; c < AXES; c++)
             {
                 const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);

@@ -56,6 +56,7 @@ struct sim {
     LIST(struct obstacle *) obstacles;
     LIST(struct probe) probes;
     LIST(struct point) tracers;
+    bool tethered; /* whether any solid is */
     double body_force[AXES]; /* an input: per unit volume, at the middle of the step */
 
     /* Derived from the state when needed. */

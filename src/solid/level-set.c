@@ -16,32 +16,60 @@ static bool borders_solid(const double *phi, ptrdiff_t stride)
     return false;
 }
 
+/* Look-ups in the shape's table miss the cache, so many are started before any is finished. */
+struct lookups {
+    size_t count;
+    struct lookup {
+        struct square square;
+        const double *old;
+        double *phi;
+    } pending[64 + LANES];
+};
+
+static void finish_lookups(const struct solid *solid, struct lookups *lookups)
+{
+    for (size_t k = 0; k < lookups->count; k++) {
+        const struct lookup *lookup = &lookups->pending[k];
+        const double level = bilinear(solid->shape.distance, lookup->square);
+        /* A solid spreads only to cells beside it, so that no error in the extended map can make
+         * an island. */
+        const bool stray = level * *lookup->old <= 0 && level < 0 && !borders_solid(lookup->old, solid->now.window.stride);
+        *lookup->phi = stray ? -level : level;
+    }
+    lookups->count = 0;
+}
+
 void solid_find_surface(const struct solid *solid, struct box rows)
 {
     const struct window *now = &solid->now.window;
     const struct window *next = &solid->next.window;
+    const struct lattice table = solid->shape.table;
     const double near = 2 * grid_coarsest(solid->grid);
     const struct box box = box_overlap(box_overlap(rows, box_reach(solid->grid, now->inside, near)),
                                        box_overlap(now->core, next->core));
+    struct lookups lookups;
+    lookups.count = 0;
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const double *old = now->phi + window_index(now, i, j);
+            if (!any(less(load(old), splat(band_width(solid->grid)))))
+                continue;
             const ptrdiff_t at = window_index(next, i, j);
             const mask within = before(i, box.high[X]);
             store(next->phi + at, choose(within, load(old), load(next->phi + at)));
-            unsigned lanes = lane_bits(less(vabs(load(old)), splat(near)) & within);
+            unsigned lanes = lane_bits(less(vabs(load(old)), splat(near)) & within & is_finite(load(next->xi[X] + at)));
             while (lanes) {
                 const ptrdiff_t k = pop_lane(&lanes);
                 const struct point xi = {{next->xi[X][at + k], next->xi[Y][at + k]}};
-                if (!isfinite(xi.at[X] + xi.at[Y]))
-                    continue;
-                /* A solid spreads only to cells beside it, so that no error in the extended map
-                 * can make an island. */
-                const double level = shape_distance(&solid->shape, solid_fold(solid, xi));
-                const bool stray = level < 0 && old[k] >= 0 && !borders_solid(old + k, now->stride);
-                next->phi[at + k] = stray ? -level : level;
+                const struct square square = lattice_square(&table, solid_fold(solid, xi));
+                prefetch(solid->shape.distance + square.entry);
+                prefetch(solid->shape.distance + square.entry + square.stride);
+                lookups.pending[lookups.count++] = (struct lookup){square, old + k, next->phi + at + k};
             }
+            if (lookups.count + LANES > LENGTH(lookups.pending))
+                finish_lookups(solid, &lookups);
         }
+    finish_lookups(solid, &lookups);
 }
 
 /* A square between four cell centres, within which the map is taken as bilinear. */

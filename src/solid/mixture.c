@@ -4,22 +4,19 @@
 #include "solid/mixture.h"
 
 #include <stdlib.h>
+#include <string.h>
 
-enum { ALWAYS_USED = 9, FIELD_COUNT = ALWAYS_USED + AXES };
-
-#define FIELDS(m)                                                                                  \
-    {                                                                                              \
-        &(m)->traction[X][X], &(m)->traction[X][Y], &(m)->traction[Y][X], &(m)->traction[Y][Y],    \
-            &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y],              \
-            &(m)->excess, &(m)->pull[X], &(m)->pull[Y]                                             \
-    }
+#define BLENDED_FIELDS(m) \
+    &(m)->traction[X][X], &(m)->traction[X][Y], &(m)->traction[Y][X], &(m)->traction[Y][Y], \
+    &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y], &(m)->excess
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[FIELD_COUNT] = FIELDS(mixture);
+    double **const fields[] = {BLENDED_FIELDS(mixture), &mixture->pull[X], &mixture->pull[Y]};
     mixture->mean_density = mixture->fluid_density;
-    mixture->memory = fields_allocate(mixture->grid, SPARSE, FIELD_COUNT, fields);
-    if (!mixture->memory || !region_create(&mixture->region, mixture->grid))
+    mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
+    if (!mixture->memory || !region_create(&mixture->region, mixture->grid) ||
+        !region_create(&mixture->pulled, mixture->grid))
         return false;
     mixture->bands = calloc((size_t)mixture->region.bands, sizeof *mixture->bands);
     return mixture->bands != NULL;
@@ -32,6 +29,7 @@ void mixture_free(struct mixture *mixture)
     free(mixture->bands);
     free(mixture->images.items);
     region_free(&mixture->region);
+    region_free(&mixture->pulled);
     free(mixture->memory);
 }
 
@@ -79,21 +77,16 @@ static int leftmost_first(const void *a, const void *b)
     return (p > q) - (p < q);
 }
 
-static void clear_band(struct mixture *mixture, ptrdiff_t band)
+/* Zeroes COUNT fields in a band of a region, and takes that band out of it. */
+INLINE void clear_band(const struct grid *grid, const struct region *region, ptrdiff_t band,
+                       double **const fields[], size_t count)
 {
-    double **const fields[FIELD_COUNT] = FIELDS(mixture);
-    const ptrdiff_t stride = mixture->grid->stride;
-    const ptrdiff_t end = index_min((band + 1) * BLOCK, mixture->grid->cells[Y] + 1);
-    for (int k = 0; k < (mixture->tethered ? FIELD_COUNT : ALWAYS_USED); k++)
-        for (ptrdiff_t j = band * BLOCK; j < end; j++) {
-            double *row = *fields[k] + j * stride;
-            FOR_EACH_RUN (run, &mixture->region, band)
-                for (ptrdiff_t i = run->low, high = run->high; i < high; i += LANES)
-                    store(row + i, splat(0));
-        }
-    bool *marks = region_marks(&mixture->region, band);
-    for (ptrdiff_t block = 0; block < mixture->region.blocks; block++)
-        marks[block] = false;
+    const ptrdiff_t end = index_min((band + 1) * BLOCK, grid->cells[Y] + 1);
+    FOR_EACH_RUN (run, region, band)
+        for (ptrdiff_t j = band * BLOCK; j < end; j++)
+            for (ptrdiff_t at = run->low + j * grid->stride, last = at + (run->high - run->low); at < last; at += LANES)
+                UNROLL for (size_t k = 0; k < count; k++) store(*fields[k] + at, splat(0));
+    memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
 }
 
 static double band_mass(const struct mixture *mixture, ptrdiff_t band)
@@ -112,7 +105,10 @@ static double band_mass(const struct mixture *mixture, ptrdiff_t band)
 static void blend_band(struct mixture *mixture, ptrdiff_t index, double *scratch)
 {
     struct band *band = &mixture->bands[index];
-    clear_band(mixture, index);
+    double **const blended[] = {BLENDED_FIELDS(mixture)};
+    double **const pulls[] = {&mixture->pull[X], &mixture->pull[Y]};
+    clear_band(mixture->grid, &mixture->region, index, blended, LENGTH(blended));
+    clear_band(mixture->grid, &mixture->pulled, index, pulls, LENGTH(pulls));
     band->wave_speed_squared = 0;
     band->fault.kind = NO_FAULT;
     if (band->images.count > 1)
@@ -125,6 +121,7 @@ static void blend_band(struct mixture *mixture, ptrdiff_t index, double *scratch
     if (band->images.count > 1)
         mixture_add_contacts(mixture, index, (bool *)scratch);
     region_index(&mixture->region, index);
+    region_index(&mixture->pulled, index);
     band->mass = band_mass(mixture, index);
 }
 

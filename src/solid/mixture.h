@@ -45,7 +45,7 @@ struct mixture {
     /* In cells: */
     double *excess;     /* density less the fluid's */
     double *pull[AXES]; /* acceleration by tethers */
-    bool tethered;      /* whether pull is in use */
+    struct region pulled; /* where that is not zero */
 
     double mean_density;
     double wave_speed; /* of the fastest shear wave */

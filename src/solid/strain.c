@@ -1,7 +1,7 @@
 #include "solid/strain.h"
 
 /* The lanes of XI that a REGION's table covers; all of them if the solid's map wraps. */
-static unsigned lanes_near(const struct solid *solid, const struct shape *region,
+INLINE unsigned lanes_near(const struct solid *solid, const struct shape *region,
                            const struct vec2 *xi)
 {
     unsigned lanes = ALL_LANES;

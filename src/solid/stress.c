@@ -73,6 +73,9 @@ static void add_tethers(const struct mixture *mixture, const struct image *image
     for (size_t k = 0; k < solid->tethers.count; k++) {
         const struct vec2 pull = tether_pull(&solid->tethers.items[k], solid, image->window,
                                              i + image->shift[X], j + image->shift[Y]);
+        if (!any(less(splat(0), vabs(pull.at[X]) + vabs(pull.at[Y]))))
+            continue;
+        region_marks(&mixture->pulled, j / BLOCK)[i / BLOCK] = true;
         for (enum axis c = X; c < AXES; c++)
             accumulate(mixture->pull[c] + i + j * mixture->grid->stride, pull.at[c]);
     }
@@ -99,6 +102,18 @@ static struct body describe(const struct mixture *mixture, const struct image *i
     return body;
 }
 
+/* The next band is likely to use the same columns. */
+INLINE void look_ahead(const struct mixture *mixture, ptrdiff_t at)
+{
+    prefetch(mixture->excess + at);
+    UNROLL for (enum axis axis = X; axis < AXES; axis++) {
+        prefetch(mixture->traction[axis][X] + at);
+        prefetch(mixture->traction[axis][Y] + at);
+        prefetch(mixture->contrast[axis] + at);
+        prefetch(mixture->damping[axis] + at);
+    }
+}
+
 void mixture_add_body(struct mixture *mixture, const struct image *image, struct box box,
                       struct band *band)
 {
@@ -119,6 +134,8 @@ void mixture_add_body(struct mixture *mixture, const struct image *image, struct
             if (!solid)
                 continue;
             const ptrdiff_t to = i + j * grid->stride;
+            if (j + BLOCK <= grid->cells[Y])
+                look_ahead(mixture, to + BLOCK * grid->stride);
             add_edges(mixture, &body, X, row + i, to, before(i, x_edges), &found);
             add_edges(mixture, &body, Y, row + i, to, before(i, grid->cells[X]), &found);
             accumulate(mixture->excess + to,
