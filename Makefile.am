@@ -80,6 +80,9 @@ lint: all
 	@LINT_CFLAGS='$(AM_CPPFLAGS) $(AM_CFLAGS) $(OPENMP_CFLAGS)' \
 	  ./pre-inst-env $(srcdir)/build-aux/lint $(srcdir) $(FILES)
 
-.PHONY: check-quick lint
+format:
+	find $(srcdir)/src $(srcdir)/tests -name '*.[ch]' -exec clang-format -i {} +
+
+.PHONY: check-quick lint format
 
 include build-aux/install.mk
