@@ -23,6 +23,7 @@ TESTS += \
   tests/lifetime.scm \
   tests/manual.scm \
   tests/pictures.scm \
+  tests/quickstart.scm \
   tests/repl.scm \
   tests/tutorial.scm
 
