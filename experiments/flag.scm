@@ -21,7 +21,7 @@
 (define-param until 40 "end time")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #f "stop once the amplitude has settled or died away")
-(define-param perturbation 0.2 "first sideways speed of the tip; 0.01 gives a growth rate")
+(define-param perturbation 0.2 "first sideways speed of the tip; 0.1 or less gives a growth rate")
 (define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
 
@@ -71,23 +71,22 @@
   (report! 'end-time (simulation-time sim)))
 
 ;; A small kick grows or decays exponentially, from when the start-up has passed until
-;; the tip leaves the linear range.  If that is too soon for a fit, it shows only
-;; roughly how fast the kick has grown.
-(define linear-range 0.04)
-
+;; the tip swings widely.  If that is too soon for a fit, the rate is only a rough one.
 (define (report-growth! rate error)
   (report! 'growth-rate rate)
   (report! 'growth-rate-error error))
 
-(when (< 0 (abs perturbation) linear-range)
-  (let* ((escape (any (lambda (t y) (and (> (abs y) linear-range) t))
-                      (array->list (probe-times tip)) (array->list (probe-ys tip))))
-         (end (or escape (simulation-time sim)))
-         (fit (lambda (analysis)
-                (analysis (probe-times tip) (probe-ys tip) #:from (/ end 3) #:to end))))
+(when (< 0 (abs perturbation) 0.15)
+  (let* ((times (array->list (probe-times tip)))
+         (swings (map abs (array->list (probe-ys tip))))
+         (first-swing (fold (lambda (t y most) (if (< t 1.5) (max y most) most)) 0 times swings))
+         (wide (max 0.04 (* 3 first-swing)))
+         (escape (any (lambda (t y) (and (> y wide) t)) times swings))
+         (end (or escape (last times)))
+         (fit (lambda (analysis) (analysis times (probe-ys tip) #:from (/ end 3) #:to end))))
     (cond ((and (>= end 6) (false-if-exception (fit growth-rate)))
            => (lambda (rate) (report-growth! rate (fit growth-rate-error))))
-          (escape (let ((rate (/ (log (/ linear-range (abs perturbation))) escape)))
+          (escape (let ((rate (/ (log (/ wide first-swing)) escape)))
                     (report-growth! rate rate))))))
 
 (plot-field "flag.png" sim)

@@ -28,7 +28,7 @@
    (test-at-most "as a small kick decays" -0.05 (light 'growth-rate)))
 
  (test-at-least "in a fast stream it grows" 0.05
-                ((flag-results "kicked" "until=10" "perturbation=0.01") 'growth-rate))
+                ((flag-results "kicked" "until=10" "perturbation=0.1") 'growth-rate))
 
  (test-command "a bad parameter is named" 1 "mass-ratio must be positive"
                (run-experiment "flag" "bad" "mass-ratio=0"))

@@ -59,9 +59,9 @@
    (write-file "ring.scm" "
 (define-param gain 1 \"drives the oscillator\")
 (define-param loss 1 \"damps it\")
-(define-param perturbation 1 \"its first amplitude\")
+(define-param perturbation 100 \"its first amplitude\")
 (define times (iota 200 0 0.1))
-(define (y t) (tanh (* perturbation (exp (* 0.1 (- (* gain gain) loss) t)) (sin (* 4 t)))))
+(define (y t) (tanh (* 0.01 perturbation (exp (* 0.1 (- (* gain gain) loss) t)) (sin (* 4 t)))))
 (report! 'growth-rate (growth-rate times (map y times)))")
    (let ((found (search)))
      (test-at-most "has its threshold found" (min 0.05 (transition-uncertainty found))

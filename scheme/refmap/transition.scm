@@ -216,7 +216,7 @@ there is no transition here, or it lies further off"
       (fail 'find-transition "~a is searched, so it cannot be in #:parameters too" parameter))
     (if (and (assq 'perturbation (experiment-parameters experiment))
              (not (assq 'perturbation (acons parameter #t point))))
-        (acons 'perturbation 0.01 point)
+        (acons 'perturbation 0.1 point)
         point)))
 
 (define/keywords (find-transition experiment parameter low high
@@ -232,7 +232,7 @@ transition-value, transition-uncertainty and transition-runs.
 The search looks further if the root is not between LOW and HIGH.  It stops at the
 uncertainty #:tolerance, by default a twentieth of their distance, or after #:max-runs.
 The rate is the reported #:result, and its error that name with -error.  If EXPERIMENT has
-a parameter `perturbation', it is 0.01 unless #:parameters sets it.  The runs are kept
+a parameter `perturbation', it is 0.1 unless #:parameters sets it.  The runs are kept
 in the folder #:output and used again; #:jobs, #:threads and #:overwrite? are as for
 sweep.  EXPERIMENT may also be a procedure from a value to its rate, or to the rate
 and its error as two values."
