@@ -71,23 +71,24 @@
   (report! 'end-time (simulation-time sim)))
 
 ;; A small kick grows or decays exponentially, from when the start-up has passed until
-;; the tip swings widely.  If that is too soon for a fit, the rate is only a rough one.
-(define (report-growth! rate error)
-  (report! 'growth-rate rate)
-  (report! 'growth-rate-error error))
+;; the tip swings widely.  With too few periods for a fit, the first and last swings
+;; give a rough rate.
+(define (report-growth! times ys)
+  (define (swing from to)
+    (fold (lambda (t y most) (if (<= from t to) (max (abs y) most) most)) 0 times ys))
+  (let* ((wide (max 0.04 (* 3 (swing 0 1.5))))
+         (escape (any (lambda (t y) (and (> (abs y) wide) t)) times ys))
+         (end (or escape (last times)))
+         (fit (lambda (analysis)
+                (and (>= end 6)
+                     (false-if-exception (analysis times ys #:from (/ end 3) #:to end)))))
+         (rough (/ (log (/ (swing (* 3/4 end) end) (swing 0 1.5))) end)))
+    (when (or escape (>= end 6))
+      (report! 'growth-rate (or (fit growth-rate) rough))
+      (report! 'growth-rate-error (or (fit growth-rate-error) (abs rough))))))
 
 (when (< 0 (abs perturbation) 0.15)
-  (let* ((times (array->list (probe-times tip)))
-         (swings (map abs (array->list (probe-ys tip))))
-         (first-swing (fold (lambda (t y most) (if (< t 1.5) (max y most) most)) 0 times swings))
-         (wide (max 0.04 (* 3 first-swing)))
-         (escape (any (lambda (t y) (and (> y wide) t)) times swings))
-         (end (or escape (last times)))
-         (fit (lambda (analysis) (analysis times (probe-ys tip) #:from (/ end 3) #:to end))))
-    (cond ((and (>= end 6) (false-if-exception (fit growth-rate)))
-           => (lambda (rate) (report-growth! rate (fit growth-rate-error))))
-          (escape (let ((rate (/ (log (/ wide first-swing)) escape)))
-                    (report-growth! rate rate))))))
+  (report-growth! (array->list (probe-times tip)) (array->list (probe-ys tip))))
 
 (plot-field "flag.png" sim)
 (plot-probe "tip.png" tip #:from (window-start))
