@@ -125,3 +125,6 @@ MODULES += \
   scheme/refmap/simulation.scm \
   scheme/refmap/state.scm \
   scheme/refmap/stepping.scm
+
+TESTS += tests/arguments.scm tests/bodies.scm tests/flow.scm
+EXTRA_DIST += tests/engine.scm

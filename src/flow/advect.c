@@ -17,9 +17,10 @@ static void correct_edge_rows(const void *context, struct piece rows)
         for (enum axis axis = X; axis < AXES; axis++) {
             const ptrdiff_t across = axis_step(axis, grid->stride);
             for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at <= end; at += LANES)
-                accumulate(flow->edge[axis] + at,
-                           -change_across(flow->potential + at, across) /
-                               (grid->spacing[axis] * edge_mean(flow->iterated.resistance + at, across)));
+                accumulate(
+                    flow->edge[axis] + at,
+                    -change_across(flow->potential + at, across) /
+                        (grid->spacing[axis] * edge_mean(flow->iterated.resistance + at, across)));
         }
 }
 
@@ -37,10 +38,11 @@ bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
         FOR_EACH_VEC (i, box)
             store(flow->iterated.work.residual + i + j * grid->stride,
                   load(q + i + j * grid->stride));
-    const struct tolerance tolerance = {flow_round_off(flow), step->mac == CONVERGED ? 1e-13 : 1e-4};
+    const struct tolerance tolerance = {flow_round_off(flow),
+                                        step->mac == CONVERGED ? 1e-13 : 1e-4};
     if (!iteration_solve(&flow->iterated.work, &problem, flow->team, tolerance, q))
         return false;
-    fill_cell_ghosts(grid, flow->mac.conditions, 1, q);
+    fill_cell_ghosts(grid, flow->team, flow->mac.conditions, q);
 
     /* This correction is no plain gradient, so it is applied now and q is cleared. */
     team_loop(flow->team, grid->cells[Y] + 1, ROWS_AT_ONCE, correct_edge_rows, flow);
@@ -66,8 +68,8 @@ static void advect_rows(const void *context, struct piece rows)
         for (ptrdiff_t at = j * stride, end = at + grid->cells[X]; at < end; at += LANES) {
             vec travel[AXES];
             vec stretch[AXES];
-            UNROLL for (enum axis axis = X; axis < AXES; axis++)
-            {
+            UNROLL
+            for (enum axis axis = X; axis < AXES; axis++) {
                 const ptrdiff_t across = axis_step(axis, stride);
                 const vec low =
                     load(edge[axis] + at) - per_length[axis] * change_across(q + at, across);
@@ -76,8 +78,8 @@ static void advect_rows(const void *context, struct piece rows)
                 travel[axis] = (0.5 * dt * per_length[axis]) * (low + high);
                 stretch[axis] = high - low;
             }
-            UNROLL for (enum axis c = X; c < AXES; c++)
-            {
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
                 const vec advection =
                     travel[c] * stretch[c] + travel[other_axis(c)] * load(next[c] + at);
                 store(next[c] + at, load(w[c] + at) + (laplacian(w[c] + at, stride, viscous.at) +
@@ -89,7 +91,8 @@ static void advect_rows(const void *context, struct piece rows)
 
 void flow_advect(struct flow *flow, const struct flow_step *step)
 {
-    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, advect_rows, &(struct flow_task){flow, step});
+    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, advect_rows,
+              &(struct flow_task){flow, step});
 }
 
 /* The index within the grid of cell K along AXIS, or of an edge if that may be at the far side. */

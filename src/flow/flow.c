@@ -102,7 +102,7 @@ void flow_measure(const struct flow *flow, double *const velocity[AXES], double 
 
 void flow_refresh(struct flow *flow)
 {
-    fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
+    fill_velocity_ghosts(flow->grid, flow->team, &flow->walls, flow->velocity);
     flow_measure(flow, flow->velocity, flow->speed);
 }
 
@@ -115,7 +115,7 @@ void flow_accept(struct flow *flow)
     SWAP(flow->walls, flow->next_walls);
     SWAP(flow->earlier_pressure, flow->pressure);
     SWAP(flow->pressure, flow->potential);
-    fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
+    fill_velocity_ghosts(flow->grid, flow->team, &flow->walls, flow->velocity);
 }
 
 static void map_rows(const void *context, struct piece rows)
@@ -143,7 +143,7 @@ void flow_map_resistance(struct flow *flow, const struct density_map *density)
     for (enum side side = LEFT; side < SIDES; side++)
         if (conditions.on[side] == DIRICHLET)
             conditions.on[side] = NEUMANN;
-    fill_cell_ghosts(grid, conditions, 1, flow->iterated.resistance);
+    fill_cell_ghosts(grid, flow->team, conditions, flow->iterated.resistance);
 }
 
 /* The sum over the cells of the squared error that round-off leaves in a velocity. */

@@ -47,7 +47,8 @@ void flow_smooth_acceleration(struct flow *flow, const struct flow_step *step)
 {
     for (enum axis c = X; c < AXES; c++)
         direct_factor(&flow->implicit.solvers[c], 1, diffusion_weights(flow, step->dt).at);
-    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, accelerate_rows, &(struct flow_task){flow, step});
+    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, accelerate_rows,
+              &(struct flow_task){flow, step});
     invert(flow, step->dt, 0.5);
 }
 
@@ -65,10 +66,12 @@ static void offset_rows(const void *context, struct piece rows)
     const struct weights push = gradient_weights(grid, o.dt / o.flow->density);
     FOR_EACH_IN (j, rows)
         for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at < end; at += LANES) {
-            const struct vec2 gradient = node_gradient(o.flow->pressure + at, grid->stride, push.at);
-            UNROLL for (enum axis c = X; c < AXES; c++)
-                store(o.to[c] + at,
-                      load(o.from[c] + at) + o.sign * (load(o.flow->velocity[c] + at) + gradient.at[c]));
+            const struct vec2 gradient =
+                node_gradient(o.flow->pressure + at, grid->stride, push.at);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                store(o.to[c] + at, load(o.from[c] + at) +
+                                        o.sign * (load(o.flow->velocity[c] + at) + gradient.at[c]));
         }
 }
 

@@ -48,8 +48,8 @@ struct pipeline {
     const struct flow *flow;
     const struct flow_step *step;
     struct conditions conditions[AXES];
-    double courant[AXES];  /* dt / h */
-    double stagnant; /* a speed that has no direction */
+    double courant[AXES]; /* dt / h */
+    double stagnant;      /* a speed that has no direction */
 
     struct columns *columns;      /* from the vec before column 0 */
     struct row left[2], right[2]; /* preliminary states at a cell's edges */
@@ -90,17 +90,21 @@ INLINE struct upwinded upwind(struct vec2 low, struct vec2 high, enum axis axis,
     const mask from_high = less(vmax(high.at[axis], sum), splat(-stagnant));
     struct upwinded edge;
     edge.speed = choose(from_low, low.at[axis], keep(from_high, high.at[axis]));
-    UNROLL for (enum axis c = X; c < AXES; c++) edge.value.at[c] =
-        choose(from_low, low.at[c], choose(from_high, high.at[c], 0.5 * (low.at[c] + high.at[c])));
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        edge.value.at[c] = choose(from_low, low.at[c],
+                                  choose(from_high, high.at[c], 0.5 * (low.at[c] + high.at[c])));
     return edge;
 }
 
 /* KICK minus dt / 2 times the advective term between a cell's LOW and HIGH edges. */
-INLINE struct vec2 shift(struct vec2 kick, struct upwinded low, struct upwinded high, double courant)
+INLINE struct vec2 shift(struct vec2 kick, struct upwinded low, struct upwinded high,
+                         double courant)
 {
     const vec travel = (0.25 * courant) * (low.speed + high.speed);
-    UNROLL for (enum axis c = X; c < AXES; c++) kick.at[c] -=
-        travel * (high.value.at[c] - low.value.at[c]);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        kick.at[c] -= travel * (high.value.at[c] - low.value.at[c]);
     return kick;
 }
 
@@ -128,8 +132,10 @@ static double wall_velocity(const struct flow *flow, enum side side, enum axis c
 INLINE struct upwinded y_side_edge(const struct pipeline *p, enum side side, struct vec2 inner,
                                    ptrdiff_t i)
 {
-    UNROLL for (enum axis c = X; c < AXES; c++) if (p->conditions[c].on[side] == DIRICHLET)
-        inner.at[c] = load(p->wall.at[c] + i);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        if (p->conditions[c].on[side] == DIRICHLET)
+            inner.at[c] = load(p->wall.at[c] + i);
     return (struct upwinded){inner.at[Y], inner};
 }
 
@@ -163,8 +169,9 @@ void flow_acceleration_row(const struct flow *flow, const struct flow_step *step
     const struct row to = {{out[X], out[Y]}};
     for (ptrdiff_t i = 0; i < nx; i += LANES) {
         struct vec2 a = node_gradient(pressure + i, stride, push.at);
-        UNROLL for (enum axis c = X; c < AXES; c++) a.at[c] =
-            laplacian(w[c] + i, stride, viscous.at) + (uniform[c] - a.at[c]);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            a.at[c] = laplacian(w[c] + i, stride, viscous.at) + (uniform[c] - a.at[c]);
         put(to, i, a);
     }
     if (!step->region)
@@ -219,10 +226,10 @@ static void start_x_edges(const struct pipeline *p, ptrdiff_t j)
         put(slope2, i, slope2_at(w, i, 1));
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES) {
         const vec travel = courant * load(w.at[X] + i);
-        UNROLL for (enum axis c = X; c < AXES; c++)
-        {
-            const vec half = half_slope4(w.at[c] + i, 1, load(slope2.at[c] + i - 1),
-                                         load(slope2.at[c] + i + 1));
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const vec half =
+                half_slope4(w.at[c] + i, 1, load(slope2.at[c] + i - 1), load(slope2.at[c] + i + 1));
             const vec middle = load(w.at[c] + i) - travel * half;
             store(left.at[c] + i, middle - half);
             store(right.at[c] + i, middle + half);
@@ -261,14 +268,17 @@ INLINE void find_y_edges(const struct pipeline *pipeline, ptrdiff_t j, enum side
 
     struct columns *kept = p.columns;
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
-        UNROLL for (size_t k = 0; k < LENGTH(coming); k++) prefetch(coming[k] + i);
+        UNROLL
+        for (size_t k = 0; k < LENGTH(coming); k++)
+            prefetch(coming[k] + i);
         const vec travel = p.courant[Y] * load(w.at[Y] + i);
         const struct vec2 above = slope2_at(w, i + stride, stride);
         struct vec2 bottom;
         struct vec2 top;
-        UNROLL for (enum axis c = X; c < AXES; c++)
-        {
-            const vec half = half_slope4(w.at[c] + i, stride, kept->slope2[~j & 1].at[c], above.at[c]);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const vec half =
+                half_slope4(w.at[c] + i, stride, kept->slope2[~j & 1].at[c], above.at[c]);
             const vec middle = load(w.at[c] + i) - travel * half;
             bottom.at[c] = middle - half;
             top.at[c] = middle + half;
@@ -281,9 +291,9 @@ INLINE void find_y_edges(const struct pipeline *pipeline, ptrdiff_t j, enum side
             shift(get(kick, i), get_edge(p.x_edges, i), get_edge(p.x_edges, i + 1), p.courant[X]);
         const struct vec2 low = kept->final_top;
         const struct vec2 high = add(bottom, y_shift);
-        const struct upwinded final = side == SIDES
-                                          ? upwind(low, high, Y, p.stagnant)
-                                          : y_side_edge(pipeline, side, side == TOP ? low : high, i);
+        const struct upwinded final =
+            side == SIDES ? upwind(low, high, Y, p.stagnant)
+                          : y_side_edge(pipeline, side, side == TOP ? low : high, i);
         const struct vec2 below = kept->final_bottom;
         kept->slope2[~j & 1] = above;
         kept->top = top;
@@ -352,7 +362,8 @@ static void prime(const struct pipeline *p, ptrdiff_t j)
 {
     for (ptrdiff_t k = j - 2; k < j; k++)
         for (ptrdiff_t i = -LANES; i <= p->flow->grid->cells[X]; i += LANES)
-            p->columns[1 + i / LANES].slope2[k & 1] = slope2_at(velocity_row(p, k), i, p->flow->grid->stride);
+            p->columns[1 + i / LANES].slope2[k & 1] =
+                slope2_at(velocity_row(p, k), i, p->flow->grid->stride);
     feed_row(p, j - 1, false);
     feed_row(p, j, false);
 }
@@ -366,8 +377,9 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
         p->courant[axis] = step->dt / flow->grid->spacing[axis];
     }
     p->stagnant = STAGNANT * (flow->speed[X] + flow->speed[Y]);
-    struct row *const rows[] = {&p->x_slope2, &p->left[0], &p->left[1], &p->right[0], &p->right[1],
-                                &p->kick[0], &p->kick[1], &p->x_edges.value, &p->wall};
+    struct row *const rows[] = {&p->x_slope2, &p->left[0],       &p->left[1],
+                                &p->right[0], &p->right[1],      &p->kick[0],
+                                &p->kick[1],  &p->x_edges.value, &p->wall};
     double **const singles[] = {&p->x_edges.speed, &p->discard};
     const ptrdiff_t pitch = flow->grid->stride + WIDEST + WIDEST;
     double *next = scratch + WIDEST + WIDEST;
@@ -409,10 +421,11 @@ bool flow_predict(struct flow *flow, const struct flow_step *step)
     if (step->implicit)
         flow_smooth_acceleration(flow, step);
     ptrdiff_t reached[MOST_THREADS] = {0};
-    team_loop(flow->team, flow->mac.strips, 1, predict_strips, &(struct prediction){{flow, step}, reached});
+    team_loop(flow->team, flow->mac.strips, 1, predict_strips,
+              &(struct prediction){{flow, step}, reached});
     if (step->mac != ONE_SOLVE)
         return flow_iterate_mac(flow, step);
     direct_finish(&flow->mac, flow->team, flow->potential);
-    fill_cell_ghosts(flow->grid, flow->mac.conditions, 1, flow->potential);
+    fill_cell_ghosts(flow->grid, flow->team, flow->mac.conditions, flow->potential);
     return true;
 }

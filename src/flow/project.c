@@ -7,8 +7,8 @@
  *         = (fluid density / dt) (integral of v* . grad psi - flux of psi V out through the sides)
  *
  * and v = v* - (dt / fluid density) beta grad p.  The operator is split about an expected pressure
- * e:  beta grad p = grad p + (beta - 1) grad e + (beta - 1) grad (p - e).  The second term is known,
- * and confined to the solids.  One solve drops the third; iterating keeps it. */
+ * e:  beta grad p = grad p + (beta - 1) grad e + (beta - 1) grad (p - e).  The second term is
+ * known, and confined to the solids.  One solve drops the third; iterating keeps it. */
 
 #include "flow/flow.h"
 
@@ -64,7 +64,8 @@ static void apply_known_term(const void *context, struct piece bands)
                     const struct vec2 past = node_gradient(earlier, stride, push.at);
                     const vec twisted = (1 + p->foresight) * node_twist(now, stride) -
                                         p->foresight * node_twist(earlier, stride);
-                    UNROLL for (enum axis c = X; c < AXES; c++)
+                    UNROLL
+                    for (enum axis c = X; c < AXES; c++)
                         accumulate(p->velocity[c] + at, mobility * (past.at[c] - gradient.at[c]));
                     store(p->twist + at, stiffness * mobility * twisted);
                 }
@@ -72,36 +73,46 @@ static void apply_known_term(const void *context, struct piece bands)
     }
 }
 
-/* Gives the first ghosts the normal velocity of their side and nothing else, so that the interior
- * formula for the source holds on the sides too. */
-static void fill_flux_ghosts(const struct projection *p)
+/* Gives the first ghosts of a side, from FIRST to END along it, the side's normal velocity and
+ * nothing else, so that the interior formula for the source holds on the side too. */
+static void fill_flux_side(const struct projection *p, enum side side, ptrdiff_t first,
+                           ptrdiff_t end)
 {
     const struct flow *flow = p->flow;
     const struct grid *grid = flow->grid;
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const enum axis normal = side_axis(side);
-        const enum axis along = other_axis(normal);
-        const ptrdiff_t n = side_length(grid, side);
-        const ptrdiff_t step = axis_step(along, grid->stride);
-        const ptrdiff_t ghost = side_cell(grid, side, 0, -1);
-        const ptrdiff_t opposite = side_cell(grid, side, 0, grid->cells[normal] - 1);
-        const ptrdiff_t overhang = normal == Y ? 1 : 0;
-        for (ptrdiff_t k = -overhang; k < n + overhang; k++) {
-            const ptrdiff_t at = ghost + k * step;
-            if (grid->sides[side] == PERIODIC) {
-                for (enum axis c = X; c < AXES; c++)
-                    p->velocity[c][at] = p->velocity[c][opposite + k * step];
-                continue;
-            }
-            const ptrdiff_t edge = wrap(k, n);
-            p->velocity[along][at] = 0;
-            p->velocity[normal][at] =
-                edge == k || grid_is_periodic(grid, along)
-                    ? flow->next_walls.velocity[side][normal][edge] -
-                          p->leniency * flow->walls.velocity[side][normal][edge]
-                    : 0;
+    const enum axis normal = side_axis(side);
+    const enum axis along = other_axis(normal);
+    const ptrdiff_t step = axis_step(along, grid->stride);
+    const ptrdiff_t ghost = side_cell(grid, side, 0, -1);
+    const ptrdiff_t opposite = side_cell(grid, side, 0, grid->cells[normal] - 1);
+    for (ptrdiff_t k = first; k < end; k++) {
+        const ptrdiff_t at = ghost + k * step;
+        if (grid->sides[side] == PERIODIC) {
+            for (enum axis c = X; c < AXES; c++)
+                p->velocity[c][at] = p->velocity[c][opposite + k * step];
+            continue;
         }
+        const ptrdiff_t edge = wrap(k, side_length(grid, side));
+        p->velocity[along][at] = 0;
+        p->velocity[normal][at] = edge == k || grid_is_periodic(grid, along)
+                                      ? flow->next_walls.velocity[side][normal][edge] -
+                                            p->leniency * flow->walls.velocity[side][normal][edge]
+                                      : 0;
     }
+}
+
+static void fill_flux_row_ends(const void *context, struct piece rows)
+{
+    fill_flux_side(context, LEFT, rows.first, rows.end);
+    fill_flux_side(context, RIGHT, rows.first, rows.end);
+}
+
+static void fill_flux_ghosts(const struct projection *p)
+{
+    const ptrdiff_t *cells = p->flow->grid->cells;
+    team_loop(p->flow->team, cells[Y], ENDS_AT_ONCE, fill_flux_row_ends, p);
+    fill_flux_side(p, BOTTOM, -1, cells[X] + 1);
+    fill_flux_side(p, TOP, -1, cells[X] + 1);
 }
 
 /* Adds to a ROW of nodes SIGN times what the twist of cell row J puts on its upper nodes. */
@@ -132,7 +143,8 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
     for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES)
         store(row + i,
               -weights.at[X] * (change_across(u + i, 1) + change_across(u + i - stride, 1)) -
-                  weights.at[Y] * (change_across(v + i, stride) + change_across(v + i - 1, stride)));
+                  weights.at[Y] *
+                      (change_across(v + i, stride) + change_across(v + i - 1, stride)));
     if (!p->twist)
         return;
     if (j < grid->cells[Y])
@@ -154,8 +166,8 @@ static void push_rows(const void *context, struct piece rows)
         for (ptrdiff_t i = 0, at = j * stride; i < nx; i += LANES, at += LANES) {
             const struct vec2 gradient = node_gradient(o.x + at, stride, weights.at);
             const vec beta = o.resistance ? 1 / load(o.resistance + at) : splat(1);
-            UNROLL for (enum axis c = X; c < AXES; c++)
-            {
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
                 const vec projected = load(w[c] + at) - beta * gradient.at[c];
                 store(w[c] + at, projected);
                 greatest[c] = greater_speed(greatest[c], projected, before(i, nx));
@@ -173,7 +185,7 @@ static void push(const struct projection *p, double *x, const double *resistance
 {
     const struct team *team = p->flow->team;
     const ptrdiff_t rows = p->flow->grid->cells[Y];
-    wrap_nodes(p->flow->grid, x);
+    wrap_nodes(p->flow->grid, team, x);
     team_loop(team, rows, ROWS_AT_ONCE, push_rows,
               &(struct operation){.p = p, .x = x, .resistance = resistance});
     for (enum axis c = X; c < AXES; c++) {
@@ -310,6 +322,6 @@ bool flow_make_solenoidal(struct flow *flow, const struct density_map *density)
         converged = iterate(&p, NULL, 1e-13, flow->speed);
     else
         solve_once(&p, flow->speed);
-    fill_velocity_ghosts(flow->grid, &flow->walls, flow->velocity);
+    fill_velocity_ghosts(flow->grid, flow->team, &flow->walls, flow->velocity);
     return converged;
 }

@@ -104,64 +104,89 @@ bool walls_open(const struct walls *walls, const struct grid *grid, enum side si
                1e-9 * side_speed(walls, grid, side, other_axis(axis));
 }
 
-/* Fills the ghosts LAYER cells beyond a side, and OVERHANG cells past each end of it.  VALUES are
- * the Dirichlet values, or NULL for zero. */
-static void fill_layer(const struct grid *grid, enum side side, enum condition condition,
-                       ptrdiff_t layer, ptrdiff_t overhang, const double *values, double *field)
+struct filling {
+    const struct grid *grid;
+    struct conditions conditions;
+    ptrdiff_t layers;
+    const double *values[SIDES]; /* Dirichlet values, or NULL for zero */
+    double *field;
+};
+
+/* Fills the ghosts LAYER cells beyond a side, from FIRST to END along it. */
+INLINE void fill_layer(const struct filling *f, enum side side, ptrdiff_t layer, ptrdiff_t first,
+                       ptrdiff_t end)
 {
+    const struct grid *grid = f->grid;
+    const enum condition condition = f->conditions.on[side];
     const enum axis along = other_axis(side_axis(side));
     const ptrdiff_t step = axis_step(along, grid->stride);
     const ptrdiff_t n = grid->cells[along];
     const ptrdiff_t depth = condition == WRAPPED ? grid->cells[side_axis(side)] - layer : layer - 1;
-    const double *source = field + side_cell(grid, side, 0, depth);
-    double *ghost = field + side_cell(grid, side, 0, -layer);
+    const double *source = f->field + side_cell(grid, side, 0, depth);
+    double *ghost = f->field + side_cell(grid, side, 0, -layer);
     const double sign = condition == DIRICHLET ? -1 : 1;
-    for (ptrdiff_t k = -overhang; k < n + overhang; k++)
+    for (ptrdiff_t k = first; k < end; k++)
         ghost[k * step] = sign * source[k * step];
-    if (condition == DIRICHLET && values) {
+    if (condition == DIRICHLET && f->values[side]) {
         const bool periodic = grid_is_periodic(grid, along);
-        for (ptrdiff_t k = -overhang; k < n + overhang; k++)
-            ghost[k * step] += 2 * values[periodic ? wrap(k, n) : index_clamp(k, 0, n - 1)];
+        for (ptrdiff_t k = first; k < end; k++)
+            ghost[k * step] +=
+                2 * f->values[side][periodic ? wrap(k, n) : index_clamp(k, 0, n - 1)];
     }
 }
 
-/* Layers are filled outward, so that a grid narrower than its ghosts comes out right; the bottom
- * and top come last and fill the corners. */
-static void fill_ghosts(const struct grid *grid, struct conditions conditions, ptrdiff_t layers,
-                        const double *const values[SIDES], double *field)
+/* Layers are filled outward, so that a grid narrower than its ghosts comes out right. */
+INLINE void fill_ends(const struct filling *f, enum axis axis, ptrdiff_t first, ptrdiff_t end)
 {
-    for (enum axis axis = X; axis < AXES; axis++)
-        for (ptrdiff_t layer = 1; layer <= layers; layer++)
-            for (enum side side = low_side(axis); side <= high_side(axis); side++)
-                fill_layer(grid, side, conditions.on[side], layer, axis == Y ? layers : 0,
-                           values[side], field);
+    for (ptrdiff_t layer = 1; layer <= f->layers; layer++) {
+        fill_layer(f, low_side(axis), layer, first, end);
+        fill_layer(f, high_side(axis), layer, first, end);
+    }
 }
 
-void fill_cell_ghosts(const struct grid *grid, struct conditions conditions, ptrdiff_t layers,
-                      double *field)
+static void fill_row_ends(const void *context, struct piece rows)
 {
-    const double *const zeros[SIDES] = {NULL};
-    fill_ghosts(grid, conditions, layers, zeros, field);
+    for (ptrdiff_t j = rows.first; j < rows.end; j += ENDS_AT_ONCE)
+        fill_ends(context, X, j, index_min(j + ENDS_AT_ONCE, rows.end));
 }
 
-void fill_velocity_ghosts(const struct grid *grid, const struct walls *walls,
-                          double *const velocity[AXES])
+/* The bottom and top come last, and fill the corners. */
+static void fill_ghosts(const struct filling *f, const struct team *team)
 {
-    for (enum axis component = X; component < AXES; component++) {
-        const double *values[SIDES];
+    team_loop(team, f->grid->cells[Y], ENDS_AT_ONCE, fill_row_ends, f);
+    fill_ends(f, Y, -f->layers, f->grid->cells[X] + f->layers);
+}
+
+void fill_cell_ghosts(const struct grid *grid, const struct team *team,
+                      struct conditions conditions, double *field)
+{
+    fill_ghosts(&(struct filling){grid, conditions, 1, {NULL}, field}, team);
+}
+
+void fill_velocity_ghosts(const struct grid *grid, const struct team *team,
+                          const struct walls *walls, double *const velocity[AXES])
+{
+    for (enum axis c = X; c < AXES; c++) {
+        struct filling f = {grid, velocity_conditions(grid, c), GHOSTS, {NULL}, velocity[c]};
         for (enum side side = LEFT; side < SIDES; side++)
-            values[side] = grid->sides[side] == IMPOSED ? walls->velocity[side][component] : NULL;
-        fill_ghosts(grid, velocity_conditions(grid, component), GHOSTS, values,
-                    velocity[component]);
+            f.values[side] = grid->sides[side] == IMPOSED ? walls->velocity[side][c] : NULL;
+        fill_ghosts(&f, team);
     }
 }
 
-void wrap_nodes(const struct grid *grid, double *field)
+static void wrap_row_ends(const void *context, struct piece rows)
 {
-    const ptrdiff_t nx = grid->cells[X];
+    const struct filling *f = context;
+    FOR_EACH_IN (j, rows)
+        f->field[f->grid->cells[X] + j * f->grid->stride] = f->field[j * f->grid->stride];
+}
+
+void wrap_nodes(const struct grid *grid, const struct team *team, double *field)
+{
     const ptrdiff_t ny = grid->cells[Y];
-    for (ptrdiff_t j = 0; grid_is_periodic(grid, X) && j <= ny; j++)
-        field[nx + j * grid->stride] = field[j * grid->stride];
+    if (grid_is_periodic(grid, X))
+        team_loop(team, ny + 1, ENDS_AT_ONCE, wrap_row_ends,
+                  &(struct filling){.grid = grid, .field = field});
     if (grid_is_periodic(grid, Y))
-        memcpy(field + ny * grid->stride, field, (size_t)(nx + 1) * sizeof *field);
+        memcpy(field + ny * grid->stride, field, (size_t)(grid->cells[X] + 1) * sizeof *field);
 }

@@ -3,7 +3,7 @@
 #ifndef REFMAP_GRID_BOUNDARY_H
 #define REFMAP_GRID_BOUNDARY_H
 
-#include "grid/grid.h"
+#include "grid/team.h"
 
 /* How a field continues past a side: periodically, with no gradient, or through a given value. */
 enum condition { WRAPPED, NEUMANN, DIRICHLET };
@@ -50,15 +50,15 @@ double walls_speed(const struct walls *walls, const struct grid *grid, enum axis
 /* Whether fluid can cross a side. */
 bool walls_open(const struct walls *walls, const struct grid *grid, enum side side);
 
-/* Fills LAYERS of ghosts of a cell field, with zero as the Dirichlet value. */
-void fill_cell_ghosts(const struct grid *grid, struct conditions conditions, ptrdiff_t layers,
-                      double *field);
+/* Fills one layer of ghosts of a cell field, with zero as the Dirichlet value. */
+void fill_cell_ghosts(const struct grid *grid, const struct team *team,
+                      struct conditions conditions, double *field);
 
 /* Fills all ghosts of the velocity. */
-void fill_velocity_ghosts(const struct grid *grid, const struct walls *walls,
-                          double *const velocity[AXES]);
+void fill_velocity_ghosts(const struct grid *grid, const struct team *team,
+                          const struct walls *walls, double *const velocity[AXES]);
 
 /* Copies the first nodes of each periodic axis to the last. */
-void wrap_nodes(const struct grid *grid, double *field);
+void wrap_nodes(const struct grid *grid, const struct team *team, double *field);
 
 #endif

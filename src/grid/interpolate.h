@@ -27,8 +27,9 @@ INLINE struct square lattice_square(const struct lattice *lattice, struct point 
 {
     struct square square = {.stride = lattice->count[X]};
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double place = clamp((point.at[axis] - lattice->origin[axis]) * (1 / lattice->spacing[axis]),
-                                   0, (double)(lattice->count[axis] - 1));
+        const double place =
+            clamp((point.at[axis] - lattice->origin[axis]) * (1 / lattice->spacing[axis]), 0,
+                  (double)(lattice->count[axis] - 1));
         const ptrdiff_t k = index_min((ptrdiff_t)place, lattice->count[axis] - 2);
         square.entry += k * axis_step(axis, square.stride);
         square.fraction[axis] = place - (double)k;

@@ -233,15 +233,17 @@ INLINE void transpose(vec rows[LANES])
 #define FIRST_HALVES 0, 2
 #define SECOND_HALVES 1, 3
 #endif
-    UNROLL for (int round = 1; round < LANES; round *= 2)
-    {
+    UNROLL
+    for (int round = 1; round < LANES; round *= 2) {
         vec mixed[LANES];
-        UNROLL for (ptrdiff_t r = 0; r < LANES / 2; r++)
-        {
+        UNROLL
+        for (ptrdiff_t r = 0; r < LANES / 2; r++) {
             mixed[2 * r] = __builtin_shufflevector(rows[r], rows[r + LANES / 2], FIRST_HALVES);
             mixed[2 * r + 1] = __builtin_shufflevector(rows[r], rows[r + LANES / 2], SECOND_HALVES);
         }
-        UNROLL for (int r = 0; r < LANES; r++) rows[r] = mixed[r];
+        UNROLL
+        for (int r = 0; r < LANES; r++)
+            rows[r] = mixed[r];
     }
 }
 

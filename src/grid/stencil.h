@@ -43,7 +43,8 @@ INLINE vec half_slope4(const double *a, ptrdiff_t step, vec behind, vec ahead)
 {
     const struct differences d = differences(a, step);
     const double sixth = 1.0 / 6;
-    return min_magnitude(d.limit, 2 * sixth * d.behind + 2 * sixth * d.ahead - sixth * (behind + ahead));
+    return min_magnitude(d.limit,
+                         2 * sixth * d.behind + 2 * sixth * d.ahead - sixth * (behind + ahead));
 }
 
 /* The five-point Laplacian, with WEIGHT[axis] in place of 1 / spacing^2. */

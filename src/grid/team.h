@@ -12,7 +12,11 @@
 
 #include "grid/grid.h"
 
-enum { MOST_THREADS = 256, ROWS_AT_ONCE = 8 };
+enum {
+    MOST_THREADS = 256,
+    ROWS_AT_ONCE = 8, /* the grain of a loop over whole rows */
+    ENDS_AT_ONCE = 32 /* and of one over their ends */
+};
 
 /* A piece of a loop, and the thread that has it. */
 struct piece {

@@ -30,7 +30,8 @@ static SCM from_indices(const index_list *indices)
 static SCM unresolved_squares(SCM lattice, SCM coarse)
 {
     struct samples samples = to_samples(lattice, coarse);
-    const SCM squares = samples_choose_squares(&samples) ? from_indices(&samples.squares) : SCM_BOOL_F;
+    const SCM squares =
+        samples_choose_squares(&samples) ? from_indices(&samples.squares) : SCM_BOOL_F;
     free(samples.squares.items);
     return squares;
 }
@@ -49,7 +50,8 @@ static SCM make_table(SCM lattice, SCM coarse, SCM fine)
     samples.fine = to_doubles(fine, count);
     struct shape *shape = calloc(1, sizeof *shape);
     const bool made = shape && samples_choose_squares(&samples) &&
-                      samples.squares.count * SQUARE_SAMPLES == count && shape_create(shape, &samples);
+                      samples.squares.count * SQUARE_SAMPLES == count &&
+                      shape_create(shape, &samples);
     free(samples.squares.items);
     const SCM table = shape ? scm_from_pointer(shape, finalize_shape) : SCM_BOOL_F;
     if (made)

@@ -21,7 +21,8 @@ static SCM field(SCM handle, SCM number)
 static SCM sample(SCM handle, SCM number, SCM point)
 {
     double value = 0;
-    return sim_sample(to_sim(handle), (enum field)to_index(number, FIELD_KINDS), to_point(point), &value)
+    return sim_sample(to_sim(handle), (enum field)to_index(number, FIELD_KINDS), to_point(point),
+                      &value)
                ? scm_from_double(value)
                : SCM_BOOL_F;
 }

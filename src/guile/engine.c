@@ -61,8 +61,8 @@ SCM from_point(struct point point)
 SCM from_fault(struct fault fault)
 {
     static const char *const names[FAULT_KINDS] = {
-        [NO_MEMORY] = "no-memory",   [DIVERGED] = "diverged", [NOT_CONVERGED] = "not-converged",
-        [UNBALANCED] = "unbalanced", [FOLDED] = "folded",     [TORN] = "torn",
+        [NO_MEMORY] = "no-memory",   [DIVERGED] = "diverged",  [NOT_CONVERGED] = "not-converged",
+        [UNBALANCED] = "unbalanced", [FOLDED] = "folded",      [TORN] = "torn",
         [VANISHED] = "vanished",     [BAD_STATE] = "bad-state"};
     if (fault.kind == NO_FAULT)
         return SCM_BOOL_F;

@@ -82,7 +82,8 @@ static SCM default_threads(void)
 
 static SCM use_threads(SCM handle, SCM threads)
 {
-    return from_fault(fault_unless(sim_use_threads(to_sim(handle), scm_to_int(threads)), NO_MEMORY));
+    return from_fault(
+        fault_unless(sim_use_threads(to_sim(handle), scm_to_int(threads)), NO_MEMORY));
 }
 
 static SCM is_mixed(SCM handle)

@@ -30,8 +30,8 @@ bool direct_create(struct direct *solver, const struct grid *grid, enum location
     solver->conditions = conditions;
     solver->rows = point_count(location, conditions.on[BOTTOM], grid->cells[Y]);
     solver->strips = round_up(solver->rows, STRIP) / STRIP;
-    solver->separators = solver->strips + (depth_after(solver, solver->strips - 1) >= 0 &&
-                                           !is_cyclic(solver));
+    solver->separators =
+        solver->strips + (depth_after(solver, solver->strips - 1) >= 0 && !is_cyclic(solver));
     if (!transform_create(&solver->transform, location, conditions.on[LEFT], conditions.on[RIGHT],
                           grid->cells[X]))
         return false;
@@ -97,7 +97,8 @@ static void factor_joints(struct direct *solver, ptrdiff_t k, mask regular)
     }
     for (ptrdiff_t s = 0; s <= last; s++) {
         const ptrdiff_t depth = depth_after(solver, s);
-        store(next + s * width, depth < 0 ? splat(0) : off * load(solver->reach + depth * width + k));
+        store(next + s * width,
+              depth < 0 ? splat(0) : off * load(solver->reach + depth * width + k));
         if (depth > 0) {
             const vec relief = -off * off * load(solver->pivot + depth * width + k);
             accumulate(pivot + s * width, relief);
@@ -155,8 +156,8 @@ void direct_factor(struct direct *solver, double shift, const double weight[AXES
     }
 }
 
-static void transform_strip(const struct direct *solver, enum direction direction,
-                            ptrdiff_t strip, double *field, double *scratch)
+static void transform_strip(const struct direct *solver, enum direction direction, ptrdiff_t strip,
+                            double *field, double *scratch)
 {
     const struct box box = direct_strip(solver, strip);
     const ptrdiff_t stride = solver->grid->stride;

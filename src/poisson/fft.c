@@ -59,8 +59,8 @@ INLINE void butterfly8(struct complex_vec z[8])
     odd[1] = times(odd[1], (struct factor){M_SQRT1_2, -M_SQRT1_2});
     odd[2] = times_minus_i(odd[2]);
     odd[3] = times(odd[3], (struct factor){-M_SQRT1_2, -M_SQRT1_2});
-    UNROLL for (int k = 0; k < 4; k++)
-    {
+    UNROLL
+    for (int k = 0; k < 4; k++) {
         z[k] = plus(even[k], odd[k]);
         z[k + 4] = minus(even[k], odd[k]);
     }
@@ -72,19 +72,19 @@ INLINE void odd_butterfly(struct complex_vec *z, ptrdiff_t radix, const struct f
     struct complex_vec sums[LARGEST_RADIX / 2 + 1];
     struct complex_vec differences[LARGEST_RADIX / 2 + 1];
     const struct complex_vec first = z[0];
-    UNROLL for (ptrdiff_t m = 1; m <= radix / 2; m++)
-    {
+    UNROLL
+    for (ptrdiff_t m = 1; m <= radix / 2; m++) {
         sums[m] = plus(z[m], z[radix - m]);
         differences[m] = minus(z[m], z[radix - m]);
         z[0] = plus(z[0], sums[m]);
     }
-    UNROLL for (ptrdiff_t k = 1; k <= radix / 2; k++)
-    {
+    UNROLL
+    for (ptrdiff_t k = 1; k <= radix / 2; k++) {
         struct complex_vec cosines = first;
         struct complex_vec sines = {splat(0), splat(0)};
         ptrdiff_t turn = 0;
-        UNROLL for (ptrdiff_t m = 1; m <= radix / 2; m++)
-        {
+        UNROLL
+        for (ptrdiff_t m = 1; m <= radix / 2; m++) {
             turn += turn + k < radix ? k : k - radix;
             cosines.re += roots[turn].re * sums[m].re;
             cosines.im += roots[turn].re * sums[m].im;
@@ -118,14 +118,19 @@ INLINE void pass_of_radix(const struct pass *pass, ptrdiff_t radix, struct compl
     const ptrdiff_t span = pass->span;
     for (const struct complex_vec *end = z + length; z < end; z += radix * span)
         for (ptrdiff_t m = 0; m < span; m++) {
-            UNROLL for (ptrdiff_t r = 0; r < radix; r++) work[r] = z[m + r * span];
+            UNROLL
+            for (ptrdiff_t r = 0; r < radix; r++)
+                work[r] = z[m + r * span];
             butterfly(work, radix, pass->roots);
             if (m > 0) {
                 const struct factor *twiddles = pass->twiddles + m * (radix - 1);
-                UNROLL for (ptrdiff_t r = 1; r < radix; r++) work[r] =
-                    times(work[r], twiddles[r - 1]);
+                UNROLL
+                for (ptrdiff_t r = 1; r < radix; r++)
+                    work[r] = times(work[r], twiddles[r - 1]);
             }
-            UNROLL for (ptrdiff_t r = 0; r < radix; r++) z[m + r * span] = work[r];
+            UNROLL
+            for (ptrdiff_t r = 0; r < radix; r++)
+                z[m + r * span] = work[r];
         }
 }
 

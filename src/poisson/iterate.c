@@ -30,8 +30,8 @@ static void apply_on_cells(const struct variable_problem *problem, ptrdiff_t j, 
     const struct grid *grid = problem->uniform->grid;
     for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at < end; at += LANES) {
         vec sum = splat(0);
-        UNROLL for (enum axis axis = X; axis < AXES; axis++)
-        {
+        UNROLL
+        for (enum axis axis = X; axis < AXES; axis++) {
             const ptrdiff_t step = axis_step(axis, grid->stride);
             const double *resistance = problem->resistance + at;
             sum += problem->weight[axis] *
@@ -100,7 +100,8 @@ static void apply_rows(const void *context, struct piece rows)
         else
             apply_on_nodes(o->problem, j, o->x, o->image, rows.scratch);
         const ptrdiff_t row = j * uniform->grid->stride;
-        o->team->row_results[j][0] = row_product(o->x + row, o->image + row, uniform->transform.points);
+        o->team->row_results[j][0] =
+            row_product(o->x + row, o->image + row, uniform->transform.points);
     }
 }
 
@@ -109,9 +110,9 @@ double problem_apply(const struct variable_problem *problem, const struct team *
 {
     const struct direct *uniform = problem->uniform;
     if (uniform->location == CELLS)
-        fill_cell_ghosts(uniform->grid, uniform->conditions, 1, x);
+        fill_cell_ghosts(uniform->grid, team, uniform->conditions, x);
     else
-        wrap_nodes(uniform->grid, x);
+        wrap_nodes(uniform->grid, team, x);
     team_loop(team, uniform->rows, ROWS_AT_ONCE, apply_rows,
               &(struct operands){.problem = problem, .team = team, .x = x, .image = image});
     return team_total(team, uniform->rows);
@@ -148,8 +149,8 @@ static void weigh_rows(const void *context, struct piece rows)
     const struct direct *uniform = o->problem->uniform;
     FOR_EACH_IN (j, rows) {
         const ptrdiff_t row = j * uniform->grid->stride;
-        o->team->row_results[j][0] = row_product(o->work->residual + row, o->work->preconditioned + row,
-                                                 uniform->transform.points);
+        o->team->row_results[j][0] = row_product(
+            o->work->residual + row, o->work->preconditioned + row, uniform->transform.points);
     }
 }
 
@@ -173,10 +174,11 @@ static void turn_rows(const void *context, struct piece rows)
     const struct iteration work = *o->work;
     const double beta = o->factor;
     FOR_EACH_IN (j, rows)
-        for (ptrdiff_t at = j * uniform->grid->stride, end = at + uniform->transform.points; at < end;
-             at += LANES)
-            store(work.direction + at, load(work.preconditioned + at) +
-                                           (beta == 0 ? splat(0) : beta * load(work.direction + at)));
+        for (ptrdiff_t at = j * uniform->grid->stride, end = at + uniform->transform.points;
+             at < end; at += LANES)
+            store(work.direction + at,
+                  load(work.preconditioned + at) +
+                      (beta == 0 ? splat(0) : beta * load(work.direction + at)));
 }
 
 bool iteration_solve(struct iteration *work, const struct variable_problem *problem,

@@ -157,18 +157,22 @@ size_t transform_scratch(ptrdiff_t n)
     return (size_t)((2 * n + SPARE_SLOTS) * BATCH + round_up(n + 1, WIDEST));
 }
 
-INLINE void feed(const struct taps *taps, int per_entry, double *const rows[BATCH],
-                 ptrdiff_t width, struct complex_vec *restrict z)
+INLINE void feed(const struct taps *taps, int per_entry, double *const rows[BATCH], ptrdiff_t width,
+                 struct complex_vec *restrict z)
 {
     for (ptrdiff_t i = 0; i < width; i += LANES) {
         vec re[LANES];
         vec im[LANES];
-        UNROLL for (int r = 0; r < LANES; r++) re[r] = load(rows[r] + i);
+        UNROLL
+        for (int r = 0; r < LANES; r++)
+            re[r] = load(rows[r] + i);
         transpose(re);
-        UNROLL for (int r = 0; r < LANES; r++) im[r] = load(rows[r + LANES] + i);
+        UNROLL
+        for (int r = 0; r < LANES; r++)
+            im[r] = load(rows[r + LANES] + i);
         transpose(im);
-        UNROLL for (int k = 0; k < LANES; k++)
-        {
+        UNROLL
+        for (int k = 0; k < LANES; k++) {
             const struct complex_vec entry = {re[k], im[k]};
             const struct tap *tap = taps->of[i + k];
             if (per_entry == 1) {
@@ -187,8 +191,8 @@ INLINE void drain(const struct taps *taps, int per_entry, double *const rows[BAT
     for (ptrdiff_t i = 0; i < width; i += LANES) {
         vec re[LANES];
         vec im[LANES];
-        UNROLL for (int k = 0; k < LANES; k++)
-        {
+        UNROLL
+        for (int k = 0; k < LANES; k++) {
             const struct tap *tap = taps->of[i + k];
             struct complex_vec entry = times(z[tap[0].slot], tap[0].weight);
             if (per_entry == 2)
@@ -197,9 +201,13 @@ INLINE void drain(const struct taps *taps, int per_entry, double *const rows[BAT
             im[k] = entry.im;
         }
         transpose(re);
-        UNROLL for (int r = 0; r < LANES; r++) store(rows[r] + i, re[r]);
+        UNROLL
+        for (int r = 0; r < LANES; r++)
+            store(rows[r] + i, re[r]);
         transpose(im);
-        UNROLL for (int r = 0; r < LANES; r++) store(rows[r + LANES] + i, im[r]);
+        UNROLL
+        for (int r = 0; r < LANES; r++)
+            store(rows[r + LANES] + i, im[r]);
     }
 }
 

@@ -30,12 +30,13 @@ static void blend_velocity(struct sim *sim, const struct solid *solid, const dou
             const double fraction = solid_fraction(&sim->blur, phi)[0];
             const double mass = fraction * solid->density;
             const double share = mass / (mass + (1 - fraction) * sim->settings.density);
-            const double *own = velocities + AXES * (i - first[X] + (j - first[Y]) * lattice->count[X]);
+            const double *own =
+                velocities + AXES * (i - first[X] + (j - first[Y]) * lattice->count[X]);
             const ptrdiff_t at = wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride;
             for (enum axis c = X; c < AXES; c++)
                 sim->flow.velocity[c][at] += share * (own[c] - sim->flow.velocity[c][at]);
         }
-    fill_velocity_ghosts(grid, &sim->flow.walls, sim->flow.velocity);
+    fill_velocity_ghosts(grid, &sim->team, &sim->flow.walls, sim->flow.velocity);
     sim->clock.solenoidal = false;
     /* A bound on the speed will do until the projection measures it. */
     for (size_t k = 0; k < AXES * lattice_size(lattice); k++)
@@ -74,25 +75,25 @@ static struct fault attach(struct sim *sim, struct solid *solid, const double *m
     return fault_unless(made && LIST_APPEND(&sim->solids, solid), NO_MEMORY);
 }
 
-struct fault sim_add_solid(struct sim *sim, struct shape *shape,
-                           const struct solid_description *d)
+struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct solid_description *d)
 {
     struct solid *solid = malloc(sizeof *solid);
     if (!solid)
         return (struct fault){.kind = NO_MEMORY};
     const double stiffness = d->modulus * material_rest_stiffness(&d->material);
-    *solid = (struct solid){.grid = &sim->grid,
-                            .blur = &sim->blur,
-                            .number = sim->solids.count,
-                            .shape = take(shape),
-                            .spans = {d->spans[X], d->spans[Y]},
-                            .material = d->material,
-                            .modulus = d->modulus,
-                            .density = d->density,
-                            .viscosity = d->viscosity,
-                            .wave_speed = sqrt(stiffness / d->density),
-                            .extra_viscosity = sim->settings.extra_viscosity *
-                                               sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
+    *solid =
+        (struct solid){.grid = &sim->grid,
+                       .blur = &sim->blur,
+                       .number = sim->solids.count,
+                       .shape = take(shape),
+                       .spans = {d->spans[X], d->spans[Y]},
+                       .material = d->material,
+                       .modulus = d->modulus,
+                       .density = d->density,
+                       .viscosity = d->viscosity,
+                       .wave_speed = sqrt(stiffness / d->density),
+                       .extra_viscosity = sim->settings.extra_viscosity *
+                                          sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
     solid->peak_damping = peak_damping(sim, solid);
     const struct fault fault = attach(sim, solid, d->moduli);
     if (fault.kind != NO_FAULT) {
@@ -150,8 +151,8 @@ struct fault sim_add_tether(struct sim *sim, struct solid *solid, struct shape *
         return (struct fault){.kind = VANISHED};
     if (!LIST_RESERVE(&solid->tethers, solid->tethers.count + 1))
         return (struct fault){.kind = NO_MEMORY};
-    solid->tethers.items[solid->tethers.count++] =
-        (struct tether){.region = take(region), .stiffness = stiffness, .pivot = pivot, .cosine = 1};
+    solid->tethers.items[solid->tethers.count++] = (struct tether){
+        .region = take(region), .stiffness = stiffness, .pivot = pivot, .cosine = 1};
     sim->tethered = true;
     sim_disturb(sim);
     return (struct fault){.kind = NO_FAULT};
@@ -189,13 +190,15 @@ static bool is_in_fluid(const struct sim *sim, struct point point)
     const struct grid *grid = &sim->grid;
     ptrdiff_t cell[AXES];
     for (enum axis axis = X; axis < AXES; axis++)
-        cell[axis] = index_min((ptrdiff_t)((point.at[axis] - grid->origin[axis]) / grid->spacing[axis]),
-                               grid->cells[axis] - 1);
+        cell[axis] =
+            index_min((ptrdiff_t)((point.at[axis] - grid->origin[axis]) / grid->spacing[axis]),
+                      grid->cells[axis] - 1);
     const struct band *band = &sim->mixture.bands[cell[Y] / BLOCK];
     for (size_t k = 0; k < band->images.count; k++) {
         const struct image *image = band->images.items[k];
         if (!image->is_wall && box_contains(image->box, cell_box(cell[X], cell[Y])) &&
-            image->window->phi[image_index(image, cell[X], cell[Y])] < M_SQRT1_2 * grid_coarsest(grid))
+            image->window->phi[image_index(image, cell[X], cell[Y])] <
+                M_SQRT1_2 * grid_coarsest(grid))
             return false;
     }
     return true;

@@ -36,7 +36,8 @@ struct point coupling_uniform(const struct sim *sim)
     const double density = sim->settings.density;
     struct point uniform;
     for (enum axis c = X; c < AXES; c++) {
-        const double reference = grid_is_periodic(&sim->grid, c) ? sim->mixture.mean_density : density;
+        const double reference =
+            grid_is_periodic(&sim->grid, c) ? sim->mixture.mean_density : density;
         uniform.at[c] =
             (sim->body_force[c] + sim->settings.gravity[c] * (density - reference)) / density;
     }
@@ -69,7 +70,9 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
                           settings->density,
                           {uniform[X], uniform[Y]},
                           {settings->gravity[X], settings->gravity[Y]},
- sim->blur.symmetric, dt, {sim->flow.next[X], sim->flow.next[Y]}};
+                          sim->blur.symmetric,
+                          dt,
+                          {sim->flow.next[X], sim->flow.next[Y]}};
 }
 
 /* The acceleration that plain fluid would have, apart from g itself.  In a mixture it is weighted
@@ -77,9 +80,10 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
 INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
 {
     struct vec2 a = node_gradient(t->pressure + at, t->stencil.stride, t->push.at);
-    UNROLL for (enum axis c = X; c < AXES; c++) a.at[c] =
-        laplacian(t->stencil.velocity[c] + at, t->stencil.stride, t->viscous.at) +
-        ((t->uniform[c] - t->gravity[c]) - a.at[c]);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        a.at[c] = laplacian(t->stencil.velocity[c] + at, t->stencil.stride, t->viscous.at) +
+                  ((t->uniform[c] - t->gravity[c]) - a.at[c]);
     return a;
 }
 
@@ -88,11 +92,12 @@ INLINE struct vec2 positional_force(const struct terms *t, ptrdiff_t at, vec den
 {
     const ptrdiff_t stride = t->stencil.stride;
     struct vec2 force;
-    UNROLL for (enum axis c = X; c < AXES; c++)
-    {
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
         force.at[c] =
             t->stencil.per_length[X] * change_across(t->mixture.traction[X][c] + at + 1, 1) +
-            t->stencil.per_length[Y] * change_across(t->mixture.traction[Y][c] + at + stride, stride);
+            t->stencil.per_length[Y] *
+                change_across(t->mixture.traction[Y][c] + at + stride, stride);
         if (pulled)
             force.at[c] += density * load(t->mixture.pull[c] + at);
     }
@@ -103,15 +108,19 @@ INLINE struct vec2 positional_force(const struct terms *t, ptrdiff_t at, vec den
 INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
 {
     struct vec2 force = {{splat(0), splat(0)}};
-    UNROLL for (enum axis axis = X; axis < AXES; axis++) UNROLL for (ptrdiff_t end = 0; end < 2; end++)
-    {
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++)
+        UNROLL
+    for (ptrdiff_t end = 0; end < 2; end++) {
         const ptrdiff_t edge = at + end * axis_step(axis, t->stencil.stride);
         const struct edge_rates rates = edge_rates(&t->stencil, axis, edge);
         const double sign = end ? t->stencil.per_length[axis] : -t->stencil.per_length[axis];
         const vec damping = load(t->mixture.damping[axis] + edge);
         const vec contrast = t->symmetric ? damping : load(t->mixture.contrast[axis] + edge);
-        UNROLL for (enum axis c = X; c < AXES; c++) force.at[c] +=
-            sign * (damping * rates.direct.at[c] + contrast * rates.transposed.at[c]);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            force.at[c] +=
+                sign * (damping * rates.direct.at[c] + contrast * rates.transposed.at[c]);
     }
     return force;
 }
@@ -123,7 +132,8 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
     prefetch(t->pressure + at);
     prefetch(t->mixture.excess + at);
     prefetch(t->coupling.mobility + at);
-    UNROLL for (enum axis c = X; c < AXES; c++) {
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
         prefetch(t->stencil.velocity[c] + at);
         prefetch(t->mixture.traction[X][c] + at);
         prefetch(t->mixture.traction[Y][c] + at);
@@ -138,7 +148,8 @@ INLINE void accelerate_cells(const struct terms *t, struct box box)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * t->stencil.stride;
             look_ahead(t, at);
-            UNROLL for (enum axis c = X; c < AXES; c++) {
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
                 prefetch(t->mixture.damping[c] + at + 2 * t->stencil.stride);
                 prefetch(t->mixture.contrast[c] + at + 2 * t->stencil.stride);
                 prefetch(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
@@ -146,10 +157,11 @@ INLINE void accelerate_cells(const struct terms *t, struct box box)
             const vec excess = load(t->mixture.excess + at);
             const vec inverse = 1 / (t->density + excess);
             const struct vec2 plain = plain_acceleration(t, at);
-            const struct vec2 positional = positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
+            const struct vec2 positional =
+                positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
             const struct vec2 viscous = viscous_force(t, at);
-            UNROLL for (enum axis c = X; c < AXES; c++)
-            {
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
                 store(t->coupling.acceleration[c] + at,
                       inverse * (positional.at[c] + viscous.at[c] + t->density * plain.at[c]) +
                           t->gravity[c]);
@@ -192,12 +204,13 @@ INLINE void correct_cells(const struct terms *t, struct box box, const bool *bef
             const vec inverse = 1 / (t->density + mean_excess);
             const vec mobility = -mean_excess * inverse;
             const struct vec2 plain = plain_acceleration(t, at);
-            const struct vec2 positional = positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
-            UNROLL for (enum axis c = X; c < AXES; c++)
-            {
+            const struct vec2 positional =
+                positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
                 const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
                 accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
-                                               mobility * plain.at[c]));
+                                                     mobility * plain.at[c]));
             }
             store(t->coupling.mobility + at, mobility);
         }

@@ -38,8 +38,8 @@ struct losses sim_loss_rates(const struct sim *sim)
     const struct viscous_stencil stencil = viscous_stencil_of(&sim->flow);
     vec viscous = splat(0);
     vec extra = splat(0);
-    UNROLL for (enum axis axis = X; axis < AXES; axis++)
-    {
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
         struct box edges = grid_box(grid);
         edges.high[axis]++;
         FOR_EACH (j, edges, Y)
@@ -48,12 +48,15 @@ struct losses sim_loss_rates(const struct sim *sim)
                 const struct edge_rates r = edge_rates(&stencil, axis, at);
                 const vec weight = edge_weight(grid, axis, axis == X ? ramp(i) : splat((double)j));
                 const vec contrast = load(sim->mixture.contrast[axis] + at);
-                const vec direct = r.direct.at[X] * r.direct.at[X] + r.direct.at[Y] * r.direct.at[Y];
+                const vec direct =
+                    r.direct.at[X] * r.direct.at[X] + r.direct.at[Y] * r.direct.at[Y];
                 const vec crossed =
                     r.direct.at[X] * r.transposed.at[X] + r.direct.at[Y] * r.transposed.at[Y];
                 const mask real = before(i, edges.high[X]);
-                viscous += keep(real, weight * (sim->settings.viscosity + contrast) * (direct + crossed));
-                extra += keep(real, weight * (load(sim->mixture.damping[axis] + at) - contrast) * (sim->blur.symmetric ? direct + crossed : direct));
+                viscous +=
+                    keep(real, weight * (sim->settings.viscosity + contrast) * (direct + crossed));
+                extra += keep(real, weight * (load(sim->mixture.damping[axis] + at) - contrast) *
+                                        (sim->blur.symmetric ? direct + crossed : direct));
             }
     }
     return (struct losses){grid_cell_area(grid) * lane_sum(viscous),
@@ -82,10 +85,11 @@ double solid_strain_energy(const struct solid *solid)
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box) {
                 const ptrdiff_t at = window_index(window, i, j) + (side_is_high(side) ? across : 0);
-                const vec fraction = solid_fraction(solid->blur, edge_mean(window->phi + at, across));
-                struct deformation d =
-                    deformation_of(edge_gradient(window->xi[X] + at, axis, window->stride, per_length),
-                                   edge_gradient(window->xi[Y] + at, axis, window->stride, per_length));
+                const vec fraction =
+                    solid_fraction(solid->blur, edge_mean(window->phi + at, across));
+                struct deformation d = deformation_of(
+                    edge_gradient(window->xi[X] + at, axis, window->stride, per_length),
+                    edge_gradient(window->xi[Y] + at, axis, window->stride, per_length));
                 const mask counted =
                     less(splat(0), fraction) & is_finite(d.determinant) & before(i, box.high[X]);
                 if (!any(counted))
@@ -93,8 +97,9 @@ double solid_strain_energy(const struct solid *solid)
                 const struct vec2 xi = {
                     {edge_mean(window->xi[X] + at, across), edge_mean(window->xi[Y] + at, across)}};
                 const vec grade = solid_localise(solid, &xi, lane_bits(counted), &d.f);
-                energy += keep(counted, fraction * grade *
-                                            solid->material.law->energy(solid->material.parameters, &d.f));
+                energy += keep(counted,
+                               fraction * grade *
+                                   solid->material.law->energy(solid->material.parameters, &d.f));
             }
     }
     return solid->modulus * grid_cell_area(grid) * lane_sum(energy) / SIDES;
@@ -109,7 +114,8 @@ struct motion sim_solid_motion(const struct sim *sim, const struct solid *solid)
 {
     const struct grid *grid = &sim->grid;
     const struct window *window = &solid->now.window;
-    const struct box box = box_overlap(box_reach(grid, window->inside, grid_coarsest(grid)), window->core);
+    const struct box box =
+        box_overlap(box_reach(grid, window->inside, grid_coarsest(grid)), window->core);
     struct motion motion = {0};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
@@ -145,9 +151,11 @@ struct load sim_tether_load(const struct sim *sim, const struct solid *solid,
         FOR_EACH_VEC (i, box) {
             const struct vec2 pull = tether_pull(tether, solid, &solid->now.window, i, j);
             for (ptrdiff_t k = 0; k < index_min(LANES, box.high[X] - i); k++) {
-                const double mass = grid_cell_area(grid) * (sim->settings.density +
-                                                            sim->mixture.excess[grid_index(grid, i + k, j)]);
-                load_add(&load, grid_point(grid, i + k, j), mass * pull.at[X][k], mass * pull.at[Y][k]);
+                const double mass =
+                    grid_cell_area(grid) *
+                    (sim->settings.density + sim->mixture.excess[grid_index(grid, i + k, j)]);
+                load_add(&load, grid_point(grid, i + k, j), mass * pull.at[X][k],
+                         mass * pull.at[Y][k]);
             }
         }
     return load;

@@ -4,8 +4,9 @@ bool drifts(const struct sim *sim, enum axis axis)
 {
     const struct grid *grid = &sim->grid;
     const enum axis other = other_axis(axis);
-    const bool slides = grid_is_periodic(grid, other) || (grid->sides[low_side(other)] == FREE_SLIP &&
-                                                         grid->sides[high_side(other)] == FREE_SLIP);
+    const bool slides =
+        grid_is_periodic(grid, other) ||
+        (grid->sides[low_side(other)] == FREE_SLIP && grid->sides[high_side(other)] == FREE_SLIP);
     return sim->solids.count > 0 && grid_is_periodic(grid, axis) && slides &&
            sim->obstacles.count == 0 && !sim->tethered;
 }

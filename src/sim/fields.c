@@ -122,7 +122,8 @@ static double body_value(const struct image *image, enum field field, ptrdiff_t 
     case FIELD_SOLID_INDEX:
         return (double)image->solid->number;
     default:
-        return strain(image, field == FIELD_STRAIN_YY ? Y : X, field == FIELD_STRAIN_XX ? X : Y, at);
+        return strain(image, field == FIELD_STRAIN_YY ? Y : X, field == FIELD_STRAIN_XX ? X : Y,
+                      at);
     }
 }
 
@@ -138,7 +139,8 @@ static bool body_field(const struct sim *sim, enum field field, struct box box, 
         out[k] = field == FIELD_PHI ? reach : NAN;
     for (size_t k = 0; made && k < images.count; k++) {
         const struct image *image = &images.items[k];
-        const struct box part = image->solid || field == FIELD_PHI ? box_overlap(box, image->box) : NO_BOX;
+        const struct box part =
+            image->solid || field == FIELD_PHI ? box_overlap(box, image->box) : NO_BOX;
         FOR_EACH (j, part, Y)
             FOR_EACH (i, part, X) {
                 const ptrdiff_t at = image_index(image, i, j);
@@ -189,8 +191,9 @@ bool sim_sample(struct sim *sim, enum field field, struct point point, double *o
     for (ptrdiff_t k = 0; k < 4; k++) {
         const ptrdiff_t i = first[X] + k % 2;
         const ptrdiff_t j = first[Y] + k / 2;
-        const struct box cell =
-            has_ghosts ? cell_box(i, j) : cell_box(wrap(i, extent.high[X]), wrap(j, extent.high[Y]));
+        const struct box cell = has_ghosts
+                                    ? cell_box(i, j)
+                                    : cell_box(wrap(i, extent.high[X]), wrap(j, extent.high[Y]));
         if (!sim_field(sim, field, cell, &corners[k]))
             return false;
     }

@@ -47,7 +47,8 @@ static void limit_by_solid(struct plan *plan, const struct sim *sim, const struc
     const double own = solid->viscosity / solid->density;
     const double explicit = plan->implicit ? fmax(fmax(own, blurred) - nu, 0) : own;
     shorten(plan, SOLID_VISCOSITY,
-            diffusion_limit(grid, solid->peak_damping / ARTIFICIAL_MARGIN + explicit / PHYSICAL_MARGIN));
+            diffusion_limit(grid,
+                            solid->peak_damping / ARTIFICIAL_MARGIN + explicit / PHYSICAL_MARGIN));
 
     for (size_t k = 0; k < solid->tethers.count; k++)
         shorten(plan, TETHERS, 0.5 / sqrt(solid->tethers.items[k].stiffness));
@@ -81,9 +82,8 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
         buoyancy = fmax(buoyancy, contrast / (solid->density + settings->density));
     }
     shorten(&plan, SHEAR_WAVES, STRETCHED_MARGIN * grid_finest(grid) / sim->mixture.wave_speed);
-    const double acceleration =
-        buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
-        hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
+    const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
+                                hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
     shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));
 
     for (enum limit limit = ADVECTION; limit < LIMITS; limit++)

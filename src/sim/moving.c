@@ -13,7 +13,8 @@ struct move {
 static void advance(const struct move *move, struct solid *solid, const struct crew *crew)
 {
     struct hand *hand = &crew->hands[crew->rank];
-    hand->earliest = earlier_fault(hand->earliest, solid_advance(solid, &move->sim->flow, move->dt, crew));
+    hand->earliest =
+        earlier_fault(hand->earliest, solid_advance(solid, &move->sim->flow, move->dt, crew));
 }
 
 static void move_large(const void *context, struct piece all)
@@ -70,7 +71,8 @@ void move_markers(struct sim *sim, double dt)
         struct probe *probe = &sim->probes.items[k];
         struct record *record = &probe->history.items[probe->history.count++];
         const struct point guess = marker_carry(&sim->flow, dt, record[-1].position);
-        *record = (struct record){sim->clock.time, solid_locate(probe->solid, probe->reference, guess)};
+        *record =
+            (struct record){sim->clock.time, solid_locate(probe->solid, probe->reference, guess)};
     }
     team_loop(&sim->team, (ptrdiff_t)sim->tracers.count, TRACERS_AT_ONCE, move_tracers,
               &(struct move){.sim = sim, .dt = dt});

@@ -56,7 +56,7 @@ struct sim {
     LIST(struct obstacle *) obstacles;
     LIST(struct probe) probes;
     LIST(struct point) tracers;
-    bool tethered; /* whether any solid is */
+    bool tethered;           /* whether any solid is */
     double body_force[AXES]; /* an input: per unit volume, at the middle of the step */
 
     /* Derived from the state when needed. */
@@ -76,7 +76,8 @@ void sim_free(struct sim *sim);
 /* Uses up to THREADS threads; fewer on a small grid.  False if memory is short. */
 bool sim_use_threads(struct sim *sim, int threads);
 
-/* Sets the velocity of the cells from VALUES, a pair for each, row by row; or if UNIFORM one for all. */
+/* Sets the velocity of the cells from VALUES, a pair for each, row by row; or if UNIFORM one for
+ * all. */
 void sim_set_velocity(struct sim *sim, const double *values, bool uniform);
 
 /* Sets the sides' velocity, in the order of struct walls: at the end of the next step, and if NOW
@@ -113,15 +114,7 @@ struct fault sim_mix(struct sim *sim);
 struct fault sim_mix_next(struct sim *sim);
 
 /* limits.c: the time step. */
-enum limit {
-    ADVECTION,
-    VISCOSITY,
-    SHEAR_WAVES,
-    SOLID_VISCOSITY,
-    TETHERS,
-    BODY_FORCES,
-    LIMITS
-};
+enum limit { ADVECTION, VISCOSITY, SHEAR_WAVES, SOLID_VISCOSITY, TETHERS, BODY_FORCES, LIMITS };
 
 struct plan {
     double limits[LIMITS]; /* infinite where one does not apply */
@@ -159,8 +152,8 @@ void coupling_accelerate(struct sim *sim);
 void coupling_correct(struct sim *sim, const struct flow_step *step);
 
 /* drift.c.  Advection in the paper's form does not conserve momentum exactly, nor does a density
- * that is rebuilt from the level set.  Along a periodic axis with nothing to push against, the error
- * would build up as a drift of the whole, and is taken out by adding a uniform velocity. */
+ * that is rebuilt from the level set.  Along a periodic axis with nothing to push against, the
+ * error would build up as a drift of the whole, and is taken out by adding a uniform velocity. */
 bool drifts(const struct sim *sim, enum axis axis);
 
 /* The mean momentum per unit volume of a component of the velocity, in the present mixture. */

@@ -82,7 +82,8 @@ static struct box box_part(struct tape *tape, struct box box)
 {
     for (enum axis axis = X; axis < AXES; axis++) {
         box.low[axis] = whole_number(tape, box.low[axis], -FARTHEST_INDEX, FARTHEST_INDEX);
-        box.high[axis] = whole_number(tape, box.high[axis], (double)box.low[axis] + 1, FARTHEST_INDEX);
+        box.high[axis] =
+            whole_number(tape, box.high[axis], (double)box.low[axis] + 1, FARTHEST_INDEX);
     }
     return box;
 }
@@ -116,7 +117,8 @@ static void solid_part(struct tape *tape, struct solid *solid)
     window->euler = whole_number(tape, window->euler, -FARTHEST_INDEX, FARTHEST_INDEX);
     if (tape->pass != WRITE) {
         place_window(tape, solid, around);
-        require(tape, box_contains(box_overlap(box_grow(around, 1, 1), window->core), window->inside));
+        require(tape,
+                box_contains(box_overlap(box_grow(around, 1, 1), window->core), window->inside));
         if (tape->fault != NO_FAULT)
             return;
     }
@@ -134,7 +136,8 @@ static void solid_part(struct tape *tape, struct solid *solid)
 
 static void probe_part(struct tape *tape, struct probe *probe)
 {
-    const size_t count = (size_t)whole_number(tape, (ptrdiff_t)probe->history.count, 1, (double)tape->length);
+    const size_t count =
+        (size_t)whole_number(tape, (ptrdiff_t)probe->history.count, 1, (double)tape->length);
     if (!LIST_RESERVE(&probe->history, count))
         tape->fault = NO_MEMORY;
     for (size_t k = 0; k < count && (tape->fault == NO_FAULT || tape->pass == WRITE); k++) {
@@ -158,7 +161,8 @@ static void run_part(struct tape *tape, struct sim *sim, enum part part)
         break;
     case PART_PRESSURE:
     case PART_EARLIER_PRESSURE:
-        field_part(tape, &sim->grid, part == PART_PRESSURE ? flow->pressure : flow->earlier_pressure, 1);
+        field_part(tape, &sim->grid,
+                   part == PART_PRESSURE ? flow->pressure : flow->earlier_pressure, 1);
         break;
     case PART_WALLS:
         numbers(tape, flow->walls.values, flow->walls.count);
@@ -194,13 +198,14 @@ struct fault sim_restore(struct sim *sim, const struct saved parts[PARTS])
 {
     for (enum pass pass = CHECK; pass <= READ; pass++)
         for (enum part part = PART_CLOCK; part < PARTS; part++) {
-            struct tape tape = {.pass = pass, .in = parts[part].numbers, .length = parts[part].count};
+            struct tape tape = {
+                .pass = pass, .in = parts[part].numbers, .length = parts[part].count};
             run_part(&tape, sim, part);
             require(&tape, tape.position == tape.length);
             if (tape.fault != NO_FAULT)
                 return (struct fault){.kind = tape.fault, .solid = part};
         }
-    fill_velocity_ghosts(&sim->grid, &sim->flow.walls, sim->flow.velocity);
+    fill_velocity_ghosts(&sim->grid, &sim->team, &sim->flow.walls, sim->flow.velocity);
     sim->mixed = sim->accelerated = sim->levelled = false;
     return (struct fault){.kind = NO_FAULT};
 }

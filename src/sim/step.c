@@ -24,7 +24,8 @@ static struct densities densities_of(const struct sim *sim)
     for (size_t k = 0; k < sim->solids.count; k++) {
         const struct solid *solid = sim->solids.items[k];
         const double ratio = solid->now.gone ? 1 : solid->density / sim->settings.density;
-        densities = (struct densities){fmin(densities.least, ratio), fmax(densities.greatest, ratio)};
+        densities =
+            (struct densities){fmin(densities.least, ratio), fmax(densities.greatest, ratio)};
     }
     return densities;
 }
@@ -170,7 +171,8 @@ static struct fault take_step(struct sim *sim, double dt, double end)
     struct flow_step step = describe_step(sim, dt);
     if (!reserve(sim, &step))
         return (struct fault){.kind = NO_MEMORY};
-    const struct losses rates = sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
+    const struct losses rates =
+        sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
     double momentum[AXES] = {0, 0};
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))

@@ -32,7 +32,8 @@ struct edge_rates {
 INLINE struct edge_rates edge_rates(const struct viscous_stencil *s, enum axis axis, ptrdiff_t at)
 {
     const enum axis other = other_axis(axis);
-    const struct vec2 normal = edge_gradient(s->velocity[axis] + at, axis, s->stride, s->per_length);
+    const struct vec2 normal =
+        edge_gradient(s->velocity[axis] + at, axis, s->stride, s->per_length);
     const struct vec2 tangential =
         edge_gradient(s->velocity[other] + at, axis, s->stride, s->per_length);
     struct edge_rates rates;

@@ -68,8 +68,9 @@ void actuator_apply(const struct actuator *actuator, const struct blur *blur, st
     double exponent[MATRIX_ENTRIES];
     for (int entry = 0; entry < MATRIX_ENTRIES; entry++)
         exponent[entry] =
-            -weight * ((1 - actuator->blend) * bilinear(logarithm_table(actuator, 0, entry), place) +
-                       actuator->blend * bilinear(logarithm_table(actuator, 1, entry), place));
+            -weight *
+            ((1 - actuator->blend) * bilinear(logarithm_table(actuator, 0, entry), place) +
+             actuator->blend * bilinear(logarithm_table(actuator, 1, entry), place));
 
     const double scale = exp((exponent[0] + exponent[3]) / 2);
     const double lean = (exponent[0] - exponent[3]) / 2;

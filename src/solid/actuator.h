@@ -20,7 +20,8 @@ struct actuator {
     double blend;       /* the present weight of knot 1 */
 };
 
-/* Whether Fa is needed at an ENTRY of a REGION's coarse lattice, in the solid with the shape BODY. */
+/* Whether Fa is needed at an ENTRY of a REGION's coarse lattice, in the solid with the shape BODY.
+ */
 bool actuator_needs(const struct shape *region, const struct shape *body, const struct blur *blur,
                     size_t entry);
 

@@ -33,8 +33,8 @@ INLINE struct fade fade(vec s)
                                         1.0 / 120,       -1.0 / 6,     1};
     static const double cosine_terms[] = {-1.0 / 3628800, 1.0 / 40320, -1.0 / 720,
                                           1.0 / 24,       -1.0 / 2,    1};
-    UNROLL for (int k = 0; k < 6; k++)
-    {
+    UNROLL
+    for (int k = 0; k < 6; k++) {
         sine = sine * square + sine_terms[k];
         cosine = cosine * square + cosine_terms[k];
     }

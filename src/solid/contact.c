@@ -46,12 +46,12 @@ INLINE void repel_on_edges(const struct mixture *mixture, const struct image *a,
     const struct vec2 slope_b = edge_gradient(phi_b, axis, b->window->stride, per_length);
     const vec across = slope_a.at[axis] - slope_b.at[axis];
     const vec along = slope_a.at[other_axis(axis)] - slope_b.at[other_axis(axis)];
-    const vec strength =
-        keep(touching, -CONTACT_STRENGTH * modulus * 0.5 *
-                           (1 - farther * (1 / mixture->blur->half_width)) /
-                           (across * across + along * along + DBL_EPSILON));
+    const vec strength = keep(touching, -CONTACT_STRENGTH * modulus * 0.5 *
+                                            (1 - farther * (1 / mixture->blur->half_width)) /
+                                            (across * across + along * along + DBL_EPSILON));
     const ptrdiff_t to = i + j * grid->stride;
-    accumulate(mixture->traction[axis][axis] + to, strength * 0.5 * (across * across - along * along));
+    accumulate(mixture->traction[axis][axis] + to,
+               strength * 0.5 * (across * across - along * along));
     accumulate(mixture->traction[axis][other_axis(axis)] + to, strength * across * along);
 }
 
@@ -86,7 +86,8 @@ static void mark_crowding(const struct mixture *mixture, const struct image *a,
                                            near));
 }
 
-/* Divides the fields of the vec at (I, J) by the sum of the solids' fractions, if that is over 1. */
+/* Divides the fields of the vec at (I, J) by the sum of the solids' fractions, if that is over 1.
+ */
 static void renormalise(const struct mixture *mixture, const struct band *band, ptrdiff_t i,
                         ptrdiff_t j)
 {
@@ -135,7 +136,8 @@ void mixture_add_contacts(struct mixture *mixture, ptrdiff_t band, bool *scratch
     sweep_pairs(mixture, band, crowded);
     for (ptrdiff_t block = 0; block < mixture->region.blocks; block++) {
         const struct box box = box_in_band(
-            (struct box){{block * BLOCK, 0}, {(block + 1) * BLOCK, mixture->grid->cells[Y] + 1}}, band);
+            (struct box){{block * BLOCK, 0}, {(block + 1) * BLOCK, mixture->grid->cells[Y] + 1}},
+            band);
         for (ptrdiff_t j = box.low[Y]; crowded[block] && j < box.high[Y]; j++)
             FOR_EACH_VEC (i, box)
                 renormalise(mixture, &mixture->bands[band], i, j);

@@ -2,8 +2,8 @@
  *
  * Each cell takes the value at its centre of a plane fitted by least squares to the known values
  * within three cells, each weighted by how much lower its phi is.  The band is filled in layers of
- * increasing phi, half a cell thick.  A layer draws only on earlier ones, so its cells are independent
- * and can be shared among threads. */
+ * increasing phi, half a cell thick.  A layer draws only on earlier ones, so its cells are
+ * independent and can be shared among threads. */
 
 #include "solid/solid.h"
 
@@ -40,14 +40,14 @@ INLINE bool fit(const struct window *now, const struct window *next, struct band
     vec w[3][ROW_VECS];       /* sums down the columns of w y^k */
     vec a[2][AXES][ROW_VECS]; /* and of w y^k xi */
     vec sums[6] = {{0}};
-    UNROLL for (ptrdiff_t v = 0; v < ROW_VECS; v++)
-    {
+    UNROLL
+    for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
         const ptrdiff_t first = v * LANES - RADIUS;
         const mask within = before(first, RADIUS + 1);
         w[0][v] = w[1][v] = w[2][v] = splat(0);
         a[0][X][v] = a[0][Y][v] = a[1][X][v] = a[1][Y][v] = splat(0);
-        UNROLL for (ptrdiff_t row = -RADIUS; row <= RADIUS; row++)
-        {
+        UNROLL
+        for (ptrdiff_t row = -RADIUS; row <= RADIUS; row++) {
             const double y = (double)row;
             const ptrdiff_t there = at + first + row * next->stride;
             const mask known = is_finite(load(next->xi[X] + there)) & within;
@@ -55,8 +55,8 @@ INLINE bool fit(const struct window *now, const struct window *next, struct band
             w[0][v] += weight;
             w[1][v] += y * weight;
             w[2][v] += y * y * weight;
-            UNROLL for (enum axis c = X; c < AXES; c++)
-            {
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
                 const vec weighted = keep(known, weight * load(next->xi[c] + there));
                 a[0][c][v] += weighted;
                 a[1][c][v] += y * weighted;
@@ -64,18 +64,21 @@ INLINE bool fit(const struct window *now, const struct window *next, struct band
         }
         const vec x = ramp(first);
         const vec terms[6] = {w[0][v], x * w[0][v], w[1][v], x * x * w[0][v], x * w[1][v], w[2][v]};
-        UNROLL for (int k = 0; k < 6; k++) sums[k] += terms[k];
+        UNROLL
+        for (int k = 0; k < 6; k++)
+            sums[k] += terms[k];
     }
     struct estimator e;
     const bool solved = solve_normal_equations(
         (struct moments){lane_sum(sums[0]), lane_sum(sums[1]), lane_sum(sums[2]), lane_sum(sums[3]),
                          lane_sum(sums[4]), lane_sum(sums[5])},
         &e);
-    UNROLL for (enum axis c = X; c < AXES; c++)
-    {
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
         vec value = splat(0);
-        UNROLL for (ptrdiff_t v = 0; v < ROW_VECS; v++) value +=
-            (e.one + e.x * ramp(v * LANES - RADIUS)) * a[0][c][v] + e.y * a[1][c][v];
+        UNROLL
+        for (ptrdiff_t v = 0; v < ROW_VECS; v++)
+            value += (e.one + e.x * ramp(v * LANES - RADIUS)) * a[0][c][v] + e.y * a[1][c][v];
         cell->xi[c] = lane_sum(value);
     }
     return solved;
@@ -85,8 +88,9 @@ INLINE bool fit(const struct window *now, const struct window *next, struct band
  * let the cell's old value change as much as its neighbours' did. */
 static void fit_widely(const struct window *now, const struct window *next, struct band_cell *cell)
 {
-    const struct box near = box_overlap(box_grow(cell_box(cell->i, cell->j), WIDEST_RADIUS, WIDEST_RADIUS),
-                                        box_overlap(now->box, next->box));
+    const struct box near =
+        box_overlap(box_grow(cell_box(cell->i, cell->j), WIDEST_RADIUS, WIDEST_RADIUS),
+                    box_overlap(now->box, next->box));
     const ptrdiff_t own = window_index(now, cell->i, cell->j);
     struct moments m = {0};
     struct estimator sums[AXES] = {{0}};
@@ -156,7 +160,8 @@ void solid_extrapolate(const struct solid *solid, const struct crew *crew)
     const struct window now = solid->now.window;
     const struct window next = solid->next.window;
     struct hand *hand = &crew->hands[crew->rank];
-    const int layers = (int)ceil(LAYERS_PER_CELL * band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
+    const int layers =
+        (int)ceil(LAYERS_PER_CELL * band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
     if (!sort_into_layers(solid, crew_share(crew, next.box), layers, hand))
         hand->fault.kind = NO_MEMORY;
     crew_wait(crew);

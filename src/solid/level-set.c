@@ -33,7 +33,8 @@ static void finish_lookups(const struct solid *solid, struct lookups *lookups)
         const double level = bilinear(solid->shape.distance, lookup->square);
         /* A solid spreads only to cells beside it, so that no error in the extended map can make
          * an island. */
-        const bool stray = level * *lookup->old <= 0 && level < 0 && !borders_solid(lookup->old, solid->now.window.stride);
+        const bool stray = level * *lookup->old <= 0 && level < 0 &&
+                           !borders_solid(lookup->old, solid->now.window.stride);
         *lookup->phi = stray ? -level : level;
     }
     lookups->count = 0;
@@ -57,14 +58,16 @@ void solid_find_surface(const struct solid *solid, struct box rows)
             const ptrdiff_t at = window_index(next, i, j);
             const mask within = before(i, box.high[X]);
             store(next->phi + at, choose(within, load(old), load(next->phi + at)));
-            unsigned lanes = lane_bits(less(vabs(load(old)), splat(near)) & within & is_finite(load(next->xi[X] + at)));
+            unsigned lanes = lane_bits(less(vabs(load(old)), splat(near)) & within &
+                                       is_finite(load(next->xi[X] + at)));
             while (lanes) {
                 const ptrdiff_t k = pop_lane(&lanes);
                 const struct point xi = {{next->xi[X][at + k], next->xi[Y][at + k]}};
                 const struct square square = lattice_square(&table, solid_fold(solid, xi));
                 prefetch(solid->shape.distance + square.entry);
                 prefetch(solid->shape.distance + square.entry + square.stride);
-                lookups.pending[lookups.count++] = (struct lookup){square, old + k, next->phi + at + k};
+                lookups.pending[lookups.count++] =
+                    (struct lookup){square, old + k, next->phi + at + k};
             }
             if (lookups.count + LANES > LENGTH(lookups.pending))
                 finish_lookups(solid, &lookups);
@@ -123,9 +126,9 @@ static bool bend_last(const struct patch *patch, outline *segments)
         settle(patch, ends[k], outward);
     segments->count--;
     for (int k = 0; k < 2; k++)
-        if (!LIST_APPEND(segments, (struct segment){{ends[k][X], ends[k][Y]},
-                                                    {ends[k + 1][X] - ends[k][X],
-                                                     ends[k + 1][Y] - ends[k][Y]}}))
+        if (!LIST_APPEND(segments, (struct segment){
+                                       {ends[k][X], ends[k][Y]},
+                                       {ends[k + 1][X] - ends[k][X], ends[k + 1][Y] - ends[k][Y]}}))
             return false;
     return true;
 }
@@ -138,7 +141,8 @@ static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, ou
     const size_t known = segments->count;
     if (!outline_trace_square(segments, window->phi + at, window->stride, i, j, spacing))
         return false;
-    if (segments->count != known + 1 || !box_contains(window->core, (struct box){{i, j}, {i + 2, j + 2}}))
+    if (segments->count != known + 1 ||
+        !box_contains(window->core, (struct box){{i, j}, {i + 2, j + 2}}))
         return true;
     /* Area is conserved, so the level is as much steeper as the surface is stretched. */
     const struct segment *chord = &segments->items[known];
@@ -187,11 +191,11 @@ static void survey(const struct solid *solid, const struct crew *crew)
                                                         {i + 32 - __builtin_clz(own), j + 1}});
             unsigned lanes = (a | b | c | d) & ~(a & b & c & d) & lane_bits(before(i, box.high[X]));
             while (lanes) {
-                static const signed char gray[16] = {0, 1, 1, 0,  1, -2, 0,  -1,
+                static const signed char gray[16] = {0, 1, 1,  0,  1, -2, 0,  -1,
                                                      1, 0, -2, -1, 0, -1, -1, 0};
                 const ptrdiff_t k = pop_lane(&lanes);
-                hand->euler += gray[(a >> k & 1) | (b >> k & 1) << 1 | (c >> k & 1) << 2 |
-                                    (d >> k & 1) << 3];
+                hand->euler +=
+                    gray[(a >> k & 1) | (b >> k & 1) << 1 | (c >> k & 1) << 2 | (d >> k & 1) << 3];
                 if (!trace_square(solid, i + k, j, &hand->segments))
                     hand->fault.kind = NO_MEMORY;
             }

@@ -21,7 +21,8 @@ struct point tracer_confine(const struct flow *flow, struct point position)
 {
     const struct grid *grid = flow->grid;
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double turns = floor((position.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
+        const double turns =
+            floor((position.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
         if (turns != 0 && walls_open(&flow->walls, grid, low_side(axis)) &&
             walls_open(&flow->walls, grid, high_side(axis)))
             position.at[axis] -= turns * grid_length(grid, axis);
@@ -46,8 +47,9 @@ static struct point newton_step(const struct solid *solid, struct point referenc
     struct interpolated xi[AXES];
     double miss[AXES];
     for (enum axis c = X; c < AXES; c++) {
-        xi[c] = bicubic(window->xi[c] + window_index(window, window->box.low[X], window->box.low[Y]),
-                        window->stride, index[X], index[Y]);
+        xi[c] =
+            bicubic(window->xi[c] + window_index(window, window->box.low[X], window->box.low[Y]),
+                    window->stride, index[X], index[Y]);
         miss[c] = reference.at[c] - (xi[c].value + position.at[c] - folded.at[c]);
     }
     const double determinant = xi[X].slope[X] * xi[Y].slope[Y] - xi[X].slope[Y] * xi[Y].slope[X];
@@ -84,7 +86,8 @@ struct point solid_search(const struct solid *solid, struct point reference)
             const ptrdiff_t at = window_index(window, i, j);
             const struct point xi = {{window->xi[X][at], window->xi[Y][at]}};
             const struct point folded = solid_fold(solid, xi);
-            const double miss = hypot(folded.at[X] - reference.at[X], folded.at[Y] - reference.at[Y]);
+            const double miss =
+                hypot(folded.at[X] - reference.at[X], folded.at[Y] - reference.at[Y]);
             if (window->phi[at] < 0 && miss < least) {
                 least = miss;
                 for (enum axis c = X; c < AXES; c++)

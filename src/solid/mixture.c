@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BLENDED_FIELDS(m) \
-    &(m)->traction[X][X], &(m)->traction[X][Y], &(m)->traction[Y][X], &(m)->traction[Y][Y], \
-    &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y], &(m)->excess
+#define BLENDED_FIELDS(m)                                                                          \
+    &(m)->traction[X][X], &(m)->traction[X][Y], &(m)->traction[Y][X], &(m)->traction[Y][Y],        \
+        &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y], &(m)->excess
 
 bool mixture_create(struct mixture *mixture)
 {
@@ -84,8 +84,11 @@ INLINE void clear_band(const struct grid *grid, const struct region *region, ptr
     const ptrdiff_t end = index_min((band + 1) * BLOCK, grid->cells[Y] + 1);
     FOR_EACH_RUN (run, region, band)
         for (ptrdiff_t j = band * BLOCK; j < end; j++)
-            for (ptrdiff_t at = run->low + j * grid->stride, last = at + (run->high - run->low); at < last; at += LANES)
-                UNROLL for (size_t k = 0; k < count; k++) store(*fields[k] + at, splat(0));
+            for (ptrdiff_t at = run->low + j * grid->stride, last = at + (run->high - run->low);
+                 at < last; at += LANES)
+                UNROLL
+    for (size_t k = 0; k < count; k++)
+        store(*fields[k] + at, splat(0));
     memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
 }
 
@@ -146,7 +149,8 @@ struct fault mixture_blend(struct mixture *mixture, const struct team *team)
         fastest = fmax(fastest, mixture->bands[band].wave_speed_squared);
     }
     const struct grid *grid = mixture->grid;
-    mixture->mean_density = mixture->fluid_density + mass / (double)(grid->cells[X] * grid->cells[Y]);
+    mixture->mean_density =
+        mixture->fluid_density + mass / (double)(grid->cells[X] * grid->cells[Y]);
     mixture->wave_speed = sqrt(fastest);
     return (struct fault){.kind = NO_FAULT};
 }

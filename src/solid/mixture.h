@@ -43,8 +43,8 @@ struct mixture {
     double *contrast[AXES];       /* viscosity less the fluid's */
     double *damping[AXES];        /* that, plus the extra viscosity */
     /* In cells: */
-    double *excess;     /* density less the fluid's */
-    double *pull[AXES]; /* acceleration by tethers */
+    double *excess;       /* density less the fluid's */
+    double *pull[AXES];   /* acceleration by tethers */
     struct region pulled; /* where that is not zero */
 
     double mean_density;

@@ -9,7 +9,8 @@ static double drag_at(const struct grid *grid, const double *phi, ptrdiff_t stri
     double drag = 0;
     for (enum side side = LEFT; side < SIDES; side++) {
         const double h = grid->spacing[side_axis(side)];
-        const double beside = phi[(side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), stride)];
+        const double beside =
+            phi[(side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), stride)];
         if (beside < 0)
             drag += -beside / (*phi * h * h);
     }
@@ -28,11 +29,11 @@ static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
             obstacle->area += area;
             for (enum axis c = X; c < AXES; c++)
                 moment.at[c] += area * grid_point(grid, i, j).at[c];
-            const struct held_cell cell = {
-                wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride,
-                {i, j},
-                drag_at(grid, phi, window->stride),
-                1};
+            const struct held_cell cell = {wrap(i, grid->cells[X]) +
+                                               wrap(j, grid->cells[Y]) * grid->stride,
+                                           {i, j},
+                                           drag_at(grid, phi, window->stride),
+                                           1};
             if (cell.drag > 0 && !LIST_APPEND(&obstacle->cells, cell))
                 return false;
         }

@@ -85,8 +85,9 @@ static bool tabulate(struct shape *shape, const struct samples *samples, const o
 
     for (ptrdiff_t j = 0; j < table->count[Y]; j++)
         for (ptrdiff_t i = 0; i < width; i++)
-            distance[i + j * width] = samples->coarse[index_min(i / refinement, coarse[X] - 1) +
-                                                      j / refinement * coarse[X]];
+            distance[i + j * width] =
+                samples
+                    ->coarse[index_min(i / refinement, coarse[X] - 1) + j / refinement * coarse[X]];
     for (size_t s = 0; s < samples->squares.count; s++) {
         const ptrdiff_t square = (ptrdiff_t)samples->squares.items[s];
         double *corner = distance + (square % coarse[X] + square / coarse[X] * width) * refinement;

@@ -145,12 +145,15 @@ static struct fault begin_step(struct solid *solid, const struct flow *flow, dou
         const enum axis along = other_axis(side_axis(side));
         solid->next.slide[side] =
             solid->now.slide[side] +
-            dt * (flow->walls.velocity[side][along][0] + flow->next_walls.velocity[side][along][0]) / 2;
+            dt *
+                (flow->walls.velocity[side][along][0] + flow->next_walls.velocity[side][along][0]) /
+                2;
     }
     solid->next.gone = solid->now.gone || has_gone(solid, &flow->walls);
-    return fault_unless(solid->next.gone || window_place(&solid->next.window, grid,
-                                                         solid->now.window.inside, solid->spans, true),
-                        NO_MEMORY);
+    return fault_unless(
+        solid->next.gone ||
+            window_place(&solid->next.window, grid, solid->now.window.inside, solid->spans, true),
+        NO_MEMORY);
 }
 
 struct fault solid_advance(struct solid *solid, const struct flow *flow, double dt,

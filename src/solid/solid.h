@@ -75,7 +75,7 @@ struct hand {
     outline segments;
     struct box inside;
     ptrdiff_t euler;
-    struct fault fault;   /* in the solid at hand */
+    struct fault fault;    /* in the solid at hand */
     struct fault earliest; /* in any that this thread has moved */
 };
 

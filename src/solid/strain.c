@@ -6,7 +6,8 @@ INLINE unsigned lanes_near(const struct solid *solid, const struct shape *region
 {
     unsigned lanes = ALL_LANES;
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double half = region->coarse.spacing[axis] * (double)(region->coarse.count[axis] - 1) / 2;
+        const double half =
+            region->coarse.spacing[axis] * (double)(region->coarse.count[axis] - 1) / 2;
         const vec distance = vabs(xi->at[axis] - (region->coarse.origin[axis] + half));
         lanes &= lane_bits(less(distance, splat(solid->spans[axis] ? INFINITY : half)));
     }
@@ -20,7 +21,8 @@ vec solid_localise(const struct solid *solid, const struct vec2 *xi, unsigned la
         const struct actuator *actuator = &solid->actuators.items[k];
         for (unsigned left = lanes & lanes_near(solid, &actuator->region, xi); left;) {
             const ptrdiff_t lane = pop_lane(&left);
-            actuator_apply(actuator, solid->blur, solid_fold(solid, lane_point(*xi, lane)), f, lane);
+            actuator_apply(actuator, solid->blur, solid_fold(solid, lane_point(*xi, lane)), f,
+                           lane);
         }
     }
     vec grade = splat(1);
@@ -40,7 +42,8 @@ struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
     const struct grid *grid = solid->grid;
     const ptrdiff_t at = window_index(window, i, j);
     const struct vec2 xi = {{load(window->xi[X] + at), load(window->xi[Y] + at)}};
-    const vec depth = (solid->blur->half_width - load(window->phi + at)) * (1 / grid_coarsest(grid));
+    const vec depth =
+        (solid->blur->half_width - load(window->phi + at)) * (1 / grid_coarsest(grid));
     unsigned lanes = lane_bits(less(splat(0), depth)) & lanes_near(solid, &tether->region, &xi);
     if (!lanes)
         return (struct vec2){{splat(0), splat(0)}};
@@ -50,7 +53,8 @@ struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
         const ptrdiff_t lane = pop_lane(&lanes);
         distance[lane] = shape_distance(&tether->region, solid_fold(solid, lane_point(xi, lane)));
     }
-    const vec grip = tether->stiffness * solid_fraction(solid->blur, distance) * vmin(depth, splat(1));
+    const vec grip =
+        tether->stiffness * solid_fraction(solid->blur, distance) * vmin(depth, splat(1));
     const vec arm[AXES] = {xi.at[X] - tether->pivot.at[X], xi.at[Y] - tether->pivot.at[Y]};
     const vec turned[AXES] = {tether->cosine * arm[X] - tether->sine * arm[Y],
                               tether->sine * arm[X] + tether->cosine * arm[Y]};
@@ -58,7 +62,8 @@ struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
                              splat(grid_centre(grid, Y, j))};
     struct vec2 pull;
     for (enum axis c = X; c < AXES; c++)
-        pull.at[c] = keep(less(splat(0), grip),
-                          grip * (turned[c] + (tether->pivot.at[c] + tether->offset.at[c]) - place[c]));
+        pull.at[c] =
+            keep(less(splat(0), grip),
+                 grip * (turned[c] + (tether->pivot.at[c] + tether->offset.at[c]) - place[c]));
     return pull;
 }

@@ -38,8 +38,8 @@ INLINE void add_edges(const struct mixture *mixture, const struct body *body, en
     struct deformation d =
         deformation_of(edge_gradient(body->xi[X] + at, axis, body->stride, body->per_length),
                        edge_gradient(body->xi[Y] + at, axis, body->stride, body->per_length));
-    found->folded |= lane_bits(less(phi, splat(body->deep)) & real) &
-                     ~lane_bits(less(splat(0), d.determinant));
+    found->folded |=
+        lane_bits(less(phi, splat(body->deep)) & real) & ~lane_bits(less(splat(0), d.determinant));
 
     const struct fade blend = fade(phi * (1 / body->blur.half_width));
     vec extra = body->extra_viscosity * damping_profile(blend);
@@ -106,7 +106,8 @@ static struct body describe(const struct mixture *mixture, const struct image *i
 INLINE void look_ahead(const struct mixture *mixture, ptrdiff_t at)
 {
     prefetch(mixture->excess + at);
-    UNROLL for (enum axis axis = X; axis < AXES; axis++) {
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
         prefetch(mixture->traction[axis][X] + at);
         prefetch(mixture->traction[axis][Y] + at);
         prefetch(mixture->contrast[axis] + at);

@@ -1,7 +1,8 @@
 /* Advection of the reference map within the solid: xi_t + v . grad xi = 0.
  *
  * The scheme is that of the velocity (flow/predict.c), with the projected edge velocities deciding
- * both the upwind side and the distance travelled.  It works on tiles that fit the solid closely. */
+ * both the upwind side and the distance travelled.  It works on tiles that fit the solid closely.
+ */
 
 #include "solid/solid.h"
 
