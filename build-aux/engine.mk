@@ -120,6 +120,7 @@ MODULES += \
   scheme/refmap/materials.scm \
   scheme/refmap/model.scm \
   scheme/refmap/objects.scm \
+  scheme/refmap/peers.scm \
   scheme/refmap/sampling.scm \
   scheme/refmap/shapes.scm \
   scheme/refmap/simulation.scm \
@@ -128,3 +129,15 @@ MODULES += \
 
 TESTS += tests/arguments.scm tests/bodies.scm tests/flow.scm
 EXTRA_DIST += tests/engine.scm
+
+dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
+dist_experiment_DATA += experiments/benchmark.scm
+
+# `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag"`; each is optional.
+CASES = all
+bench: all
+	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && \
+	  ./pre-inst-env refmap run benchmark --output "$$folder/run" --quiet cases='$(CASES)' \
+	    $(if $(INCRMT),incrmt='$(abspath $(INCRMT))') $(if $(LBRMT),lbrmt='$(abspath $(LBRMT))')
+
+.PHONY: bench

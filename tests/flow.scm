@@ -136,8 +136,8 @@
 
 (define (disc-in-vortices density projection)
   (let ((sim (make-simulation (square-grid 48) #:viscosity 1e-3 #:velocity vortices
-                              #:projection projection #:time-step 1/200)))
-    (add-solid! sim (circle -0.1 0 0.6) #:shear-modulus (min 1 density) #:density density)
+                              #:projection projection #:time-step 1/400)))
+    (add-solid! sim (circle -0.1 0 0.6) #:shear-modulus (min 1 (* 10 density)) #:density density)
     (advance! sim 0.5)))
 
 (for-each
@@ -147,6 +147,6 @@
      (test-at-most (simple-format #f "the quick projection at a density ratio of ~a" density) 3e-3
                    (max (distance (field quick 'u) (field exact 'u))
                         (distance (field quick 'v) (field exact 'v))))))
- '(0.01 0.15 3 7 30 1000))
+ '(0.01 0.16 3 6.4 20 100 1000))
 
 (test-end "flow")

@@ -45,12 +45,11 @@ struct flow {
     } iterated;
 };
 
-/* How a projection deals with a density that varies. */
-enum solve {
-    ONE_SOLVE, /* as in Dodd and Ferrante (2014); the MAC projection ignores it */
-    ITERATED,  /* until the error is well below that of the discretisation */
-    CONVERGED  /* to round-off */
-};
+/* How a projection deals with a density that varies: it iterates until its residual has fallen by
+ * a given factor, or it makes do with one solve.  The nodal one is then split as in Dodd and
+ * Ferrante (2014), and the MAC one takes the density as uniform. */
+static const double ONE_SOLVE = 0;
+static const double ROUND_OFF = 1e-13;
 
 struct density_map {
     const struct region *region; /* NULL if the density is the fluid's everywhere */
@@ -64,8 +63,7 @@ struct flow_step {
     double uniform[AXES];  /* the acceleration of plain fluid by body forces */
     double foresight;      /* the new pressure is expected to be p + foresight (p - earlier p) */
     double leniency;       /* the share of the old velocity's divergence that is left in */
-    enum solve mac, nodal; /* the two projections */
-    double reduction;      /* of the residual, by an ITERATED nodal projection */
+    double mac, nodal; /* the factors of the two projections */
     struct density_map density;
     /* Within the region, the whole acceleration at the start of the step. */
     const struct region *region;

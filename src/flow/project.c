@@ -246,7 +246,7 @@ static void start_residual(const void *context, struct piece rows)
 }
 
 /* Solves for the pressure less BASE, which may be NULL for zero, in flow->potential. */
-static bool iterate(const struct projection *p, double *base, double relative, double speed[AXES])
+static bool iterate(const struct projection *p, double *base, double reduction, double speed[AXES])
 {
     struct flow *flow = p->flow;
     struct iteration *work = &flow->iterated.work;
@@ -259,7 +259,7 @@ static bool iterate(const struct projection *p, double *base, double relative, d
     problem.resistance = flow->iterated.resistance;
     const double to_pressure = flow->density / p->dt;
     const struct tolerance tolerance = {
-        flow_round_off(flow) * to_pressure * to_pressure + 1e-26 * size, relative};
+        flow_round_off(flow) * to_pressure * to_pressure + ROUND_OFF * ROUND_OFF * size, reduction};
     const bool converged = iteration_solve(work, &problem, flow->team, tolerance, flow->potential);
     if (base)
         push(p, base, NULL, speed);
@@ -301,7 +301,7 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
             blend_expected(&p, flow->potential, lightest, 1 - lightest);
     } else {
         blend_expected(&p, expected, 0, 1);
-        converged = iterate(&p, expected, step->nodal == CONVERGED ? 1e-13 : step->reduction,
+        converged = iterate(&p, expected, step->nodal,
                             flow->next_speed);
         blend_expected(&p, flow->potential, 1, 1);
     }
@@ -319,7 +319,7 @@ bool flow_make_solenoidal(struct flow *flow, const struct density_map *density)
     bool converged = true;
     fill_flux_ghosts(&p);
     if (density->region)
-        converged = iterate(&p, NULL, 1e-13, flow->speed);
+        converged = iterate(&p, NULL, ROUND_OFF, flow->speed);
     else
         solve_once(&p, flow->speed);
     fill_velocity_ghosts(flow->grid, flow->team, &flow->walls, flow->velocity);

@@ -11,8 +11,10 @@ enum {
     RUNAWAY_COURANT = 4
 };
 
-/* Up to this ratio of densities, one solve is within 1e-3 of the converged projection. */
-static const double ONE_SOLVE_RATIO = 7;
+/* Up to these ratios of densities, each projection is close enough after one solve: together they
+ * leave the velocity within 3e-3 of the converged one even on a grid of 64 x 64. */
+static const double ONE_SOLVE_RATIO = 6.5;
+static const double UNIFORM_MAC_RATIO = 20;
 
 struct densities {
     double least, greatest; /* over the fluid's */
@@ -64,14 +66,11 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     const bool calm = clock->calm_steps >= CALM && step.leniency == 0 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
-    if (sim->settings.converge) {
-        step.mac = step.nodal = CONVERGED;
-    } else if (!calm) {
-        step.mac = step.nodal = ITERATED;
-        step.reduction = 1e-5;
+    if (sim->settings.converge || !calm) {
+        step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
     } else if (densities.greatest > ONE_SOLVE_RATIO * densities.least) {
-        step.nodal = ITERATED;
-        step.reduction = 0.1;
+        step.nodal = 0.1;
+        step.mac = densities.least < 1 ? 0.01 : densities.greatest > UNIFORM_MAC_RATIO ? 0.1 : ONE_SOLVE;
     }
     return step;
 }
@@ -216,7 +215,7 @@ static struct fault make_solenoidal(struct sim *sim)
 {
     struct flow *flow = &sim->flow;
     const struct density_map density = density_map(sim, densities_of(sim));
-    if (!flow_reserve(flow, &(struct flow_step){.nodal = density.region ? CONVERGED : ONE_SOLVE}))
+    if (!flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
         return (struct fault){.kind = NO_MEMORY};
     coupling_accelerate(sim); /* for the mobility */
     sim->accelerated = false;

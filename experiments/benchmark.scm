@@ -1,0 +1,176 @@
+;;; The cost of a step, beside that of the authors' codes.
+;;;
+;;; Each case is timed in nanoseconds per cell per step.  Given the path of a built
+;;; IncRMT (its ftest) or LBRMT (its sim_fsi), those are timed in the same run, on one
+;;; thread.  Otherwise, and for the two cases that IncRMT cannot run in minutes, the
+;;; baseline is the figure measured on a Zen 5 core that is given with the case.
+
+(use-modules (ice-9 format) (ice-9 match) (srfi srfi-1)
+             (refmap) (refmap peers) (refmap stepping))
+
+(define-param cases "all" "names of the cases to time, with spaces between, or all")
+(define-param incrmt "" "absolute path of IncRMT's ftest")
+(define-param lbrmt "" "absolute path of LBRMT's sim_fsi")
+(define-param seconds 3 "for which to time each case")
+(define-param team 2 "threads to compare with one")
+
+(define pi (acos -1))
+(define walls '(#:left no-slip #:right no-slip #:bottom no-slip #:top no-slip))
+
+(define (square size cells . sides)
+  (apply make-grid #:x (list (- size) size) #:y (list (- size) size) #:cells (list cells cells) sides))
+
+(define (fluid cells)
+  (make-simulation (square 1 cells) #:viscosity 1e-3 #:viscous-scheme 'explicit
+                   #:velocity (lambda (x y) (list (sin (* pi y)) (cos (* 2 pi x))))))
+
+(define (rotor cells)
+  (let* ((sim (make-simulation (square 1 cells) #:viscosity 1e-3))
+         (rotor (add-solid! sim (star 0 0 7 0.62 0.2213) #:shear-modulus 24 #:density 3)))
+    (add-tether! rotor (circle 0 0 0.16) #:angle (lambda (t) (* pi (- 1 (cos t)))))
+    sim))
+
+(define (swimmer)
+  (let* ((sim (make-simulation (apply square 1.5 400 walls) #:viscosity 5e-4))
+         (body (add-solid! sim (capsule -0.25 0 0.25 0 0.026) #:shear-modulus 10 #:density 4))
+         (curvature (/ (log 2.2) 0.021)))
+    (add-actuator! body (capsule -0.14 0 0.14 0 0.021)
+                   (lambda (_X Y t) (stretch (exp (* curvature Y (expt (sin (* pi t 1/4)) 8))))))
+    sim))
+
+(define (flag)
+  (let* ((sim (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1) #:cells '(1824 608)
+                                          #:left (imposed-velocity '(1 0)) #:right 'outflow)
+                               #:viscosity 1/1400 #:velocity '(1 0)))
+         (flag (add-solid! sim (capsule 0 0 1 0 0.025) #:shear-modulus 32 #:density 3.2
+                           #:velocity (lambda (X _Y) (list 0 (* 0.2 X))))))
+    (add-tether! flag (circle 0 0 0.0125))
+    sim))
+
+(define (squares)
+  (let ((sim (make-simulation (apply square 1 256 walls) #:viscosity 1e-3 #:gravity '(0 -0.5))))
+    (do ((k 0 (+ k 1))) ((= k 40) sim)
+      (let ((x (- (* 0.26 (remainder k 7)) 0.78))
+            (y (- (* 0.3 (quotient k 7)) 0.75))
+            (spin (if (even? k) 3 -3)))
+        (add-solid! sim (translate (rectangle -0.08 -0.08 0.08 0.08) (list x y))
+                    #:shear-modulus 2 #:density 3
+                    #:velocity (lambda (X Y) (list (* spin (- y Y)) (* spin (- X x)))))))))
+
+(define (discs side)
+  "SIDE by SIDE discs in a shear flow, each with 32 by 32 cells to itself."
+  (let ((sim (make-simulation (square (/ side 2) (* 32 side)) #:viscosity 1e-3
+                              #:velocity (lambda (_x y) (list (* 0.3 (sin (/ (* 2 pi y) side))) 0.1)))))
+    (do ((k 0 (+ k 1))) ((= k (* side side)) sim)
+      (add-solid! sim (circle (- (remainder k side) (/ (- side 1) 2))
+                              (- (quotient k side) (/ (- side 1) 2)) 0.3)
+                  #:shear-modulus 1 #:density 2))))
+
+(define (soft-disc)
+  (let ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(200 200)
+                                         #:left 'no-slip #:right 'no-slip #:bottom 'no-slip
+                                         #:top (imposed-velocity '(1 0)))
+                              #:viscosity 0.01)))
+    (add-solid! sim (circle 0.6 0.5 0.2) #:shear-modulus 0.1 #:viscosity 0.01)
+    sim))
+
+;; Name, set-up, and IncRMT's recorded cost with the arguments that make it run the case.  The
+;; cases whose memory matters come first, before the process has any to reuse.
+(define table
+  `(("flag" ,flag 1900)
+    ("discs-1024" ,(lambda () (discs 32)) #f)
+    ("discs-100" ,(lambda () (discs 10)) #f)
+    ("fluid-1620" ,(lambda () (fluid 1620)) #f)
+    ("fluid-512" ,(lambda () (fluid 512)) 800 "fluid" "512")
+    ("rotor-256" ,(lambda () (rotor 256)) 1350 "seven-star" "256")
+    ("rotor-512" ,(lambda () (rotor 512)) 1700 "seven-star" "512")
+    ("swimmer" ,swimmer 800 "flapper" "400")
+    ("squares" ,squares 8100)
+    ("soft-disc" ,soft-disc #f)))
+
+(define chosen (if (equal? cases "all") (map first table) (string-tokenize cases)))
+
+(define (now)
+  (/ (get-internal-real-time) 1. internal-time-units-per-second))
+
+(define (seconds-per-step sim count)
+  "The median over batches of steps on COUNT threads."
+  (set-threads! count)
+  (let loop ((costs '()) (end (+ (now) seconds)))
+    (if (and (> (now) end) (>= (length costs) 5))
+        (list-ref (sort costs <) (quotient (length costs) 2))
+        (let ((start (now)))
+          (step! sim 4)
+          (loop (cons (/ (- (now) start) 4) costs) end)))))
+
+(define (time-case name make recorded . arguments)
+  "Print a line for the case NAME, and return its cost."
+  (let* ((resident (resident-bytes))
+         (sim (step! (make) 5))
+         (cells (apply * (grid-cells (simulation-grid sim))))
+         (before (stage-seconds sim))
+         (start (now))
+         (alone (seconds-per-step sim 1))
+         (elapsed (- (now) start))
+         (shares (map (lambda (after before) (/ (- (cdr after) (cdr before)) elapsed))
+                      (stage-seconds sim) before))
+         (bytes (- (resident-bytes) resident))
+         (gain (/ alone (seconds-per-step sim team)))
+         (cost (/ (* 1e9 alone) cells))
+         (measured (and (pair? arguments) (not (string-null? incrmt))
+                        (/ (* 1e9 (incrmt-seconds-per-step incrmt arguments)) cells)))
+         (baseline (or measured recorded)))
+    (format #t "~11a~6,1f ~13@a ~6,2f ~5d%  ~{~7d%~}~%" name cost
+            (if baseline
+                (format #f "~d~:[*~; ~]~6,1f" (inexact->exact (round baseline)) measured
+                        (/ baseline cost))
+                "")
+            gain (percent (/ (- (/ team gain) 1) (- team 1)))
+            (map percent (append shares (list (- 1 (reduce + 0 shares))))))
+    (force-output)
+    `((cost . ,cost) (bytes . ,bytes) (cells . ,cells) (sim . ,sim))))
+
+(define (percent fraction)
+  (inexact->exact (round (* 100 fraction))))
+
+(unless (>= team 2)
+  (error "team must be 2 or more, not" team))
+(for-each (lambda (name)
+            (unless (assoc name table)
+              (error (format #f "no case is called ~s; choose from~{ ~a~}" name (map first table)))))
+          chosen)
+
+(format #t "~a build; ns per cell per step on one thread; * marks a recorded baseline~%"
+        (instruction-set))
+(format #t "~11a~6@a ~13@a ~6@a ~6@a  ~{~8@a~}~%" "case" "ns" "IncRMT  ratio" (format #f "~d thr" team)
+        "serial" '("predict" "advect" "solids" "mix" "couple" "diffuse" "project" "finish" "Scheme"))
+
+;; The results hold on to their simulations, so no case reuses another's memory.
+(define results
+  (filter-map (lambda (entry)
+                (and (member (first entry) chosen) (cons (first entry) (apply time-case entry))))
+              table))
+
+(define (result name key)
+  (assq-ref (assoc-ref results name) key))
+
+(define (ran? . names)
+  (every (lambda (name) (member name chosen)) names))
+
+(when (ran? "flag")
+  (report! 'flag-bytes-per-cell (round (/ (result "flag" 'bytes) 1. (result "flag" 'cells)))))
+(when (ran? "fluid-512" "fluid-1620")
+  (report! 'cost-1620-over-512 (/ (result "fluid-1620" 'cost) (result "fluid-512" 'cost))))
+(when (ran? "discs-100" "discs-1024")
+  (report! 'cost-per-disc-1024-over-100 (/ (result "discs-1024" 'cost) (result "discs-100" 'cost)))
+  (report! 'megabytes-for-1024-discs (round (/ (result "discs-1024" 'bytes) 1e6))))
+(when (ran? "soft-disc")
+  (set-threads! 1)
+  (let* ((sim (soft-disc))
+         (start (now))
+         (own (begin (while (< (simulation-time sim) 5) (step-toward! sim 5))
+                     (/ (- (now) start) 5)))
+         (peer (if (string-null? lbrmt) 22 (lbrmt-seconds-per-unit-time lbrmt))))
+    (report! 'soft-disc-seconds-per-unit-time own)
+    (report! (if (string-null? lbrmt) 'recorded-lbrmt-seconds 'lbrmt-seconds) peer)
+    (report! 'times-lbrmt (/ peer own))))

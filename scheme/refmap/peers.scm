@@ -1,0 +1,73 @@
+;;; For the benchmark: timing other programs, and weighing this one.
+;;;
+;;; A peer runs on one thread in a temporary folder, and is stopped as soon as it has
+;;; printed enough.
+
+(define-module (refmap peers)
+  #:use-module (ice-9 match)
+  #:use-module (ice-9 popen)
+  #:use-module (ice-9 rdelim)
+  #:use-module (ice-9 regex)
+  #:use-module (srfi srfi-1)
+  #:use-module (refmap check)
+  #:export (incrmt-seconds-per-step
+            lbrmt-seconds-per-unit-time
+            resident-bytes))
+
+(define (call-with-peer name program arguments files proc)
+  "Run PROGRAM, given as the parameter NAME, with ARGUMENTS in a folder whose subfolder sims
+holds FILES.  Call PROC with a procedure that waits for a line that matches a regular
+expression, and returns the match."
+  (unless (and (absolute-file-name? program) (access? program X_OK))
+    (fail #f "~a must be the absolute path of a program, not ~s" name program))
+  (let ((folder (mkdtemp (in-vicinity (or (getenv "TMPDIR") "/tmp") "refmap-peer-XXXXXX"))))
+    (mkdir (in-vicinity folder "sims"))
+    (for-each (lambda (file) (copy-file file (string-append folder "/sims/" (basename file)))) files)
+    (let* ((port (apply open-pipe* OPEN_READ "sh" "-c"
+                        "cd \"$1\" && shift && echo $$ && OMP_NUM_THREADS=1 exec stdbuf -oL \"$@\""
+                        "sh" folder program arguments))
+           (process (string->number (read-line port))))
+      (define (await pattern)
+        (match (read-line port)
+          ((? eof-object?) (fail #f "~a stopped before it could be timed" program))
+          (line (or (string-match pattern line) (await pattern)))))
+      (dynamic-wind
+        noop
+        (lambda () (proc await))
+        (lambda ()
+          (kill process SIGKILL)
+          (close-pipe port)
+          (system* "rm" "-r" folder))))))
+
+(define (incrmt-seconds-per-step program arguments)
+  "Return the seconds that a step takes in the fourth frame of IncRMT's ftest, the file PROGRAM,
+run with ARGUMENTS.  In earlier frames the fluid is nearly still, and its solver is quicker."
+  (call-with-peer "incrmt" program arguments '()
+                  (lambda (await)
+                    (let ((frame (await "Output frame 4 \\[([0-9]+), ([0-9.]+) s")))
+                      (/ (string->number (match:substring frame 2))
+                         (string->number (match:substring frame 1)))))))
+
+(define (lbrmt-seconds-per-unit-time program)
+  "Return the seconds that LBRMT's sim_fsi, the file PROGRAM in its build folder, takes for a
+unit of time of its soft disc in a cavity."
+  (let ((settings (in-vicinity (dirname (dirname program)) "sims/fsi_ldc.cfg"))
+        (frames 6))                     ;each is 400 steps of 1/2400
+    (unless (file-exists? settings)
+      (fail #f "lbrmt must be build/sim_fsi in LBRMT's folder, but there is no ~a" settings))
+    (call-with-peer "lbrmt" program '("sims/fsi_ldc.cfg") (list settings)
+                    (lambda (await)
+                      (await "Output 1 done")
+                      (let ((start (get-internal-real-time)))
+                        (await (simple-format #f "Output ~a done" (+ 1 frames)))
+                        (/ (- (get-internal-real-time) start) 1. internal-time-units-per-second))))))
+
+(define (resident-bytes)
+  "Return the bytes of memory that this process has resident, after a collection."
+  (gc)
+  (call-with-input-file "/proc/self/status"
+    (lambda (port)
+      (let next ((words '()))
+        (if (and (pair? words) (equal? (first words) "VmRSS:"))
+            (* 1024 (string->number (second words)))
+            (next (string-tokenize (read-line port))))))))
