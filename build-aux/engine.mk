@@ -131,7 +131,7 @@ TESTS += tests/arguments.scm tests/bodies.scm tests/flow.scm
 EXTRA_DIST += tests/engine.scm
 
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
-dist_experiment_DATA += experiments/benchmark.scm
+dist_experiment_DATA += experiments/benchmark.scm experiments/surface-offset.scm
 
 # `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag"`; each is optional.
 CASES = all

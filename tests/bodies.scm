@@ -176,17 +176,11 @@
     (test-close "to the shape asked for" 0.24
                 (match (probe-position probe) ((x y) (sqrt (+ (* x x) (* y y))))) #:relative 0.02)))
 
-;;; In Couette flow over a layer, the velocity extrapolates to zero at the effective surface.
-
 (define (surface-offset interface)
-  (let ((sim (make-simulation (make-grid #:x '(0 1/8) #:y '(0 1) #:cells '(4 32)
-                                         #:bottom 'no-slip #:top (imposed-velocity '(1 0)))
-                              #:viscosity 0.02 #:interface interface
-                              #:velocity (lambda (_x y) (list (max 0 (/ (- y 0.32) 0.68)) 0)))))
-    (add-solid! sim (lambda (_X Y) (- Y 0.32)) #:shear-modulus 50)
-    (advance! sim 5)
-    (let ((low (sample sim 'u 0 0.7)) (high (sample sim 'u 0 0.9)))
-      (* 32 (- 0.7 (/ (* low 0.2) (- high low)) 0.32)))))
+  (with-temporary-folder
+   (run-command (list "refmap" "run" "surface-offset" "shear-modulus=50" "positions=1"
+                      (simple-format #f "interface=~a" interface) "--output" "run"))
+   (assq-ref (dataset-results "run/surface-offset.nc") 'offset)))
 
 (test-at-most "the sharp interface halves the thickening of a stiff body"
               (/ (surface-offset 'paper) 2) (abs (surface-offset 'sharp)))

@@ -38,8 +38,7 @@ bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
         FOR_EACH_VEC (i, box)
             store(flow->iterated.work.residual + i + j * grid->stride,
                   load(q + i + j * grid->stride));
-    const struct tolerance tolerance = {flow_round_off(flow),
-                                        step->mac};
+    const struct tolerance tolerance = {flow_round_off(flow), step->mac};
     if (!iteration_solve(&flow->iterated.work, &problem, flow->team, tolerance, q))
         return false;
     fill_cell_ghosts(grid, flow->team, flow->mac.conditions, q);

@@ -59,11 +59,11 @@ struct density_map {
 
 struct flow_step {
     double dt;
-    bool implicit;         /* viscosity by Crank and Nicolson's rule instead of Euler's */
-    double uniform[AXES];  /* the acceleration of plain fluid by body forces */
-    double foresight;      /* the new pressure is expected to be p + foresight (p - earlier p) */
-    double leniency;       /* the share of the old velocity's divergence that is left in */
-    double mac, nodal; /* the factors of the two projections */
+    bool implicit;        /* viscosity by Crank and Nicolson's rule instead of Euler's */
+    double uniform[AXES]; /* the acceleration of plain fluid by body forces */
+    double foresight;     /* the new pressure is expected to be p + foresight (p - earlier p) */
+    double leniency;      /* the share of the old velocity's divergence that is left in */
+    double mac, nodal;    /* the factors of the two projections */
     struct density_map density;
     /* Within the region, the whole acceleration at the start of the step. */
     const struct region *region;

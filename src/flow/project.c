@@ -301,8 +301,7 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
             blend_expected(&p, flow->potential, lightest, 1 - lightest);
     } else {
         blend_expected(&p, expected, 0, 1);
-        converged = iterate(&p, expected, step->nodal,
-                            flow->next_speed);
+        converged = iterate(&p, expected, step->nodal, flow->next_speed);
         blend_expected(&p, flow->potential, 1, 1);
     }
     if (p.leniency > 0) {

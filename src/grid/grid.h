@@ -52,9 +52,11 @@ INLINE ptrdiff_t index_clamp(ptrdiff_t k, ptrdiff_t low, ptrdiff_t high)
     return index_min(index_max(k, low), high);
 }
 
-/* K modulo N, never negative. */
+/* K modulo N, which is positive; never negative. */
 INLINE ptrdiff_t wrap(ptrdiff_t k, ptrdiff_t n)
 {
+    if (n <= 0)
+        __builtin_unreachable();
     return k >= 0 && k < n ? k : (k % n + n) % n;
 }
 

@@ -9,7 +9,7 @@ static struct samples to_samples(SCM lattice, SCM coarse)
 {
     struct samples samples = {0};
     for (enum axis axis = X; axis < AXES; axis++) {
-        const SCM count = scm_list_ref(scm_car(lattice), scm_from_uint(axis));
+        SCM count = scm_list_ref(scm_car(lattice), scm_from_uint(axis));
         samples.lattice.count[axis] = (ptrdiff_t)scm_to_signed_integer(count, 2, INT32_MAX);
         samples.lattice.origin[axis] = to_point(scm_cadr(lattice)).at[axis];
         samples.lattice.spacing[axis] = to_point(scm_caddr(lattice)).at[axis];
@@ -30,8 +30,7 @@ static SCM from_indices(const index_list *indices)
 static SCM unresolved_squares(SCM lattice, SCM coarse)
 {
     struct samples samples = to_samples(lattice, coarse);
-    const SCM squares =
-        samples_choose_squares(&samples) ? from_indices(&samples.squares) : SCM_BOOL_F;
+    SCM squares = samples_choose_squares(&samples) ? from_indices(&samples.squares) : SCM_BOOL_F;
     free(samples.squares.items);
     return squares;
 }
@@ -53,7 +52,7 @@ static SCM make_table(SCM lattice, SCM coarse, SCM fine)
                       samples.squares.count * SQUARE_SAMPLES == count &&
                       shape_create(shape, &samples);
     free(samples.squares.items);
-    const SCM table = shape ? scm_from_pointer(shape, finalize_shape) : SCM_BOOL_F;
+    SCM table = shape ? scm_from_pointer(shape, finalize_shape) : SCM_BOOL_F;
     if (made)
         scm_gc_register_allocation(2 * lattice_size(&shape->table) * sizeof(double));
     return made ? table : SCM_BOOL_F;
@@ -93,7 +92,7 @@ static SCM add_solid(SCM handle, SCM table, SCM options)
 {
     struct shape *shape = to_shape(table);
     const size_t size = lattice_size(&shape->coarse);
-    const SCM spans = option(options, "spans");
+    SCM spans = option(options, "spans");
     struct solid_description description = {
         .modulus = scm_to_double(option(options, "modulus")),
         .density = scm_to_double(option(options, "density")),

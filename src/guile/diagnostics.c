@@ -12,8 +12,8 @@ static SCM field(SCM handle, SCM number)
     struct sim *sim = to_sim(handle);
     const enum field which = (enum field)to_index(number, FIELD_KINDS);
     const struct box box = field_extent(&sim->grid, which);
-    const SCM shape = scm_list_2(scm_from_ssize_t(box.high[Y]), scm_from_ssize_t(box.high[X]));
-    const SCM array = scm_make_typed_array(scm_from_utf8_symbol("f64"), SCM_UNSPECIFIED, shape);
+    SCM shape = scm_list_2(scm_from_ssize_t(box.high[Y]), scm_from_ssize_t(box.high[X]));
+    SCM array = scm_make_typed_array(scm_from_utf8_symbol("f64"), SCM_UNSPECIFIED, shape);
     double *out = to_doubles(scm_shared_array_root(array), (size_t)(box.high[X] * box.high[Y]));
     return sim_field(sim, which, box, out) ? array : SCM_BOOL_F;
 }
@@ -106,7 +106,7 @@ static SCM probe_series(SCM handle, SCM number, SCM column)
 {
     const struct probe *probe = to_probe(handle, number);
     const size_t which = to_index(column, 1 + AXES);
-    const SCM series = new_doubles(probe->history.count);
+    SCM series = new_doubles(probe->history.count);
     double *out = to_doubles(series, probe->history.count);
     for (size_t k = 0; k < probe->history.count; k++) {
         const struct record *record = &probe->history.items[k];
@@ -119,8 +119,8 @@ static SCM tracer_positions(SCM handle)
 {
     const struct sim *sim = to_sim(handle);
     const size_t count = sim->tracers.count;
-    const SCM shape = scm_list_2(scm_from_size_t(count), scm_from_int(AXES));
-    const SCM array = scm_make_typed_array(scm_from_utf8_symbol("f64"), SCM_UNSPECIFIED, shape);
+    SCM shape = scm_list_2(scm_from_size_t(count), scm_from_int(AXES));
+    SCM array = scm_make_typed_array(scm_from_utf8_symbol("f64"), SCM_UNSPECIFIED, shape);
     if (count > 0)
         memcpy(to_doubles(scm_shared_array_root(array), AXES * count), sim->tracers.items,
                count * sizeof(struct point));

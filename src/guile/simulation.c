@@ -27,7 +27,7 @@ static SCM make_simulation(SCM options)
         .sharp = scm_is_true(option(options, "sharp?")),
         .track_losses = scm_is_true(option(options, "track-losses?"))};
     for (enum axis axis = X; axis < AXES; axis++) {
-        const SCM cells = scm_list_ref(option(options, "cells"), scm_from_uint(axis));
+        SCM cells = scm_list_ref(option(options, "cells"), scm_from_uint(axis));
         grid.cells[axis] = (ptrdiff_t)scm_to_signed_integer(cells, 2, LONGEST_AXIS);
         grid.origin[axis] = to_point(option(options, "origin")).at[axis];
         grid.spacing[axis] = to_point(option(options, "spacing")).at[axis];
@@ -149,7 +149,7 @@ static SCM save(SCM handle, SCM number)
 {
     const enum part part = (enum part)to_index(number, PARTS);
     const size_t count = sim_save(to_sim(handle), part, NULL);
-    const SCM numbers = new_doubles(count);
+    SCM numbers = new_doubles(count);
     sim_save(to_sim(handle), part, to_doubles(numbers, count));
     return numbers;
 }
@@ -158,7 +158,7 @@ static SCM restore(SCM handle, SCM vectors)
 {
     struct saved parts[PARTS];
     for (enum part part = PART_CLOCK; part < PARTS; part++) {
-        const SCM vector = scm_list_ref(vectors, scm_from_uint(part));
+        SCM vector = scm_list_ref(vectors, scm_from_uint(part));
         parts[part].count = scm_c_bytevector_length(vector) / sizeof(double);
         parts[part].numbers = to_doubles(vector, parts[part].count);
     }

@@ -272,7 +272,8 @@ static void substitute_strips(const void *context, struct piece strips)
 
 void direct_finish(const struct direct *solver, const struct team *team, double *field)
 {
-    const struct solving solving = {solver, field};
+    struct solving solving = {.solver = solver};
+    solving.field = field;
     team_loop(team, solver->transform.width, 8 * WIDEST, couple_modes, &solving);
     team_loop(team, solver->strips, 1, substitute_strips, &solving);
 }

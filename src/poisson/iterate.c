@@ -184,7 +184,8 @@ static void turn_rows(const void *context, struct piece rows)
 bool iteration_solve(struct iteration *work, const struct variable_problem *problem,
                      const struct team *team, struct tolerance tolerance, double *x)
 {
-    struct operands o = {.problem = problem, .team = team, .work = work, .x = x};
+    struct operands o = {.problem = problem, .team = team, .work = work};
+    o.x = x;
     double norm = advance(o, 0);
     const double enough =
         fmax(tolerance.negligible, tolerance.reduction * tolerance.reduction * norm);

@@ -189,7 +189,8 @@ static void run_part(struct tape *tape, struct sim *sim, enum part part)
 
 size_t sim_save(struct sim *sim, enum part part, double *out)
 {
-    struct tape tape = {.pass = WRITE, .out = out, .length = SIZE_MAX};
+    struct tape tape = {.pass = WRITE, .length = SIZE_MAX};
+    tape.out = out;
     run_part(&tape, sim, part);
     return tape.position;
 }

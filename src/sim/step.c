@@ -70,7 +70,9 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
     } else if (densities.greatest > ONE_SOLVE_RATIO * densities.least) {
         step.nodal = 0.1;
-        step.mac = densities.least < 1 ? 0.01 : densities.greatest > UNIFORM_MAC_RATIO ? 0.1 : ONE_SOLVE;
+        step.mac = densities.least < 1                      ? 0.01
+                   : densities.greatest > UNIFORM_MAC_RATIO ? 0.1
+                                                            : ONE_SOLVE;
     }
     return step;
 }
