@@ -54,7 +54,10 @@
 (run! sim #:until until #:output "swimmer.nc" #:every every
       #:hooks (list (at-every 1/20 note-speeds!)))
 
-(report! 'distance (size (map - (solid-centroid swimmer) start)))
+(define displacement (map - (solid-centroid swimmer) start))
+
+(report! 'distance (size displacement))
+(report! 'rise (cadr displacement))
 ;; On the length, and the greatest speed of either probe or of the body as a whole.
 (report! 'reynolds-number (/ (* point-speed 0.5) viscosity))
 (report! 'body-reynolds-number (/ (* body-speed 0.5) viscosity))
