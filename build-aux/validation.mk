@@ -9,6 +9,8 @@ dist_experiment_DATA += \
   experiments/soft-disc.scm \
   experiments/swimmer.scm
 
+dist_doc_DATA += doc/validation.md
+
 QUICK_VALIDATIONS = \
   tests/exact-flows.scm \
   tests/forces.scm \
@@ -18,10 +20,14 @@ QUICK_VALIDATIONS = \
 
 LONG_VALIDATIONS = \
   tests/validate/cantilever.scm \
+  tests/validate/convergence.scm \
   tests/validate/cylinder.scm \
   tests/validate/energy.scm \
   tests/validate/flags.scm \
-  tests/validate/soft-disc.scm
+  tests/validate/fsi2.scm \
+  tests/validate/soft-disc.scm \
+  tests/validate/squares.scm \
+  tests/validate/swimmer.scm
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/reference-tables.scm tests/shipped.scm
