@@ -178,9 +178,10 @@
 
 (define (surface-offset interface)
   (with-temporary-folder
-   (run-command (list "refmap" "run" "surface-offset" "shear-modulus=50" "positions=1"
-                      (simple-format #f "interface=~a" interface) "--output" "run"))
-   (assq-ref (dataset-results "run/surface-offset.nc") 'offset)))
+   (let ((output (command-output
+                  (run-command (list "refmap" "run" "surface-offset" "shear-modulus=50" "positions=1"
+                                     (simple-format #f "interface=~a" interface))))))
+     (string->number (second (member "=" (string-tokenize output)))))))
 
 (test-at-most "the sharp interface halves the thickening of a stiff body"
               (/ (surface-offset 'paper) 2) (abs (surface-offset 'sharp)))

@@ -147,6 +147,6 @@
      (test-at-most (simple-format #f "the quick projection at a density ratio of ~a" density) 3e-3
                    (max (distance (field quick 'u) (field exact 'u))
                         (distance (field quick 'v) (field exact 'v))))))
- '(0.01 0.16 3 6.4 20 100 1000))
+ '(0.01 0.16 0.3 3 6.4 20 100 1000))
 
 (test-end "flow")

@@ -14,6 +14,7 @@ enum {
 /* Up to these ratios of densities, each projection is close enough after one solve: together they
  * leave the velocity within 3e-3 of the converged one even on a grid of 64 x 64. */
 static const double ONE_SOLVE_RATIO = 6.5;
+static const double ONE_SOLVE_LIGHTEST = 0.3;
 static const double UNIFORM_MAC_RATIO = 20;
 
 struct densities {
@@ -68,7 +69,8 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm) {
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
-    } else if (densities.greatest > ONE_SOLVE_RATIO * densities.least) {
+    } else if (densities.greatest > ONE_SOLVE_RATIO * densities.least ||
+               densities.least < ONE_SOLVE_LIGHTEST) {
         step.nodal = 0.1;
         step.mac = densities.least < 1                      ? 0.01
                    : densities.greatest > UNIFORM_MAC_RATIO ? 0.1
