@@ -117,6 +117,7 @@ bool transform_create(struct transform *t, enum location location, enum conditio
     t->modes = n;
     t->width = round_up(t->points, LANES);
     t->length = location == NODES && low == high && low != WRAPPED ? 2 * n : n;
+    t->symmetric = low == WRAPPED || (low == NEUMANN && (location == NODES) == (high == NEUMANN));
     t->fft = fft_create(t->length);
     t->angle = aligned_zeros((size_t)t->width, sizeof(double));
     t->norm = aligned_zeros((size_t)t->width, sizeof(double));
@@ -222,6 +223,7 @@ void transform_rows(const struct transform *t, enum direction direction, double 
     if (count < BATCH)
         memset(spare_row, 0, (size_t)t->width * sizeof *spare_row);
 
+    direction = t->symmetric ? TO_MODES : direction;
     const struct taps *in = &t->in[direction];
     const struct taps *out = &t->out[direction];
     const ptrdiff_t overwritten = in->per_entry == 1 && t->length <= t->modes ? t->length : 0;

@@ -30,6 +30,7 @@ struct transform {
     double *angle;    /* of each mode, per cell */
     double *norm;     /* its sum of squares, an end node counting half */
     ptrdiff_t length; /* of the Fourier transform */
+    bool symmetric;   /* whether V is; both ways then take the quicker taps of TO_MODES */
     struct fft *fft;
     struct taps in[DIRECTIONS], out[DIRECTIONS];
 };
