@@ -6,8 +6,21 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <time.h>
 
 enum { PATIENT_SPINS = 2000 }; /* before a waiting thread offers its core to another */
+
+/* Threads that wait for each other are slower than one if they have to share cores with other work.
+ * So the processor time that they get is measured over trials, and after a poor trial only as many
+ * are used as had a core, for a while. */
+static const double TRIAL_SECONDS = 0.1;
+static const double CROWDED_SECONDS = 2;
+
+struct crowding {
+    double elapsed, processor; /* seconds, in the present trial */
+    double until;
+    int threads; /* to use until then */
+};
 
 struct counter {
     _Alignas(64) atomic_ptrdiff_t value; /* on a cache line of its own */
@@ -19,6 +32,7 @@ struct dispatch {
     job *body;
     const void *context;
     ptrdiff_t count, grain; /* a grain of zero stands for team_all */
+    struct crowding crowding;
     struct counter arrived, round;
     struct counter taken[]; /* the pieces handed out from each thread's block */
 };
@@ -118,17 +132,24 @@ void team_all(const struct team *team, job *body, const void *context)
     team_loop(team, 1, 0, body, context);
 }
 
-void team_gather(const struct team *team, void (*work)(void *context), void *context)
+static double seconds_on(clockid_t clock)
+{
+    struct timespec now = {0, 0};
+    (void)clock_gettime(clock, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* Returns the processor time that the threads got. */
+static double work_together(const struct team *team, int size, void (*work)(void *context),
+                            void *context)
 {
     struct dispatch *dispatch = team->dispatch;
-    if (team->size == 1) {
-        work(context);
-        return;
-    }
-#pragma omp parallel num_threads(team->size)
+    double processor = 0;
+#pragma omp parallel num_threads(size) reduction(+ : processor)
     {
         const int threads = omp_get_num_threads();
         const int rank = omp_get_thread_num();
+        processor -= seconds_on(CLOCK_THREAD_CPUTIME_ID);
         if (rank == 0) {
             dispatch->threads = threads;
             work(context);
@@ -140,8 +161,32 @@ void team_gather(const struct team *team, void (*work)(void *context), void *con
                 meet(dispatch, threads);
             }
         }
+        processor += seconds_on(CLOCK_THREAD_CPUTIME_ID);
     }
     dispatch->threads = 1;
+    return processor;
+}
+
+void team_gather(const struct team *team, void (*work)(void *context), void *context)
+{
+    struct crowding *crowding = &team->dispatch->crowding;
+    const double start = seconds_on(CLOCK_MONOTONIC);
+    const int size = start < crowding->until ? crowding->threads : team->size;
+    if (size == 1) {
+        work(context);
+        return;
+    }
+    crowding->processor += work_together(team, size, work, context);
+    const double end = seconds_on(CLOCK_MONOTONIC);
+    crowding->elapsed += end - start;
+    if (crowding->elapsed < TRIAL_SECONDS)
+        return;
+    const double cores = crowding->processor / crowding->elapsed;
+    crowding->processor = crowding->elapsed = 0;
+    if (cores < 0.8 * size) {
+        crowding->threads = cores < 1 ? 1 : (int)cores;
+        crowding->until = end + CROWDED_SECONDS;
+    }
 }
 
 double team_total(const struct team *team, ptrdiff_t rows)

@@ -41,7 +41,8 @@ struct team {
 bool team_resize(struct team *team, const struct grid *grid, int size, size_t scratch_doubles);
 void team_free(struct team *team);
 
-/* Calls WORK with the team standing by.  Outside this, one thread runs every loop. */
+/* Calls WORK with the team standing by, or as much of it as the machine has had room for lately.
+ * Outside this, one thread runs every loop. */
 void team_gather(const struct team *team, void (*work)(void *context), void *context);
 
 /* Runs a loop from 0 to COUNT in pieces of GRAIN.  Each thread starts on an equal block of them,
