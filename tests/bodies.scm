@@ -165,6 +165,16 @@
     (test-close "a solid is carried over cells that are not square" '(1.6 0.9)
                 (probe-position probe) #:absolute 1e-4)))
 
+(test-group "a clamped beam does not feel the periodic seam"
+  (define (tip-shift x)
+    (let* ((sim (still 48 #:velocity '(0 0.5)))
+           (beam (add-solid! sim (capsule x 0.01 (+ x 0.6) 0.01 0.11) #:shear-modulus 2))
+           (tip (add-probe! beam (+ x 0.6) 0.01)))
+      (add-obstacle! sim (circle x 0.01 0.23))
+      (step! sim 30)
+      (map - (probe-position tip) (list x 0))))
+  (test-close "at the obstacle's rim" (tip-shift -0.21) (tip-shift 0.79) #:absolute 1e-9))
+
 (let* ((sim (still 64))
        (solid (add-solid! sim (circle 0 0 0.3) #:shear-modulus 4))
        (probe (add-probe! solid 0.2 0)))

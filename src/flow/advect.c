@@ -121,12 +121,16 @@ void flow_edge_velocities(const struct flow *flow, enum axis axis, ptrdiff_t i, 
     }
 }
 
-void flow_seal_cell(struct flow *flow, ptrdiff_t cell)
+void flow_seal_cell(struct flow *flow, ptrdiff_t i, ptrdiff_t j)
 {
+    const struct grid *grid = flow->grid;
     const double *q = flow->potential;
-    for (enum axis axis = X; axis < AXES; axis++) {
-        const ptrdiff_t across = axis_step(axis, flow->grid->stride);
-        for (ptrdiff_t at = cell; at <= cell + across; at += across)
-            flow->edge[axis][at] = (q[at] - q[at - across]) / flow->grid->spacing[axis];
-    }
+    for (enum axis axis = X; axis < AXES; axis++)
+        for (ptrdiff_t end = 0; end < 2; end++) {
+            const ptrdiff_t at =
+                fold_index(grid, X, i + (axis == X ? end : 0), axis == X) +
+                fold_index(grid, Y, j + (axis == Y ? end : 0), axis == Y) * grid->stride;
+            flow->edge[axis][at] =
+                (q[at] - q[at - axis_step(axis, grid->stride)]) / grid->spacing[axis];
+        }
 }

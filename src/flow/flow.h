@@ -110,8 +110,9 @@ bool flow_make_solenoidal(struct flow *flow, const struct density_map *density);
 void flow_edge_velocities(const struct flow *flow, enum axis axis, ptrdiff_t i, ptrdiff_t j,
                           ptrdiff_t count, double scale, double *restrict out);
 
-/* Likewise in time: stops the flow through the four edges of the cell at index CELL. */
-void flow_seal_cell(struct flow *flow, ptrdiff_t cell);
+/* Likewise in time: stops the flow through the four edges of cell (I, J), for
+ * flow_edge_velocities. */
+void flow_seal_cell(struct flow *flow, ptrdiff_t i, ptrdiff_t j);
 
 /* For the stages' own use. */
 struct flow_task {

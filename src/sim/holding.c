@@ -29,7 +29,7 @@ void hold_edges(struct sim *sim)
     for (size_t k = 0; k < sim->obstacles.count && sim->solids.count > 0; k++)
         FOR_EACH_HELD (cell, sim->obstacles.items[k])
             if (isinf(cell->drag))
-                flow_seal_cell(&sim->flow, cell->index);
+                flow_seal_cell(&sim->flow, cell->at[X], cell->at[Y]);
 }
 
 void hold_velocity(struct sim *sim, double dt)
