@@ -7,7 +7,7 @@
 ;; Of (test rates paper-rates), with the rates in the order of the dataset's norms.
 (define table
   (with-temporary-folder
-    (run-experiment "convergence" "reference=840")
+    (run-experiment "convergence" "reference=720")
     (apply zip (map (lambda (name) (array->list (dataset-ref "convergence/convergence.nc" name)))
                     '(test rate paper-rate)))))
 
