@@ -9,9 +9,9 @@
 ;;; starts at full speed and the beam with a kick, to reach the limit cycle sooner.
 ;;;
 ;;; The interface is sharp, because the paper's extra viscosity damps so slender a beam
-;;; until it does not flap.  The default has only four cells across the beam.  For eight:
+;;; until it does not flap.  The default has only four cells across the beam.  For six:
 ;;;
-;;;     refmap run fsi2 resolution=40
+;;;     refmap run fsi2 resolution=30
 
 (use-modules (refmap))
 

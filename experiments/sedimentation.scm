@@ -11,7 +11,7 @@
 
 (use-modules (refmap) (ice-9 match) (srfi srfi-1))
 
-(define-param cells 256 "cells along each side")
+(define-param cells 200 "cells along each side")
 (define-param until 25 "end time")
 (define-param squares 40 "number of squares")
 (define-param seed 1 "whole number that picks their sizes, places and spins")

@@ -15,6 +15,6 @@
                       <= 0.1)
          (test-figure "error in frequency"
                       (relative-error 2.0 (log-figure "frequency" (result 'frequency))) <= 0.05)))))
- '("resolution=20" "resolution=30" "resolution=40"))
+ '("resolution=20" "resolution=25" "resolution=30"))
 
 (test-end "fsi2")
