@@ -13,10 +13,10 @@
 (use-modules (refmap))
 
 (define-param aspect '(20 10 5) "the flags, by L / h; each has K_B = 0.02 h / L")
-(define-param re '(200 750 3000) "Reynolds numbers")
+(define-param re '(300 1500) "Reynolds numbers")
 (define-param mass-ratio '(0.08 0.2 0.32) "mass ratios")
-(define-param resolution 0 "cells per flag length; 0 for 64, 48 or 32 as the flag is thicker")
-(define-param until 40 "end time of each run")
+(define-param resolution 0 "cells per flag length; 0 for 96, 48 or 32 as the flag is thicker")
+(define-param until 30 "end time of each run")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #t "stop each run once its amplitude has settled or died away")
 (define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
@@ -25,7 +25,7 @@
 
 (define (cells-per-length aspect)
   (cond ((positive? resolution) resolution)
-        ((> aspect 10) 64)
+        ((> aspect 10) 96)
         ((> aspect 5) 48)
         (else 32)))
 
