@@ -11,7 +11,7 @@
 (define-param cases "all" "names of the cases to time, with spaces between, or all")
 (define-param incrmt "" "absolute path of IncRMT's ftest")
 (define-param lbrmt "" "absolute path of LBRMT's sim_fsi")
-(define-param seconds 3 "for which to time each case")
+(define-param seconds 5 "for which to time each case")
 (define-param team 2 "threads to compare with one")
 
 (define pi (acos -1))
@@ -35,7 +35,7 @@
          (body (add-solid! sim (capsule -0.25 0 0.25 0 0.026) #:shear-modulus 10 #:density 4))
          (curvature (/ (log 2.2) 0.021)))
     (add-actuator! body (capsule -0.14 0 0.14 0 0.021)
-                   (lambda (_X Y t) (stretch (exp (* curvature Y (expt (sin (* pi t 1/4)) 8))))))
+                   (lambda (_X Y t) (stretch (exp (* curvature Y (expt (sin (* pi t 0.25)) 8))))))
     sim))
 
 (define (flag)
