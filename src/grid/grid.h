@@ -117,6 +117,12 @@ INLINE struct point grid_point(const struct grid *grid, ptrdiff_t i, ptrdiff_t j
     return (struct point){{grid_centre(grid, X, i), grid_centre(grid, Y, j)}};
 }
 
+/* The index in a field of cell (I, J), or of its image in the first period. */
+INLINE ptrdiff_t grid_index(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    return wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride;
+}
+
 INLINE double grid_cell_area(const struct grid *grid)
 {
     return grid->spacing[X] * grid->spacing[Y];

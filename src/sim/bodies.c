@@ -32,7 +32,7 @@ static void blend_velocity(struct sim *sim, const struct solid *solid, const dou
             const double share = mass / (mass + (1 - fraction) * sim->settings.density);
             const double *own =
                 velocities + AXES * (i - first[X] + (j - first[Y]) * lattice->count[X]);
-            const ptrdiff_t at = wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride;
+            const ptrdiff_t at = grid_index(grid, i, j);
             for (enum axis c = X; c < AXES; c++)
                 sim->flow.velocity[c][at] += share * (own[c] - sim->flow.velocity[c][at]);
         }

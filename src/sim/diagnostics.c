@@ -105,11 +105,6 @@ double solid_strain_energy(const struct solid *solid)
     return solid->modulus * grid_cell_area(grid) * lane_sum(energy) / SIDES;
 }
 
-static ptrdiff_t grid_index(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
-{
-    return wrap(i, grid->cells[X]) + wrap(j, grid->cells[Y]) * grid->stride;
-}
-
 struct motion sim_solid_motion(const struct sim *sim, const struct solid *solid)
 {
     const struct grid *grid = &sim->grid;

@@ -29,11 +29,8 @@ static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
             obstacle->area += area;
             for (enum axis c = X; c < AXES; c++)
                 moment.at[c] += area * grid_point(grid, i, j).at[c];
-            const struct held_cell cell = {wrap(i, grid->cells[X]) +
-                                               wrap(j, grid->cells[Y]) * grid->stride,
-                                           {i, j},
-                                           drag_at(grid, phi, window->stride),
-                                           1};
+            const struct held_cell cell = {
+                grid_index(grid, i, j), {i, j}, drag_at(grid, phi, window->stride), 1};
             if (cell.drag > 0 && !LIST_APPEND(&obstacle->cells, cell))
                 return false;
         }
