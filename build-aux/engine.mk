@@ -55,6 +55,7 @@ ENGINE_FILES = \
   src/solid/strain.c \
   src/solid/strain.h \
   src/solid/stress.c \
+  src/solid/swelling.c \
   src/solid/transport.c \
   src/solid/window.c \
   src/solid/window.h \

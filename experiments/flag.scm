@@ -23,6 +23,7 @@
 (define-param early-stop #f "stop once the amplitude has settled or died away")
 (define-param perturbation 0.2 "first sideways speed of the tip; 0.1 or less gives a growth rate")
 (define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
+(define-param conserve-area #t "give the flag back the area that it loses as it flaps")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
 
 (for-each (lambda (name value)
@@ -37,7 +38,8 @@
   (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1)
                               #:cells (list (* 6 resolution) (* 2 resolution))
                               #:left (imposed-velocity '(1 0)) #:right 'outflow)
-                   #:viscosity (/ 1 re) #:velocity '(1 0) #:interface interface))
+                   #:viscosity (/ 1 re) #:velocity '(1 0) #:interface interface
+                   #:conserve-area? conserve-area))
 (define flag
   (add-solid! sim (capsule 0 0 1 0 (/ h 2)) #:name "flag"
               #:shear-modulus (* 4 rigidity (expt aspect 3)) #:density (* mass-ratio aspect)

@@ -63,7 +63,7 @@ this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory
 (define/keywords (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
                                   (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
                                   (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
-                                  (interface 'paper) track-losses?)
+                                  (interface 'paper) conserve-area? track-losses?)
   "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
 
 VELOCITY is the initial one: a vector, or a procedure of x and y that returns one.
@@ -74,6 +74,7 @@ TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
 variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
 for whichever is faster.  EXTRA-VISCOSITY scales the viscosity that stabilises solids.
 INTERFACE is 'paper, or 'sharp for a narrower blur that thickens bodies less than half as much.
+With CONSERVE-AREA?, solids regain the area that the scheme loses as they bend.
 With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
   (define who 'make-simulation)
   (check who "the grid" grid grid? "a grid, from make-grid")
@@ -89,7 +90,11 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
             (projection . ,(check-choice who #:projection projection '(auto converged)))
             (viscous-scheme . ,(check-choice who #:viscous-scheme viscous-scheme viscous-schemes))
             (interface . ,(check-choice who #:interface interface '(paper sharp)))
-            (track-losses? . ,(check who #:track-losses? track-losses? boolean? "#t or #f"))))
+            (track-losses? . ,(check who #:track-losses? track-losses? boolean? "#t or #f"))
+            ;; Listed only if set, so that checkpoints which do not name it still match.
+            ,@(if (check who #:conserve-area? conserve-area? boolean? "#t or #f")
+                  '((conserve-area? . #t))
+                  '())))
          (velocity (check-vector-or-procedure who #:velocity velocity 'x 'y))
          (options
           `((cells . ,(grid-cells grid))

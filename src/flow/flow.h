@@ -68,6 +68,10 @@ struct flow_step {
     /* Within the region, the whole acceleration at the start of the step. */
     const struct region *region;
     const double *acceleration[AXES];
+    /* Unless NULL, the edge velocities are given this divergence within the region, less its mean
+     * over the grid everywhere. */
+    const double *swelling;
+    double mean_swelling;
 };
 
 /* Prepares a zeroed flow, at rest.  Free it even if this fails. */

@@ -329,6 +329,17 @@ static void finish_x_edges(const struct pipeline *p, ptrdiff_t j, struct results
     }
 }
 
+static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)
+{
+    const struct grid *grid = p->flow->grid;
+    const vec mean = splat(p->step->mean_swelling);
+    for (ptrdiff_t i = 0, end = grid->cells[X]; i < end; i += LANES)
+        accumulate(source + i, -mean);
+    FOR_EACH_RUN (run, p->step->region, j / BLOCK)
+        for (ptrdiff_t i = run->low; i < index_min(run->high, grid->cells[X]); i += LANES)
+            accumulate(source + i, load(p->step->swelling + i + j * grid->stride));
+}
+
 /* Feeds row J to the pipeline; if WANTED, that yields the results of the row below. */
 static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
 {
@@ -353,6 +364,8 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
     }
     if (wanted)
         finish_x_edges(p, j - 1, out);
+    if (wanted && p->step->swelling)
+        add_swelling(p, j - 1, out.source);
     for (ptrdiff_t i = 0; j == grid->cells[Y] && i < grid->cells[X]; i += LANES)
         store(flow->edge[Y] + i + j * grid->stride, p->columns[1 + i / LANES].final_bottom.at[Y]);
 }

@@ -25,6 +25,7 @@ static SCM make_simulation(SCM options)
             (enum viscous_scheme)to_index(option(options, "scheme"), IMPLICIT_SCHEME + 1),
         .converge = scm_is_true(option(options, "converge?")),
         .sharp = scm_is_true(option(options, "sharp?")),
+        .conserve_area = scm_is_true(option(options, "conserve-area?")),
         .track_losses = scm_is_true(option(options, "track-losses?"))};
     for (enum axis axis = X; axis < AXES; axis++) {
         SCM cells = scm_list_ref(option(options, "cells"), scm_from_uint(axis));

@@ -18,7 +18,7 @@ struct settings {
     double extra_viscosity; /* kappa_e */
     double fixed_step;      /* or zero */
     enum viscous_scheme viscous_scheme;
-    bool converge, sharp, track_losses;
+    bool converge, sharp, conserve_area, track_losses;
 };
 
 /* The part of the state that is no field. */

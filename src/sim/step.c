@@ -56,7 +56,9 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .uniform = {uniform.at[X], uniform.at[Y]},
         .density = density_map(sim, densities),
         .region = has_bodies(sim) ? &sim->mixture.region : NULL,
-        .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]}};
+        .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
+        .swelling = has_bodies(sim) && sim->settings.conserve_area ? sim->mixture.swelling : NULL,
+        .mean_swelling = sim->mixture.mean_swelling};
     /* An approximate projection leaves a little divergence.  Removing it all in a step much shorter
      * than the last would take a huge and meaningless pressure. */
     const double usual = fmin(plan.dt, fmax(clock->last_dt, clock->earlier_dt));

@@ -12,7 +12,7 @@
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[] = {BLENDED_FIELDS(mixture), &mixture->pull[X], &mixture->pull[Y]};
+    double **const fields[] = {BLENDED_FIELDS(mixture), &mixture->pull[X], &mixture->pull[Y], &mixture->swelling};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
     if (!mixture->memory || !region_create(&mixture->region, mixture->grid) ||
@@ -126,6 +126,7 @@ static void blend_band(struct mixture *mixture, ptrdiff_t index, double *scratch
     region_index(&mixture->region, index);
     region_index(&mixture->pulled, index);
     band->mass = band_mass(mixture, index);
+    band->swelling = mixture->conserves_area ? mixture_find_swelling(mixture, index) : 0;
 }
 
 static void blend_bands(const void *context, struct piece bands)
@@ -141,16 +142,18 @@ struct fault mixture_blend(struct mixture *mixture, const struct team *team)
     team_loop(team, mixture->region.bands, 1, blend_bands, &mixture);
 
     double mass = 0;
+    double swelling = 0;
     double fastest = 0;
     for (ptrdiff_t band = 0; band < mixture->region.bands; band++) {
         if (mixture->bands[band].fault.kind != NO_FAULT)
             return mixture->bands[band].fault;
         mass += mixture->bands[band].mass;
+        swelling += mixture->bands[band].swelling;
         fastest = fmax(fastest, mixture->bands[band].wave_speed_squared);
     }
-    const struct grid *grid = mixture->grid;
-    mixture->mean_density =
-        mixture->fluid_density + mass / (double)(grid->cells[X] * grid->cells[Y]);
+    const double cells = (double)(mixture->grid->cells[X] * mixture->grid->cells[Y]);
+    mixture->mean_density = mixture->fluid_density + mass / cells;
+    mixture->mean_swelling = swelling / cells;
     mixture->wave_speed = sqrt(fastest);
     return (struct fault){.kind = NO_FAULT};
 }

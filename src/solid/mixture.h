@@ -28,7 +28,7 @@ typedef LIST(struct image) image_list;
 /* One band of the grid: the images in it from left to right, and what was found there. */
 struct band {
     LIST(const struct image *) images;
-    double mass, wave_speed_squared;
+    double mass, swelling, wave_speed_squared;
     struct fault fault;
 };
 
@@ -36,6 +36,7 @@ struct mixture {
     const struct grid *grid;
     const struct blur *blur;
     double fluid_density, fluid_viscosity;
+    bool conserves_area;
 
     struct region region;
     /* On the edges that face along each axis: */
@@ -46,8 +47,9 @@ struct mixture {
     double *excess;       /* density less the fluid's */
     double *pull[AXES];   /* acceleration by tethers */
     struct region pulled; /* where that is not zero */
+    double *swelling;     /* if area is conserved; undefined outside the region */
 
-    double mean_density;
+    double mean_density, mean_swelling;
     double wave_speed; /* of the fastest shear wave */
 
     image_list images;
@@ -55,7 +57,7 @@ struct mixture {
     void *memory;
 };
 
-/* Completes a zeroed mixture whose first four members are set.  Free it even if this fails. */
+/* Completes a zeroed mixture whose first five members are set.  Free it even if this fails. */
 bool mixture_create(struct mixture *mixture);
 void mixture_free(struct mixture *mixture);
 
@@ -78,6 +80,9 @@ void mixture_add_body(struct mixture *mixture, const struct image *image, struct
 
 /* For mixture_blend: renormalises where solids overlap in a band, and adds contact stress. */
 void mixture_add_contacts(struct mixture *mixture, ptrdiff_t band, bool *scratch);
+
+/* For mixture_blend: fills the swelling in a band of the finished region, and returns its sum. */
+double mixture_find_swelling(const struct mixture *mixture, ptrdiff_t index);
 
 /* The part of an image's box in a band, starting at a whole vec. */
 INLINE struct box box_in_band(struct box box, ptrdiff_t band)
