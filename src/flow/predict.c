@@ -7,14 +7,16 @@
  * and each edge takes the upwind one of its two states.  The tangential term v dw/dy is formed from
  * a preliminary upwinding of the first two terms alone.
  *
- * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  It
- * writes the normal velocities to flow->edge; the change of u between a cell's bottom and top to
- * next[X], and of v between its left and right to next[Y]; and the MAC projection's source. */
+ * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  Each
+ * row has a sweep for each axis, which finds the preliminary edges along that axis and with them
+ * completes the edges along the other.  It writes the normal velocities to flow->edge; the change
+ * of u between a cell's bottom and top to next[X], and of v between its left and right to next[Y];
+ * and the MAC projection's source. */
 
 #include "flow/flow.h"
 
+#include "flow/godunov.h"
 #include "grid/memory.h"
-#include "grid/stencil.h"
 
 #include <string.h>
 
@@ -23,40 +25,29 @@ struct row {
     double *at[AXES];
 };
 
-/* A row of preliminary edges: the advecting velocity and the advected one. */
-struct edge_row {
-    double *speed;
-    struct row value;
+/* What is kept of the cells so far, in going along an axis. */
+struct slopes {
+    struct vec2 last;        /* half the second-order slope of the last cells */
+    struct trend next[AXES]; /* of those that come next */
 };
 
-/* An edge: its advecting velocity, and the advected one. */
-struct upwinded {
-    vec speed;
-    struct vec2 value;
-};
-
-/* What a vec of columns hands on from the row below to row j. */
+/* What the sweeps hand on to each other for a vec of columns, about the last row that they saw. */
 struct columns {
-    struct vec2 slope2[2];      /* along y, by the parity of the row */
-    struct vec2 top, final_top; /* the states at the top of the row below */
-    struct upwinded bottom;     /* the preliminary edge at its bottom */
-    struct vec2 final_bottom;
+    struct slopes slopes;               /* along y */
+    struct states vertical, horizontal; /* preliminary */
+    struct vec2 bottom;                 /* the preliminary edge */
+    struct vec2 final_top, final_bottom; /* a state, and an edge */
 };
 
-/* What is kept while row j enters.  Pairs are indexed by the parity of the row. */
 struct pipeline {
     const struct flow *flow;
     const struct flow_step *step;
     struct conditions conditions[AXES];
-    double courant[AXES]; /* dt / h */
-    double stagnant;      /* a speed that has no direction */
-
-    struct columns *columns;      /* from the vec before column 0 */
-    struct row left[2], right[2]; /* preliminary states at a cell's edges */
-    struct row kick[2];           /* a dt / 2, and then the tangential term as well */
-    struct edge_row x_edges;
-    struct row x_slope2;
-    struct row wall;
+    double courant[AXES];    /* dt / h */
+    double stagnant;         /* a speed that has no direction */
+    struct columns *columns; /* from the vec before column 0 */
+    struct row kick;         /* a dt / 2 */
+    struct row wall;         /* the velocity of the bottom or the top */
     double *discard;
 };
 
@@ -70,57 +61,14 @@ INLINE struct vec2 get(struct row row, ptrdiff_t i)
     return (struct vec2){{load(row.at[X] + i), load(row.at[Y] + i)}};
 }
 
-INLINE void put(struct row row, ptrdiff_t i, struct vec2 w)
+static struct row velocity_row(const struct flow *flow, ptrdiff_t j)
 {
-    store(row.at[X] + i, w.at[X]);
-    store(row.at[Y] + i, w.at[Y]);
-}
-
-INLINE struct vec2 add(struct vec2 a, struct vec2 b)
-{
-    return (struct vec2){{a.at[X] + b.at[X], a.at[Y] + b.at[Y]}};
-}
-
-/* Solves the Riemann problem between the states on the LOW and HIGH sides of edges that face along
- * AXIS.  Where neither is upwind, the speed is zero and the value is their mean. */
-INLINE struct upwinded upwind(struct vec2 low, struct vec2 high, enum axis axis, double stagnant)
-{
-    const vec sum = low.at[axis] + high.at[axis];
-    const mask from_low = less(splat(stagnant), vmin(low.at[axis], sum));
-    const mask from_high = less(vmax(high.at[axis], sum), splat(-stagnant));
-    struct upwinded edge;
-    edge.speed = choose(from_low, low.at[axis], keep(from_high, high.at[axis]));
-    UNROLL
-    for (enum axis c = X; c < AXES; c++)
-        edge.value.at[c] = choose(from_low, low.at[c],
-                                  choose(from_high, high.at[c], 0.5 * (low.at[c] + high.at[c])));
-    return edge;
-}
-
-/* KICK minus dt / 2 times the advective term between a cell's LOW and HIGH edges. */
-INLINE struct vec2 shift(struct vec2 kick, struct upwinded low, struct upwinded high,
-                         double courant)
-{
-    const vec travel = (0.25 * courant) * (low.speed + high.speed);
-    UNROLL
-    for (enum axis c = X; c < AXES; c++)
-        kick.at[c] -= travel * (high.value.at[c] - low.value.at[c]);
-    return kick;
-}
-
-INLINE struct upwinded get_edge(struct edge_row row, ptrdiff_t i)
-{
-    return (struct upwinded){load(row.speed + i), get(row.value, i)};
-}
-
-INLINE void put_edge(struct edge_row row, ptrdiff_t i, struct upwinded edge)
-{
-    store(row.speed + i, edge.speed);
-    put(row.value, i, edge.value);
+    const ptrdiff_t start = j * flow->grid->stride;
+    return (struct row){{flow->velocity[X] + start, flow->velocity[Y] + start}};
 }
 
 /* The velocity of a side at the half step. */
-static double wall_velocity(const struct flow *flow, enum side side, enum axis c, ptrdiff_t k)
+INLINE double wall_velocity(const struct flow *flow, enum side side, enum axis c, ptrdiff_t k)
 {
     const enum axis along = other_axis(side_axis(side));
     const ptrdiff_t n = flow->grid->cells[along];
@@ -128,205 +76,199 @@ static double wall_velocity(const struct flow *flow, enum side side, enum axis c
     return 0.5 * (flow->walls.velocity[side][c][k] + flow->next_walls.velocity[side][c][k]);
 }
 
-/* The edge on the bottom or top side: the wall's velocity where given, else the INNER state. */
-INLINE struct upwinded y_side_edge(const struct pipeline *p, enum side side, struct vec2 inner,
-                                   ptrdiff_t i)
+/* An edge on a side takes the WALL's velocity where that is given, and else the inner state. */
+INLINE struct vec2 side_edge(const struct pipeline *p, enum side side, struct states s,
+                             struct vec2 wall)
 {
+    struct vec2 value = side_is_high(side) ? s.low : s.high;
     UNROLL
     for (enum axis c = X; c < AXES; c++)
         if (p->conditions[c].on[side] == DIRICHLET)
-            inner.at[c] = load(p->wall.at[c] + i);
-    return (struct upwinded){inner.at[Y], inner};
+            value.at[c] = wall.at[c];
+    return value;
 }
 
-/* Likewise for the left and right sides of row J.  SHIFT is NULL for preliminary edges. */
-static void set_x_side_edges(const struct pipeline *p, ptrdiff_t j, const struct row *shift,
-                             struct row edges)
+/* The vec of edges from I that face along y, which lie on SIDE unless that is SIDES. */
+INLINE struct vec2 y_edge(const struct pipeline *p, enum side side, ptrdiff_t i, struct states s)
 {
-    const ptrdiff_t nx = p->flow->grid->cells[X];
-    for (enum side side = LEFT; side <= RIGHT && p->conditions[X].on[LEFT] != WRAPPED; side++) {
-        const ptrdiff_t inner = side == LEFT ? 0 : nx - 1;
-        const struct row state = side == LEFT ? p->left[j & 1] : p->right[j & 1];
+    return side == SIDES ? upwind(s, Y, p->stagnant) : side_edge(p, side, s, get(p->wall, i));
+}
+
+/* The left and the right side in one row: the edges that they lie on, and their velocity. */
+struct ends {
+    ptrdiff_t edge[2];
+    struct point velocity[2];
+};
+
+static struct ends ends_of_row(const struct flow *flow, ptrdiff_t j)
+{
+    struct ends ends = {.edge = {INT32_MIN, INT32_MIN}};
+    for (enum side side = LEFT; side <= RIGHT && !grid_is_periodic(flow->grid, X); side++) {
+        ends.edge[side] = side == LEFT ? 0 : flow->grid->cells[X];
         for (enum axis c = X; c < AXES; c++)
-            edges.at[c][side == LEFT ? 0 : nx] =
-                p->conditions[c].on[side] == DIRICHLET
-                    ? wall_velocity(p->flow, side, c, j)
-                    : state.at[c][inner] + (shift ? shift->at[c][inner] : 0);
+            ends.velocity[side].at[c] = wall_velocity(flow, side, c, j);
     }
+    return ends;
 }
 
-void flow_acceleration_row(const struct flow *flow, const struct flow_step *step, ptrdiff_t j,
-                           double scale, double *const out[AXES])
+/* The vec of edges from I that face along x.  CELLS are the states of the cells from I, and RIGHT
+ * the right states of the vec before them. */
+INLINE struct vec2 x_edge(const struct pipeline *p, const struct ends *ends, ptrdiff_t i,
+                          struct vec2 right, struct states cells)
 {
-    const struct grid *grid = flow->grid;
-    const ptrdiff_t stride = grid->stride;
-    const ptrdiff_t nx = grid->cells[X];
-    const struct weights viscous = laplacian_weights(grid, scale * flow->viscosity / flow->density);
-    const struct weights push = gradient_weights(grid, scale / flow->density);
-    const double uniform[AXES] = {scale * step->uniform[X], scale * step->uniform[Y]};
-    const double *const w[AXES] = {flow->velocity[X] + j * stride, flow->velocity[Y] + j * stride};
-    const double *pressure = flow->pressure + j * stride;
-    const struct row to = {{out[X], out[Y]}};
-    for (ptrdiff_t i = 0; i < nx; i += LANES) {
-        struct vec2 a = node_gradient(pressure + i, stride, push.at);
+    const struct states s = {
+        {{preceding(right.at[X], cells.high.at[X]), preceding(right.at[Y], cells.high.at[Y])}},
+        cells.low};
+    struct vec2 edge = upwind(s, X, p->stagnant);
+    UNROLL
+    for (enum side side = LEFT; side <= RIGHT; side++) {
+        if (__builtin_expect((size_t)(ends->edge[side] - i) >= LANES, true))
+            continue;
+        const double *wall = ends->velocity[side].at;
+        const struct vec2 end = side_edge(p, side, s, (struct vec2){{splat(wall[X]), splat(wall[Y])}});
+        const mask there = less(vabs(ramp(i - ends->edge[side])), splat(0.5));
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            a.at[c] = laplacian(w[c] + i, stride, viscous.at) + (uniform[c] - a.at[c]);
-        put(to, i, a);
+            edge.at[c] = choose(there, end.at[c], edge.at[c]);
     }
-    if (!step->region)
-        return;
-    FOR_EACH_RUN (run, step->region, j / BLOCK)
-        for (enum axis c = X; c < AXES; c++)
-            for (ptrdiff_t i = run->low; i < run->high; i += LANES)
-                store(out[c] + i, scale * load(step->acceleration[c] + i + j * stride));
+    return edge;
+}
+
+/* The preliminary states of the cells from I of the row W.  SLOPES move up by a row. */
+INLINE struct states vertical_states(struct row w, ptrdiff_t i, ptrdiff_t stride, double courant,
+                                     struct slopes *slopes)
+{
+    struct vec2 half;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const struct trend here = slopes->next[c];
+        const struct trend above = trend(w.at[c] + i + stride, stride);
+        half.at[c] = half_slope4(here, slopes->last.at[c], half_slope2(above));
+        slopes->last.at[c] = half_slope2(here);
+        slopes->next[c] = above;
+    }
+    return extrapolate(get(w, i), half, Y, courant);
+}
+
+/* Finds the preliminary edges below row J, and so the left and right edges of the row below. */
+INLINE void sweep_y(const struct pipeline *pipeline, ptrdiff_t j, enum side side,
+                    struct results out)
+{
+    const struct pipeline p = *pipeline; /* a copy, which no store can alias */
+    const ptrdiff_t stride = p.flow->grid->stride;
+    const ptrdiff_t nx = p.flow->grid->cells[X];
+    const double per_width = 1 / p.flow->grid->spacing[X];
+    const struct row w = velocity_row(p.flow, j);
+    const struct ends ends = ends_of_row(p.flow, j - 1);
+    const ptrdiff_t row = index_clamp(j, 0, p.flow->grid->cells[Y] - 1) * stride;
+    const double *const coming[] = {p.flow->velocity[X] + row + GHOSTS * stride,
+                                    p.flow->velocity[Y] + row + GHOSTS * stride,
+                                    p.flow->pressure + row + 2 * stride, p.flow->edge[Y] + row};
+
+    struct columns *kept = p.columns;
+    struct vec2 right = {0};
+    struct vec2 before = {0};
+    /* The slopes run one vec ahead, which halves the chain of results that wait for each other. */
+    struct states ahead = vertical_states(w, -LANES, stride, p.courant[Y], &kept->slopes);
+    for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
+        UNROLL
+        for (size_t k = 0; k < LENGTH(coming); k++)
+            prefetch(coming[k] + i);
+        const struct states cells = ahead;
+        ahead = vertical_states(w, i + LANES, stride, p.courant[Y], &kept[1].slopes);
+        const struct vec2 bottom =
+            y_edge(&p, side, i, (struct states){kept->vertical.high, cells.low});
+        const struct states final = shift_states(
+            kept->horizontal, with_advection(get(p.kick, i), (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
+        const struct vec2 left = x_edge(&p, &ends, i, right, final);
+        kept->vertical = cells;
+        kept->bottom = bottom;
+        store(out.edge[X] + i, left.at[X]);
+        store(out.change[Y] + i - 1,
+              left.at[Y] - preceding(before.at[Y], left.at[Y]));
+        store(out.source + i - 1, per_width * (preceding(before.at[X], left.at[X]) - left.at[X]));
+        right = final.high;
+        before = left;
+    }
+}
+
+/* The preliminary states of the cells from I of the row W.  SLOPES move on by a vec. */
+INLINE struct states horizontal_states(struct row w, ptrdiff_t i, double courant,
+                                       struct slopes *slopes)
+{
+    struct vec2 half;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const struct trend here = slopes->next[c];
+        slopes->next[c] = trend(w.at[c] + i + LANES, 1);
+        half.at[c] = half_slope4(here, preceding(slopes->last.at[c], half_slope2(here)),
+                                 following(half_slope2(here), half_slope2(slopes->next[c])));
+        slopes->last.at[c] = half_slope2(here);
+    }
+    return extrapolate(get(w, i), half, X, courant);
+}
+
+/* Finds the preliminary edges within row J, and so the edges below it. */
+INLINE void sweep_x(const struct pipeline *pipeline, ptrdiff_t j, enum side side,
+                    struct results out)
+{
+    const struct pipeline p = *pipeline;
+    const ptrdiff_t nx = p.flow->grid->cells[X];
+    const double per_height = 1 / p.flow->grid->spacing[Y];
+    const struct row w = velocity_row(p.flow, j);
+    const struct ends ends = ends_of_row(p.flow, j);
+    const ptrdiff_t row = index_clamp(j, 0, p.flow->grid->cells[Y] - 1) * p.flow->grid->stride;
+    const double *const coming[] = {p.flow->edge[X] + row, p.flow->next[X] + row,
+                                    p.flow->next[Y] + row, p.flow->potential + row};
+
+    struct columns *kept = p.columns;
+    struct slopes slopes = {.next = {trend(w.at[X] - LANES, 1), trend(w.at[Y] - LANES, 1)}};
+    kept++->horizontal = horizontal_states(w, -LANES, p.courant[X], &slopes);
+    kept->horizontal = horizontal_states(w, 0, p.courant[X], &slopes);
+    struct vec2 left = x_edge(&p, &ends, 0, kept[-1].horizontal.high, kept->horizontal);
+    kept[1].horizontal = horizontal_states(w, LANES, p.courant[X], &slopes);
+    for (ptrdiff_t i = 0; i < nx; i += LANES, kept++) {
+        UNROLL
+        for (size_t k = 0; k < LENGTH(coming); k++)
+            prefetch(coming[k] + i);
+        kept[2].horizontal = horizontal_states(w, i + LANES + LANES, p.courant[X], &slopes);
+        const struct vec2 next = x_edge(&p, &ends, i + LANES, kept->horizontal.high, kept[1].horizontal);
+        const struct vec2 right = {{following(left.at[X], next.at[X]), following(left.at[Y], next.at[Y])}};
+        const struct states final =
+            shift_states(kept->vertical, with_advection(get(p.kick, i), (struct states){left, right}, X, p.courant[X]));
+        const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->final_top, final.low});
+        const struct vec2 below = kept->final_bottom;
+        kept->final_top = final.high;
+        kept->final_bottom = bottom;
+        store(out.edge[Y] + i, below.at[Y]);
+        store(out.change[X] + i, bottom.at[X] - below.at[X]);
+        accumulate(out.source + i, per_height * (below.at[Y] - bottom.at[Y]));
+        left = next;
+    }
 }
 
 static void find_kicks(const struct pipeline *p, ptrdiff_t j)
 {
     const struct grid *grid = p->flow->grid;
     const ptrdiff_t nx = grid->cells[X];
-    const struct row kick = p->kick[j & 1];
     j = wrap(j, grid->cells[Y]); /* what lies past a side that does not wrap is not used */
     if (!p->step->implicit)
-        flow_acceleration_row(p->flow, p->step, j, p->step->dt / 2, kick.at);
+        flow_acceleration_row(p->flow, p->step, j, p->step->dt / 2, p->kick.at);
     for (enum axis c = X; c < AXES; c++) {
+        double *kick = p->kick.at[c];
         if (p->step->implicit)
-            memcpy(kick.at[c], p->flow->implicit.change[c] + j * grid->stride,
-                   (size_t)nx * sizeof(double));
-        kick.at[c][-1] = kick.at[c][nx - 1];
-        kick.at[c][nx] = kick.at[c][0];
+            memcpy(kick, p->flow->implicit.change[c] + j * grid->stride, (size_t)nx * sizeof *kick);
+        kick[-1] = kick[nx - 1];
+        kick[nx] = kick[0];
     }
 }
 
-static struct row velocity_row(const struct pipeline *p, ptrdiff_t j)
+/* The edges below row J lie on SIDE, unless that is SIDES. */
+INLINE void sweep_row(const struct pipeline *p, ptrdiff_t j, enum side side, struct results out)
 {
-    const ptrdiff_t start = j * p->flow->grid->stride;
-    return (struct row){{p->flow->velocity[X] + start, p->flow->velocity[Y] + start}};
-}
-
-INLINE struct vec2 slope2_at(struct row w, ptrdiff_t i, ptrdiff_t step)
-{
-    return (struct vec2){{half_slope2(w.at[X] + i, step), half_slope2(w.at[Y] + i, step)}};
-}
-
-/* The preliminary left and right states of row J, and the edges between them. */
-static void start_x_edges(const struct pipeline *p, ptrdiff_t j)
-{
-    const ptrdiff_t nx = p->flow->grid->cells[X];
-    const struct row w = velocity_row(p, j);
-    const struct row slope2 = p->x_slope2;
-    const struct row left = p->left[j & 1];
-    const struct row right = p->right[j & 1];
-    const struct edge_row edges = p->x_edges;
-    const double courant = p->courant[X];
-    const double stagnant = p->stagnant;
-
-    for (ptrdiff_t i = -LANES; i <= nx + 1; i += LANES)
-        put(slope2, i, slope2_at(w, i, 1));
-    for (ptrdiff_t i = -LANES; i <= nx; i += LANES) {
-        const vec travel = courant * load(w.at[X] + i);
-        UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            const vec half =
-                half_slope4(w.at[c] + i, 1, load(slope2.at[c] + i - 1), load(slope2.at[c] + i + 1));
-            const vec middle = load(w.at[c] + i) - travel * half;
-            store(left.at[c] + i, middle - half);
-            store(right.at[c] + i, middle + half);
-        }
-    }
-    for (ptrdiff_t i = 0; i <= nx; i += LANES)
-        put_edge(edges, i, upwind(get(right, i - 1), get(left, i), X, stagnant));
-    if (p->conditions[X].on[LEFT] != WRAPPED) {
-        set_x_side_edges(p, j, NULL, edges.value);
-        edges.speed[0] = edges.value.at[X][0];
-        edges.speed[nx] = edges.value.at[X][nx];
-    }
-}
-
-/* The edges between row J and the row below, which lie on SIDE unless that is SIDES.  They complete
- * the tangential term of the row below. */
-INLINE void find_y_edges(const struct pipeline *pipeline, ptrdiff_t j, enum side side,
-                         struct results out)
-{
-    const struct pipeline p = *pipeline; /* a copy, which no store can alias */
-    const ptrdiff_t stride = p.flow->grid->stride;
-    const ptrdiff_t nx = p.flow->grid->cells[X];
-    const double per_height = 1 / p.flow->grid->spacing[Y];
-    const struct row w = velocity_row(pipeline, j);
-    const struct row kick = pipeline->kick[j & 1];
-    const struct row kick_below = pipeline->kick[~j & 1];
-    const ptrdiff_t row = index_clamp(j, 0, p.flow->grid->cells[Y] - 1) * stride;
-    const double *const coming[] = {p.flow->velocity[X] + row + GHOSTS * stride,
-                                    p.flow->velocity[Y] + row + GHOSTS * stride,
-                                    p.flow->pressure + row + 2 * stride,
-                                    p.flow->edge[X] + row,
-                                    p.flow->edge[Y] + row,
-                                    p.flow->next[X] + row,
-                                    p.flow->next[Y] + row,
-                                    p.flow->potential + row};
-
-    struct columns *kept = p.columns;
-    for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
-        UNROLL
-        for (size_t k = 0; k < LENGTH(coming); k++)
-            prefetch(coming[k] + i);
-        const vec travel = p.courant[Y] * load(w.at[Y] + i);
-        const struct vec2 above = slope2_at(w, i + stride, stride);
-        struct vec2 bottom;
-        struct vec2 top;
-        UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            const vec half =
-                half_slope4(w.at[c] + i, stride, kept->slope2[~j & 1].at[c], above.at[c]);
-            const vec middle = load(w.at[c] + i) - travel * half;
-            bottom.at[c] = middle - half;
-            top.at[c] = middle + half;
-        }
-        const struct upwinded edge =
-            side == SIDES ? upwind(kept->top, bottom, Y, p.stagnant)
-                          : y_side_edge(pipeline, side, side == TOP ? kept->top : bottom, i);
-        const struct vec2 x_shift = shift(get(kick_below, i), kept->bottom, edge, p.courant[Y]);
-        const struct vec2 y_shift =
-            shift(get(kick, i), get_edge(p.x_edges, i), get_edge(p.x_edges, i + 1), p.courant[X]);
-        const struct vec2 low = kept->final_top;
-        const struct vec2 high = add(bottom, y_shift);
-        const struct upwinded final =
-            side == SIDES ? upwind(low, high, Y, p.stagnant)
-                          : y_side_edge(pipeline, side, side == TOP ? low : high, i);
-        const struct vec2 below = kept->final_bottom;
-        kept->slope2[~j & 1] = above;
-        kept->top = top;
-        kept->final_top = add(top, y_shift);
-        kept->bottom = edge;
-        kept->final_bottom = (struct vec2){{final.value.at[X], final.speed}};
-        put(kick_below, i, x_shift);
-        store(out.edge[Y] + i, below.at[Y]);
-        store(out.change[X] + i, final.value.at[X] - below.at[X]);
-        store(out.source + i, per_height * (below.at[Y] - final.speed));
-    }
-}
-
-/* The final left and right edges of row J. */
-static void finish_x_edges(const struct pipeline *p, ptrdiff_t j, struct results out)
-{
-    const ptrdiff_t nx = p->flow->grid->cells[X];
-    const double per_width = 1 / p->flow->grid->spacing[X];
-    const struct row left = p->left[j & 1];
-    const struct row right = p->right[j & 1];
-    const struct row shifts = p->kick[j & 1];
-    const struct row edges = {{out.edge[X], p->x_slope2.at[X]}};
-    const double stagnant = p->stagnant;
-    for (ptrdiff_t i = 0; i <= nx; i += LANES) {
-        const struct upwinded edge = upwind(add(get(right, i - 1), get(shifts, i - 1)),
-                                            add(get(left, i), get(shifts, i)), X, stagnant);
-        put(edges, i, (struct vec2){{edge.speed, edge.value.at[Y]}});
-    }
-    set_x_side_edges(p, j, &shifts, edges);
-    for (ptrdiff_t i = 0; i < nx; i += LANES) {
-        store(out.change[Y] + i, change_across(edges.at[Y] + i + 1, 1));
-        accumulate(out.source + i, -per_width * change_across(edges.at[X] + i + 1, 1));
-    }
+    sweep_y(p, j, side, out);
+    find_kicks(p, j);
+    sweep_x(p, j, side, out);
 }
 
 static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)
@@ -351,19 +293,15 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                                   {flow->next[X] + below, flow->next[Y] + below},
                                   flow->potential + below}
                : (struct results){{p->discard, p->discard}, {p->discard, p->discard}, p->discard};
-    find_kicks(p, j);
-    start_x_edges(p, j);
     if (grid_is_periodic(grid, Y) || (j != 0 && j != grid->cells[Y])) {
-        find_y_edges(p, j, SIDES, out);
+        sweep_row(p, j, SIDES, out);
     } else {
         const enum side side = j == 0 ? BOTTOM : TOP;
         for (enum axis c = X; c < AXES; c++)
             for (ptrdiff_t i = -1; i <= grid->cells[X]; i++)
                 p->wall.at[c][i] = wall_velocity(flow, side, c, i);
-        find_y_edges(p, j, side, out);
+        sweep_row(p, j, side, out);
     }
-    if (wanted)
-        finish_x_edges(p, j - 1, out);
     if (wanted && p->step->swelling)
         add_swelling(p, j - 1, out.source);
     for (ptrdiff_t i = 0; j == grid->cells[Y] && i < grid->cells[X]; i += LANES)
@@ -373,10 +311,14 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
 /* Fills the pipeline, so that the next row fed yields the results of row J. */
 static void prime(const struct pipeline *p, ptrdiff_t j)
 {
-    for (ptrdiff_t k = j - 2; k < j; k++)
-        for (ptrdiff_t i = -LANES; i <= p->flow->grid->cells[X]; i += LANES)
-            p->columns[1 + i / LANES].slope2[k & 1] =
-                slope2_at(velocity_row(p, k), i, p->flow->grid->stride);
+    const struct grid *grid = p->flow->grid;
+    const struct row w = velocity_row(p->flow, j - 1);
+    for (ptrdiff_t i = -LANES; i <= grid->cells[X]; i += LANES)
+        for (enum axis c = X; c < AXES; c++) {
+            struct slopes *slopes = &p->columns[1 + i / LANES].slopes;
+            slopes->last.at[c] = half_slope2(trend(w.at[c] + i - grid->stride, grid->stride));
+            slopes->next[c] = trend(w.at[c] + i, grid->stride);
+        }
     feed_row(p, j - 1, false);
     feed_row(p, j, false);
 }
@@ -390,17 +332,11 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
         p->courant[axis] = step->dt / flow->grid->spacing[axis];
     }
     p->stagnant = STAGNANT * (flow->speed[X] + flow->speed[Y]);
-    struct row *const rows[] = {&p->x_slope2, &p->left[0],       &p->left[1],
-                                &p->right[0], &p->right[1],      &p->kick[0],
-                                &p->kick[1],  &p->x_edges.value, &p->wall};
-    double **const singles[] = {&p->x_edges.speed, &p->discard};
-    const ptrdiff_t pitch = flow->grid->stride + WIDEST + WIDEST;
+    double **const rows[] = {&p->kick.at[X], &p->kick.at[Y], &p->wall.at[X], &p->wall.at[Y],
+                             &p->discard};
     double *next = scratch + WIDEST + WIDEST;
-    for (size_t k = 0; k < LENGTH(rows); k++)
-        for (enum axis c = X; c < AXES; c++, next += pitch)
-            rows[k]->at[c] = next;
-    for (size_t k = 0; k < LENGTH(singles); k++, next += pitch)
-        *singles[k] = next;
+    for (size_t k = 0; k < LENGTH(rows); k++, next += flow->grid->stride + WIDEST + WIDEST)
+        *rows[k] = next;
     p->columns = (struct columns *)next;
 }
 

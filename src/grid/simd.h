@@ -220,6 +220,26 @@ INLINE double lane_max(vec x)
     return greatest;
 }
 
+/* Of two vecs that lie side by side in a row: the entries before those of HIGH, and those after
+ * LOW's. */
+#if LANES == 8
+#define FROM_LANE(k, low, high) (vec) _mm512_alignr_epi64((__m512i)(high), (__m512i)(low), k)
+#elif LANES == 4
+#define FROM_LANE(k, low, high) __builtin_shufflevector(low, high, k, (k) + 1, (k) + 2, (k) + 3)
+#else
+#define FROM_LANE(k, low, high) __builtin_shufflevector(low, high, k, (k) + 1)
+#endif
+
+INLINE vec preceding(vec low, vec high)
+{
+    return FROM_LANE(LANES - 1, low, high);
+}
+
+INLINE vec following(vec low, vec high)
+{
+    return FROM_LANE(1, low, high);
+}
+
 /* Transposes a LANES x LANES matrix, held as rows, by repeated perfect shuffles. */
 INLINE void transpose(vec rows[LANES])
 {

@@ -15,36 +15,35 @@ struct vec2 {
  * would pick the upwind side on a line of symmetry. */
 static const double STAGNANT = 1e-11;
 
-/* The two one-sided differences at a cell, and the most that half a slope there may be if it is to
- * make no new extremum: the lesser of them, or zero if they differ in sign. */
-struct differences {
-    vec behind, ahead, limit;
+/* What a cell and its two neighbours along an axis tell of its slope. */
+struct trend {
+    vec central; /* half the centred slope, per cell */
+    vec limit;   /* the most that half a slope may be if it is to make no new extremum */
 };
 
-INLINE struct differences differences(const double *a, ptrdiff_t step)
+/* The limit is the lesser of the one-sided differences, or zero if they differ in sign.  Here and
+ * below, sums are written as chains of products, since processors multiply and add on other units
+ * than they add and compare. */
+INLINE struct trend trend(const double *a, ptrdiff_t step)
 {
     const vec behind = load(a) - load(a - step);
     const vec ahead = load(a + step) - load(a);
-    return (struct differences){behind, ahead,
-                                keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
+    return (struct trend){0.25 * behind + 0.25 * ahead,
+                          keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
 }
 
-/* Half the second-order limited slope of A, per cell.  Here and below, sums are written as chains
- * of products, since processors multiply and add on other units than they add and compare. */
-INLINE vec half_slope2(const double *a, ptrdiff_t step)
+/* Half the second-order limited slope, per cell. */
+INLINE vec half_slope2(struct trend t)
 {
-    const struct differences d = differences(a, step);
-    return min_magnitude(d.limit, 0.25 * d.behind + 0.25 * d.ahead);
+    return min_magnitude(t.limit, t.central);
 }
 
 /* Half of Colella's (1985) fourth-order limited slope, from the half_slope2 of the neighbours:
  * slope = (4 (a[+1] - a[-1]) - slope2[+1] - slope2[-1]) / 6. */
-INLINE vec half_slope4(const double *a, ptrdiff_t step, vec behind, vec ahead)
+INLINE vec half_slope4(struct trend t, vec behind, vec ahead)
 {
-    const struct differences d = differences(a, step);
     const double sixth = 1.0 / 6;
-    return min_magnitude(d.limit,
-                         2 * sixth * d.behind + 2 * sixth * d.ahead - sixth * (behind + ahead));
+    return min_magnitude(t.limit, 8 * sixth * t.central - sixth * behind - sixth * ahead);
 }
 
 /* The five-point Laplacian, with WEIGHT[axis] in place of 1 / spacing^2. */

@@ -48,9 +48,9 @@ INLINE void sweep(struct tile *restrict tile, enum axis axis, const double *a, p
     double *slope = tile->slope[axis];
     double *edge = tile->edge[axis];
     OVER_TILE (tile, axis, 1, 1)
-        store(tile->slope2 + t, half_slope2(a + i + j * stride, step));
+        store(tile->slope2 + t, half_slope2(trend(a + i + j * stride, step)));
     OVER_TILE (tile, axis, 0, 0)
-        store(slope + t, half_slope4(a + i + j * stride, step, load(tile->slope2 + t - next),
+        store(slope + t, half_slope4(trend(a + i + j * stride, step), load(tile->slope2 + t - next),
                                      load(tile->slope2 + t + next)));
     OVER_TILE (tile, axis, -1, 0) {
         const double *here = a + i + j * stride;

@@ -1,0 +1,64 @@
+/* The formulas of Godunov's scheme for the velocity, each for a vec of cells or of edges. */
+
+#ifndef REFMAP_FLOW_GODUNOV_H
+#define REFMAP_FLOW_GODUNOV_H
+
+#include "grid/stencil.h"
+
+/* The velocity at two opposite edges of a cell, or on the two sides of an edge. */
+struct states {
+    struct vec2 low, high;
+};
+
+INLINE struct vec2 sum2(struct vec2 a, struct vec2 b)
+{
+    return (struct vec2){{a.at[X] + b.at[X], a.at[Y] + b.at[Y]}};
+}
+
+INLINE struct states shift_states(struct states states, struct vec2 shift)
+{
+    return (struct states){sum2(states.low, shift), sum2(states.high, shift)};
+}
+
+/* Extrapolates W by half a step and by half a cell each way along AXIS, on which HALF is half its
+ * slope and COURANT is dt / h. */
+INLINE struct states extrapolate(struct vec2 w, struct vec2 half, enum axis axis, double courant)
+{
+    const vec travel = courant * w.at[axis];
+    struct states states;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const vec middle = w.at[c] - travel * half.at[c];
+        states.low.at[c] = middle - half.at[c];
+        states.high.at[c] = middle + half.at[c];
+    }
+    return states;
+}
+
+/* Solves the Riemann problem on edges that face along AXIS.  Where neither side is upwind by more
+ * than the speed STAGNANT, the normal velocity is zero and the tangential one is their mean. */
+INLINE struct vec2 upwind(struct states s, enum axis axis, double stagnant)
+{
+    const enum axis other = other_axis(axis);
+    const vec sum = s.low.at[axis] + s.high.at[axis];
+    const mask from_low = less(splat(stagnant), vmin(s.low.at[axis], sum));
+    const mask from_high = less(vmax(s.high.at[axis], sum), splat(-stagnant));
+    const vec mean = 0.5 * (s.low.at[other] + s.high.at[other]);
+    struct vec2 edge;
+    edge.at[axis] = choose(from_low, s.low.at[axis], keep(from_high, s.high.at[axis]));
+    edge.at[other] = choose(from_low, s.low.at[other], choose(from_high, s.high.at[other], mean));
+    return edge;
+}
+
+/* KICK minus dt / 2 times the advective term between a cell's two EDGES along AXIS. */
+INLINE struct vec2 with_advection(struct vec2 kick, struct states edges, enum axis axis,
+                                  double courant)
+{
+    const vec travel = (0.25 * courant) * (edges.low.at[axis] + edges.high.at[axis]);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        kick.at[c] -= travel * (edges.high.at[c] - edges.low.at[c]);
+    return kick;
+}
+
+#endif
