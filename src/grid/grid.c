@@ -1,8 +1,9 @@
 #include "grid/grid.h"
 
+#include "grid/memory.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 enum {
     SPARE_ROWS = GHOSTS + 1, /* below row 0 and above the last row of nodes */
@@ -38,11 +39,7 @@ void *fields_allocate(const struct grid *grid, enum field_use use, size_t count,
     if (!block)
         return NULL;
     double *first = (double *)(block + PAGE - (uintptr_t)block % PAGE);
-#ifdef MADV_HUGEPAGE
-    (void)madvise(first, bytes, use == DENSE ? MADV_HUGEPAGE : MADV_NOHUGEPAGE); /* only a hint */
-#else
-    (void)use;
-#endif
+    advise_huge_pages(first, bytes, use == DENSE);
     for (size_t k = 0; k < count; k++)
         *fields[k] = first + k * pitch + origin_offset(grid);
     return block;

@@ -18,6 +18,9 @@
 /* COUNT zeroed items of SIZE bytes, aligned for vecs, to be released by free; or NULL. */
 void *aligned_zeros(size_t count, size_t size);
 
+/* Tells the system whether huge pages are wanted for the BYTES from the start of a page. */
+void advise_huge_pages(void *pages, size_t bytes, bool wanted);
+
 /* A list of items of one type.  All zeros is the empty list; free its items. */
 #define LIST(type)                                                                                 \
     struct {                                                                                       \

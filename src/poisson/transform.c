@@ -12,8 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Two slots follow the sequence: one that takes what is not wanted, and one that stays zero. */
-enum { SINK, SILENCE, SPARE_SLOTS };
+/* Three slots follow the sequence: one that takes what is not wanted, one that stays zero, and one
+ * that carries the mode (-1)^j past the Fourier transform. */
+enum { SINK, SILENCE, ZIGZAG, SPARE_SLOTS };
 
 /* Where the taps of the points or of the modes are written. */
 struct port {
@@ -26,8 +27,8 @@ static void connect(struct port port, ptrdiff_t entry, int which, ptrdiff_t slot
 {
     const struct factor weight = {size * cos(phase), size * sin(phase)};
     slot = wrap(slot, port.transform->length);
-    port.in->of[entry][which] = (struct tap){slot, weight};
-    port.out->of[entry][which] = (struct tap){fft_place(port.transform->fft, slot), weight};
+    port.in->of[entry].tap[which] = (struct tap){slot, weight};
+    port.out->of[entry].tap[which] = (struct tap){fft_place(port.transform->fft, slot), weight};
     port.in->per_entry = port.out->per_entry = which + 1;
 }
 
@@ -69,18 +70,31 @@ static void like_ended_cell_modes(struct transform *t, struct port points, struc
     }
 }
 
-/* cos(pi k j / n), or the sine for Dirichlet ends */
+/* cos(pi k j / n), or the sine for Dirichlet ends.  At a node, such a wave is the sum of its values
+ * in the two cells beside it over 2 cos(angle / 2), so the cells' transform serves.  That leaves out
+ * only the cosine with k = n. */
 static void like_ended_node_modes(struct transform *t, struct port points, struct port modes,
                                   ptrdiff_t n, bool dirichlet)
 {
     const ptrdiff_t first = dirichlet ? 1 : 0;
     t->modes = n + 1 - 2 * first;
     for (ptrdiff_t k = first; k <= n - first; k++) {
-        connect(points, k, 0, k, 1, 0);
-        connect_pair(modes, k - first, k, -k, 1, dirichlet ? -M_PI / 2 : 0);
-        t->angle[k - first] = M_PI * (double)k / (double)n;
+        for (int which = 0; which < 2; which++) {
+            const ptrdiff_t cell = index_clamp(k - which, 0, n - 1);
+            connect(points, k, which, interleaved(cell, n), dirichlet && cell % 2 ? -1 : 1, 0);
+        }
+        const double angle = t->angle[k - first] = M_PI * (double)k / (double)n;
+        const double supplement = M_PI * (double)(n - k) / (double)n;
+        const ptrdiff_t slot = dirichlet ? n - k : k;
         t->norm[k - first] = (double)n / (k % n == 0 ? 1 : 2);
+        if (k < n)
+            connect_pair(modes, k - first, slot, -slot, 0.5 / sin(supplement / 2),
+                         (dirichlet ? supplement : angle) / 2);
+        points.in->of[k].zigzag = points.out->of[k].zigzag = k % 2 ? -1 : 1;
     }
+    points.in->zigzags = points.out->zigzags = !dirichlet;
+    if (!dirichlet)
+        modes.in->of[n].tap[0] = modes.out->of[n].tap[0] = (struct tap){n + ZIGZAG, {1, 0}};
 }
 
 /* cos(pi (k + 1/2) d / n), where d is the distance in cells from the Neumann end */
@@ -106,7 +120,7 @@ static bool taps_create(struct taps *taps, ptrdiff_t width, ptrdiff_t idle_slot)
 {
     taps->of = aligned_zeros((size_t)width, sizeof *taps->of);
     for (ptrdiff_t k = 0; taps->of && k < width; k++)
-        taps->of[k][0].slot = taps->of[k][1].slot = idle_slot;
+        taps->of[k].tap[0].slot = taps->of[k].tap[1].slot = idle_slot;
     return taps->of != NULL;
 }
 
@@ -116,8 +130,8 @@ bool transform_create(struct transform *t, enum location location, enum conditio
     t->points = point_count(location, low, n);
     t->modes = n;
     t->width = round_up(t->points, LANES);
-    t->length = location == NODES && low == high && low != WRAPPED ? 2 * n : n;
-    t->symmetric = low == WRAPPED || (low == NEUMANN && (location == NODES) == (high == NEUMANN));
+    t->length = n;
+    t->symmetric = low == WRAPPED || (location == CELLS && low == NEUMANN && high == DIRICHLET);
     t->fft = fft_create(t->length);
     t->angle = aligned_zeros((size_t)t->width, sizeof(double));
     t->norm = aligned_zeros((size_t)t->width, sizeof(double));
@@ -155,12 +169,19 @@ void transform_free(struct transform *t)
 
 size_t transform_scratch(ptrdiff_t n)
 {
-    return (size_t)((2 * n + SPARE_SLOTS) * BATCH + round_up(n + 1, WIDEST));
+    return (size_t)((n + SPARE_SLOTS) * BATCH + round_up(n + 1, WIDEST));
 }
 
-INLINE void feed(const struct taps *taps, int per_entry, double *const rows[BATCH], ptrdiff_t width,
+INLINE struct complex_vec plus_multiple(struct complex_vec z, double weight, struct complex_vec w)
+{
+    return (struct complex_vec){z.re + weight * w.re, z.im + weight * w.im};
+}
+
+/* Returns the amount of the zigzag, if that is wanted. */
+INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigzags, double *const rows[BATCH], ptrdiff_t width,
                  struct complex_vec *restrict z)
 {
+    struct complex_vec zigzag = {splat(0), splat(0)};
     for (ptrdiff_t i = 0; i < width; i += LANES) {
         vec re[LANES];
         vec im[LANES];
@@ -175,18 +196,21 @@ INLINE void feed(const struct taps *taps, int per_entry, double *const rows[BATC
         UNROLL
         for (int k = 0; k < LANES; k++) {
             const struct complex_vec entry = {re[k], im[k]};
-            const struct tap *tap = taps->of[i + k];
+            const struct tap *tap = taps->of[i + k].tap;
             if (per_entry == 1) {
                 z[tap->slot] = times(entry, tap->weight);
             } else {
                 z[tap[0].slot] = plus(z[tap[0].slot], times(entry, tap[0].weight));
                 z[tap[1].slot] = plus(z[tap[1].slot], times(entry, tap[1].weight));
             }
+            if (zigzags)
+                zigzag = plus_multiple(zigzag, taps->of[i + k].zigzag, entry);
         }
     }
+    return zigzag;
 }
 
-INLINE void drain(const struct taps *taps, int per_entry, double *const rows[BATCH],
+INLINE void drain(const struct taps *taps, int per_entry, const struct complex_vec *zigzag, double *const rows[BATCH],
                   ptrdiff_t width, const struct complex_vec *restrict z)
 {
     for (ptrdiff_t i = 0; i < width; i += LANES) {
@@ -194,10 +218,12 @@ INLINE void drain(const struct taps *taps, int per_entry, double *const rows[BAT
         vec im[LANES];
         UNROLL
         for (int k = 0; k < LANES; k++) {
-            const struct tap *tap = taps->of[i + k];
+            const struct tap *tap = taps->of[i + k].tap;
             struct complex_vec entry = times(z[tap[0].slot], tap[0].weight);
             if (per_entry == 2)
                 entry = plus(entry, times(z[tap[1].slot], tap[1].weight));
+            if (zigzag)
+                entry = plus_multiple(entry, taps->of[i + k].zigzag, *zigzag);
             re[k] = entry.re;
             im[k] = entry.im;
         }
@@ -226,15 +252,19 @@ void transform_rows(const struct transform *t, enum direction direction, double 
     direction = t->symmetric ? TO_MODES : direction;
     const struct taps *in = &t->in[direction];
     const struct taps *out = &t->out[direction];
-    const ptrdiff_t overwritten = in->per_entry == 1 && t->length <= t->modes ? t->length : 0;
+    const ptrdiff_t overwritten = in->per_entry == 1 ? t->length : 0;
     memset(z + overwritten, 0, (size_t)(t->length + SPARE_SLOTS - overwritten) * sizeof *z);
-    if (in->per_entry == 1)
-        feed(in, 1, batch, t->width, z);
+    if (in->zigzags)
+        z[t->length + ZIGZAG] = feed(in, 2, true, batch, t->width, z);
+    else if (in->per_entry == 2)
+        feed(in, 2, false, batch, t->width, z);
     else
-        feed(in, 2, batch, t->width, z);
+        feed(in, 1, false, batch, t->width, z);
     fft_run(t->fft, z);
-    if (out->per_entry == 1)
-        drain(out, 1, batch, t->width, z);
+    if (out->zigzags)
+        drain(out, 2, z + t->length + ZIGZAG, batch, t->width, z);
+    else if (out->per_entry == 2)
+        drain(out, 2, NULL, batch, t->width, z);
     else
-        drain(out, 2, batch, t->width, z);
+        drain(out, 1, NULL, batch, t->width, z);
 }

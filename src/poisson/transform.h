@@ -18,10 +18,14 @@ enum { BATCH = 2 * LANES };
 /* How each entry of a row goes into the Fourier transform, or comes out of it. */
 struct taps {
     int per_entry; /* 1 or 2 */
-    struct tap {
-        ptrdiff_t slot;
-        struct factor weight;
-    } (*of)[2];
+    bool zigzags;  /* whether the entries have a part in the mode that bypasses the transform */
+    struct entry_taps {
+        struct tap {
+            ptrdiff_t slot;
+            struct factor weight;
+        } tap[2];
+        double zigzag;
+    } *of;
 };
 
 struct transform {
