@@ -12,6 +12,7 @@ ENGINE_FILES = \
   src/grid/region.c \
   src/grid/region.h \
   src/grid/simd.h \
+  src/grid/slopes.h \
   src/grid/stencil.h \
   src/grid/team.c \
   src/grid/team.h \
@@ -33,6 +34,7 @@ ENGINE_FILES = \
   src/flow/project.c \
   src/solid/actuator.c \
   src/solid/actuator.h \
+  src/solid/bend.c \
   src/solid/blur.h \
   src/solid/contact.c \
   src/solid/extrapolate.c \

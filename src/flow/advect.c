@@ -101,23 +101,24 @@ static ptrdiff_t fold_index(const struct grid *grid, enum axis axis, ptrdiff_t k
     return grid_is_periodic(grid, axis) ? wrap(k, n) : index_clamp(k, 0, edge ? n : n - 1);
 }
 
-void flow_edge_velocities(const struct flow *flow, enum axis axis, ptrdiff_t i, ptrdiff_t j,
-                          ptrdiff_t count, double scale, double *restrict out)
+void flow_edge_velocities(const struct flow *flow, enum axis axis, struct box box, double scale,
+                          double *restrict out, ptrdiff_t pitch)
 {
     const struct grid *grid = flow->grid;
     const ptrdiff_t across = axis_step(axis, grid->stride);
     const double per_length = 1 / grid->spacing[axis];
-    const ptrdiff_t row = fold_index(grid, Y, j, axis == Y) * grid->stride;
-    for (ptrdiff_t done = 0; done < count;) {
-        const ptrdiff_t first = fold_index(grid, X, i + done, axis == X);
-        const bool repeats = !grid_is_periodic(grid, X) && i + done < 0;
-        const ptrdiff_t piece = repeats ? 1 : index_clamp(grid->cells[X] - first, 1, count - done);
-        const double *edge = flow->edge[axis] + row + first;
-        const double *q = flow->potential + row + first;
-        for (ptrdiff_t k = 0; k < piece; k += LANES)
-            store(out + done + k,
-                  scale * (load(edge + k) - per_length * change_across(q + k, across)));
-        done += piece;
+    for (ptrdiff_t i = box.low[X], piece; i < box.high[X]; i += piece) {
+        const ptrdiff_t first = fold_index(grid, X, i, axis == X);
+        const bool repeats = !grid_is_periodic(grid, X) && i < 0;
+        piece = repeats ? 1 : index_clamp(grid->cells[X] - first, 1, box.high[X] - i);
+        FOR_EACH (j, box, Y) {
+            const ptrdiff_t at = first + fold_index(grid, Y, j, axis == Y) * grid->stride;
+            const double *edge = flow->edge[axis] + at;
+            const double *q = flow->potential + at;
+            double *to = out + (i - box.low[X]) + (j - box.low[Y]) * pitch;
+            for (ptrdiff_t k = 0; k < piece; k += LANES)
+                store(to + k, scale * (load(edge + k) - per_length * change_across(q + k, across)));
+        }
     }
 }
 

@@ -17,18 +17,13 @@
 
 #include "flow/godunov.h"
 #include "grid/memory.h"
+#include "grid/slopes.h"
 
 #include <string.h>
 
 /* A row of vectors. */
 struct row {
-    double *at[AXES];
-};
-
-/* What is kept of the cells so far, in going along an axis. */
-struct slopes {
-    struct vec2 last;        /* half the second-order slope of the last cells */
-    struct trend next[AXES]; /* of those that come next */
+    const double *at[AXES];
 };
 
 /* What the sweeps hand on to each other for a vec of columns, about the last row that they saw. */
@@ -43,11 +38,12 @@ struct pipeline {
     const struct flow *flow;
     const struct flow_step *step;
     struct conditions conditions[AXES];
+    ptrdiff_t stride;
     double courant[AXES];    /* dt / h */
     double stagnant;         /* a speed that has no direction */
     struct columns *columns; /* from the vec before column 0 */
-    struct row kick;         /* a dt / 2 */
-    struct row wall;         /* the velocity of the bottom or the top */
+    double *kick[AXES];         /* a dt / 2 */
+    double *wall[AXES];         /* the velocity of the bottom or the top */
     double *discard;
 };
 
@@ -59,6 +55,11 @@ struct results {
 INLINE struct vec2 get(struct row row, ptrdiff_t i)
 {
     return (struct vec2){{load(row.at[X] + i), load(row.at[Y] + i)}};
+}
+
+INLINE struct vec2 load2(double *const rows[AXES], ptrdiff_t i)
+{
+    return get((struct row){{rows[X], rows[Y]}}, i);
 }
 
 static struct row velocity_row(const struct flow *flow, ptrdiff_t j)
@@ -91,7 +92,7 @@ INLINE struct vec2 side_edge(const struct pipeline *p, enum side side, struct st
 /* The vec of edges from I that face along y, which lie on SIDE unless that is SIDES. */
 INLINE struct vec2 y_edge(const struct pipeline *p, enum side side, ptrdiff_t i, struct states s)
 {
-    return side == SIDES ? upwind(s, Y, p->stagnant) : side_edge(p, side, s, get(p->wall, i));
+    return side == SIDES ? upwind(s, Y, p->stagnant) : side_edge(p, side, s, load2(p->wall, i));
 }
 
 /* The left and the right side in one row: the edges that they lie on, and their velocity. */
@@ -134,20 +135,13 @@ INLINE struct vec2 x_edge(const struct pipeline *p, const struct ends *ends, ptr
     return edge;
 }
 
-/* The preliminary states of the cells from I of the row W.  SLOPES move up by a row. */
-INLINE struct states vertical_states(struct row w, ptrdiff_t i, ptrdiff_t stride, double courant,
-                                     struct slopes *slopes)
+/* The preliminary states of the next cells along AXIS, which are those from I of the row W. */
+INLINE struct states next_states(const struct pipeline *p, enum axis axis, struct slopes *slopes,
+                                 struct row w, ptrdiff_t i)
 {
-    struct vec2 half;
-    UNROLL
-    for (enum axis c = X; c < AXES; c++) {
-        const struct trend here = slopes->next[c];
-        const struct trend above = trend(w.at[c] + i + stride, stride);
-        half.at[c] = half_slope4(here, slopes->last.at[c], half_slope2(above));
-        slopes->last.at[c] = half_slope2(here);
-        slopes->next[c] = above;
-    }
-    return extrapolate(get(w, i), half, Y, courant);
+    const struct vec2 half = axis == X ? next_slopes_along_x(slopes, w.at, i)
+                                       : next_slopes_along_y(slopes, w.at, i, p->stride);
+    return extrapolate(get(w, i), half, axis, p->courant[axis]);
 }
 
 /* Finds the preliminary edges below row J, and so the left and right edges of the row below. */
@@ -169,17 +163,17 @@ INLINE void sweep_y(const struct pipeline *pipeline, ptrdiff_t j, enum side side
     struct vec2 right = {0};
     struct vec2 before = {0};
     /* The slopes run one vec ahead, which halves the chain of results that wait for each other. */
-    struct states ahead = vertical_states(w, -LANES, stride, p.courant[Y], &kept->slopes);
+    struct states ahead = next_states(&p, Y, &kept->slopes, w, -LANES);
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
         UNROLL
         for (size_t k = 0; k < LENGTH(coming); k++)
             prefetch(coming[k] + i);
         const struct states cells = ahead;
-        ahead = vertical_states(w, i + LANES, stride, p.courant[Y], &kept[1].slopes);
+        ahead = next_states(&p, Y, &kept[1].slopes, w, i + LANES);
         const struct vec2 bottom =
             y_edge(&p, side, i, (struct states){kept->vertical.high, cells.low});
         const struct states final = shift_states(
-            kept->horizontal, with_advection(get(p.kick, i), (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
+            kept->horizontal, with_advection(load2(p.kick, i), (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
         const struct vec2 left = x_edge(&p, &ends, i, right, final);
         kept->vertical = cells;
         kept->bottom = bottom;
@@ -190,22 +184,6 @@ INLINE void sweep_y(const struct pipeline *pipeline, ptrdiff_t j, enum side side
         right = final.high;
         before = left;
     }
-}
-
-/* The preliminary states of the cells from I of the row W.  SLOPES move on by a vec. */
-INLINE struct states horizontal_states(struct row w, ptrdiff_t i, double courant,
-                                       struct slopes *slopes)
-{
-    struct vec2 half;
-    UNROLL
-    for (enum axis c = X; c < AXES; c++) {
-        const struct trend here = slopes->next[c];
-        slopes->next[c] = trend(w.at[c] + i + LANES, 1);
-        half.at[c] = half_slope4(here, preceding(slopes->last.at[c], half_slope2(here)),
-                                 following(half_slope2(here), half_slope2(slopes->next[c])));
-        slopes->last.at[c] = half_slope2(here);
-    }
-    return extrapolate(get(w, i), half, X, courant);
 }
 
 /* Finds the preliminary edges within row J, and so the edges below it. */
@@ -222,20 +200,20 @@ INLINE void sweep_x(const struct pipeline *pipeline, ptrdiff_t j, enum side side
                                     p.flow->next[Y] + row, p.flow->potential + row};
 
     struct columns *kept = p.columns;
-    struct slopes slopes = {.next = {trend(w.at[X] - LANES, 1), trend(w.at[Y] - LANES, 1)}};
-    kept++->horizontal = horizontal_states(w, -LANES, p.courant[X], &slopes);
-    kept->horizontal = horizontal_states(w, 0, p.courant[X], &slopes);
+    struct slopes slopes = start_slopes(w.at, -LANES, 1);
+    kept++->horizontal = next_states(&p, X, &slopes, w, -LANES);
+    kept->horizontal = next_states(&p, X, &slopes, w, 0);
     struct vec2 left = x_edge(&p, &ends, 0, kept[-1].horizontal.high, kept->horizontal);
-    kept[1].horizontal = horizontal_states(w, LANES, p.courant[X], &slopes);
+    kept[1].horizontal = next_states(&p, X, &slopes, w, LANES);
     for (ptrdiff_t i = 0; i < nx; i += LANES, kept++) {
         UNROLL
         for (size_t k = 0; k < LENGTH(coming); k++)
             prefetch(coming[k] + i);
-        kept[2].horizontal = horizontal_states(w, i + LANES + LANES, p.courant[X], &slopes);
+        kept[2].horizontal = next_states(&p, X, &slopes, w, i + LANES + LANES);
         const struct vec2 next = x_edge(&p, &ends, i + LANES, kept->horizontal.high, kept[1].horizontal);
         const struct vec2 right = {{following(left.at[X], next.at[X]), following(left.at[Y], next.at[Y])}};
         const struct states final =
-            shift_states(kept->vertical, with_advection(get(p.kick, i), (struct states){left, right}, X, p.courant[X]));
+            shift_states(kept->vertical, with_advection(load2(p.kick, i), (struct states){left, right}, X, p.courant[X]));
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->final_top, final.low});
         const struct vec2 below = kept->final_bottom;
         kept->final_top = final.high;
@@ -253,9 +231,9 @@ static void find_kicks(const struct pipeline *p, ptrdiff_t j)
     const ptrdiff_t nx = grid->cells[X];
     j = wrap(j, grid->cells[Y]); /* what lies past a side that does not wrap is not used */
     if (!p->step->implicit)
-        flow_acceleration_row(p->flow, p->step, j, p->step->dt / 2, p->kick.at);
+        flow_acceleration_row(p->flow, p->step, j, p->step->dt / 2, p->kick);
     for (enum axis c = X; c < AXES; c++) {
-        double *kick = p->kick.at[c];
+        double *kick = p->kick[c];
         if (p->step->implicit)
             memcpy(kick, p->flow->implicit.change[c] + j * grid->stride, (size_t)nx * sizeof *kick);
         kick[-1] = kick[nx - 1];
@@ -299,7 +277,7 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
         const enum side side = j == 0 ? BOTTOM : TOP;
         for (enum axis c = X; c < AXES; c++)
             for (ptrdiff_t i = -1; i <= grid->cells[X]; i++)
-                p->wall.at[c][i] = wall_velocity(flow, side, c, i);
+                p->wall[c][i] = wall_velocity(flow, side, c, i);
         sweep_row(p, j, side, out);
     }
     if (wanted && p->step->swelling)
@@ -314,11 +292,7 @@ static void prime(const struct pipeline *p, ptrdiff_t j)
     const struct grid *grid = p->flow->grid;
     const struct row w = velocity_row(p->flow, j - 1);
     for (ptrdiff_t i = -LANES; i <= grid->cells[X]; i += LANES)
-        for (enum axis c = X; c < AXES; c++) {
-            struct slopes *slopes = &p->columns[1 + i / LANES].slopes;
-            slopes->last.at[c] = half_slope2(trend(w.at[c] + i - grid->stride, grid->stride));
-            slopes->next[c] = trend(w.at[c] + i, grid->stride);
-        }
+        p->columns[1 + i / LANES].slopes = start_slopes(w.at, i, grid->stride);
     feed_row(p, j - 1, false);
     feed_row(p, j, false);
 }
@@ -326,13 +300,13 @@ static void prime(const struct pipeline *p, ptrdiff_t j)
 static void lay_out(struct pipeline *p, const struct flow *flow, const struct flow_step *step,
                     double *scratch)
 {
-    *p = (struct pipeline){.flow = flow, .step = step};
+    *p = (struct pipeline){.flow = flow, .step = step, .stride = flow->grid->stride};
     for (enum axis axis = X; axis < AXES; axis++) {
         p->conditions[axis] = velocity_conditions(flow->grid, axis);
         p->courant[axis] = step->dt / flow->grid->spacing[axis];
     }
     p->stagnant = STAGNANT * (flow->speed[X] + flow->speed[Y]);
-    double **const rows[] = {&p->kick.at[X], &p->kick.at[Y], &p->wall.at[X], &p->wall.at[Y],
+    double **const rows[] = {&p->kick[X], &p->kick[Y], &p->wall[X], &p->wall[Y],
                              &p->discard};
     double *next = scratch + WIDEST + WIDEST;
     for (size_t k = 0; k < LENGTH(rows); k++, next += flow->grid->stride + WIDEST + WIDEST)

@@ -28,6 +28,11 @@ struct point {
     double at[AXES];
 };
 
+/* A vector in each lane. */
+struct vec2 {
+    vec at[AXES];
+};
+
 /* The indices from low up to, but not including, high. */
 struct box {
     ptrdiff_t low[AXES], high[AXES];

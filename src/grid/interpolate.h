@@ -46,6 +46,58 @@ INLINE double bilinear(const double *values, struct square square)
     return below + square.fraction[Y] * (above - below);
 }
 
+/* The same for a point in each lane.  One that is NaN counts as the lattice's first. */
+struct squares {
+    vec_bits entry;
+    ptrdiff_t stride;
+    vec fraction[AXES];
+};
+
+INLINE struct squares lattice_squares(const struct lattice *lattice, struct vec2 points)
+{
+    typedef int32_t indices __attribute__((vector_size(LANES * sizeof(int32_t))));
+    struct squares squares = {.stride = lattice->count[X]};
+    vec whole[AXES];
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const double last = (double)(lattice->count[axis] - 1);
+        const vec place = vclamp(
+            (points.at[axis] - lattice->origin[axis]) * (1 / lattice->spacing[axis]), 0, last);
+        whole[axis] =
+            __builtin_convertvector(__builtin_convertvector(vmin(place, splat(last - 1)), indices), vec);
+        squares.fraction[axis] = place - whole[axis];
+    }
+    squares.entry = __builtin_convertvector(whole[X] + (double)squares.stride * whole[Y], vec_bits);
+    return squares;
+}
+
+/* The values at the corners of squares, by y and then x. */
+struct corners {
+    vec at[2][2];
+};
+
+INLINE struct corners corners_of(const double *values, vec_bits entry, ptrdiff_t stride)
+{
+    struct corners corners;
+    UNROLL
+    for (ptrdiff_t up = 0; up < 2; up++)
+        gather_pairs(values + up * stride, entry, corners.at[up]);
+    return corners;
+}
+
+INLINE vec between_corners(const struct corners *c, const vec fraction[AXES])
+{
+    const vec below = c->at[0][0] + fraction[X] * (c->at[0][1] - c->at[0][0]);
+    const vec above = c->at[1][0] + fraction[X] * (c->at[1][1] - c->at[1][0]);
+    return below + fraction[Y] * (above - below);
+}
+
+INLINE vec bilinears(const double *values, const struct squares *squares)
+{
+    const struct corners corners = corners_of(values, squares->entry, squares->stride);
+    return between_corners(&corners, squares->fraction);
+}
+
 struct interpolated {
     double value;
     double slope[AXES]; /* per entry */

@@ -220,6 +220,52 @@ INLINE double lane_max(vec x)
     return greatest;
 }
 
+/* Lane k is the lane_sum of ROWS[k], at less than half the cost. */
+INLINE vec lane_sums(const vec rows[LANES])
+{
+#if LANES == 8
+#define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
+#define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
+#elif LANES == 4
+#define EVEN_LANES 0, 2, 4, 6
+#define ODD_LANES 1, 3, 5, 7
+#else
+#define EVEN_LANES 0, 2
+#define ODD_LANES 1, 3
+#endif
+    vec sums[LANES / 2];
+    const vec *from = rows;
+    UNROLL
+    for (ptrdiff_t count = LANES / 2; count > 0; count /= 2, from = sums) {
+        UNROLL
+        for (ptrdiff_t r = 0; r < count; r++)
+            sums[r] = __builtin_shufflevector(from[2 * r], from[2 * r + 1], EVEN_LANES) +
+                      __builtin_shufflevector(from[2 * r], from[2 * r + 1], ODD_LANES);
+    }
+    return sums[0];
+}
+
+/* Sets PAIR[0] to the VALUES at each lane's ENTRY, and PAIR[1] to those just after them. */
+INLINE void gather_pairs(const double *values, vec_bits entry, vec pair[2])
+{
+#if LANES == 8
+    vec halves[2];
+    UNROLL
+    for (int odd = 0; odd < 2; odd++)
+        halves[odd] = _mm512_insertf64x4(
+            _mm512_castpd256_pd512(_mm256_loadu2_m128d(values + entry[odd + 2], values + entry[odd])),
+            _mm256_loadu2_m128d(values + entry[odd + 6], values + entry[odd + 4]), 1);
+    pair[0] = _mm512_unpacklo_pd(halves[0], halves[1]);
+    pair[1] = _mm512_unpackhi_pd(halves[0], halves[1]);
+#else
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++) {
+        pair[0][lane] = values[entry[lane]];
+        pair[1][lane] = values[entry[lane] + 1];
+    }
+#endif
+}
+
 /* Of two vecs that lie side by side in a row: the entries before those of HIGH, and those after
  * LOW's. */
 #if LANES == 8

@@ -6,45 +6,9 @@
 
 #include "grid/grid.h"
 
-/* A vector in each lane. */
-struct vec2 {
-    vec at[AXES];
-};
-
 /* The fraction of the greatest speed below which a flow has no direction.  Without it, round-off
  * would pick the upwind side on a line of symmetry. */
 static const double STAGNANT = 1e-11;
-
-/* What a cell and its two neighbours along an axis tell of its slope. */
-struct trend {
-    vec central; /* half the centred slope, per cell */
-    vec limit;   /* the most that half a slope may be if it is to make no new extremum */
-};
-
-/* The limit is the lesser of the one-sided differences, or zero if they differ in sign.  Here and
- * below, sums are written as chains of products, since processors multiply and add on other units
- * than they add and compare. */
-INLINE struct trend trend(const double *a, ptrdiff_t step)
-{
-    const vec behind = load(a) - load(a - step);
-    const vec ahead = load(a + step) - load(a);
-    return (struct trend){0.25 * behind + 0.25 * ahead,
-                          keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
-}
-
-/* Half the second-order limited slope, per cell. */
-INLINE vec half_slope2(struct trend t)
-{
-    return min_magnitude(t.limit, t.central);
-}
-
-/* Half of Colella's (1985) fourth-order limited slope, from the half_slope2 of the neighbours:
- * slope = (4 (a[+1] - a[-1]) - slope2[+1] - slope2[-1]) / 6. */
-INLINE vec half_slope4(struct trend t, vec behind, vec ahead)
-{
-    const double sixth = 1.0 / 6;
-    return min_magnitude(t.limit, 8 * sixth * t.central - sixth * behind - sixth * ahead);
-}
 
 /* The five-point Laplacian, with WEIGHT[axis] in place of 1 / spacing^2. */
 INLINE vec laplacian(const double *a, ptrdiff_t stride, const double weight[AXES])

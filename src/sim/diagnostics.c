@@ -96,7 +96,7 @@ double solid_strain_energy(const struct solid *solid)
                     continue;
                 const struct vec2 xi = {
                     {edge_mean(window->xi[X] + at, across), edge_mean(window->xi[Y] + at, across)}};
-                const vec grade = solid_localise(solid, &xi, lane_bits(counted), &d.f);
+                const vec grade = solid_localise(solid, &xi, counted, &d.f);
                 energy += keep(counted,
                                fraction * grade *
                                    solid->material.law->energy(solid->material.parameters, &d.f));

@@ -57,32 +57,46 @@ bool actuator_set(struct actuator *actuator, int knot, size_t site, const double
     return isfinite(a + b + square);
 }
 
-void actuator_apply(const struct actuator *actuator, const struct blur *blur, struct point xi,
-                    struct tensor *f, ptrdiff_t lane)
+/* a + b N */
+struct combination {
+    vec a, b;
+};
+
+/* exp(MEAN + N), where N^2 is SQUARE: Taylor's series for a root of it, squared repeatedly.  It is
+ * good to 1e-13 for stretches up to a thousand. */
+static struct combination exponential(vec mean, vec square)
 {
-    const double distance = shape_distance(&actuator->region, xi);
-    if (distance >= blur->half_width)
-        return;
-    const double weight = solid_fraction(blur, splat(distance))[0];
-    const struct square place = lattice_square(&actuator->region.coarse, xi);
-    double exponent[MATRIX_ENTRIES];
+    enum { TERMS = 9, SQUARINGS = 6 };
+    struct combination e = {splat(1), splat(0)};
+    UNROLL
+    for (int term = TERMS; term > 0; term--) {
+        const double scale = 1.0 / (term << SQUARINGS);
+        e = (struct combination){1 + scale * (mean * e.a + square * e.b), scale * (e.a + mean * e.b)};
+    }
+    UNROLL
+    for (int k = 0; k < SQUARINGS; k++)
+        e = (struct combination){e.a * e.a + square * e.b * e.b, 2 * e.a * e.b};
+    return e;
+}
+
+void actuator_apply(const struct actuator *actuator, const struct vec2 *xi, vec weight,
+                    struct tensor *f)
+{
+    const struct squares places = lattice_squares(&actuator->region.coarse, *xi);
+    vec exponent[MATRIX_ENTRIES];
     for (int entry = 0; entry < MATRIX_ENTRIES; entry++)
         exponent[entry] =
             -weight *
-            ((1 - actuator->blend) * bilinear(logarithm_table(actuator, 0, entry), place) +
-             actuator->blend * bilinear(logarithm_table(actuator, 1, entry), place));
+            ((1 - actuator->blend) * bilinears(logarithm_table(actuator, 0, entry), &places) +
+             actuator->blend * bilinears(logarithm_table(actuator, 1, entry), &places));
 
-    const double scale = exp((exponent[0] + exponent[3]) / 2);
-    const double lean = (exponent[0] - exponent[3]) / 2;
-    const double square = lean * lean + exponent[1] * exponent[2];
-    const double root = sqrt(fabs(square));
-    const double sine = square > 0 ? sinh(root) : sin(root);
-    const double a = scale * (square > 0 ? sqrt(1 + sine * sine) : cos(root));
-    const double b = scale * (root == 0 ? 1 : sine / root);
+    const vec lean = (exponent[0] - exponent[3]) / 2;
+    const struct combination e =
+        exponential((exponent[0] + exponent[3]) / 2, lean * lean + exponent[1] * exponent[2]);
     for (enum axis row = X; row < AXES; row++) {
-        const double first = f->at[row][X][lane];
-        const double second = f->at[row][Y][lane];
-        f->at[row][X][lane] = first * (a + b * lean) + second * b * exponent[2];
-        f->at[row][Y][lane] = first * b * exponent[1] + second * (a - b * lean);
+        const vec first = f->at[row][X];
+        const vec second = f->at[row][Y];
+        f->at[row][X] = first * (e.a + e.b * lean) + second * e.b * exponent[2];
+        f->at[row][Y] = first * e.b * exponent[1] + second * (e.a - e.b * lean);
     }
 }

@@ -33,8 +33,8 @@ void actuator_free(struct actuator *actuator);
 bool actuator_set(struct actuator *actuator, int knot, size_t site,
                   const double fa[MATRIX_ENTRIES]);
 
-/* Multiplies one LANE of F, at the reference point XI, by Fa^-w. */
-void actuator_apply(const struct actuator *actuator, const struct blur *blur, struct point xi,
-                    struct tensor *f, ptrdiff_t lane);
+/* Multiplies F, at the reference points XI, by Fa^-WEIGHT. */
+void actuator_apply(const struct actuator *actuator, const struct vec2 *xi, vec weight,
+                    struct tensor *f);
 
 #endif

@@ -11,77 +11,116 @@ enum { RADIUS = 3, WIDEST_RADIUS = 6, ROW_VECS = WIDEST / LANES };
 
 /* The sums of w, w x, w y, w x^2, w x y and w y^2, with x and y in cells from the target. */
 struct moments {
-    double one, x, y, xx, xy, yy;
+    vec one, x, y, xx, xy, yy;
 };
 
 /* The fitted value is the sum of w (one + x x + y y) a. */
 struct estimator {
-    double one, x, y;
+    vec one, x, y;
 };
 
-/* False if the weighted points lie on a line, or nearly. */
-INLINE bool solve_normal_equations(struct moments m, struct estimator *e)
+/* False where the weighted points lie on a line, or nearly. */
+INLINE mask solve_normal_equations(struct moments m, struct estimator *e)
 {
-    const double one = m.xx * m.yy - m.xy * m.xy;
-    const double x = m.y * m.xy - m.x * m.yy;
-    const double y = m.x * m.xy - m.y * m.xx;
-    const double determinant = m.one * one + m.x * x + m.y * y;
-    const double inverse = 1 / determinant;
+    const vec one = m.xx * m.yy - m.xy * m.xy;
+    const vec x = m.y * m.xy - m.x * m.yy;
+    const vec y = m.x * m.xy - m.y * m.xx;
+    const vec determinant = m.one * one + m.x * x + m.y * y;
+    const vec inverse = 1 / determinant;
     *e = (struct estimator){one * inverse, x * inverse, y * inverse};
-    return determinant > 1e-4 * m.one * m.one * m.one;
+    return less(1e-4 * m.one * m.one * m.one, determinant);
 }
 
-/* The usual case, with a row of the stencil in the lanes. */
-INLINE bool fit(const struct window *now, const struct window *next, struct band_cell *cell)
+/* Sums down a vec of a stencil's columns: of w y^k, and of w y^k xi. */
+struct column_sums {
+    vec w[3];
+    struct vec2 xi[2];
+};
+
+/* The columns start FIRST cells from the target, which has the index OLD in now and AT in next. */
+INLINE struct column_sums sum_columns(const struct window *now, const struct window *next,
+                                      ptrdiff_t old, ptrdiff_t at, ptrdiff_t first)
 {
-    const double *phi = now->phi + window_index(now, cell->i, cell->j);
-    const ptrdiff_t at = window_index(next, cell->i, cell->j);
-    const double level = *phi;
-    vec w[3][ROW_VECS];       /* sums down the columns of w y^k */
-    vec a[2][AXES][ROW_VECS]; /* and of w y^k xi */
-    vec sums[6] = {{0}};
+    const double level = now->phi[old];
+    const mask within = before(first, RADIUS + 1);
+    struct column_sums sums = {0};
     UNROLL
-    for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
-        const ptrdiff_t first = v * LANES - RADIUS;
-        const mask within = before(first, RADIUS + 1);
-        w[0][v] = w[1][v] = w[2][v] = splat(0);
-        a[0][X][v] = a[0][Y][v] = a[1][X][v] = a[1][Y][v] = splat(0);
+    for (ptrdiff_t distance = 0; distance <= RADIUS; distance++) {
+        vec terms[2][1 + AXES] = {0}; /* in the rows at that distance above and below */
         UNROLL
-        for (ptrdiff_t row = -RADIUS; row <= RADIUS; row++) {
-            const double y = (double)row;
+        for (ptrdiff_t below = 0; below <= (distance > 0); below++) {
+            const ptrdiff_t row = below ? -distance : distance;
             const ptrdiff_t there = at + first + row * next->stride;
-            const mask known = is_finite(load(next->xi[X] + there)) & within;
-            const vec weight = keep(known, level - load(phi + first + row * now->stride));
-            w[0][v] += weight;
-            w[1][v] += y * weight;
-            w[2][v] += y * y * weight;
+            const mask known = less(load(next->xi[X] + there), splat(INFINITY)) & within;
+            const vec weight = keep(known, level - load(now->phi + old + first + row * now->stride));
+            terms[below][AXES] = weight;
             UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                const vec weighted = keep(known, weight * load(next->xi[c] + there));
-                a[0][c][v] += weighted;
-                a[1][c][v] += y * weighted;
-            }
+            for (enum axis c = X; c < AXES; c++)
+                terms[below][c] = keep(known, weight * load(next->xi[c] + there));
         }
-        const vec x = ramp(first);
-        const vec terms[6] = {w[0][v], x * w[0][v], w[1][v], x * x * w[0][v], x * w[1][v], w[2][v]};
+        const double y = (double)distance;
+        const vec both = terms[0][AXES] + terms[1][AXES];
+        if (distance == 0) {
+            sums = (struct column_sums){.w = {terms[0][AXES]}, .xi = {{{terms[0][X], terms[0][Y]}}}};
+            continue;
+        }
+        sums.w[0] += both;
+        sums.w[1] += y * (terms[0][AXES] - terms[1][AXES]);
+        sums.w[2] += y * y * both;
         UNROLL
-        for (int k = 0; k < 6; k++)
-            sums[k] += terms[k];
+        for (enum axis c = X; c < AXES; c++) {
+            sums.xi[0].at[c] += terms[0][c] + terms[1][c];
+            sums.xi[1].at[c] += y * (terms[0][c] - terms[1][c]);
+        }
+    }
+    return sums;
+}
+
+/* The usual case, for the first LANES of COUNT CELLS.  The stencils are summed with a row in the
+ * lanes, and solved with a cell in each.  Returns the lane_bits of the cells that it could not fit. */
+INLINE unsigned fit(const struct window *now, const struct window *next, struct band_cell *cells,
+                    ptrdiff_t count)
+{
+    enum { MOMENTS = sizeof(struct moments) / sizeof(vec) };
+    struct column_sums columns[LANES][ROW_VECS];
+    vec moments[MOMENTS][LANES];
+    for (ptrdiff_t lane = 0; lane < LANES; lane++) {
+        const struct band_cell *cell = &cells[index_min(lane, count - 1)];
+        UNROLL
+        for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
+            const struct column_sums s = sum_columns(now, next, window_index(now, cell->i, cell->j),
+                                                     window_index(next, cell->i, cell->j), v * LANES - RADIUS);
+            const vec x = ramp(v * LANES - RADIUS);
+            const vec terms[MOMENTS] = {s.w[0], x * s.w[0], s.w[1], x * x * s.w[0], x * s.w[1], s.w[2]};
+            UNROLL
+            for (int k = 0; k < MOMENTS; k++)
+                moments[k][lane] = v == 0 ? terms[k] : moments[k][lane] + terms[k];
+            columns[lane][v].xi[0] = s.xi[0];
+            columns[lane][v].xi[1] = s.xi[1];
+        }
     }
     struct estimator e;
-    const bool solved = solve_normal_equations(
-        (struct moments){lane_sum(sums[0]), lane_sum(sums[1]), lane_sum(sums[2]), lane_sum(sums[3]),
-                         lane_sum(sums[4]), lane_sum(sums[5])},
+    const mask solved = solve_normal_equations(
+        (struct moments){lane_sums(moments[0]), lane_sums(moments[1]), lane_sums(moments[2]),
+                         lane_sums(moments[3]), lane_sums(moments[4]), lane_sums(moments[5])},
         &e);
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
-        vec value = splat(0);
+        vec parts[LANES] = {0};
         UNROLL
-        for (ptrdiff_t v = 0; v < ROW_VECS; v++)
-            value += (e.one + e.x * ramp(v * LANES - RADIUS)) * a[0][c][v] + e.y * a[1][c][v];
-        cell->xi[c] = lane_sum(value);
+        for (ptrdiff_t lane = 0; lane < LANES; lane++) {
+            UNROLL
+            for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
+                const struct vec2 *xi = columns[lane][v].xi;
+                parts[lane] += (e.one[lane] + e.x[lane] * ramp(v * LANES - RADIUS)) * xi[0].at[c] +
+                               e.y[lane] * xi[1].at[c];
+            }
+        }
+        const vec values = lane_sums(parts);
+        for (ptrdiff_t lane = 0; lane < index_min(count, LANES); lane++)
+            cells[lane].xi[c] = values[lane];
     }
-    return solved;
+    return lane_bits(before(0, count)) & ~lane_bits(solved);
 }
 
 /* For a solid so thin that the usual points are in line: fit over a wider square, and failing that
@@ -93,7 +132,7 @@ static void fit_widely(const struct window *now, const struct window *next, stru
                     box_overlap(now->box, next->box));
     const ptrdiff_t own = window_index(now, cell->i, cell->j);
     struct moments m = {0};
-    struct estimator sums[AXES] = {{0}};
+    struct estimator sums[AXES] = {0};
     double change[AXES] = {0};
     double changed = 0;
     FOR_EACH (j, near, Y)
@@ -116,9 +155,9 @@ static void fit_widely(const struct window *now, const struct window *next, stru
             }
         }
     struct estimator e;
-    const bool solved = solve_normal_equations(m, &e);
+    const bool solved = any(solve_normal_equations(m, &e));
     for (enum axis c = X; c < AXES; c++)
-        cell->xi[c] = solved ? e.one * sums[c].one + e.x * sums[c].x + e.y * sums[c].y
+        cell->xi[c] = solved ? (e.one * sums[c].one + e.x * sums[c].x + e.y * sums[c].y)[0]
                              : now->xi[c][own] + (changed > 0 ? change[c] / changed : 0);
 }
 
@@ -173,9 +212,9 @@ void solid_extrapolate(const struct solid *solid, const struct crew *crew)
         }
         struct band_cell *cells = hand->layers[layer].items;
         const size_t count = hand->layers[layer].count;
-        for (size_t k = 0; k < count; k++)
-            if (!fit(&now, &next, &cells[k]))
-                fit_widely(&now, &next, &cells[k]);
+        for (size_t k = 0; k < count; k += LANES)
+            for (unsigned left = fit(&now, &next, cells + k, (ptrdiff_t)(count - k)); left;)
+                fit_widely(&now, &next, cells + k + pop_lane(&left));
         crew_wait(crew);
         for (size_t k = 0; k < count; k++)
             for (enum axis c = X; c < AXES; c++)

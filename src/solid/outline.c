@@ -65,7 +65,7 @@ static void approach(const struct canvas *canvas, const struct segment *segment)
             const vec dx = x - t * run[X];
             const vec dy = y - t * run[Y];
             const vec square = dx * dx + (dy * dy + DBL_MIN);
-            store(entry, vmax(vmin(load(entry), square), -square));
+            store(entry, min_magnitude(load(entry), square));
             entry += stride;
         }
     }

@@ -42,6 +42,12 @@ INLINE double shape_distance(const struct shape *shape, struct point point)
     return bilinear(shape->distance, lattice_square(&shape->table, point));
 }
 
+INLINE vec shape_distances(const struct shape *shape, struct vec2 points)
+{
+    const struct squares squares = lattice_squares(&shape->table, points);
+    return bilinears(shape->distance, &squares);
+}
+
 INLINE struct point lattice_point(const struct lattice *lattice, size_t entry)
 {
     const ptrdiff_t row = (ptrdiff_t)entry / lattice->count[X];

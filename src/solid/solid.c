@@ -9,6 +9,7 @@ void hand_free(struct hand *hand)
     for (size_t k = 0; k < LENGTH(hand->layers); k++)
         free(hand->layers[k].items);
     free(hand->segments.items);
+    free(hand->chords.items);
 }
 
 void solid_free(struct solid *solid)

@@ -63,6 +63,12 @@ struct band_cell {
     double xi[AXES];
 };
 
+/* A segment of the surface that is alone in the square above a cell. */
+struct chord {
+    ptrdiff_t cell[AXES];
+    size_t segment;
+};
+
 enum {
     MOST_ASPECT = 16, /* of a cell */
     LAYERS_PER_CELL = 2,
@@ -73,6 +79,7 @@ enum {
 struct hand {
     _Alignas(64) LIST(struct band_cell) layers[MOST_LAYERS];
     outline segments;
+    LIST(struct chord) chords;
     struct box inside;
     ptrdiff_t euler;
     struct fault fault;    /* in the solid at hand */
@@ -129,6 +136,9 @@ void solid_fill_map_ghosts(const struct solid *solid, const struct walls *walls)
 void solid_find_surface(const struct solid *solid, struct box rows);
 struct fault solid_find_distances(struct solid *solid, const struct crew *crew);
 
+/* Bends the segments of a hand's chords to follow the surface.  False if memory is short. */
+bool solid_bend_chords(const struct solid *solid, struct hand *hand);
+
 /* Finds the connected pieces of the new solid, and turns loose specks into fluid. */
 struct fault solid_mend(struct solid *solid);
 
@@ -143,9 +153,16 @@ INLINE struct point solid_fold(const struct solid *solid, struct point xi)
     return xi;
 }
 
-INLINE struct point lane_point(struct vec2 points, ptrdiff_t lane)
+/* The same for the points of XI that are WANTED.  The others become NaN, which costs a table
+ * nothing to look up. */
+INLINE struct vec2 solid_folds(const struct solid *solid, struct vec2 xi, mask wanted)
 {
-    return (struct point){{points.at[X][lane], points.at[Y][lane]}};
+    for (int lane = 0; (solid->spans[X] || solid->spans[Y]) && lane < LANES; lane++) {
+        const struct point folded = solid_fold(solid, (struct point){{xi.at[X][lane], xi.at[Y][lane]}});
+        xi.at[X][lane] = folded.at[X];
+        xi.at[Y][lane] = folded.at[Y];
+    }
+    return (struct vec2){{choose(wanted, xi.at[X], splat(NAN)), choose(wanted, xi.at[Y], splat(NAN))}};
 }
 
 #endif

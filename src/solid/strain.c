@@ -1,37 +1,42 @@
 #include "solid/strain.h"
 
 /* The lanes of XI that a REGION's table covers; all of them if the solid's map wraps. */
-INLINE unsigned lanes_near(const struct solid *solid, const struct shape *region,
-                           const struct vec2 *xi)
+INLINE mask lanes_near(const struct solid *solid, const struct shape *region, const struct vec2 *xi)
 {
-    unsigned lanes = ALL_LANES;
+    mask near[AXES];
+    UNROLL
     for (enum axis axis = X; axis < AXES; axis++) {
         const double half =
             region->coarse.spacing[axis] * (double)(region->coarse.count[axis] - 1) / 2;
         const vec distance = vabs(xi->at[axis] - (region->coarse.origin[axis] + half));
-        lanes &= lane_bits(less(distance, splat(solid->spans[axis] ? INFINITY : half)));
+        near[axis] = less(distance, splat(solid->spans[axis] ? INFINITY : half));
     }
-    return lanes;
+    return near[X] & near[Y];
 }
 
-vec solid_localise(const struct solid *solid, const struct vec2 *xi, unsigned lanes,
-                   struct tensor *f)
+/* The share that a REGION has of each lane of XI that is WANTED; zero in the others. */
+INLINE vec region_weight(const struct solid *solid, const struct shape *region, const struct vec2 *xi,
+                         mask wanted)
 {
+    wanted &= lanes_near(solid, region, xi);
+    if (!any(wanted))
+        return splat(0);
+    return keep(wanted, solid_fraction(solid->blur, shape_distances(region, solid_folds(solid, *xi, wanted))));
+}
+
+vec solid_localise(const struct solid *solid, const struct vec2 *xi, mask wanted, struct tensor *f)
+{
+    const struct vec2 folded = solid_folds(solid, *xi, wanted);
     for (size_t k = 0; k < solid->actuators.count; k++) {
         const struct actuator *actuator = &solid->actuators.items[k];
-        for (unsigned left = lanes & lanes_near(solid, &actuator->region, xi); left;) {
-            const ptrdiff_t lane = pop_lane(&left);
-            actuator_apply(actuator, solid->blur, solid_fold(solid, lane_point(*xi, lane)), f,
-                           lane);
-        }
+        const vec weight = region_weight(solid, &actuator->region, xi, wanted);
+        if (any(less(splat(0), weight)))
+            actuator_apply(actuator, &folded, weight, f);
     }
-    vec grade = splat(1);
-    while (solid->grading && lanes) {
-        const ptrdiff_t lane = pop_lane(&lanes);
-        const struct point point = solid_fold(solid, lane_point(*xi, lane));
-        grade[lane] = bilinear(solid->grading, lattice_square(&solid->shape.coarse, point));
-    }
-    return grade;
+    if (!solid->grading)
+        return splat(1);
+    const struct squares squares = lattice_squares(&solid->shape.coarse, folded);
+    return choose(wanted, bilinears(solid->grading, &squares), splat(1));
 }
 
 /* The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.  It
@@ -44,17 +49,11 @@ struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
     const struct vec2 xi = {{load(window->xi[X] + at), load(window->xi[Y] + at)}};
     const vec depth =
         (solid->blur->half_width - load(window->phi + at)) * (1 / grid_coarsest(grid));
-    unsigned lanes = lane_bits(less(splat(0), depth)) & lanes_near(solid, &tether->region, &xi);
-    if (!lanes)
+    const vec weight = region_weight(solid, &tether->region, &xi, less(splat(0), depth));
+    if (!any(less(splat(0), weight)))
         return (struct vec2){{splat(0), splat(0)}};
 
-    vec distance = splat(solid->blur->half_width * 2);
-    while (lanes) {
-        const ptrdiff_t lane = pop_lane(&lanes);
-        distance[lane] = shape_distance(&tether->region, solid_fold(solid, lane_point(xi, lane)));
-    }
-    const vec grip =
-        tether->stiffness * solid_fraction(solid->blur, distance) * vmin(depth, splat(1));
+    const vec grip = tether->stiffness * weight * vmin(depth, splat(1));
     const vec arm[AXES] = {xi.at[X] - tether->pivot.at[X], xi.at[Y] - tether->pivot.at[Y]};
     const vec turned[AXES] = {tether->cosine * arm[X] - tether->sine * arm[Y],
                               tether->sine * arm[X] + tether->cosine * arm[Y]};

@@ -24,9 +24,9 @@ INLINE bool solid_is_uniform(const struct solid *solid)
     return !solid->grading && solid->actuators.count == 0;
 }
 
-/* For the LANES at the reference points XI: removes the actuation from F, and returns the modulus
+/* For the WANTED lanes, at the reference points XI: removes the actuation from F, and returns the modulus
  * as a fraction of the solid's greatest. */
-vec solid_localise(const struct solid *solid, const struct vec2 *xi, unsigned lanes,
+vec solid_localise(const struct solid *solid, const struct vec2 *xi, mask wanted,
                    struct tensor *f);
 
 /* The acceleration that a tether gives the cells from (I, J) of a solid's WINDOW. */

@@ -48,7 +48,7 @@ INLINE void add_edges(const struct mixture *mixture, const struct body *body, en
     if (!solid_is_uniform(solid)) {
         const struct vec2 xi = {
             {edge_mean(body->xi[X] + at, across), edge_mean(body->xi[Y] + at, across)}};
-        const vec grade = solid_localise(solid, &xi, lane_bits(known), &d.f);
+        const vec grade = solid_localise(solid, &xi, known, &d.f);
         modulus *= grade;
         extra *= vsqrt(grade);
     }

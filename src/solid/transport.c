@@ -4,108 +4,148 @@
  * both the upwind side and the distance travelled.  It works on tiles that fit the solid closely.
  */
 
+#include "grid/slopes.h"
 #include "solid/solid.h"
 
 enum {
     TILE_COLUMNS = 62,
     TILE_ROWS = 16,
     PITCH = TILE_COLUMNS + 2 + 2 * WIDEST,
-    TILE_SIZE = (TILE_ROWS + 5) * PITCH + WIDEST,
-    ORIGIN = 2 * PITCH + WIDEST + 1 /* the tile's first cell; the halo cell before it is aligned */
+    TILE_SIZE = (TILE_ROWS + 2) * PITCH + WIDEST,
+    ORIGIN = PITCH + WIDEST + 1 /* the tile's first cell; the halo cell before it is aligned */
 };
 
 struct tile {
     struct box box;
-    _Alignas(64) double courant[AXES][TILE_SIZE]; /* on edges */
-    _Alignas(64) double slope2[TILE_SIZE];
-    _Alignas(64) double slope[AXES][TILE_SIZE];
-    _Alignas(64) double edge[AXES][TILE_SIZE];  /* preliminary values */
-    _Alignas(64) double drift[AXES][TILE_SIZE]; /* half the step's advection along an axis */
+    _Alignas(64) double courant[AXES][TILE_SIZE]; /* on the edges that face along each axis */
+    _Alignas(64) double bias[AXES][TILE_SIZE];    /* likewise */
+    _Alignas(64) double edge[AXES][TILE_SIZE];    /* preliminary, of each component, on left edges */
+    _Alignas(64) double drift[AXES][TILE_SIZE];   /* half the step's advection of each along y */
 };
 
-/* Runs the next statement for each vec of the tile and one cell around it, extended along AXIS by
- * an EXTRA number of cells at each end.  It sets i and j relative to the tile, and the index t. */
-#define OVER_TILE(tile, axis, low_extra, high_extra)                                               \
-    for (ptrdiff_t j = -1 - ((axis) == Y ? (low_extra) : 0),                                       \
-                   j_end = box_size((tile)->box, Y) + 1 + ((axis) == Y ? (high_extra) : 0),        \
-                   i_end = box_size((tile)->box, X) + 1 + ((axis) == X ? (high_extra) : 0);        \
-         j < j_end; j++)                                                                           \
-        for (ptrdiff_t i = -1 - ((axis) == X ? (low_extra) : 0), t = ORIGIN + i + j * PITCH;       \
-             i < i_end; i += LANES, t += LANES)
-
-INLINE vec upwind(vec courant, vec low, vec high)
+/* The weight of the state on the low side of an edge. */
+INLINE vec bias_of(vec courant)
 {
-    return choose(less(splat(STAGNANT), courant), low,
-                  choose(less(courant, splat(-STAGNANT)), high, 0.5 * (low + high)));
+    return choose(less(splat(STAGNANT), courant), splat(1),
+                  choose(less(courant, splat(-STAGNANT)), splat(0), splat(0.5)));
 }
 
-/* The preliminary edge values along AXIS, and the advection that they imply. */
-INLINE void sweep(struct tile *restrict tile, enum axis axis, const double *a, ptrdiff_t stride)
+INLINE vec upwind(vec bias, vec low, vec high)
 {
-    const ptrdiff_t step = axis_step(axis, stride);
-    const ptrdiff_t next = axis_step(axis, PITCH);
-    const double *courant = tile->courant[axis];
-    double *slope = tile->slope[axis];
-    double *edge = tile->edge[axis];
-    OVER_TILE (tile, axis, 1, 1)
-        store(tile->slope2 + t, half_slope2(trend(a + i + j * stride, step)));
-    OVER_TILE (tile, axis, 0, 0)
-        store(slope + t, half_slope4(trend(a + i + j * stride, step), load(tile->slope2 + t - next),
-                                     load(tile->slope2 + t + next)));
-    OVER_TILE (tile, axis, -1, 0) {
-        const double *here = a + i + j * stride;
-        const vec c = load(courant + t);
-        store(edge + t, upwind(c, load(here - step) + (1 - c) * load(slope + t - next),
-                               load(here) - (1 + c) * load(slope + t)));
+    return high + bias * (low - high);
+}
+
+/* The preliminary value on the edge before the cell A, from half the slopes on its two sides. */
+INLINE vec edge_value(const double *a, ptrdiff_t step, vec courant, vec bias, vec low, vec high)
+{
+    return upwind(bias, load(a - step) + (1 - courant) * low, load(a) - (1 + courant) * high);
+}
+
+/* Finds the drift, in the tile and a cell to each side of it, going up one vec of columns at a time.
+ * XI points at the tile's first cell. */
+INLINE void sweep_y(struct tile *restrict tile, const double *const xi[AXES], ptrdiff_t stride)
+{
+    for (ptrdiff_t i = -1; i <= box_size(tile->box, X); i += LANES) {
+        struct slopes slopes = start_slopes(xi, i - stride, stride);
+        struct vec2 below = next_slopes_along_y(&slopes, xi, i - stride, stride);
+        struct vec2 bottom = {0};
+        for (ptrdiff_t j = 0, t = ORIGIN + i; j <= box_size(tile->box, Y); j++, t += PITCH) {
+            const struct vec2 half = next_slopes_along_y(&slopes, xi, i + j * stride, stride);
+            const vec courant = load(tile->courant[Y] + t);
+            const vec bias = bias_of(courant);
+            const vec travel = 0.25 * (courant + load(tile->courant[Y] + t - PITCH));
+            store(tile->bias[Y] + t, bias);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
+                const vec top = edge_value(xi[c] + i + j * stride, stride, courant, bias, below.at[c], half.at[c]);
+                store(tile->drift[c] + t - PITCH, travel * (top - bottom.at[c]));
+                bottom.at[c] = top;
+            }
+            below = half;
+        }
     }
-    OVER_TILE (tile, axis, -1, -1)
-        store(tile->drift[axis] + t,
-              0.5 * edge_mean(courant + t + next, next) * change_across(edge + t + next, next));
 }
 
-/* The step's advection along AXIS, once the edges have their tangential terms. */
-INLINE vec advection(const struct tile *tile, enum axis axis, ptrdiff_t t)
+/* Finds the left and right edges, in the tile and a row above and below it. */
+INLINE void sweep_x(struct tile *restrict tile, const double *const xi[AXES], ptrdiff_t stride)
 {
-    const ptrdiff_t next = axis_step(axis, PITCH);
-    const double *tangential = tile->drift[other_axis(axis)] + t;
-    const vec low = load(tile->courant[axis] + t);
-    const vec high = load(tile->courant[axis] + t + next);
-    return 2 * load(tile->drift[axis] + t) -
-           0.5 * (low + high) *
-               (upwind(high, load(tangential), load(tangential + next)) -
-                upwind(low, load(tangential - next), load(tangential)));
+    for (ptrdiff_t j = -1; j <= box_size(tile->box, Y); j++) {
+        const ptrdiff_t row = j * stride;
+        struct slopes slopes = start_slopes(xi, row - 1, 1);
+        struct vec2 last = {0};
+        for (ptrdiff_t i = -1, t = ORIGIN + i + j * PITCH; i <= box_size(tile->box, X); i += LANES, t += LANES) {
+            const struct vec2 half = next_slopes_along_x(&slopes, xi, row + i);
+            const vec courant = load(tile->courant[X] + t);
+            const vec bias = bias_of(courant);
+            store(tile->bias[X] + t, bias);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                store(tile->edge[c] + t, edge_value(xi[c] + row + i, 1, courant, bias,
+                                                    preceding(last.at[c], half.at[c]), half.at[c]));
+            last = half;
+        }
+    }
+}
+
+/* Half the step's advection along x. */
+INLINE struct vec2 drift_along_x(const struct tile *tile, ptrdiff_t t)
+{
+    const vec travel = 0.5 * edge_mean(tile->courant[X] + t + 1, 1);
+    return (struct vec2){{travel * change_across(tile->edge[X] + t + 1, 1),
+                          travel * change_across(tile->edge[Y] + t + 1, 1)}};
+}
+
+/* Moves the map in the vec of the tile's columns from I.  Each edge gets the upwind cell's drift
+ * along the other axis as its tangential term. */
+INLINE void finish_columns(const struct tile *restrict tile, const struct window *now,
+                           const struct window *next, ptrdiff_t i)
+{
+    const struct box box = tile->box;
+    const mask within = before(i, box_size(box, X));
+    ptrdiff_t t = ORIGIN + i;
+    struct vec2 here = drift_along_x(tile, t);
+    struct vec2 bottom = drift_along_x(tile, t - PITCH);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        bottom.at[c] = upwind(load(tile->bias[Y] + t), bottom.at[c], here.at[c]);
+    for (ptrdiff_t j = box.low[Y]; j < box.high[Y]; j++, t += PITCH) {
+        const ptrdiff_t from = window_index(now, box.low[X] + i, j);
+        const ptrdiff_t to = window_index(next, box.low[X] + i, j);
+        const mask inside = less(load(now->phi + from), splat(0)) & within;
+        const struct vec2 above = drift_along_x(tile, t + PITCH);
+        const vec travel[AXES] = {edge_mean(tile->courant[X] + t + 1, 1),
+                                  edge_mean(tile->courant[Y] + t + PITCH, PITCH)};
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const double *drift = tile->drift[c] + t;
+            const vec left = upwind(load(tile->bias[X] + t), load(drift - 1), load(drift));
+            const vec right = upwind(load(tile->bias[X] + t + 1), load(drift), load(drift + 1));
+            const vec top = upwind(load(tile->bias[Y] + t + PITCH), here.at[c], above.at[c]);
+            const vec advection = 2 * (here.at[c] + load(drift)) - travel[X] * (right - left) -
+                                  travel[Y] * (top - bottom.at[c]);
+            store(next->xi[c] + to,
+                  choose(inside, load(now->xi[c] + from) - advection, load(next->xi[c] + to)));
+            bottom.at[c] = top;
+        }
+        here = above;
+    }
 }
 
 static void advect_tile(const struct solid *solid, const struct flow *flow, double dt,
                         struct tile *restrict tile)
 {
-    const struct window *now = &solid->now.window;
-    const struct window *next = &solid->next.window;
+    const struct window now = solid->now.window;
+    const struct window next = solid->next.window;
     const struct box box = tile->box;
-    const ptrdiff_t width = box_size(box, X);
-    const ptrdiff_t stride = now->stride;
     for (enum axis axis = X; axis < AXES; axis++)
-        for (ptrdiff_t j = -1; j <= box_size(box, Y); j++)
-            flow_edge_velocities(flow, axis, box.low[X] - 1, box.low[Y] + j, width + 2,
-                                 dt / flow->grid->spacing[axis],
-                                 tile->courant[axis] + ORIGIN - 1 + j * PITCH);
-    const ptrdiff_t first = window_index(now, box.low[X], box.low[Y]);
-    const double *phi = now->phi + first;
-    for (enum axis c = X; c < AXES; c++) {
-        const double *a = now->xi[c] + first;
-        sweep(tile, X, a, stride);
-        sweep(tile, Y, a, stride);
-        for (ptrdiff_t j = 0; j < box_size(box, Y); j++) {
-            double *to = next->xi[c] + window_index(next, box.low[X], box.low[Y] + j);
-            for (ptrdiff_t i = 0; i < width; i += LANES) {
-                const ptrdiff_t t = ORIGIN + i + j * PITCH;
-                const mask inside = less(load(phi + i + j * stride), splat(0)) & before(i, width);
-                const vec moved =
-                    load(a + i + j * stride) - (advection(tile, X, t) + advection(tile, Y, t));
-                store(to + i, choose(inside, moved, load(to + i)));
-            }
-        }
-    }
+        flow_edge_velocities(flow, axis, box_grow(box, 1, 1), dt / flow->grid->spacing[axis],
+                             tile->courant[axis] + ORIGIN - 1 - PITCH, PITCH);
+    const ptrdiff_t first = window_index(&now, box.low[X], box.low[Y]);
+    const double *const xi[AXES] = {now.xi[X] + first, now.xi[Y] + first};
+    sweep_y(tile, xi, now.stride);
+    sweep_x(tile, xi, now.stride);
+    for (ptrdiff_t i = 0; i < box_size(box, X); i += LANES)
+        finish_columns(tile, &now, &next, i);
 }
 
 /* The least box around the cells of BOX that are in the solid; BOX is one vec wide at most. */

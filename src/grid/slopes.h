@@ -1,0 +1,89 @@
+/* Limited slopes of the two components of a vector field W, found in passing along an axis.  A
+ * fourth-order slope draws on the second-order ones beside it, so each is used three times. */
+
+#ifndef REFMAP_GRID_SLOPES_H
+#define REFMAP_GRID_SLOPES_H
+
+#include "grid/grid.h"
+
+/* What a cell and its two neighbours along an axis tell of its slope. */
+struct trend {
+    vec central; /* half the centred slope, per cell */
+    vec limit;   /* the most that half a slope may be if it is to make no new extremum */
+};
+
+/* The limit is the lesser of the one-sided differences, or zero if they differ in sign.  Here and
+ * below, sums are written as chains of products, since processors multiply and add on other units
+ * than they add and compare. */
+INLINE struct trend trend(const double *a, ptrdiff_t step)
+{
+    const vec behind = load(a) - load(a - step);
+    const vec ahead = load(a + step) - load(a);
+    return (struct trend){0.25 * behind + 0.25 * ahead,
+                          keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
+}
+
+/* Half the second-order limited slope, per cell. */
+INLINE vec half_slope2(struct trend t)
+{
+    return min_magnitude(t.limit, t.central);
+}
+
+/* Half of Colella's (1985) fourth-order limited slope, from the half_slope2 of the neighbours:
+ * slope = (4 (a[+1] - a[-1]) - slope2[+1] - slope2[-1]) / 6. */
+INLINE vec half_slope4(struct trend t, vec behind, vec ahead)
+{
+    const double sixth = 1.0 / 6;
+    return min_magnitude(t.limit, 8 * sixth * t.central - sixth * behind - sixth * ahead);
+}
+
+/* What is kept of the way so far. */
+struct slopes {
+    struct vec2 last;        /* half the second-order slope of the last vec of cells */
+    struct trend next[AXES]; /* of the vec that comes next */
+};
+
+/* Starts before the vec at index AT, along an axis whose neighbours are STEP apart. */
+INLINE struct slopes start_slopes(const double *const w[AXES], ptrdiff_t at, ptrdiff_t step)
+{
+    struct slopes slopes;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const vec behind = half_slope2(trend(w[c] + at - step, step));
+        slopes.last.at[c] = step == 1 ? following(behind, behind) : behind;
+        slopes.next[c] = trend(w[c] + at, step);
+    }
+    return slopes;
+}
+
+/* These return half the fourth-order slopes of the next vec, which is at index AT, and move on. */
+INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, const double *const w[AXES], ptrdiff_t at,
+                                       ptrdiff_t stride)
+{
+    struct vec2 half;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const struct trend here = slopes->next[c];
+        const struct trend above = trend(w[c] + at + stride, stride);
+        half.at[c] = half_slope4(here, slopes->last.at[c], half_slope2(above));
+        slopes->last.at[c] = half_slope2(here);
+        slopes->next[c] = above;
+    }
+    return half;
+}
+
+INLINE struct vec2 next_slopes_along_x(struct slopes *slopes, const double *const w[AXES], ptrdiff_t at)
+{
+    struct vec2 half;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const struct trend here = slopes->next[c];
+        slopes->next[c] = trend(w[c] + at + LANES, 1);
+        half.at[c] = half_slope4(here, preceding(slopes->last.at[c], half_slope2(here)),
+                                 following(half_slope2(here), half_slope2(slopes->next[c])));
+        slopes->last.at[c] = half_slope2(here);
+    }
+    return half;
+}
+
+#endif
