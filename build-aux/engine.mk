@@ -60,6 +60,7 @@ ENGINE_FILES = \
   src/solid/strain.h \
   src/solid/stress.c \
   src/solid/swelling.c \
+  src/solid/tether.c \
   src/solid/transport.c \
   src/solid/window.c \
   src/solid/window.h \

@@ -20,12 +20,16 @@ void flow_acceleration_row(const struct flow *flow, const struct flow_step *step
         const struct vec2 gradient = node_gradient(pressure + i, stride, push.at);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            store(to[c] + i, laplacian(w[c] + i, stride, viscous.at) + (uniform[c] - gradient.at[c]));
+            store(to[c] + i,
+                  laplacian(w[c] + i, stride, viscous.at) + (uniform[c] - gradient.at[c]));
     }
     if (!step->region)
         return;
     FOR_EACH_RUN (run, step->region, j / BLOCK)
         for (enum axis c = X; c < AXES; c++)
-            for (ptrdiff_t i = run->low; i < run->high; i += LANES)
-                store(out[c] + i, scale * load(step->acceleration[c] + i + j * stride));
+            for (ptrdiff_t i = run->low; i < run->high; i += LANES) {
+                const double *given = step->acceleration[c] + i + j * stride;
+                prefetch(given + stride);
+                store(out[c] + i, scale * load(given));
+            }
 }

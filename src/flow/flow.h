@@ -109,8 +109,8 @@ void flow_accept(struct flow *flow);
 /* Removes the divergence of the state itself, which must have next_walls as its walls. */
 bool flow_make_solenoidal(struct flow *flow, const struct density_map *density);
 
-/* Between flow_predict and flow_project: writes SCALE times the projected normal velocity on a BOX of
- * edges that face along AXIS, in rows PITCH apart.  Any indices will do. */
+/* Between flow_predict and flow_project: writes SCALE times the projected normal velocity on a BOX
+ * of edges that face along AXIS, in rows PITCH apart.  Any indices will do. */
 void flow_edge_velocities(const struct flow *flow, enum axis axis, struct box box, double scale,
                           double *restrict out, ptrdiff_t pitch);
 

@@ -28,9 +28,9 @@ struct row {
 
 /* What the sweeps hand on to each other for a vec of columns, about the last row that they saw. */
 struct columns {
-    struct slopes slopes;               /* along y */
-    struct states vertical, horizontal; /* preliminary */
-    struct vec2 bottom;                 /* the preliminary edge */
+    struct slopes slopes;                /* along y */
+    struct states vertical, horizontal;  /* preliminary */
+    struct vec2 bottom;                  /* the preliminary edge */
     struct vec2 final_top, final_bottom; /* a state, and an edge */
 };
 
@@ -42,8 +42,8 @@ struct pipeline {
     double courant[AXES];    /* dt / h */
     double stagnant;         /* a speed that has no direction */
     struct columns *columns; /* from the vec before column 0 */
-    double *kick[AXES];         /* a dt / 2 */
-    double *wall[AXES];         /* the velocity of the bottom or the top */
+    double *kick[AXES];      /* a dt / 2 */
+    double *wall[AXES];      /* the velocity of the bottom or the top */
     double *discard;
 };
 
@@ -126,7 +126,8 @@ INLINE struct vec2 x_edge(const struct pipeline *p, const struct ends *ends, ptr
         if (__builtin_expect((size_t)(ends->edge[side] - i) >= LANES, true))
             continue;
         const double *wall = ends->velocity[side].at;
-        const struct vec2 end = side_edge(p, side, s, (struct vec2){{splat(wall[X]), splat(wall[Y])}});
+        const struct vec2 end =
+            side_edge(p, side, s, (struct vec2){{splat(wall[X]), splat(wall[Y])}});
         const mask there = less(vabs(ramp(i - ends->edge[side])), splat(0.5));
         UNROLL
         for (enum axis c = X; c < AXES; c++)
@@ -172,14 +173,15 @@ INLINE void sweep_y(const struct pipeline *pipeline, ptrdiff_t j, enum side side
         ahead = next_states(&p, Y, &kept[1].slopes, w, i + LANES);
         const struct vec2 bottom =
             y_edge(&p, side, i, (struct states){kept->vertical.high, cells.low});
-        const struct states final = shift_states(
-            kept->horizontal, with_advection(load2(p.kick, i), (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
+        const struct states final =
+            shift_states(kept->horizontal,
+                         with_advection(load2(p.kick, i), (struct states){kept->bottom, bottom}, Y,
+                                        p.courant[Y]));
         const struct vec2 left = x_edge(&p, &ends, i, right, final);
         kept->vertical = cells;
         kept->bottom = bottom;
         store(out.edge[X] + i, left.at[X]);
-        store(out.change[Y] + i - 1,
-              left.at[Y] - preceding(before.at[Y], left.at[Y]));
+        store(out.change[Y] + i - 1, left.at[Y] - preceding(before.at[Y], left.at[Y]));
         store(out.source + i - 1, per_width * (preceding(before.at[X], left.at[X]) - left.at[X]));
         right = final.high;
         before = left;
@@ -210,10 +212,13 @@ INLINE void sweep_x(const struct pipeline *pipeline, ptrdiff_t j, enum side side
         for (size_t k = 0; k < LENGTH(coming); k++)
             prefetch(coming[k] + i);
         kept[2].horizontal = next_states(&p, X, &slopes, w, i + LANES + LANES);
-        const struct vec2 next = x_edge(&p, &ends, i + LANES, kept->horizontal.high, kept[1].horizontal);
-        const struct vec2 right = {{following(left.at[X], next.at[X]), following(left.at[Y], next.at[Y])}};
-        const struct states final =
-            shift_states(kept->vertical, with_advection(load2(p.kick, i), (struct states){left, right}, X, p.courant[X]));
+        const struct vec2 next =
+            x_edge(&p, &ends, i + LANES, kept->horizontal.high, kept[1].horizontal);
+        const struct vec2 right = {
+            {following(left.at[X], next.at[X]), following(left.at[Y], next.at[Y])}};
+        const struct states final = shift_states(
+            kept->vertical,
+            with_advection(load2(p.kick, i), (struct states){left, right}, X, p.courant[X]));
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->final_top, final.low});
         const struct vec2 below = kept->final_bottom;
         kept->final_top = final.high;
@@ -306,8 +311,7 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
         p->courant[axis] = step->dt / flow->grid->spacing[axis];
     }
     p->stagnant = STAGNANT * (flow->speed[X] + flow->speed[Y]);
-    double **const rows[] = {&p->kick[X], &p->kick[Y], &p->wall[X], &p->wall[Y],
-                             &p->discard};
+    double **const rows[] = {&p->kick[X], &p->kick[Y], &p->wall[X], &p->wall[Y], &p->discard};
     double *next = scratch + WIDEST + WIDEST;
     for (size_t k = 0; k < LENGTH(rows); k++, next += flow->grid->stride + WIDEST + WIDEST)
         *rows[k] = next;

@@ -60,6 +60,8 @@ static void apply_known_term(const void *context, struct piece bands)
                     const vec mobility = load(p->density->mobility + at);
                     const double *now = flow->pressure + at;
                     const double *earlier = flow->earlier_pressure + at;
+                    prefetch(earlier + 3 * stride);
+                    prefetch(p->twist + at + 2 * stride);
                     const struct vec2 gradient = node_gradient(now, stride, push.at);
                     const struct vec2 past = node_gradient(earlier, stride, push.at);
                     const vec twisted = (1 + p->foresight) * node_twist(now, stride) -
@@ -126,6 +128,7 @@ static void add_twist(const struct projection *p, ptrdiff_t j, double sign, doub
         if (run->low >= end)
             continue;
         for (ptrdiff_t i = run->low; i < end; i += LANES) {
+            prefetch(twist + i + 2 * grid->stride);
             const vec left = keep(less(splat(run->low), ramp(i)), load(twist + i - 1));
             accumulate(row + i, keep(before(i, end), sign * (load(twist + i) - left)));
         }

@@ -253,7 +253,8 @@ INLINE void gather_pairs(const double *values, vec_bits entry, vec pair[2])
     UNROLL
     for (int odd = 0; odd < 2; odd++)
         halves[odd] = _mm512_insertf64x4(
-            _mm512_castpd256_pd512(_mm256_loadu2_m128d(values + entry[odd + 2], values + entry[odd])),
+            _mm512_castpd256_pd512(
+                _mm256_loadu2_m128d(values + entry[odd + 2], values + entry[odd])),
             _mm256_loadu2_m128d(values + entry[odd + 6], values + entry[odd + 4]), 1);
     pair[0] = _mm512_unpacklo_pd(halves[0], halves[1]);
     pair[1] = _mm512_unpackhi_pd(halves[0], halves[1]);

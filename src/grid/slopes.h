@@ -57,8 +57,8 @@ INLINE struct slopes start_slopes(const double *const w[AXES], ptrdiff_t at, ptr
 }
 
 /* These return half the fourth-order slopes of the next vec, which is at index AT, and move on. */
-INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, const double *const w[AXES], ptrdiff_t at,
-                                       ptrdiff_t stride)
+INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, const double *const w[AXES],
+                                       ptrdiff_t at, ptrdiff_t stride)
 {
     struct vec2 half;
     UNROLL
@@ -72,7 +72,8 @@ INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, const double *cons
     return half;
 }
 
-INLINE struct vec2 next_slopes_along_x(struct slopes *slopes, const double *const w[AXES], ptrdiff_t at)
+INLINE struct vec2 next_slopes_along_x(struct slopes *slopes, const double *const w[AXES],
+                                       ptrdiff_t at)
 {
     struct vec2 half;
     UNROLL

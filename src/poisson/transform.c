@@ -71,8 +71,8 @@ static void like_ended_cell_modes(struct transform *t, struct port points, struc
 }
 
 /* cos(pi k j / n), or the sine for Dirichlet ends.  At a node, such a wave is the sum of its values
- * in the two cells beside it over 2 cos(angle / 2), so the cells' transform serves.  That leaves out
- * only the cosine with k = n. */
+ * in the two cells beside it over 2 cos(angle / 2), so the cells' transform serves.  That leaves
+ * out only the cosine with k = n. */
 static void like_ended_node_modes(struct transform *t, struct port points, struct port modes,
                                   ptrdiff_t n, bool dirichlet)
 {
@@ -178,8 +178,9 @@ INLINE struct complex_vec plus_multiple(struct complex_vec z, double weight, str
 }
 
 /* Returns the amount of the zigzag, if that is wanted. */
-INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigzags, double *const rows[BATCH], ptrdiff_t width,
-                 struct complex_vec *restrict z)
+INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigzags,
+                               double *const rows[BATCH], ptrdiff_t width,
+                               struct complex_vec *restrict z)
 {
     struct complex_vec zigzag = {splat(0), splat(0)};
     for (ptrdiff_t i = 0; i < width; i += LANES) {
@@ -210,8 +211,8 @@ INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigz
     return zigzag;
 }
 
-INLINE void drain(const struct taps *taps, int per_entry, const struct complex_vec *zigzag, double *const rows[BATCH],
-                  ptrdiff_t width, const struct complex_vec *restrict z)
+INLINE void drain(const struct taps *taps, int per_entry, const struct complex_vec *zigzag,
+                  double *const rows[BATCH], ptrdiff_t width, const struct complex_vec *restrict z)
 {
     for (ptrdiff_t i = 0; i < width; i += LANES) {
         vec re[LANES];

@@ -25,7 +25,7 @@ struct taps {
             struct factor weight;
         } tap[2];
         double zigzag;
-    } *of;
+    } * of;
 };
 
 struct transform {

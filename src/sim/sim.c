@@ -31,7 +31,7 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
                                     .blur = &sim->blur,
                                     .fluid_density = settings->density,
                                     .fluid_viscosity = settings->viscosity,
- .conserves_area = settings->conserve_area};
+                                    .conserves_area = settings->conserve_area};
     if (sim_use_threads(sim, 1) &&
         flow_create(&sim->flow, &sim->grid, &sim->team, settings->density, settings->viscosity) &&
         mixture_create(&sim->mixture) && coupling_create(&sim->coupling, &sim->grid) &&

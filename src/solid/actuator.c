@@ -71,7 +71,8 @@ static struct combination exponential(vec mean, vec square)
     UNROLL
     for (int term = TERMS; term > 0; term--) {
         const double scale = 1.0 / (term << SQUARINGS);
-        e = (struct combination){1 + scale * (mean * e.a + square * e.b), scale * (e.a + mean * e.b)};
+        e = (struct combination){1 + scale * (mean * e.a + square * e.b),
+                                 scale * (e.a + mean * e.b)};
     }
     UNROLL
     for (int k = 0; k < SQUARINGS; k++)

@@ -52,7 +52,8 @@ INLINE struct column_sums sum_columns(const struct window *now, const struct win
             const ptrdiff_t row = below ? -distance : distance;
             const ptrdiff_t there = at + first + row * next->stride;
             const mask known = less(load(next->xi[X] + there), splat(INFINITY)) & within;
-            const vec weight = keep(known, level - load(now->phi + old + first + row * now->stride));
+            const vec weight =
+                keep(known, level - load(now->phi + old + first + row * now->stride));
             terms[below][AXES] = weight;
             UNROLL
             for (enum axis c = X; c < AXES; c++)
@@ -61,7 +62,8 @@ INLINE struct column_sums sum_columns(const struct window *now, const struct win
         const double y = (double)distance;
         const vec both = terms[0][AXES] + terms[1][AXES];
         if (distance == 0) {
-            sums = (struct column_sums){.w = {terms[0][AXES]}, .xi = {{{terms[0][X], terms[0][Y]}}}};
+            sums =
+                (struct column_sums){.w = {terms[0][AXES]}, .xi = {{{terms[0][X], terms[0][Y]}}}};
             continue;
         }
         sums.w[0] += both;
@@ -77,7 +79,8 @@ INLINE struct column_sums sum_columns(const struct window *now, const struct win
 }
 
 /* The usual case, for the first LANES of COUNT CELLS.  The stencils are summed with a row in the
- * lanes, and solved with a cell in each.  Returns the lane_bits of the cells that it could not fit. */
+ * lanes, and solved with a cell in each.  Returns the lane_bits of the cells that it could not fit.
+ */
 INLINE unsigned fit(const struct window *now, const struct window *next, struct band_cell *cells,
                     ptrdiff_t count)
 {
@@ -88,10 +91,12 @@ INLINE unsigned fit(const struct window *now, const struct window *next, struct 
         const struct band_cell *cell = &cells[index_min(lane, count - 1)];
         UNROLL
         for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
-            const struct column_sums s = sum_columns(now, next, window_index(now, cell->i, cell->j),
-                                                     window_index(next, cell->i, cell->j), v * LANES - RADIUS);
+            const struct column_sums s =
+                sum_columns(now, next, window_index(now, cell->i, cell->j),
+                            window_index(next, cell->i, cell->j), v * LANES - RADIUS);
             const vec x = ramp(v * LANES - RADIUS);
-            const vec terms[MOMENTS] = {s.w[0], x * s.w[0], s.w[1], x * x * s.w[0], x * s.w[1], s.w[2]};
+            const vec terms[MOMENTS] = {s.w[0],         x * s.w[0], s.w[1],
+                                        x * x * s.w[0], x * s.w[1], s.w[2]};
             UNROLL
             for (int k = 0; k < MOMENTS; k++)
                 moments[k][lane] = v == 0 ? terms[k] : moments[k][lane] + terms[k];

@@ -18,15 +18,40 @@ INLINE vec least_around(const double *phi, ptrdiff_t stride)
     return least;
 }
 
+/* Vecs of cells whose level is about to be looked up. */
+struct resets {
+    size_t count;
+    struct reset {
+        struct vec2 xi; /* NaN in the lanes that keep their level */
+        const double *old;
+        double *phi;
+    } pending[16];
+};
+
+static void finish_resets(const struct solid *solid, struct resets *resets)
+{
+    for (size_t k = 0; k < resets->count; k++) {
+        const struct reset *reset = &resets->pending[k];
+        const vec level = shape_distances(&solid->shape, reset->xi);
+        /* A solid spreads only to cells beside it, so that no error in the extended map can make
+         * an island. */
+        const mask beside = less(least_around(reset->old, solid->now.window.stride), splat(0));
+        store(reset->phi, choose(is_finite(reset->xi.at[X]), choose(beside, level, vabs(level)),
+                                 load(reset->phi)));
+    }
+    resets->count = 0;
+}
+
 void solid_find_surface(const struct solid *solid, struct box rows)
 {
     const struct window now = solid->now.window;
     const struct window next = solid->next.window;
-    const struct shape shape = solid->shape;
     const double near = 2 * grid_coarsest(solid->grid);
     const vec far = splat(band_width(solid->grid));
     const struct box box = box_overlap(box_overlap(rows, box_reach(solid->grid, now.inside, near)),
                                        box_overlap(now.core, next.core));
+    struct resets resets;
+    resets.count = 0;
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const double *old = now.phi + window_index(&now, i, j);
@@ -34,18 +59,18 @@ void solid_find_surface(const struct solid *solid, struct box rows)
                 continue;
             const ptrdiff_t at = window_index(&next, i, j);
             const mask within = before(i, box.high[X]);
-            mask reset = less(vabs(load(old)), splat(near)) & within;
-            vec level = load(old);
-            if (any(reset)) {
-                const struct vec2 xi = {{load(next.xi[X] + at), load(next.xi[Y] + at)}};
-                reset &= is_finite(xi.at[X]);
-                level = choose(reset, shape_distances(&shape, solid_folds(solid, xi, reset)), level);
-                /* A solid spreads only to cells beside it, so that no error in the extended map can
-                 * make an island. */
-                level = choose(less(least_around(old, now.stride), splat(0)), level, vabs(level));
-            }
-            store(next.phi + at, choose(within, level, load(next.phi + at)));
+            store(next.phi + at, choose(within, load(old), load(next.phi + at)));
+            const mask wanted = less(vabs(load(old)), splat(near)) & within;
+            if (!any(wanted))
+                continue;
+            const struct vec2 xi = solid_folds(
+                solid, (struct vec2){{load(next.xi[X] + at), load(next.xi[Y] + at)}}, wanted);
+            shape_expect(&solid->shape, xi);
+            resets.pending[resets.count++] = (struct reset){xi, old, next.phi + at};
+            if (resets.count == LENGTH(resets.pending))
+                finish_resets(solid, &resets);
         }
+    finish_resets(solid, &resets);
 }
 
 /* Traces the surface through the square above cell (I, J).  False if memory is short. */

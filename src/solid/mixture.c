@@ -12,7 +12,8 @@
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[] = {BLENDED_FIELDS(mixture), &mixture->pull[X], &mixture->pull[Y], &mixture->swelling};
+    double **const fields[] = {BLENDED_FIELDS(mixture), &mixture->pull[X], &mixture->pull[Y],
+                               &mixture->swelling};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
     if (!mixture->memory || !region_create(&mixture->region, mixture->grid) ||

@@ -78,6 +78,10 @@ struct fault mixture_blend(struct mixture *mixture, const struct team *team);
 void mixture_add_body(struct mixture *mixture, const struct image *image, struct box box,
                       struct band *band);
 
+/* For mixture_add_body: adds the pull of one of the solid's tethers. */
+void mixture_add_tether(const struct mixture *mixture, const struct image *image,
+                        const struct tether *tether, struct box box);
+
 /* For mixture_blend: renormalises where solids overlap in a band, and adds contact stress. */
 void mixture_add_contacts(struct mixture *mixture, ptrdiff_t band, bool *scratch);
 

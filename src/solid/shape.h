@@ -48,6 +48,18 @@ INLINE vec shape_distances(const struct shape *shape, struct vec2 points)
     return bilinears(shape->distance, &squares);
 }
 
+/* Starts to fetch what shape_distances will read.  The table is seldom in the cache, and waiting
+ * for one vec of look-ups at a time takes several times as long as they do. */
+INLINE void shape_expect(const struct shape *shape, struct vec2 points)
+{
+    const struct squares squares = lattice_squares(&shape->table, points);
+    UNROLL
+    for (int lane = 0; lane < LANES; lane++) {
+        prefetch(shape->distance + squares.entry[lane]);
+        prefetch(shape->distance + squares.entry[lane] + squares.stride);
+    }
+}
+
 INLINE struct point lattice_point(const struct lattice *lattice, size_t entry)
 {
     const ptrdiff_t row = (ptrdiff_t)entry / lattice->count[X];

@@ -120,7 +120,11 @@ bool solid_grade(struct solid *solid, const double *values);
 struct fault solid_advance(struct solid *solid, const struct flow *flow, double dt,
                            const struct crew *crew);
 
-/* The work that this takes, roughly, in cells. */
+/* The acceleration that a tether gives the cells from (I, J) of a solid's WINDOW. */
+struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
+                        const struct window *window, ptrdiff_t i, ptrdiff_t j);
+
+/* The work of solid_advance, roughly, in cells. */
 INLINE ptrdiff_t solid_workload(const struct solid *solid)
 {
     const struct box box = solid->now.window.box;
@@ -158,11 +162,13 @@ INLINE struct point solid_fold(const struct solid *solid, struct point xi)
 INLINE struct vec2 solid_folds(const struct solid *solid, struct vec2 xi, mask wanted)
 {
     for (int lane = 0; (solid->spans[X] || solid->spans[Y]) && lane < LANES; lane++) {
-        const struct point folded = solid_fold(solid, (struct point){{xi.at[X][lane], xi.at[Y][lane]}});
+        const struct point folded =
+            solid_fold(solid, (struct point){{xi.at[X][lane], xi.at[Y][lane]}});
         xi.at[X][lane] = folded.at[X];
         xi.at[Y][lane] = folded.at[Y];
     }
-    return (struct vec2){{choose(wanted, xi.at[X], splat(NAN)), choose(wanted, xi.at[Y], splat(NAN))}};
+    return (struct vec2){
+        {choose(wanted, xi.at[X], splat(NAN)), choose(wanted, xi.at[Y], splat(NAN))}};
 }
 
 #endif

@@ -1,4 +1,5 @@
-/* From the gradient of a reference map to the stress, and from the map to a tether's pull. */
+/* From the gradient of a reference map to the strain, and from the map to what varies within a
+ * solid. */
 
 #ifndef REFMAP_SOLID_STRAIN_H
 #define REFMAP_SOLID_STRAIN_H
@@ -24,13 +25,33 @@ INLINE bool solid_is_uniform(const struct solid *solid)
     return !solid->grading && solid->actuators.count == 0;
 }
 
-/* For the WANTED lanes, at the reference points XI: removes the actuation from F, and returns the modulus
- * as a fraction of the solid's greatest. */
-vec solid_localise(const struct solid *solid, const struct vec2 *xi, mask wanted,
-                   struct tensor *f);
+/* The lanes of XI that a REGION's table covers; all of them if the solid's map wraps. */
+INLINE mask lanes_near(const struct solid *solid, const struct shape *region, const struct vec2 *xi)
+{
+    mask near[AXES];
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const double half =
+            region->coarse.spacing[axis] * (double)(region->coarse.count[axis] - 1) / 2;
+        const vec distance = vabs(xi->at[axis] - (region->coarse.origin[axis] + half));
+        near[axis] = less(distance, splat(solid->spans[axis] ? INFINITY : half));
+    }
+    return near[X] & near[Y];
+}
 
-/* The acceleration that a tether gives the cells from (I, J) of a solid's WINDOW. */
-struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
-                        const struct window *window, ptrdiff_t i, ptrdiff_t j);
+/* The share that a REGION has of each lane of XI that is WANTED; zero in the others. */
+INLINE vec region_weight(const struct solid *solid, const struct shape *region,
+                         const struct vec2 *xi, mask wanted)
+{
+    wanted &= lanes_near(solid, region, xi);
+    if (!any(wanted))
+        return splat(0);
+    return keep(wanted, solid_fraction(solid->blur,
+                                       shape_distances(region, solid_folds(solid, *xi, wanted))));
+}
+
+/* For the WANTED lanes, at the reference points XI: removes the actuation from F, and returns the
+ * modulus as a fraction of the solid's greatest. */
+vec solid_localise(const struct solid *solid, const struct vec2 *xi, mask wanted, struct tensor *f);
 
 #endif

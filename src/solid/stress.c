@@ -66,21 +66,6 @@ INLINE void add_edges(const struct mixture *mixture, const struct body *body, en
     found->stiffness = vmax(keep(known, felt * response.stiffness), found->stiffness);
 }
 
-static void add_tethers(const struct mixture *mixture, const struct image *image, ptrdiff_t i,
-                        ptrdiff_t j)
-{
-    const struct solid *solid = image->solid;
-    for (size_t k = 0; k < solid->tethers.count; k++) {
-        const struct vec2 pull = tether_pull(&solid->tethers.items[k], solid, image->window,
-                                             i + image->shift[X], j + image->shift[Y]);
-        if (!any(less(splat(0), vabs(pull.at[X]) + vabs(pull.at[Y]))))
-            continue;
-        region_marks(&mixture->pulled, j / BLOCK)[i / BLOCK] = true;
-        for (enum axis c = X; c < AXES; c++)
-            accumulate(mixture->pull[c] + i + j * mixture->grid->stride, pull.at[c]);
-    }
-}
-
 static struct body describe(const struct mixture *mixture, const struct image *image)
 {
     const struct grid *grid = mixture->grid;
@@ -141,13 +126,13 @@ void mixture_add_body(struct mixture *mixture, const struct image *image, struct
             add_edges(mixture, &body, Y, row + i, to, before(i, grid->cells[X]), &found);
             accumulate(mixture->excess + to,
                        (solid->density - mixture->fluid_density) * solid_fraction(&body.blur, phi));
-            if (solid->tethers.count > 0)
-                add_tethers(mixture, image, i, j);
             if (found.folded && band->fault.kind == NO_FAULT)
                 band->fault = (struct fault){FOLDED, solid->number,
                                              grid_point(grid, i + pop_lane(&found.folded), j)};
         }
     }
+    for (size_t k = 0; solid && k < solid->tethers.count; k++)
+        mixture_add_tether(mixture, image, &solid->tethers.items[k], box);
     if (solid)
         band->wave_speed_squared =
             fmax(band->wave_speed_squared, lane_max(found.stiffness) / solid->density);

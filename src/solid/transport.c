@@ -19,8 +19,8 @@ struct tile {
     struct box box;
     _Alignas(64) double courant[AXES][TILE_SIZE]; /* on the edges that face along each axis */
     _Alignas(64) double bias[AXES][TILE_SIZE];    /* likewise */
-    _Alignas(64) double edge[AXES][TILE_SIZE];    /* preliminary, of each component, on left edges */
-    _Alignas(64) double drift[AXES][TILE_SIZE];   /* half the step's advection of each along y */
+    _Alignas(64) double edge[AXES][TILE_SIZE];  /* preliminary, of each component, on left edges */
+    _Alignas(64) double drift[AXES][TILE_SIZE]; /* half the step's advection of each along y */
 };
 
 /* The weight of the state on the low side of an edge. */
@@ -41,8 +41,8 @@ INLINE vec edge_value(const double *a, ptrdiff_t step, vec courant, vec bias, ve
     return upwind(bias, load(a - step) + (1 - courant) * low, load(a) - (1 + courant) * high);
 }
 
-/* Finds the drift, in the tile and a cell to each side of it, going up one vec of columns at a time.
- * XI points at the tile's first cell. */
+/* Finds the drift, in the tile and a cell to each side of it, going up one vec of columns at a
+ * time. XI points at the tile's first cell. */
 INLINE void sweep_y(struct tile *restrict tile, const double *const xi[AXES], ptrdiff_t stride)
 {
     for (ptrdiff_t i = -1; i <= box_size(tile->box, X); i += LANES) {
@@ -57,7 +57,8 @@ INLINE void sweep_y(struct tile *restrict tile, const double *const xi[AXES], pt
             store(tile->bias[Y] + t, bias);
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
-                const vec top = edge_value(xi[c] + i + j * stride, stride, courant, bias, below.at[c], half.at[c]);
+                const vec top = edge_value(xi[c] + i + j * stride, stride, courant, bias,
+                                           below.at[c], half.at[c]);
                 store(tile->drift[c] + t - PITCH, travel * (top - bottom.at[c]));
                 bottom.at[c] = top;
             }
@@ -73,7 +74,8 @@ INLINE void sweep_x(struct tile *restrict tile, const double *const xi[AXES], pt
         const ptrdiff_t row = j * stride;
         struct slopes slopes = start_slopes(xi, row - 1, 1);
         struct vec2 last = {0};
-        for (ptrdiff_t i = -1, t = ORIGIN + i + j * PITCH; i <= box_size(tile->box, X); i += LANES, t += LANES) {
+        for (ptrdiff_t i = -1, t = ORIGIN + i + j * PITCH; i <= box_size(tile->box, X);
+             i += LANES, t += LANES) {
             const struct vec2 half = next_slopes_along_x(&slopes, xi, row + i);
             const vec courant = load(tile->courant[X] + t);
             const vec bias = bias_of(courant);
@@ -137,6 +139,11 @@ static void advect_tile(const struct solid *solid, const struct flow *flow, doub
     const struct window now = solid->now.window;
     const struct window next = solid->next.window;
     const struct box box = tile->box;
+    const struct box stencils = box_grow(box, GHOSTS, GHOSTS);
+    FOR_EACH (j, stencils, Y)
+        for (ptrdiff_t i = stencils.low[X]; i < stencils.high[X] + WIDEST; i += WIDEST)
+            for (enum axis c = X; c < AXES; c++)
+                prefetch(now.xi[c] + window_index(&now, i, j));
     for (enum axis axis = X; axis < AXES; axis++)
         flow_edge_velocities(flow, axis, box_grow(box, 1, 1), dt / flow->grid->spacing[axis],
                              tile->courant[axis] + ORIGIN - 1 - PITCH, PITCH);
@@ -155,8 +162,9 @@ static struct box occupied(const struct window *window, struct box box)
     struct box found = NO_BOX;
     unsigned columns = 0;
     FOR_EACH (j, box, Y) {
-        const unsigned lanes = lane_bits(
-            less(load(window->phi + window_index(window, box.low[X], j)), splat(0)) & within);
+        const double *phi = window->phi + window_index(window, box.low[X], j);
+        const unsigned lanes = lane_bits(less(load(phi), splat(0)) & within);
+        prefetch(phi + 4 * WIDEST);
         columns |= lanes;
         found.low[Y] = lanes ? index_min(found.low[Y], j) : found.low[Y];
         found.high[Y] = lanes ? j + 1 : found.high[Y];
