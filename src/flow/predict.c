@@ -29,7 +29,8 @@ struct row {
 /* What the sweeps hand on to each other for a vec of columns, about the last row that they saw. */
 struct columns {
     struct slopes slopes;                /* along y */
-    struct states vertical, horizontal;  /* preliminary */
+    struct states horizontal;
+    struct vec2 top, kick;
     struct vec2 bottom;                  /* the preliminary edge */
     struct vec2 final_top, final_bottom; /* a state, and an edge */
 };
@@ -145,88 +146,66 @@ INLINE struct states next_states(const struct pipeline *p, enum axis axis, struc
     return extrapolate(get(w, i), half, axis, p->courant[axis]);
 }
 
-/* Finds the preliminary edges below row J, and so the left and right edges of the row below. */
-INLINE void sweep_y(const struct pipeline *pipeline, ptrdiff_t j, enum side side,
-                    struct results out)
+INLINE struct vec2 following2(struct vec2 low, struct vec2 high)
+{
+    return (struct vec2){{following(low.at[X], high.at[X]), following(low.at[Y], high.at[Y])}};
+}
+
+/* Takes in row J, whose bottom lies on SIDE unless that is SIDES, and completes the row below. */
+INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, struct results out)
 {
     const struct pipeline p = *pipeline; /* a copy, which no store can alias */
-    const ptrdiff_t stride = p.flow->grid->stride;
-    const ptrdiff_t nx = p.flow->grid->cells[X];
-    const double per_width = 1 / p.flow->grid->spacing[X];
-    const struct row w = velocity_row(p.flow, j);
-    const struct ends ends = ends_of_row(p.flow, j - 1);
-    const ptrdiff_t row = index_clamp(j, 0, p.flow->grid->cells[Y] - 1) * stride;
-    const double *const coming[] = {p.flow->velocity[X] + row + GHOSTS * stride,
-                                    p.flow->velocity[Y] + row + GHOSTS * stride,
-                                    p.flow->pressure + row + 2 * stride, p.flow->edge[Y] + row};
+    const struct flow *flow = p.flow;
+    const ptrdiff_t nx = flow->grid->cells[X];
+    const double per_length[AXES] = {1 / flow->grid->spacing[X], 1 / flow->grid->spacing[Y]};
+    const struct row w = velocity_row(flow, j);
+    const struct ends ends = ends_of_row(flow, j);
+    const struct ends ends_below = ends_of_row(flow, j - 1);
+    const ptrdiff_t row = index_clamp(j, 0, flow->grid->cells[Y] - 1) * p.stride;
+    const double *const coming[] = {flow->velocity[X] + row + GHOSTS * p.stride,
+                                    flow->velocity[Y] + row + GHOSTS * p.stride,
+                                    flow->pressure + row + 2 * p.stride, flow->edge[X] + row, flow->edge[Y] + row, flow->next[X] + row,
+                                    flow->next[Y] + row, flow->potential + row};
 
+    struct slopes slopes = start_slopes(w.at, -LANES, 1);
+    struct states horizontal = next_states(&p, X, &slopes, w, -LANES);
+    struct vec2 left = {0};
+    struct vec2 last_state = {0};
+    struct vec2 last_edge = {0};
+    vec last_inflow = {0};
     struct columns *kept = p.columns;
-    struct vec2 right = {0};
-    struct vec2 before = {0};
-    /* The slopes run one vec ahead, which halves the chain of results that wait for each other. */
-    struct states ahead = next_states(&p, Y, &kept->slopes, w, -LANES);
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
         UNROLL
         for (size_t k = 0; k < LENGTH(coming); k++)
             prefetch(coming[k] + i);
-        const struct states cells = ahead;
-        ahead = next_states(&p, Y, &kept[1].slopes, w, i + LANES);
-        const struct vec2 bottom =
-            y_edge(&p, side, i, (struct states){kept->vertical.high, cells.low});
-        const struct states final =
-            shift_states(kept->horizontal,
-                         with_advection(load2(p.kick, i), (struct states){kept->bottom, bottom}, Y,
-                                        p.courant[Y]));
-        const struct vec2 left = x_edge(&p, &ends, i, right, final);
-        kept->vertical = cells;
+        const struct states vertical = next_states(&p, Y, &kept->slopes, w, i);
+        const struct states ahead = next_states(&p, X, &slopes, w, i + LANES);
+        const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->top, vertical.low});
+        const struct vec2 beyond = x_edge(&p, &ends, i + LANES, horizontal.high, ahead);
+        const struct vec2 kick = load2(p.kick, i);
+
+        const struct states final_x = shift_states(kept->horizontal, with_advection(kept->kick, (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
+        kept->top = vertical.high;
         kept->bottom = bottom;
-        store(out.edge[X] + i, left.at[X]);
-        store(out.change[Y] + i - 1, left.at[Y] - preceding(before.at[Y], left.at[Y]));
-        store(out.source + i - 1, per_width * (preceding(before.at[X], left.at[X]) - left.at[X]));
-        right = final.high;
-        before = left;
-    }
-}
-
-/* Finds the preliminary edges within row J, and so the edges below it. */
-INLINE void sweep_x(const struct pipeline *pipeline, ptrdiff_t j, enum side side,
-                    struct results out)
-{
-    const struct pipeline p = *pipeline;
-    const ptrdiff_t nx = p.flow->grid->cells[X];
-    const double per_height = 1 / p.flow->grid->spacing[Y];
-    const struct row w = velocity_row(p.flow, j);
-    const struct ends ends = ends_of_row(p.flow, j);
-    const ptrdiff_t row = index_clamp(j, 0, p.flow->grid->cells[Y] - 1) * p.flow->grid->stride;
-    const double *const coming[] = {p.flow->edge[X] + row, p.flow->next[X] + row,
-                                    p.flow->next[Y] + row, p.flow->potential + row};
-
-    struct columns *kept = p.columns;
-    struct slopes slopes = start_slopes(w.at, -LANES, 1);
-    kept++->horizontal = next_states(&p, X, &slopes, w, -LANES);
-    kept->horizontal = next_states(&p, X, &slopes, w, 0);
-    struct vec2 left = x_edge(&p, &ends, 0, kept[-1].horizontal.high, kept->horizontal);
-    kept[1].horizontal = next_states(&p, X, &slopes, w, LANES);
-    for (ptrdiff_t i = 0; i < nx; i += LANES, kept++) {
-        UNROLL
-        for (size_t k = 0; k < LENGTH(coming); k++)
-            prefetch(coming[k] + i);
-        kept[2].horizontal = next_states(&p, X, &slopes, w, i + LANES + LANES);
-        const struct vec2 next =
-            x_edge(&p, &ends, i + LANES, kept->horizontal.high, kept[1].horizontal);
-        const struct vec2 right = {
-            {following(left.at[X], next.at[X]), following(left.at[Y], next.at[Y])}};
-        const struct states final = shift_states(
-            kept->vertical,
-            with_advection(load2(p.kick, i), (struct states){left, right}, X, p.courant[X]));
-        const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->final_top, final.low});
-        const struct vec2 below = kept->final_bottom;
-        kept->final_top = final.high;
-        kept->final_bottom = bottom;
-        store(out.edge[Y] + i, below.at[Y]);
-        store(out.change[X] + i, bottom.at[X] - below.at[X]);
-        accumulate(out.source + i, per_height * (below.at[Y] - bottom.at[Y]));
-        left = next;
+        kept->horizontal = horizontal;
+        kept->kick = kick;
+        const struct states final_y = shift_states(vertical, with_advection(kick, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
+        const struct vec2 edge = x_edge(&p, &ends_below, i, last_state, final_x);
+        const struct vec2 high = y_edge(&p, side, i, (struct states){kept->final_top, final_y.low});
+        const struct vec2 low = kept->final_bottom;
+        kept->final_top = final_y.high;
+        kept->final_bottom = high;
+        const vec inflow = per_length[Y] * (low.at[Y] - high.at[Y]) + per_length[X] * edge.at[X];
+        store(out.edge[X] + i, edge.at[X]);
+        store(out.edge[Y] + i, low.at[Y]);
+        store(out.change[X] + i, high.at[X] - low.at[X]);
+        store(out.change[Y] + i - 1, edge.at[Y] - preceding(last_edge.at[Y], edge.at[Y]));
+        store(out.source + i - 1, preceding(last_inflow, inflow) - per_length[X] * edge.at[X]);
+        horizontal = ahead;
+        left = beyond;
+        last_state = final_x.high;
+        last_edge = edge;
+        last_inflow = inflow;
     }
 }
 
@@ -244,14 +223,6 @@ static void find_kicks(const struct pipeline *p, ptrdiff_t j)
         kick[-1] = kick[nx - 1];
         kick[nx] = kick[0];
     }
-}
-
-/* The edges below row J lie on SIDE, unless that is SIDES. */
-INLINE void sweep_row(const struct pipeline *p, ptrdiff_t j, enum side side, struct results out)
-{
-    sweep_y(p, j, side, out);
-    find_kicks(p, j);
-    sweep_x(p, j, side, out);
 }
 
 static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)
@@ -276,14 +247,15 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                                   {flow->next[X] + below, flow->next[Y] + below},
                                   flow->potential + below}
                : (struct results){{p->discard, p->discard}, {p->discard, p->discard}, p->discard};
+    find_kicks(p, j);
     if (grid_is_periodic(grid, Y) || (j != 0 && j != grid->cells[Y])) {
-        sweep_row(p, j, SIDES, out);
+        sweep(p, j, SIDES, out);
     } else {
         const enum side side = j == 0 ? BOTTOM : TOP;
         for (enum axis c = X; c < AXES; c++)
             for (ptrdiff_t i = -1; i <= grid->cells[X]; i++)
                 p->wall[c][i] = wall_velocity(flow, side, c, i);
-        sweep_row(p, j, side, out);
+        sweep(p, j, side, out);
     }
     if (wanted && p->step->swelling)
         add_swelling(p, j - 1, out.source);

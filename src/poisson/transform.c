@@ -255,6 +255,9 @@ void transform_rows(const struct transform *t, enum direction direction, double 
     const struct taps *out = &t->out[direction];
     const ptrdiff_t overwritten = in->per_entry == 1 ? t->length : 0;
     memset(z + overwritten, 0, (size_t)(t->length + SPARE_SLOTS - overwritten) * sizeof *z);
+    /* What lies past the last point could be anything, even infinite. */
+    for (ptrdiff_t r = 0, last = t->width - LANES; in->zigzags && r < count; r++)
+        store(batch[r] + last, keep(before(last, t->points), load(batch[r] + last)));
     if (in->zigzags)
         z[t->length + ZIGZAG] = feed(in, 2, true, batch, t->width, z);
     else if (in->per_entry == 2)
