@@ -133,7 +133,7 @@ MODULES += \
   scheme/refmap/state.scm \
   scheme/refmap/stepping.scm
 
-TESTS += tests/arguments.scm tests/bodies.scm tests/flow.scm
+TESTS += tests/area.scm tests/arguments.scm tests/bodies.scm tests/flow.scm
 EXTRA_DIST += tests/engine.scm
 
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md

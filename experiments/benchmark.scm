@@ -6,7 +6,7 @@
 ;;; baseline is the figure measured on a Zen 5 core that is given with the case.
 
 (use-modules (ice-9 format) (ice-9 match) (srfi srfi-1)
-             (refmap) (refmap peers) (refmap stepping))
+             (refmap) (refmap peers) (refmap progress) (refmap stepping))
 
 (define-param cases "all" "names of the cases to time, with spaces between, or all")
 (define-param incrmt "" "absolute path of IncRMT's ftest")
@@ -90,18 +90,18 @@
 
 (define chosen (if (equal? cases "all") (map first table) (string-tokenize cases)))
 
-(define (now)
-  (/ (get-internal-real-time) 1. internal-time-units-per-second))
-
-(define (seconds-per-step sim count)
-  "The median over batches of steps on COUNT threads."
+(define (step-times sim count)
+  "The seconds per step of batches of steps on COUNT threads."
   (set-threads! count)
-  (let loop ((costs '()) (end (+ (now) seconds)))
-    (if (and (> (now) end) (>= (length costs) 5))
-        (list-ref (sort costs <) (quotient (length costs) 2))
-        (let ((start (now)))
+  (let loop ((costs '()) (end (+ (wall-time) seconds)))
+    (if (and (> (wall-time) end) (>= (length costs) 5))
+        costs
+        (let ((start (wall-time)))
           (step! sim 4)
-          (loop (cons (/ (- (now) start) 4) costs) end)))))
+          (loop (cons (/ (- (wall-time) start) 4) costs) end)))))
+
+(define (median numbers)
+  (list-ref (sort numbers <) (quotient (length numbers) 2)))
 
 (define (time-case name make recorded . arguments)
   "Print a line for the case NAME, and return its cost."
@@ -109,16 +109,17 @@
          (sim (step! (make) 5))
          (cells (apply * (grid-cells (simulation-grid sim))))
          (before (stage-seconds sim))
-         (start (now))
-         (alone (seconds-per-step sim 1))
-         (elapsed (- (now) start))
+         (start (wall-time))
+         (alone (step-times sim 1))
+         (elapsed (- (wall-time) start))
          (shares (map (lambda (after before) (/ (- (cdr after) (cdr before)) elapsed))
                       (stage-seconds sim) before))
          (bytes (- (resident-bytes) resident))
-         (gain (/ alone (seconds-per-step sim team)))
-         (cost (/ (* 1e9 alone) cells))
+         (gain (/ (median alone) (median (step-times sim team))))
          (measured (and (pair? arguments) (not (string-null? incrmt))
                         (/ (* 1e9 (incrmt-seconds-per-step incrmt arguments)) cells)))
+         ;; A shared machine's pace drifts, so a peer is timed between two timings of ours.
+         (cost (/ (* 1e9 (median (append alone (if measured (step-times sim 1) '())))) cells))
          (baseline (or measured recorded)))
     (format #t "~11a~6,1f ~13@a ~6,2f ~5d%  ~{~7d%~}~%" name cost
             (if baseline
@@ -167,9 +168,9 @@
 (when (ran? "soft-disc")
   (set-threads! 1)
   (let* ((sim (soft-disc))
-         (start (now))
+         (start (wall-time))
          (own (begin (while (< (simulation-time sim) 5) (step-toward! sim 5))
-                     (/ (- (now) start) 5)))
+                     (/ (- (wall-time) start) 5)))
          (peer (if (string-null? lbrmt) 22 (lbrmt-seconds-per-unit-time lbrmt))))
     (report! 'soft-disc-seconds-per-unit-time own)
     (report! (if (string-null? lbrmt) 'recorded-lbrmt-seconds 'lbrmt-seconds) peer)

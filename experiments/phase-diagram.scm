@@ -20,6 +20,7 @@
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #t "stop each run once its amplitude has settled or died away")
 (define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
+(define-param conserve-area #t "give each flag back the area that it loses as it flaps")
 (define-param slurm #f "submit the runs to Slurm")
 (define-param sbatch "" "options for sbatch, such as '--partition=long --time=8:00:00'")
 
@@ -37,7 +38,7 @@
                            (aspect . ,aspect) (rigidity . ,rigidity)
                            (resolution . ,(cells-per-length aspect))
                            (until . ,until) (window . ,window) (early-stop . ,early-stop)
-                           (interface . ,interface) (every . 0))
+                           (interface . ,interface) (conserve-area . ,conserve-area) (every . 0))
                          #:output name #:slurm? slurm #:sbatch-options (string-tokenize sbatch))))
     (report! (string->symbol name) results)
     (plot-phase-diagram (string-append name ".png") results

@@ -16,7 +16,7 @@
 (test-begin "flags")
 
 (with-temporary-folder
- (let ((early (flag-results "heavy" "until=80" "early-stop=yes")))
+ (let ((early (flag-results "heavy" "re=350" "until=80" "early-stop=yes")))
    (test-eq "a heavy flag flaps" 'periodic (early 'regime))
    (test-at-most "and can stop early" 50 (early 'end-time))
    (test-assert "a large kick has no growth rate" (not (early 'growth-rate))))

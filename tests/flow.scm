@@ -149,4 +149,12 @@
                         (distance (field quick 'v) (field exact 'v))))))
  '(0.01 0.16 0.3 3 6.4 20 100 1000))
 
+(test-group "what lies beside the rows of a field never reaches them"
+  (for-each (lambda (cells)
+              (let ((sim (make-simulation (square-grid cells #:left 'no-slip #:right 'no-slip)
+                                          #:viscosity 1e-2 #:time-step 1e-2 #:velocity vortices)))
+                (test-at-most (simple-format #f "between walls ~a cells apart" cells)
+                              (kinetic-energy sim) (kinetic-energy (step! sim 400)))))
+            (iota 9 16)))
+
 (test-end "flow")

@@ -4,6 +4,7 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (refmap)
+  #:use-module ((tests engine) #:select (vortices))
   #:use-module (tests physics)
   #:use-module (tests support)
   #:export (vortex-departure
@@ -16,19 +17,10 @@
   (map (lambda (line) (map string->number (string-split line #\,)))
        (cdr (string-tokenize (read-file (source-file (format #f "tests/data/incrmt/~a.csv" name)))))))
 
-(define (six-vortices x y)
-  (fold (lambda (k sum)
-          (let* ((centre (/ (- (* 2. k) 5) 6))
-                 (a (* pi (- x centre)))
-                 (b (* pi (- y centre)))
-                 (size (* (expt -1 k) (exp (* -2 (+ k 1) (- 2 (cos a) (cos b)))))))
-            (list (- (first sum) (* size (sin b))) (+ (second sum) (* size (sin a))))))
-        '(0 0) '(0 1 2 3 4 5)))
-
 (define (vortex-departure name step shape density)
   "Return the relative L2 difference from the table NAME of the velocity of the six vortices,
 with the time STEP and a solid of SHAPE, unless that is #f, and DENSITY."
-  (let ((sim (make-simulation (square-grid 256) #:viscosity 1e-3 #:velocity six-vortices
+  (let ((sim (make-simulation (square-grid 256) #:viscosity 1e-3 #:velocity vortices
                               #:time-step step))
         (rows (table name)))
     (when shape

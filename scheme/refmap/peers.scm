@@ -10,6 +10,7 @@
   #:use-module (ice-9 regex)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
+  #:use-module (refmap progress)
   #:export (incrmt-seconds-per-step
             lbrmt-seconds-per-unit-time
             resident-bytes))
@@ -58,9 +59,9 @@ unit of time of its soft disc in a cavity."
     (call-with-peer "lbrmt" program '("sims/fsi_ldc.cfg") (list settings)
                     (lambda (await)
                       (await "Output 1 done")
-                      (let ((start (get-internal-real-time)))
+                      (let ((start (wall-time)))
                         (await (simple-format #f "Output ~a done" (+ 1 frames)))
-                        (/ (- (get-internal-real-time) start) 1. internal-time-units-per-second))))))
+                        (- (wall-time) start))))))
 
 (define (resident-bytes)
   "Return the bytes of memory that this process has resident, after a collection."

@@ -3,7 +3,7 @@
 #ifndef REFMAP_FLOW_GODUNOV_H
 #define REFMAP_FLOW_GODUNOV_H
 
-#include "grid/stencil.h"
+#include "grid/grid.h"
 
 /* The velocity at two opposite edges of a cell, or on the two sides of an edge. */
 struct states {
@@ -13,6 +13,11 @@ struct states {
 INLINE struct vec2 sum2(struct vec2 a, struct vec2 b)
 {
     return (struct vec2){{a.at[X] + b.at[X], a.at[Y] + b.at[Y]}};
+}
+
+INLINE struct vec2 following2(struct vec2 low, struct vec2 high)
+{
+    return (struct vec2){{following(low.at[X], high.at[X]), following(low.at[Y], high.at[Y])}};
 }
 
 INLINE struct states shift_states(struct states states, struct vec2 shift)

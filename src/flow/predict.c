@@ -7,17 +7,16 @@
  * and each edge takes the upwind one of its two states.  The tangential term v dw/dy is formed from
  * a preliminary upwinding of the first two terms alone.
  *
- * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  Each
- * row has a sweep for each axis, which finds the preliminary edges along that axis and with them
- * completes the edges along the other.  It writes the normal velocities to flow->edge; the change
- * of u between a cell's bottom and top to next[X], and of v between its left and right to next[Y];
- * and the MAC projection's source. */
+ * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  It
+ * writes the normal velocities to flow->edge; the change of u between a cell's bottom and top to
+ * next[X], and of v between its left and right to next[Y]; and the MAC projection's source. */
 
 #include "flow/flow.h"
 
 #include "flow/godunov.h"
 #include "grid/memory.h"
 #include "grid/slopes.h"
+#include "grid/stencil.h"
 
 #include <string.h>
 
@@ -26,13 +25,13 @@ struct row {
     const double *at[AXES];
 };
 
-/* What the sweeps hand on to each other for a vec of columns, about the last row that they saw. */
+/* What a vec of columns hands on from one row to the next. */
 struct columns {
-    struct slopes slopes;                /* along y */
-    struct states horizontal;
-    struct vec2 top, kick;
-    struct vec2 bottom;                  /* the preliminary edge */
-    struct vec2 final_top, final_bottom; /* a state, and an edge */
+    struct slopes slopes;             /* along y */
+    struct states horizontal;         /* the preliminary states at the left and right */
+    struct vec2 top, final_top;       /* the states at the top */
+    struct vec2 bottom, final_bottom; /* the edges at the bottom */
+    struct vec2 kick;
 };
 
 struct pipeline {
@@ -146,11 +145,6 @@ INLINE struct states next_states(const struct pipeline *p, enum axis axis, struc
     return extrapolate(get(w, i), half, axis, p->courant[axis]);
 }
 
-INLINE struct vec2 following2(struct vec2 low, struct vec2 high)
-{
-    return (struct vec2){{following(low.at[X], high.at[X]), following(low.at[Y], high.at[Y])}};
-}
-
 /* Takes in row J, whose bottom lies on SIDE unless that is SIDES, and completes the row below. */
 INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, struct results out)
 {
@@ -164,47 +158,68 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     const ptrdiff_t row = index_clamp(j, 0, flow->grid->cells[Y] - 1) * p.stride;
     const double *const coming[] = {flow->velocity[X] + row + GHOSTS * p.stride,
                                     flow->velocity[Y] + row + GHOSTS * p.stride,
-                                    flow->pressure + row + 2 * p.stride, flow->edge[X] + row, flow->edge[Y] + row, flow->next[X] + row,
-                                    flow->next[Y] + row, flow->potential + row};
+                                    flow->pressure + row + 2 * p.stride,
+                                    flow->edge[X] + row,
+                                    flow->edge[Y] + row,
+                                    flow->next[X] + row,
+                                    flow->next[Y] + row,
+                                    flow->potential + row};
 
+    /* These are handed on along the row. */
     struct slopes slopes = start_slopes(w.at, -LANES, 1);
     struct states horizontal = next_states(&p, X, &slopes, w, -LANES);
     struct vec2 left = {0};
-    struct vec2 last_state = {0};
-    struct vec2 last_edge = {0};
+    struct vec2 last_right = {0};
+    struct vec2 last_final_left = {0};
     vec last_inflow = {0};
+
     struct columns *kept = p.columns;
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
         UNROLL
         for (size_t k = 0; k < LENGTH(coming); k++)
             prefetch(coming[k] + i);
+
+        /* The preliminary states and edges.  Those along x run a vec ahead. */
         const struct states vertical = next_states(&p, Y, &kept->slopes, w, i);
         const struct states ahead = next_states(&p, X, &slopes, w, i + LANES);
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->top, vertical.low});
         const struct vec2 beyond = x_edge(&p, &ends, i + LANES, horizontal.high, ahead);
         const struct vec2 kick = load2(p.kick, i);
 
-        const struct states final_x = shift_states(kept->horizontal, with_advection(kept->kick, (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
+        /* The final states: at the left and right of the row below, and the bottom and top of this.
+         */
+        const struct states final_x = shift_states(
+            kept->horizontal,
+            with_advection(kept->kick, (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
         kept->top = vertical.high;
         kept->bottom = bottom;
         kept->horizontal = horizontal;
         kept->kick = kick;
-        const struct states final_y = shift_states(vertical, with_advection(kick, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
-        const struct vec2 edge = x_edge(&p, &ends_below, i, last_state, final_x);
-        const struct vec2 high = y_edge(&p, side, i, (struct states){kept->final_top, final_y.low});
-        const struct vec2 low = kept->final_bottom;
+        const struct states final_y = shift_states(
+            vertical,
+            with_advection(kick, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
+
+        /* The final edges of the row below.  What needs a right edge is stored a cell behind. */
+        const struct vec2 final_left = x_edge(&p, &ends_below, i, last_right, final_x);
+        const struct vec2 final_top =
+            y_edge(&p, side, i, (struct states){kept->final_top, final_y.low});
+        const struct vec2 final_bottom = kept->final_bottom;
         kept->final_top = final_y.high;
-        kept->final_bottom = high;
-        const vec inflow = per_length[Y] * (low.at[Y] - high.at[Y]) + per_length[X] * edge.at[X];
-        store(out.edge[X] + i, edge.at[X]);
-        store(out.edge[Y] + i, low.at[Y]);
-        store(out.change[X] + i, high.at[X] - low.at[X]);
-        store(out.change[Y] + i - 1, edge.at[Y] - preceding(last_edge.at[Y], edge.at[Y]));
-        store(out.source + i - 1, preceding(last_inflow, inflow) - per_length[X] * edge.at[X]);
+        kept->final_bottom = final_top;
+        const vec inflow = per_length[Y] * (final_bottom.at[Y] - final_top.at[Y]) +
+                           per_length[X] * final_left.at[X];
+        store(out.edge[X] + i, final_left.at[X]);
+        store(out.edge[Y] + i, final_bottom.at[Y]);
+        store(out.change[X] + i, final_top.at[X] - final_bottom.at[X]);
+        store(out.change[Y] + i - 1,
+              final_left.at[Y] - preceding(last_final_left.at[Y], final_left.at[Y]));
+        store(out.source + i - 1,
+              preceding(last_inflow, inflow) - per_length[X] * final_left.at[X]);
+
         horizontal = ahead;
         left = beyond;
-        last_state = final_x.high;
-        last_edge = edge;
+        last_right = final_x.high;
+        last_final_left = final_left;
         last_inflow = inflow;
     }
 }

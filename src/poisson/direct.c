@@ -182,6 +182,8 @@ void direct_eliminate(const struct direct *solver, ptrdiff_t strip, double *fiel
         const double *restrict reach = solver->reach + (d - 1) * width;
         row += stride;
         for (ptrdiff_t k = 0; k < width; k += LANES) {
+            prefetch(pivot + width + k);
+            prefetch(reach + width + k);
             const vec carried = d == 1 ? splat(0) : load(off + k) * load(row - stride + k);
             const vec y = (load(row + k) - carried) * load(pivot + k);
             store(row + k, y);
@@ -236,9 +238,11 @@ static void substitute(const struct direct *solver, ptrdiff_t strip, double *fie
         const double *restrict pivot = solver->pivot + d * width;
         const double *restrict reach = solver->reach + d * width;
         double *row = first + d * stride;
-        for (ptrdiff_t k = 0; k < width; k += LANES)
+        for (ptrdiff_t k = 0; k < width; k += LANES) {
+            prefetch(row - 2 * stride + k);
             store(row + k, load(row + k) + load(reach + k) * load(own + k) -
                                load(off + k) * load(pivot + k) * load(above + k));
+        }
         above = row;
     }
     transform_strip(solver, TO_POINTS, strip, field, scratch);
