@@ -26,7 +26,7 @@ static void connect(struct port port, ptrdiff_t entry, int which, ptrdiff_t slot
                     double phase)
 {
     const struct factor weight = {size * cos(phase), size * sin(phase)};
-    slot = wrap(slot, port.transform->length);
+    slot += slot < 0 ? port.transform->length : 0;
     port.in->of[entry].tap[which] = (struct tap){slot, weight};
     port.out->of[entry].tap[which] = (struct tap){fft_place(port.transform->fft, slot), weight};
     port.in->per_entry = port.out->per_entry = which + 1;
@@ -78,7 +78,7 @@ static void like_ended_node_modes(struct transform *t, struct port points, struc
 {
     const ptrdiff_t first = dirichlet ? 1 : 0;
     t->modes = n + 1 - 2 * first;
-    for (ptrdiff_t k = first; k <= n - first; k++) {
+    for (ptrdiff_t k = first; k < first + t->modes; k++) {
         for (int which = 0; which < 2; which++) {
             const ptrdiff_t cell = index_clamp(k - which, 0, n - 1);
             connect(points, k, which, interleaved(cell, n), dirichlet && cell % 2 ? -1 : 1, 0);
@@ -86,7 +86,7 @@ static void like_ended_node_modes(struct transform *t, struct port points, struc
         const double angle = t->angle[k - first] = M_PI * (double)k / (double)n;
         const double supplement = M_PI * (double)(n - k) / (double)n;
         const ptrdiff_t slot = dirichlet ? n - k : k;
-        t->norm[k - first] = (double)n / (k % n == 0 ? 1 : 2);
+        t->norm[k - first] = (double)n / (k == 0 || k == n ? 1 : 2);
         if (k < n)
             connect_pair(modes, k - first, slot, -slot, 0.5 / sin(supplement / 2),
                          (dirichlet ? supplement : angle) / 2);
