@@ -33,7 +33,7 @@ struct transform {
     ptrdiff_t width;  /* entries read and written in a row; those past the last become zero */
     double *angle;    /* of each mode, per cell */
     double *norm;     /* its sum of squares, an end node counting half */
-    ptrdiff_t length; /* of the Fourier transform */
+    ptrdiff_t length; /* of the Fourier transform: the number of cells */
     bool symmetric;   /* whether V is; both ways then take the quicker taps of TO_MODES */
     struct fft *fft;
     struct taps in[DIRECTIONS], out[DIRECTIONS];

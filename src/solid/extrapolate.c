@@ -45,42 +45,26 @@ INLINE struct column_sums sum_columns(const struct window *now, const struct win
     const mask within = before(first, RADIUS + 1);
     struct column_sums sums = {0};
     UNROLL
-    for (ptrdiff_t distance = 0; distance <= RADIUS; distance++) {
-        vec terms[2][1 + AXES] = {0}; /* in the rows at that distance above and below */
-        UNROLL
-        for (ptrdiff_t below = 0; below <= (distance > 0); below++) {
-            const ptrdiff_t row = below ? -distance : distance;
-            const ptrdiff_t there = at + first + row * next->stride;
-            const mask known = less(load(next->xi[X] + there), splat(INFINITY)) & within;
-            const vec weight =
-                keep(known, level - load(now->phi + old + first + row * now->stride));
-            terms[below][AXES] = weight;
-            UNROLL
-            for (enum axis c = X; c < AXES; c++)
-                terms[below][c] = keep(known, weight * load(next->xi[c] + there));
-        }
-        const double y = (double)distance;
-        const vec both = terms[0][AXES] + terms[1][AXES];
-        if (distance == 0) {
-            sums =
-                (struct column_sums){.w = {terms[0][AXES]}, .xi = {{{terms[0][X], terms[0][Y]}}}};
-            continue;
-        }
-        sums.w[0] += both;
-        sums.w[1] += y * (terms[0][AXES] - terms[1][AXES]);
-        sums.w[2] += y * y * both;
+    for (ptrdiff_t row = -RADIUS; row <= RADIUS; row++) {
+        const double y = (double)row;
+        const ptrdiff_t there = at + first + row * next->stride;
+        const mask known = less(load(next->xi[X] + there), splat(INFINITY)) & within;
+        const vec weight = keep(known, level - load(now->phi + old + first + row * now->stride));
+        sums.w[0] += weight;
+        sums.w[1] += y * weight;
+        sums.w[2] += y * y * weight;
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            sums.xi[0].at[c] += terms[0][c] + terms[1][c];
-            sums.xi[1].at[c] += y * (terms[0][c] - terms[1][c]);
+            const vec weighted = keep(known, weight * load(next->xi[c] + there));
+            sums.xi[0].at[c] += weighted;
+            sums.xi[1].at[c] += y * weighted;
         }
     }
     return sums;
 }
 
-/* The usual case, for the first LANES of COUNT CELLS.  The stencils are summed with a row in the
- * lanes, and solved with a cell in each.  Returns the lane_bits of the cells that it could not fit.
- */
+/* The usual case, for the first LANES of COUNT CELLS.  Stencils are summed with a row in the lanes,
+ * and solved with a cell in each.  Returns the lane_bits of those that it could not fit. */
 INLINE unsigned fit(const struct window *now, const struct window *next, struct band_cell *cells,
                     ptrdiff_t count)
 {
