@@ -11,6 +11,7 @@ MODULES += \
   scheme/refmap/command/sweep.scm \
   scheme/refmap/outline.scm \
   scheme/refmap/signals.scm \
+  scheme/refmap/smoothing.scm \
   scheme/refmap/studies.scm \
   scheme/refmap/sweep.scm \
   scheme/refmap/sweep/gather.scm \

@@ -22,6 +22,7 @@
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #f "stop once the amplitude has settled or died away")
 (define-param perturbation 0.2 "first sideways speed of the tip; 0.1 or less gives a growth rate")
+(define-param below 0 "leave modes from this frequency up out of the growth rate; 0 for none")
 (define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
 (define-param conserve-area #t "give the flag back the area that it loses as it flaps")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
@@ -31,6 +32,8 @@
               (error (format #f "~a must be positive, not ~a" name value))))
           '(re mass-ratio rigidity aspect resolution until)
           (list re mass-ratio rigidity aspect resolution until))
+(when (negative? below)
+  (error "below must be a frequency, or 0, not" below))
 
 (define h (/ 1 aspect))
 
@@ -83,7 +86,8 @@
          (end (or escape (last times)))
          (fit (lambda (analysis)
                 (and (>= end 6)
-                     (false-if-exception (analysis times ys #:from (/ end 3) #:to end)))))
+                     (false-if-exception (analysis times ys #:from (/ end 3) #:to end
+                                                   #:below (and (positive? below) below))))))
          (rough (/ (log (/ (swing (* 3/4 end) end) (swing 0 1.5))) end)))
     (when (or escape (>= end 6))
       (report! 'growth-rate (or (fit growth-rate) rough))

@@ -79,6 +79,24 @@
                              (lambda (a b) (> (car a) (car b)))))
                   #:relative 0.01))))
 
+(test-group "the growth rate of a slow mode under a fast one"
+  (define (two-modes growth)
+    (lambda (t) (+ ((ringing growth) t) (* 0.5 (exp (* 0.01 t)) (wave 1.4 t)))))
+  (test-close "is hidden by it" 0.01 (analyse growth-rate (two-modes -0.05)) #:absolute 1e-3)
+  (for-each (lambda (growth)
+              (test-close "but not below it" growth
+                          (analyse growth-rate (two-modes growth) #:below 1.25) #:relative 0.01)
+              (let ((times (map (lambda (t) (+ t (between 0 0.01))) (iota 2000 0 0.02))))
+                (test-close "at uneven times" growth
+                            (growth-rate times (map (two-modes growth) times) #:below 1.25)
+                            #:relative 0.01)))
+            '(-0.05 0.02 0.3))
+  (for-each (match-lambda
+              ((below message)
+               (test-error-message "a bad frequency is named" message
+                                   (analyse growth-rate (two-modes 0) #:below below))))
+            '((0 "#:below") (fast "#:below") (0.05 "too low") (10 "too high"))))
+
 (test-group "growth rates"
   (for-each (lambda (growth)
               (test-close "even times" growth (analyse growth-rate (ringing growth))

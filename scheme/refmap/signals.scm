@@ -9,6 +9,7 @@
   #:use-module (srfi srfi-9 gnu)
   #:use-module (refmap check)
   #:use-module (refmap config)
+  #:use-module (refmap smoothing)
   #:export (dominant-mode
             mode?
             mode-amplitude
@@ -114,23 +115,28 @@ ignored.  A signal that does not vary has amplitude and frequency 0."
       (match (%dominant-mode times values)
         ((amplitude frequency) (make-mode (* unit amplitude) frequency))))))
 
-(define (growth-fit who times values from to)
-  (call-with-window who times values from to
-    (lambda (times values unit)
-      (or (%growth times values)
+(define (growth-fit who times signal from to below)
+  (call-with-window who times signal from to
+    (lambda (times signal unit)
+      (or (if below
+              (call-with-values
+                  (lambda () (low-pass who times signal (check-positive who "#:below" below)))
+                %growth)
+              (%growth times signal))
           (fail who "the signal needs two well-sampled periods between #:from and #:to, \
 or else to be a plain exponential")))))
 
-(define/keywords (growth-rate times values #:key from to)
+(define/keywords (growth-rate times values #:key from to below)
   "Return sigma for the envelope exp(sigma t) of the signal with VALUES at TIMES,
 between the times FROM and TO: negative if it decays.  The envelope is that of
-the dominant mode, or the signal itself, less an offset, if it does not oscillate."
-  (first (growth-fit 'growth-rate times values from to)))
+the dominant mode, or the signal itself, less an offset, if it does not oscillate.
+Given the frequency BELOW, modes from that one up are first filtered out."
+  (first (growth-fit 'growth-rate times values from to below)))
 
-(define/keywords (growth-rate-error times values #:key from to)
-  "Return the standard error of growth-rate for the same TIMES, VALUES, FROM and
-TO, judged by how far the envelope strays from an exponential."
-  (second (growth-fit 'growth-rate-error times values from to)))
+(define/keywords (growth-rate-error times values #:key from to below)
+  "Return the standard error of growth-rate for the same TIMES, VALUES, FROM, TO
+and BELOW, judged by how far the envelope strays from an exponential."
+  (second (growth-fit 'growth-rate-error times values from to below)))
 
 (define/keywords (flapping-regime times values #:key from to (threshold 4e-4))
   "Classify the signal with VALUES at TIMES, between the times FROM and TO:
