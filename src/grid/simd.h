@@ -259,11 +259,14 @@ INLINE void gather_pairs(const double *values, vec_bits entry, vec pair[2])
     pair[0] = _mm512_unpacklo_pd(halves[0], halves[1]);
     pair[1] = _mm512_unpackhi_pd(halves[0], halves[1]);
 #else
+    double found[2][LANES];
     UNROLL
     for (int lane = 0; lane < LANES; lane++) {
-        pair[0][lane] = values[entry[lane]];
-        pair[1][lane] = values[entry[lane] + 1];
+        found[0][lane] = values[entry[lane]];
+        found[1][lane] = values[entry[lane] + 1];
     }
+    pair[0] = load(found[0]);
+    pair[1] = load(found[1]);
 #endif
 }
 
