@@ -24,7 +24,7 @@ MODULES += \
   scheme/refmap/transition.scm
 
 dist_experiment_DATA += experiments/flag.scm experiments/phase-diagram.scm
-dist_doc_DATA += doc/clusters.md doc/flags.md doc/thick-flag-map.png
+dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png doc/thick-flag-map.png
 
 TESTS += \
   tests/flags.scm \
