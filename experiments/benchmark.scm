@@ -90,11 +90,11 @@
 
 (define chosen (if (equal? cases "all") (map first table) (string-tokenize cases)))
 
-(define (step-times sim count)
-  "The seconds per step of batches of steps on COUNT threads."
+(define (step-times sim count duration)
+  "The seconds per step of batches of steps on COUNT threads, for a DURATION."
   (set-threads! count)
-  (let loop ((costs '()) (end (+ (wall-time) seconds)))
-    (if (and (> (wall-time) end) (>= (length costs) 5))
+  (let loop ((costs '()) (end (+ (wall-time) duration)))
+    (if (and (> (wall-time) end) (>= (length costs) 3))
         costs
         (let ((start (wall-time)))
           (step! sim 4)
@@ -103,6 +103,14 @@
 (define (median numbers)
   (list-ref (sort numbers <) (quotient (length numbers) 2)))
 
+(define (team-gain sim)
+  "How much faster the team is than one thread.  They take turns, since the work of a step
+changes as a run goes on."
+  (median (map (lambda (_turn)
+                 (/ (median (step-times sim 1 (/ seconds 8)))
+                    (median (step-times sim team (/ seconds 8)))))
+               (iota 5))))
+
 (define (time-case name make recorded . arguments)
   "Print a line for the case NAME, and return its cost."
   (let* ((resident (resident-bytes))
@@ -110,16 +118,18 @@
          (cells (apply * (grid-cells (simulation-grid sim))))
          (before (stage-seconds sim))
          (start (wall-time))
-         (alone (step-times sim 1))
+         (alone (step-times sim 1 seconds))
          (elapsed (- (wall-time) start))
          (shares (map (lambda (after before) (/ (- (cdr after) (cdr before)) elapsed))
                       (stage-seconds sim) before))
          (bytes (- (resident-bytes) resident))
-         (gain (/ (median alone) (median (step-times sim team))))
+         (gain (team-gain sim))
          (measured (and (pair? arguments) (not (string-null? incrmt))
                         (/ (* 1e9 (incrmt-seconds-per-step incrmt arguments)) cells)))
          ;; A shared machine's pace drifts, so a peer is timed between two timings of ours.
-         (cost (/ (* 1e9 (median (append alone (if measured (step-times sim 1) '())))) cells))
+         (cost (/ (* 1e9 (median (append alone
+                                         (if measured (step-times sim 1 seconds) '()))))
+                  cells))
          (baseline (or measured recorded)))
     (format #t "~11a~6,1f ~13@a ~6,2f ~5d%  ~{~7d%~}~%" name cost
             (if baseline

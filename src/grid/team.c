@@ -11,13 +11,16 @@
 enum { PATIENT_SPINS = 2000 }; /* before a waiting thread offers its core to another */
 
 /* Threads that wait for each other are slower than one if they have to share cores with other work.
- * So the processor time that they get is measured over trials, and after a poor trial only as many
- * are used as had a core, for a while. */
+ * So the processor time that they get is measured over trials, and after a few poor ones in a row
+ * only as many are used as had a core, for a while.  One poor trial means little, since a thread
+ * that has slept often wakes on its waker's core. */
+enum { POOR_TRIALS = 3 };
 static const double TRIAL_SECONDS = 0.1;
-static const double CROWDED_SECONDS = 2;
+static const double CROWDED_SECONDS = 4;
 
 struct crowding {
     double elapsed, processor; /* seconds, in the present trial */
+    int poor_trials;
     double until;
     int threads; /* to use until then */
 };
@@ -183,7 +186,9 @@ void team_gather(const struct team *team, void (*work)(void *context), void *con
         return;
     const double cores = crowding->processor / crowding->elapsed;
     crowding->processor = crowding->elapsed = 0;
-    if (cores < 0.8 * size) {
+    crowding->poor_trials = cores < 0.8 * size ? crowding->poor_trials + 1 : 0;
+    if (crowding->poor_trials == POOR_TRIALS) {
+        crowding->poor_trials = 0;
         crowding->threads = cores < 1 ? 1 : (int)cores;
         crowding->until = end + CROWDED_SECONDS;
     }
