@@ -9,7 +9,7 @@
 #include "solid/obstacle.h"
 
 /* The rate, in units of the speed of shear waves over the cell size.  It outruns the creep, which
- * takes many periods of a body's motion, and is too slow to follow the error within one. */
+ * takes many periods of a body's motion, while a faster rate would alter that motion more. */
 static const double RATE = 0.01;
 
 static void add_image(const struct mixture *mixture, const struct image *image, struct box box,
