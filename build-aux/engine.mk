@@ -22,6 +22,10 @@ ENGINE_FILES = \
   src/poisson/fft.h \
   src/poisson/iterate.c \
   src/poisson/iterate.h \
+  src/poisson/line.c \
+  src/poisson/line.h \
+  src/poisson/separators.c \
+  src/poisson/separators.h \
   src/poisson/transform.c \
   src/poisson/transform.h \
   src/flow/acceleration.c \

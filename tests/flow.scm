@@ -52,6 +52,13 @@
                  (apply max (combinations (lambda (sides) (asymmetry cells sides))))))
  '((2 3) (8 16) (13 33) (38 34) (35 65) (211 6) (23 97)))
 
+;; Strips are 31 rows high, and the last one takes what is left: one row, two, an odd or an even number.
+(test-at-most "so does every way for the last strip to end" 1e-11
+              (apply max (append-map (lambda (rows)
+                                       (map (lambda (ends) (asymmetry (list 9 rows) (list ends ends)))
+                                            pairs))
+                                     (append (iota 8 29) (iota 6 61)))))
+
 (test-at-most "so does implicit viscosity" 1e-11
               (apply max (combinations (lambda (sides) (asymmetry '(18 37) sides #:scheme 'implicit)))))
 

@@ -270,24 +270,32 @@ INLINE void gather_pairs(const double *values, vec_bits entry, vec pair[2])
 #endif
 }
 
-/* Of two vecs that lie side by side in a row: the entries before those of HIGH, and those after
- * LOW's. */
+/* Of two vecs that lie side by side in a row: the vec that starts at lane FIRST of LOW, which must
+ * be a constant from 1 to LANES - 1. */
+INLINE vec from_lane(int first, vec low, vec high)
+{
 #if LANES == 8
-#define FROM_LANE(k, low, high) (vec) _mm512_alignr_epi64((__m512i)(high), (__m512i)(low), k)
+#define FROM_LANE(k) (vec) _mm512_alignr_epi64((__m512i)high, (__m512i)low, k)
+    const vec starts[] = {low,          FROM_LANE(1), FROM_LANE(2), FROM_LANE(3),
+                          FROM_LANE(4), FROM_LANE(5), FROM_LANE(6), FROM_LANE(7)};
 #elif LANES == 4
-#define FROM_LANE(k, low, high) __builtin_shufflevector(low, high, k, (k) + 1, (k) + 2, (k) + 3)
+#define FROM_LANE(k) __builtin_shufflevector(low, high, k, (k) + 1, (k) + 2, (k) + 3)
+    const vec starts[] = {low, FROM_LANE(1), FROM_LANE(2), FROM_LANE(3)};
 #else
-#define FROM_LANE(k, low, high) __builtin_shufflevector(low, high, k, (k) + 1)
+    const vec starts[] = {low, __builtin_shufflevector(low, high, 1, 2)};
 #endif
+    return starts[first];
+}
 
+/* The entries before those of HIGH, and those after LOW's. */
 INLINE vec preceding(vec low, vec high)
 {
-    return FROM_LANE(LANES - 1, low, high);
+    return from_lane(LANES - 1, low, high);
 }
 
 INLINE vec following(vec low, vec high)
 {
-    return FROM_LANE(1, low, high);
+    return from_lane(1, low, high);
 }
 
 /* Transposes a LANES x LANES matrix, held as rows, by repeated perfect shuffles. */

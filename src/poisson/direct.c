@@ -3,23 +3,42 @@
 #include "grid/memory.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-static bool is_cyclic(const struct direct *solver)
+/* The rows of a strip that are kept: those at an even distance from its first, and its last.  So
+ * they are two apart as far as the one at DEPTH, which only the grid's last row can follow.  Each
+ * one that does not lie between two eliminated rows is a separator. */
+struct strip {
+    ptrdiff_t first, height;
+    ptrdiff_t depth, kept;
+};
+
+static struct strip strip_of(const struct direct *solver, ptrdiff_t number)
 {
-    return solver->conditions.on[BOTTOM] == WRAPPED;
+    const struct box box = direct_strip(solver, number);
+    const ptrdiff_t height = box_size(box, Y);
+    return (struct strip){box.low[Y], height, (height - 1) / 2, height / 2 + 1};
 }
 
-/* The last row is a separator too unless the rows wrap, so that all strips obey one equation. */
-static ptrdiff_t separator_row(const struct direct *solver, ptrdiff_t s)
+/* The row within a strip of the kept row D. */
+static ptrdiff_t kept_row(struct strip strip, ptrdiff_t d)
 {
-    return index_min(s * STRIP, is_cyclic(solver) ? solver->rows : solver->rows - 1);
+    return index_min(2 * d, strip.height - 1);
 }
 
-/* The number of rows between separator S and the next; -1 if none follows. */
-static ptrdiff_t depth_after(const struct direct *solver, ptrdiff_t s)
+static bool list_separators(struct direct *solver)
 {
-    return separator_row(solver, s + 1) - separator_row(solver, s) - 1;
+    struct separators *system = &solver->separators;
+    system->width = solver->transform.width;
+    system->cyclic = solver->conditions.on[BOTTOM] == WRAPPED;
+    system->start = calloc((size_t)(2 * solver->strips + 1), sizeof *system->start);
+    for (ptrdiff_t number = 0; system->start && number < solver->strips; number++) {
+        const struct strip strip = strip_of(solver, number);
+        for (ptrdiff_t d = 0; d < strip.kept; d++)
+            if (d == 0 || d >= strip.depth)
+                system->start[system->count++] =
+                    (strip.first + kept_row(strip, d)) * solver->grid->stride;
+    }
+    return system->start != NULL;
 }
 
 bool direct_create(struct direct *solver, const struct grid *grid, enum location location,
@@ -30,222 +49,211 @@ bool direct_create(struct direct *solver, const struct grid *grid, enum location
     solver->conditions = conditions;
     solver->rows = point_count(location, conditions.on[BOTTOM], grid->cells[Y]);
     solver->strips = round_up(solver->rows, STRIP) / STRIP;
-    solver->separators =
-        solver->strips + (depth_after(solver, solver->strips - 1) >= 0 && !is_cyclic(solver));
-    if (!transform_create(&solver->transform, location, conditions.on[LEFT], conditions.on[RIGHT],
-                          grid->cells[X]))
+    const enum condition left = conditions.on[LEFT];
+    const enum condition right = conditions.on[RIGHT];
+    if (!line_create(&solver->line, location, left, right, grid->cells[X]) ||
+        !transform_create(&solver->transform, location, left, right, grid->cells[X]) ||
+        !list_separators(solver))
         return false;
 
-    const ptrdiff_t joints = solver->separators;
+    struct separators *system = &solver->separators;
     const struct {
         double **table;
         ptrdiff_t rows;
-    } layout[] = {{&solver->diagonal, 1},         {&solver->off_diagonal, 1},
-                  {&solver->pivot, STRIP},        {&solver->reach, STRIP},
-                  {&solver->joint_pivot, joints}, {&solver->joint_next, joints},
-                  {&solver->joint_last, joints},  {&solver->after, joints},
-                  {&solver->before, joints},      {&solver->joint, joints}};
+    } layout[] = {{&solver->diagonal, 1},
+                  {&solver->near, 1},
+                  {&solver->far, 1},
+                  {&solver->pivot, KEPT_ROWS},
+                  {&solver->reach, KEPT_ROWS},
+                  {&system->pivot, system->count},
+                  {&system->next, system->count},
+                  {&system->last, system->count},
+                  {&solver->zeros, 2}};
     ptrdiff_t rows = 0;
     for (size_t k = 0; k < LENGTH(layout); k++)
         rows += layout[k].rows;
     double *next = solver->tables =
-        aligned_zeros((size_t)(rows * solver->transform.width), sizeof(double));
+        aligned_zeros((size_t)(rows * system->width + 2 * WIDEST), sizeof(double));
     for (size_t k = 0; next && k < LENGTH(layout); k++) {
         *layout[k].table = next;
-        next += layout[k].rows * solver->transform.width;
+        next += layout[k].rows * system->width;
     }
     return solver->tables != NULL;
 }
 
 void direct_free(struct direct *solver)
 {
+    line_free(&solver->line);
     transform_free(&solver->transform);
+    free(solver->separators.start);
     free(solver->tables);
 }
 
-/* Drops a coupling too weak to matter, before its products become slow subnormal numbers. */
-static vec significant(vec coupling)
+/* What the condition on a SIDE adds to the diagonal of its row; infinity where x is held at zero.
+ */
+static vec end_term(const struct direct *solver, enum side side, ptrdiff_t k)
 {
-    return keep(less(splat(1e-40), vabs(coupling)), coupling);
-}
-
-/* The diagonal entry of the first or the last row; infinite where x is held at zero. */
-static vec end_diagonal(const struct direct *solver, enum side side, vec diagonal, vec off)
-{
-    const bool neumann = solver->conditions.on[side] == NEUMANN;
+    const enum condition condition = solver->conditions.on[side];
+    if (condition == WRAPPED)
+        return splat(0);
     if (solver->location == NODES)
-        return neumann ? 0.5 * diagonal : splat(INFINITY);
-    return neumann ? diagonal + off : diagonal - off;
+        return condition == NEUMANN ? -0.5 * load(solver->diagonal + k) : splat(INFINITY);
+    return condition == NEUMANN ? load(solver->near + k) : -load(solver->near + k);
 }
 
-/* Factors the cyclic tridiagonal system of the separators, for the modes from K.  Modes outside
- * REGULAR are singular, and their last separator is held at zero. */
-static void factor_joints(struct direct *solver, ptrdiff_t k, mask regular)
+/* Sets up the system of the separators, for the modes from K. */
+static void link_separators(const struct direct *solver, ptrdiff_t k)
 {
-    const ptrdiff_t width = solver->transform.width;
-    const ptrdiff_t last = solver->separators - 1;
-    const vec diagonal = load(solver->diagonal + k);
-    const vec off = load(solver->off_diagonal + k);
-    double *pivot = solver->joint_pivot + k;
-    double *next = solver->joint_next + k;
-
-    for (ptrdiff_t s = 0; s <= last; s++)
-        store(pivot + s * width, diagonal);
-    if (!is_cyclic(solver)) {
-        store(pivot, end_diagonal(solver, BOTTOM, diagonal, off));
-        store(pivot + last * width, end_diagonal(solver, TOP, diagonal, off));
+    const struct separators *system = &solver->separators;
+    const ptrdiff_t width = system->width;
+    const ptrdiff_t last = (system->count - 1) * width + k;
+    for (ptrdiff_t at = k; at <= last; at += width) {
+        store(system->pivot + at, load(solver->diagonal + k));
+        store(system->next + at, load(solver->near + k));
     }
-    for (ptrdiff_t s = 0; s <= last; s++) {
-        const ptrdiff_t depth = depth_after(solver, s);
-        store(next + s * width,
-              depth < 0 ? splat(0) : off * load(solver->reach + depth * width + k));
-        if (depth > 0) {
-            const vec relief = -off * off * load(solver->pivot + depth * width + k);
-            accumulate(pivot + s * width, relief);
-            accumulate(pivot + (s == last ? 0 : s + 1) * width, relief);
-        }
+    const vec far = load(solver->far + k);
+    for (ptrdiff_t number = 0; number < solver->strips; number++) {
+        const struct strip strip = strip_of(solver, number);
+        if (strip.depth == 0)
+            continue;
+        const ptrdiff_t at = 2 * number * width + k;
+        const ptrdiff_t innermost = (strip.depth - 1) * width + k;
+        const vec relief = far - far * far * load(solver->pivot + innermost);
+        accumulate(system->pivot + at, relief);
+        accumulate(system->pivot + at + width, relief);
+        store(system->next + at, far * load(solver->reach + innermost));
     }
-
-    vec to_last = load(next + last * width);
-    vec last_diagonal = load(pivot + last * width) + (last == 0 ? 2 * to_last : splat(0));
-    for (ptrdiff_t s = 0; s < last; s++) {
-        vec to_next = load(next + s * width);
-        if (s + 1 == last) {
-            to_last += to_next;
-            to_next = splat(0);
-        }
-        const vec inverse = 1 / load(pivot + s * width);
-        const vec last_multiplier = significant(to_last * inverse);
-        store(pivot + s * width, inverse);
-        store(next + s * width, significant(to_next * inverse));
-        store(solver->joint_last + s * width + k, last_multiplier);
-        accumulate(pivot + (s + 1) * width, -to_next * to_next * inverse);
-        last_diagonal -= to_last * last_multiplier;
-        to_last = -to_next * last_multiplier;
-    }
-    store(pivot + last * width, keep(regular, 1 / last_diagonal));
+    accumulate(system->pivot + k, end_term(solver, BOTTOM, k));
+    accumulate(system->pivot + last, end_term(solver, TOP, k));
+    if (!system->cyclic)
+        store(system->next + last, splat(0));
 }
 
 void direct_factor(struct direct *solver, double shift, const double weight[AXES])
 {
+    const double overlap = solver->location == NODES ? 1.0 / 6 : 0; /* of neighbouring elements */
+    const struct line_stencil own = {(1 - 2 * overlap) * shift + 2 * weight[Y],
+                                     (1 - 2 * overlap) * weight[X] - 2 * overlap * weight[Y]};
+    const struct line_stencil beside = {overlap * shift - weight[Y],
+                                        overlap * (weight[X] + weight[Y])};
+    line_factor(&solver->line, own, beside);
+
     const struct transform *transform = &solver->transform;
     const ptrdiff_t width = transform->width;
-    const double overlap = solver->location == NODES ? 1.0 / 6 : 0; /* of neighbouring elements */
     for (ptrdiff_t k = 0; k < width; k++) {
-        const double root = 2 * sin(transform->angle[k] / 2);
-        const double along = transform->norm[k] * (shift + weight[X] * root * root);
-        const double across = transform->norm[k] * weight[Y] * (1 - overlap * root * root);
-        solver->diagonal[k] = k < transform->modes ? along * (1 - 2 * overlap) + 2 * across : 1;
-        solver->off_diagonal[k] = along * overlap - across;
+        const double t = line_symbol(own, transform->angle[k]);
+        const double o = line_symbol(beside, transform->angle[k]);
+        const double scale = transform->norm[k] * solver->line.scale;
+        solver->diagonal[k] = k < transform->modes ? scale * t * t : 1;
+        solver->near[k] = scale * t * o;
+        solver->far[k] = -scale * o * o;
     }
 
     const bool floats = shift == 0 && transform->angle[0] == 0 &&
                         solver->conditions.on[BOTTOM] != DIRICHLET &&
                         solver->conditions.on[TOP] != DIRICHLET;
     for (ptrdiff_t k = 0; k < width; k += LANES) {
-        const vec off = load(solver->off_diagonal + k);
+        const vec far = load(solver->far + k);
+        const vec diagonal = load(solver->diagonal + k) + 2 * far;
         vec pivot = splat(0);
         vec reach = splat(1);
-        for (ptrdiff_t depth = 0; depth < STRIP; depth++) {
+        for (ptrdiff_t depth = 0; depth < KEPT_ROWS; depth++) {
             store(solver->pivot + depth * width + k, pivot);
             store(solver->reach + depth * width + k, reach);
-            pivot = 1 / (load(solver->diagonal + k) - off * off * pivot);
-            reach = significant(-off * pivot * reach);
+            pivot = 1 / (diagonal - far * far * pivot);
+            reach = significant(-far * pivot * reach);
         }
-        factor_joints(solver, k, less(splat(floats ? 0 : -1), ramp(k)));
+        link_separators(solver, k);
+        separators_factor(&solver->separators, k, less(splat(floats ? 0 : -1), ramp(k)));
     }
 }
 
-static void transform_strip(const struct direct *solver, enum direction direction, ptrdiff_t strip,
-                            double *field, double *scratch)
+/* ROWS points at the first row of the strip, here and below. */
+static void transform_kept(const struct direct *solver, enum direction direction,
+                           struct strip strip, double *rows, double *scratch)
 {
-    const struct box box = direct_strip(solver, strip);
-    const ptrdiff_t stride = solver->grid->stride;
-    for (ptrdiff_t j = box.low[Y]; j < box.high[Y]; j += BATCH)
-        transform_rows(&solver->transform, direction, field + j * stride, stride,
-                       index_min(BATCH, box.high[Y] - j), scratch);
+    double *kept[KEPT_ROWS];
+    for (ptrdiff_t d = 0; d < strip.kept; d++)
+        kept[d] = rows + kept_row(strip, d) * solver->grid->stride;
+    for (ptrdiff_t d = 0; d < strip.kept; d += BATCH)
+        transform_rows(&solver->transform, direction, kept + d, index_min(BATCH, strip.kept - d),
+                       scratch);
 }
 
-void direct_eliminate(const struct direct *solver, ptrdiff_t strip, double *field, double *scratch)
+/* Eliminates the rows that are not kept. */
+static void reduce(const struct direct *solver, struct strip strip, double *rows)
 {
-    transform_strip(solver, TO_MODES, strip, field, scratch);
+    const ptrdiff_t stride = solver->grid->stride;
+    const double *none = solver->zeros + WIDEST;
+    for (ptrdiff_t j = 0; j < strip.height; j++)
+        line_open(&solver->line, rows + j * stride);
+    for (ptrdiff_t d = 0; d < strip.kept; d++) {
+        double *row = rows + kept_row(strip, d) * stride;
+        line_reduce(&solver->line, row, d > 0 && d <= strip.depth ? row - stride : none,
+                    d < strip.depth ? row + stride : none);
+    }
+}
+
+/* Eliminates the modes of the kept rows between the separators. */
+static void sweep_up(const struct direct *solver, struct strip strip, double *rows)
+{
     const ptrdiff_t width = solver->transform.width;
     const ptrdiff_t stride = solver->grid->stride;
-    const ptrdiff_t depth = depth_after(solver, strip);
-    if (depth <= 0)
-        return;
-    double *restrict after = solver->after + strip * width;
-    double *row = field + strip * STRIP * stride;
-    for (ptrdiff_t d = 1; d <= depth; d++) {
-        const double *restrict off = solver->off_diagonal;
+    const double *restrict far = solver->far;
+    for (ptrdiff_t d = 1; d < strip.depth; d++) {
         const double *restrict pivot = solver->pivot + d * width;
         const double *restrict reach = solver->reach + (d - 1) * width;
-        row += stride;
+        double *row = rows + 2 * d * stride;
+        const double *below = d == 1 ? solver->zeros : row - 2 * stride;
         for (ptrdiff_t k = 0; k < width; k += LANES) {
             prefetch(pivot + width + k);
             prefetch(reach + width + k);
-            const vec carried = d == 1 ? splat(0) : load(off + k) * load(row - stride + k);
-            const vec y = (load(row + k) - carried) * load(pivot + k);
+            const vec y = (load(row + k) - load(far + k) * load(below + k)) * load(pivot + k);
             store(row + k, y);
-            store(after + k, d == 1 ? y : load(after + k) + load(reach + k) * y);
+            accumulate(rows + k, -load(far + k) * load(reach + k) * y);
+            if (d + 1 == strip.depth)
+                accumulate(row + 2 * stride + k, -load(far + k) * y);
         }
     }
-    memcpy(solver->before + (strip + 1) % solver->separators * width, row,
-           (size_t)width * sizeof *row);
 }
 
-/* Solves for the separators, in the modes from K. */
-static void couple(const struct direct *solver, ptrdiff_t k, const double *field)
+void direct_eliminate(const struct direct *solver, ptrdiff_t number, double *field, double *scratch)
 {
-    const ptrdiff_t width = solver->transform.width;
-    const ptrdiff_t last = solver->separators - 1;
-    const vec off = load(solver->off_diagonal + k);
-    vec to_next = splat(0);
-    vec to_last = splat(0);
-    vec x = splat(0);
-    for (ptrdiff_t s = 0; s <= last; s++) {
-        const ptrdiff_t at = s * width + k;
-        x = load(field + separator_row(solver, s) * solver->grid->stride + k) -
-            off * (load(solver->after + at) + load(solver->before + at)) - to_next;
-        if (s < last) {
-            store(solver->joint + at, x);
-            to_next = load(solver->joint_next + at) * x;
-            to_last += load(solver->joint_last + at) * x;
-        }
-    }
-    const vec x_last = x = (x - to_last) * load(solver->joint_pivot + last * width + k);
-    store(solver->joint + last * width + k, x_last);
-    for (ptrdiff_t at = (last - 1) * width + k; at >= 0; at -= width) {
-        x = load(solver->joint + at) * load(solver->joint_pivot + at) -
-            load(solver->joint_next + at) * x - load(solver->joint_last + at) * x_last;
-        store(solver->joint + at, x);
-    }
+    const struct strip strip = strip_of(solver, number);
+    double *rows = field + strip.first * solver->grid->stride;
+    reduce(solver, strip, rows);
+    transform_kept(solver, TO_MODES, strip, rows, scratch);
+    sweep_up(solver, strip, rows);
 }
 
-static void substitute(const struct direct *solver, ptrdiff_t strip, double *field, double *scratch)
+/* Finds the modes of all kept rows from those of the separators. */
+static void sweep_down(const struct direct *solver, struct strip strip, double *rows)
 {
     const ptrdiff_t width = solver->transform.width;
     const ptrdiff_t stride = solver->grid->stride;
-    const ptrdiff_t depth = depth_after(solver, strip);
-    const double *own = solver->joint + strip * width;
-    const double *above = solver->joint + (strip + 1) % solver->separators * width;
-    double *first = field + strip * STRIP * stride;
-    memcpy(first, own, (size_t)width * sizeof *own);
-    if (depth + 1 < box_size(direct_strip(solver, strip), Y) && depth >= 0)
-        memcpy(first + (depth + 1) * stride, above, (size_t)width * sizeof *above);
-    for (ptrdiff_t d = depth; d >= 1; d--) {
-        const double *restrict off = solver->off_diagonal;
+    const double *restrict far = solver->far;
+    for (ptrdiff_t d = strip.depth - 1; d >= 1; d--) {
         const double *restrict pivot = solver->pivot + d * width;
         const double *restrict reach = solver->reach + d * width;
-        double *row = first + d * stride;
+        double *row = rows + 2 * d * stride;
         for (ptrdiff_t k = 0; k < width; k += LANES) {
             prefetch(row - 2 * stride + k);
-            store(row + k, load(row + k) + load(reach + k) * load(own + k) -
-                               load(off + k) * load(pivot + k) * load(above + k));
+            store(row + k, load(row + k) + load(reach + k) * load(rows + k) -
+                               load(far + k) * load(pivot + k) * load(row + 2 * stride + k));
         }
-        above = row;
     }
-    transform_strip(solver, TO_POINTS, strip, field, scratch);
+}
+
+/* Finds the rows that were not kept. */
+static void recover(const struct direct *solver, struct strip strip, double *rows)
+{
+    const ptrdiff_t stride = solver->grid->stride;
+    for (ptrdiff_t d = 0; d <= strip.depth; d++)
+        line_fill_ghosts(&solver->line, rows + 2 * d * stride);
+    for (ptrdiff_t d = 0; d < strip.depth; d++) {
+        double *row = rows + (2 * d + 1) * stride;
+        line_recover(&solver->line, row, row - stride, row + stride);
+    }
 }
 
 struct solving {
@@ -263,23 +271,27 @@ static void eliminate_strips(const void *context, struct piece strips)
 static void couple_modes(const void *context, struct piece modes)
 {
     const struct solving *s = context;
-    for (ptrdiff_t k = modes.first; k < modes.end; k += LANES)
-        couple(s->solver, k, s->field);
+    separators_solve(&s->solver->separators, s->field, modes.first, modes.end);
 }
 
-static void substitute_strips(const void *context, struct piece strips)
+static void finish_strips(const void *context, struct piece strips)
 {
     const struct solving *s = context;
-    FOR_EACH_IN (strip, strips)
-        substitute(s->solver, strip, s->field, strips.scratch);
+    FOR_EACH_IN (number, strips) {
+        const struct strip strip = strip_of(s->solver, number);
+        double *rows = s->field + strip.first * s->solver->grid->stride;
+        sweep_down(s->solver, strip, rows);
+        transform_kept(s->solver, TO_POINTS, strip, rows, strips.scratch);
+        recover(s->solver, strip, rows);
+    }
 }
 
 void direct_finish(const struct direct *solver, const struct team *team, double *field)
 {
     struct solving solving = {.solver = solver};
     solving.field = field;
-    team_loop(team, solver->transform.width, 8 * WIDEST, couple_modes, &solving);
-    team_loop(team, solver->strips, 1, substitute_strips, &solving);
+    team_loop(team, solver->transform.width, 16 * WIDEST, couple_modes, &solving);
+    team_loop(team, solver->strips, 1, finish_strips, &solving);
 }
 
 void direct_solve(const struct direct *solver, const struct team *team, double *field)

@@ -1,35 +1,43 @@
 /* The direct solver of (shift - Laplacian) x = b with constant coefficients.
  *
  * On cells the operator is the five-point one; on nodes it is that of bilinear finite elements.
- * A transform along rows leaves a tridiagonal system across them for each mode.  The rows are cut
- * into strips, whose first rows separate them.  Each strip is eliminated on its own, straight after
- * its source is made and while that is still in the cache; a small system then couples the
- * separators; and each strip is finished on its own.  Only the small system is shared between
- * threads, and the strips are the same on any number of them. */
+ * The method is Hockney's (1965).  Every other row is eliminated as it stands (see line.h).  A
+ * transform along the rows that are kept then leaves a tridiagonal system across them for each
+ * mode.
+ *
+ * The rows are cut into strips, whose first and last rows are kept and serve as separators.  Each
+ * strip is eliminated on its own, straight after its source is made and while that is still in the
+ * cache; a small system then couples the separators; and each strip is finished on its own.  Only
+ * the small system is shared between threads, and the strips are the same on any number of them. */
 
 #ifndef REFMAP_POISSON_DIRECT_H
 #define REFMAP_POISSON_DIRECT_H
 
 #include "grid/team.h"
-#include "poisson/transform.h"
+#include "poisson/line.h"
+#include "poisson/separators.h"
 
-enum { STRIP = 32 };
+enum {
+    KEPT_ROWS = 2 * WIDEST, /* of a whole strip */
+    STRIP = 2 * KEPT_ROWS - 1
+};
 
 /* Each table has a row of transform.width entries, one for each mode, for every index. */
 struct direct {
     const struct grid *grid;
     enum location location;
     struct conditions conditions;
+    struct line line;
     struct transform transform;
-    ptrdiff_t rows, strips, separators;
+    struct separators separators;
+    ptrdiff_t rows, strips;
     double *tables;
-    double *diagonal, *off_diagonal;
-    /* By depth d in a strip: x[d] = y[d] + reach[d] x[0] - off_diagonal pivot[d] x[d + 1]. */
+    /* The equation of a kept row: its own coefficient before any elimination; that of a kept row
+     * beside it; and that of a kept row two away, by which its own also changes. */
+    double *diagonal, *near, *far;
+    /* By depth d among the kept rows: x[d] = y[d] + reach[d] x[0] - far pivot[d] x[d + 1]. */
     double *pivot, *reach;
-    /* By separator: inverse pivots, and the multipliers of the next and of the last separator. */
-    double *joint_pivot, *joint_next, *joint_last;
-    /* By separator: the rows after and before it if all separators were zero, and its solution. */
-    double *after, *before, *joint;
+    double *zeros;
 };
 
 /* Prepares a zeroed solver.  Free it even if this fails. */

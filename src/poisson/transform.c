@@ -239,14 +239,14 @@ INLINE void drain(const struct taps *taps, int per_entry, const struct complex_v
     }
 }
 
-void transform_rows(const struct transform *t, enum direction direction, double *rows,
-                    ptrdiff_t stride, ptrdiff_t count, double *scratch)
+void transform_rows(const struct transform *t, enum direction direction, double *const rows[],
+                    ptrdiff_t count, double *scratch)
 {
     struct complex_vec *z = (struct complex_vec *)scratch;
     double *spare_row = (double *)(z + t->length + SPARE_SLOTS);
     double *batch[BATCH];
     for (ptrdiff_t r = 0; r < BATCH; r++)
-        batch[r] = r < count ? rows + r * stride : spare_row;
+        batch[r] = r < count ? rows[r] : spare_row;
     if (count < BATCH)
         memset(spare_row, 0, (size_t)t->width * sizeof *spare_row);
 

@@ -54,7 +54,7 @@ void transform_free(struct transform *transform);
 size_t transform_scratch(ptrdiff_t n);
 
 /* Transforms COUNT rows, at most BATCH, in place. */
-void transform_rows(const struct transform *transform, enum direction direction, double *rows,
-                    ptrdiff_t stride, ptrdiff_t count, double *scratch);
+void transform_rows(const struct transform *transform, enum direction direction,
+                    double *const rows[], ptrdiff_t count, double *scratch);
 
 #endif
