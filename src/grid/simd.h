@@ -201,6 +201,17 @@ INLINE mask is_finite(vec x)
     return less(vabs(x), splat(INFINITY));
 }
 
+/* The last bit of a number, which can carry a flag at the price of round-off. */
+INLINE mask last_bit(vec x)
+{
+    return less(splat(1), (vec)(((vec_bits)x & 1) << 62)); /* 0 or 2 */
+}
+
+INLINE double with_last_bit(double x, bool bit)
+{
+    return ((vec)(((vec_bits)splat(x) & ~1) | (int64_t)bit))[0];
+}
+
 INLINE double lane_sum(vec x)
 {
 #if LANES == 8

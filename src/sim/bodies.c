@@ -8,7 +8,7 @@
 static struct shape take(struct shape *shape)
 {
     const struct shape taken = *shape;
-    shape->distance = NULL;
+    shape->distance = shape->summary = NULL;
     return taken;
 }
 

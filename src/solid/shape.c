@@ -154,6 +154,52 @@ static bool is_too_thin(const struct shape *shape, const outline *segments)
     return thin > 0.7 * perimeter || parallel > 12 * h;
 }
 
+/* The table's entry at point (A, B) of the coarse square (I, J), which it cuts into PARTS^2. */
+static double table_entry(const struct shape *shape, ptrdiff_t parts, const ptrdiff_t square[AXES],
+                          ptrdiff_t a, ptrdiff_t b)
+{
+    return shape->distance[square[X] * parts + a + (square[Y] * parts + b) * shape->table.count[X]];
+}
+
+/* Whether the table departs from a plane within a coarse square, by more than round-off.  Points
+ * past the last column of squares count as in it, and the table reaches further than that. */
+static bool is_curved(const struct shape *shape, ptrdiff_t parts, const ptrdiff_t square[AXES])
+{
+    if (square[X] + 2 >= shape->coarse.count[X] || square[Y] + 1 >= shape->coarse.count[Y])
+        return true;
+    const double first = table_entry(shape, parts, square, 0, 0);
+    const double slope[AXES] = {
+        (table_entry(shape, parts, square, parts, 0) - first) / (double)parts,
+        (table_entry(shape, parts, square, 0, parts) - first) / (double)parts};
+    for (ptrdiff_t b = 0; b <= parts; b++)
+        for (ptrdiff_t a = 0; a <= parts; a++)
+            if (fabs(first + (double)a * slope[X] + (double)b * slope[Y] -
+                     table_entry(shape, parts, square, a, b)) > 1e-11 * cell_size(shape))
+                return true;
+    return false;
+}
+
+static bool summarise(struct shape *shape, const index_list *crossed)
+{
+    const ptrdiff_t *count = shape->coarse.count;
+    const ptrdiff_t parts = lround(shape->coarse.spacing[X] / shape->table.spacing[X]);
+    size_t curved = 0;
+    for (size_t s = 0; s < crossed->count; s++) {
+        const ptrdiff_t entry = (ptrdiff_t)crossed->items[s];
+        curved += is_curved(shape, parts, (ptrdiff_t[]){entry % count[X], entry / count[X]});
+    }
+    if (4 * curved >= crossed->count)
+        return true;
+    shape->summary = aligned_zeros(lattice_size(&shape->coarse), sizeof(double));
+    for (ptrdiff_t j = 0; shape->summary && j < count[Y]; j++)
+        for (ptrdiff_t i = 0; i < count[X]; i++) {
+            const ptrdiff_t square[AXES] = {i, j};
+            shape->summary[i + j * count[X]] = with_last_bit(
+                table_entry(shape, parts, square, 0, 0), is_curved(shape, parts, square));
+        }
+    return shape->summary != NULL;
+}
+
 bool shape_create(struct shape *shape, const struct samples *samples)
 {
     outline segments = {0};
@@ -164,11 +210,12 @@ bool shape_create(struct shape *shape, const struct samples *samples)
         made = tabulate(shape, samples, &segments, SUBDIVISIONS);
     shape->too_thin = made && is_too_thin(shape, &segments);
     free(segments.items);
-    return made;
+    return made && summarise(shape, &samples->squares);
 }
 
 void shape_free(struct shape *shape)
 {
     free(shape->distance);
-    shape->distance = NULL;
+    free(shape->summary);
+    shape->distance = shape->summary = NULL;
 }

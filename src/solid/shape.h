@@ -30,6 +30,10 @@ bool samples_choose_squares(struct samples *samples);
 struct shape {
     struct lattice coarse, table;
     double *distance;
+    /* Beside a straight side the distance is linear, and the coarse lattice gives it from a
+     * fraction of the memory.  If most sides are straight, this holds the distance on that lattice,
+     * with its last bit set if the square above it does need the table.  Otherwise it is NULL. */
+    double *summary;
     bool too_thin; /* for the grid to carry, over a part of its length */
 };
 
@@ -42,21 +46,38 @@ INLINE double shape_distance(const struct shape *shape, struct point point)
     return bilinear(shape->distance, lattice_square(&shape->table, point));
 }
 
-INLINE vec shape_distances(const struct shape *shape, struct vec2 points)
+INLINE vec table_distances(const struct shape *shape, struct vec2 points)
 {
     const struct squares squares = lattice_squares(&shape->table, points);
     return bilinears(shape->distance, &squares);
+}
+
+INLINE vec shape_distances(const struct shape *shape, struct vec2 points)
+{
+    if (!shape->summary)
+        return table_distances(shape, points);
+    const struct squares squares = lattice_squares(&shape->coarse, points);
+    const struct corners corners = corners_of(shape->summary, squares.entry, squares.stride);
+    const vec distance = between_corners(&corners, squares.fraction);
+    const mask curved = last_bit(corners.at[0][0]);
+    if (!any(curved))
+        return distance;
+    const struct vec2 left = {
+        {choose(curved, points.at[X], splat(NAN)), choose(curved, points.at[Y], splat(NAN))}};
+    return choose(curved, table_distances(shape, left), distance);
 }
 
 /* Starts to fetch what shape_distances will read.  The table is seldom in the cache, and waiting
  * for one vec of look-ups at a time takes several times as long as they do. */
 INLINE void shape_expect(const struct shape *shape, struct vec2 points)
 {
-    const struct squares squares = lattice_squares(&shape->table, points);
+    const double *values = shape->summary ? shape->summary : shape->distance;
+    const struct squares squares =
+        lattice_squares(shape->summary ? &shape->coarse : &shape->table, points);
     UNROLL
     for (int lane = 0; lane < LANES; lane++) {
-        prefetch(shape->distance + squares.entry[lane]);
-        prefetch(shape->distance + squares.entry[lane] + squares.stride);
+        prefetch(values + squares.entry[lane]);
+        prefetch(values + squares.entry[lane] + squares.stride);
     }
 }
 
