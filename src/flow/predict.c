@@ -22,7 +22,7 @@
 
 /* A row of vectors. */
 struct row {
-    const double *at[AXES];
+    double *at[AXES];
 };
 
 /* What a vec of columns hands on from one row to the next. */
@@ -51,16 +51,6 @@ struct pipeline {
 struct results {
     double *edge[AXES], *change[AXES], *source;
 };
-
-INLINE struct vec2 get(struct row row, ptrdiff_t i)
-{
-    return (struct vec2){{load(row.at[X] + i), load(row.at[Y] + i)}};
-}
-
-INLINE struct vec2 load2(double *const rows[AXES], ptrdiff_t i)
-{
-    return get((struct row){{rows[X], rows[Y]}}, i);
-}
 
 static struct row velocity_row(const struct flow *flow, ptrdiff_t j)
 {
@@ -142,7 +132,7 @@ INLINE struct states next_states(const struct pipeline *p, enum axis axis, struc
 {
     const struct vec2 half = axis == X ? next_slopes_along_x(slopes, w.at, i)
                                        : next_slopes_along_y(slopes, w.at, i, p->stride);
-    return extrapolate(get(w, i), half, axis, p->courant[axis]);
+    return extrapolate(load2(w.at, i), half, axis, p->courant[axis]);
 }
 
 /* Takes in row J, whose bottom lies on SIDE unless that is SIDES, and completes the row below. */

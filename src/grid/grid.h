@@ -33,6 +33,11 @@ struct vec2 {
     vec at[AXES];
 };
 
+INLINE struct vec2 load2(double *const fields[AXES], ptrdiff_t at)
+{
+    return (struct vec2){{load(fields[X] + at), load(fields[Y] + at)}};
+}
+
 /* The indices from low up to, but not including, high. */
 struct box {
     ptrdiff_t low[AXES], high[AXES];

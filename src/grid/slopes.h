@@ -44,7 +44,7 @@ struct slopes {
 };
 
 /* Starts before the vec at index AT, along an axis whose neighbours are STEP apart. */
-INLINE struct slopes start_slopes(const double *const w[AXES], ptrdiff_t at, ptrdiff_t step)
+INLINE struct slopes start_slopes(double *const w[AXES], ptrdiff_t at, ptrdiff_t step)
 {
     struct slopes slopes;
     UNROLL
@@ -57,8 +57,8 @@ INLINE struct slopes start_slopes(const double *const w[AXES], ptrdiff_t at, ptr
 }
 
 /* These return half the fourth-order slopes of the next vec, which is at index AT, and move on. */
-INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, const double *const w[AXES],
-                                       ptrdiff_t at, ptrdiff_t stride)
+INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, double *const w[AXES], ptrdiff_t at,
+                                       ptrdiff_t stride)
 {
     struct vec2 half;
     UNROLL
@@ -72,8 +72,7 @@ INLINE struct vec2 next_slopes_along_y(struct slopes *slopes, const double *cons
     return half;
 }
 
-INLINE struct vec2 next_slopes_along_x(struct slopes *slopes, const double *const w[AXES],
-                                       ptrdiff_t at)
+INLINE struct vec2 next_slopes_along_x(struct slopes *slopes, double *const w[AXES], ptrdiff_t at)
 {
     struct vec2 half;
     UNROLL

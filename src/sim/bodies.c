@@ -258,7 +258,7 @@ static struct fault mix(struct sim *sim, bool next)
         listed = walls_open(next ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
                  add_images(&mixture->images, &sim->grid, wall, whole, reach);
     }
-    sim->accelerated = false;
+    sim->accelerated = sim->coupling.carries_positional = false;
     return listed ? mixture_blend(mixture, &sim->team) : (struct fault){.kind = NO_MEMORY};
 }
 

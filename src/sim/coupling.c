@@ -4,7 +4,8 @@
  *
  * E is the divergence of the elastic stress, and V that of the viscous stress less the plain
  * fluid's.  E and the pull depend on the solids' positions alone, and are averaged over the two
- * ends of the step, as in Verlet's method; V is taken at its start.
+ * ends of the step, as in Verlet's method; V is taken at its start.  The end of one step leaves
+ * them in coupling.carried for the start of the next.
  *
  * The pressure leaves out the weight rho_ref g: that of the fluid along an axis with ends, and the
  * mean weight along a periodic one, where nothing else could hold the whole up. */
@@ -135,15 +136,26 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
         prefetch(t->stencil.velocity[c] + at);
-        prefetch(t->mixture.traction[X][c] + at);
-        prefetch(t->mixture.traction[Y][c] + at);
         prefetch(t->coupling.carried[c] + at);
     }
 }
 
-INLINE void accelerate_cells(const struct terms *t, struct box box)
+/* Does what the end of a step would have done for accelerate_cells. */
+static void carry_positional_force(const struct terms *t, struct box box)
 {
     const bool *pulled = region_marks(&t->mixture.pulled, box.low[Y] / BLOCK);
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box) {
+            const ptrdiff_t at = i + j * t->stencil.stride;
+            const struct vec2 positional = positional_force(
+                t, at, t->density + load(t->mixture.excess + at), pulled[i / BLOCK]);
+            for (enum axis c = X; c < AXES; c++)
+                store(t->coupling.carried[c] + at, positional.at[c]);
+        }
+}
+
+INLINE void accelerate_cells(const struct terms *t, struct box box)
+{
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * t->stencil.stride;
@@ -157,8 +169,7 @@ INLINE void accelerate_cells(const struct terms *t, struct box box)
             const vec excess = load(t->mixture.excess + at);
             const vec inverse = 1 / (t->density + excess);
             const struct vec2 plain = plain_acceleration(t, at);
-            const struct vec2 positional =
-                positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
+            const struct vec2 positional = load2(t->coupling.carried, at);
             const struct vec2 viscous = viscous_force(t, at);
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
@@ -176,8 +187,12 @@ static void accelerate_bands(const void *context, struct piece bands)
     const struct terms t = *(const struct terms *)context;
     const struct region *region = &t.mixture.region;
     FOR_EACH_IN (band, bands) {
-        FOR_EACH_RUN (run, region, band)
-            accelerate_cells(&t, run_cells(t.mixture.grid, run, band));
+        FOR_EACH_RUN (run, region, band) {
+            const struct box cells = run_cells(t.mixture.grid, run, band);
+            if (!t.coupling.carries_positional)
+                carry_positional_force(context, cells);
+            accelerate_cells(&t, cells);
+        }
         memcpy(region_marks(&t.coupling.before, band), region_marks(region, band),
                (size_t)region->blocks * sizeof(bool));
     }
@@ -187,6 +202,7 @@ void coupling_accelerate(struct sim *sim)
 {
     const struct terms terms = gather(sim, coupling_uniform(sim).at, 0);
     team_loop(&sim->team, sim->mixture.region.bands, 1, accelerate_bands, &terms);
+    sim->coupling.carries_positional = false;
 }
 
 /* BEFORE marks the blocks of this band in which the start of the step left anything. */
@@ -197,6 +213,11 @@ INLINE void correct_cells(const struct terms *t, struct box box, const bool *bef
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * t->stencil.stride;
             look_ahead(t, at);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
+                prefetch(t->mixture.traction[X][c] + at + 2 * t->stencil.stride);
+                prefetch(t->mixture.traction[Y][c] + at + 2 * t->stencil.stride);
+            }
             const bool carries = before[i / BLOCK];
             const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
             const vec excess = load(t->mixture.excess + at);
@@ -211,6 +232,7 @@ INLINE void correct_cells(const struct terms *t, struct box box, const bool *bef
                 const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
                 accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
                                                      mobility * plain.at[c]));
+                store(t->coupling.carried[c] + at, positional.at[c]);
             }
             store(t->coupling.mobility + at, mobility);
         }
@@ -236,4 +258,5 @@ void coupling_correct(struct sim *sim, const struct flow_step *step)
 {
     const struct terms terms = gather(sim, step->uniform, step->dt);
     team_loop(&sim->team, sim->mixture.region.bands, 1, correct_bands, &terms);
+    sim->coupling.carries_positional = true;
 }

@@ -38,7 +38,10 @@ struct coupling {
     struct region before; /* the mixture's at the start of the step */
     struct region swept;  /* that and the mixture's at its end */
     double *acceleration[AXES];
-    double *carried[AXES]; /* the force density that the start of the step contributes */
+    /* The force density that the start of the step contributes; or else, if the flag says so, that
+     * of the present mixture's elasticity and tethers. */
+    double *carried[AXES];
+    bool carries_positional;
     double *mobility;
     void *memory;
 };

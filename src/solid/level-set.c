@@ -63,8 +63,7 @@ void solid_find_surface(const struct solid *solid, struct box rows)
             const mask wanted = less(vabs(load(old)), splat(near)) & within;
             if (!any(wanted))
                 continue;
-            const struct vec2 xi = solid_folds(
-                solid, (struct vec2){{load(next.xi[X] + at), load(next.xi[Y] + at)}}, wanted);
+            const struct vec2 xi = solid_folds(solid, load2(next.xi, at), wanted);
             shape_expect(&solid->shape, xi);
             resets.pending[resets.count++] = (struct reset){xi, old, next.phi + at};
             if (resets.count == LENGTH(resets.pending))

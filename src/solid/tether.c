@@ -9,7 +9,7 @@ struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
 {
     const struct grid *grid = solid->grid;
     const ptrdiff_t at = window_index(window, i, j);
-    const struct vec2 xi = {{load(window->xi[X] + at), load(window->xi[Y] + at)}};
+    const struct vec2 xi = load2(window->xi, at);
     const vec depth =
         (solid->blur->half_width - load(window->phi + at)) * (1 / grid_coarsest(grid));
     const vec weight = region_weight(solid, &tether->region, &xi, less(splat(0), depth));
@@ -42,7 +42,7 @@ void mixture_add_tether(const struct mixture *mixture, const struct image *image
             const mask blended = less(load(window->phi + at), splat(solid->blur->half_width));
             if (!any(blended))
                 continue;
-            const struct vec2 xi = {{load(window->xi[X] + at), load(window->xi[Y] + at)}};
+            const struct vec2 xi = load2(window->xi, at);
             const mask near = blended & lanes_near(solid, &tether->region, &xi);
             if (!any(near))
                 continue;

@@ -43,7 +43,7 @@ INLINE vec edge_value(const double *a, ptrdiff_t step, vec courant, vec bias, ve
 
 /* Finds the drift, in the tile and a cell to each side of it, going up one vec of columns at a
  * time. XI points at the tile's first cell. */
-INLINE void sweep_y(struct tile *restrict tile, const double *const xi[AXES], ptrdiff_t stride)
+INLINE void sweep_y(struct tile *restrict tile, double *const xi[AXES], ptrdiff_t stride)
 {
     for (ptrdiff_t i = -1; i <= box_size(tile->box, X); i += LANES) {
         struct slopes slopes = start_slopes(xi, i - stride, stride);
@@ -68,7 +68,7 @@ INLINE void sweep_y(struct tile *restrict tile, const double *const xi[AXES], pt
 }
 
 /* Finds the left and right edges, in the tile and a row above and below it. */
-INLINE void sweep_x(struct tile *restrict tile, const double *const xi[AXES], ptrdiff_t stride)
+INLINE void sweep_x(struct tile *restrict tile, double *const xi[AXES], ptrdiff_t stride)
 {
     for (ptrdiff_t j = -1; j <= box_size(tile->box, Y); j++) {
         const ptrdiff_t row = j * stride;
@@ -148,7 +148,7 @@ static void advect_tile(const struct solid *solid, const struct flow *flow, doub
         flow_edge_velocities(flow, axis, box_grow(box, 1, 1), dt / flow->grid->spacing[axis],
                              tile->courant[axis] + ORIGIN - 1 - PITCH, PITCH);
     const ptrdiff_t first = window_index(&now, box.low[X], box.low[Y]);
-    const double *const xi[AXES] = {now.xi[X] + first, now.xi[Y] + first};
+    double *const xi[AXES] = {now.xi[X] + first, now.xi[Y] + first};
     sweep_y(tile, xi, now.stride);
     sweep_x(tile, xi, now.stride);
     for (ptrdiff_t i = 0; i < box_size(box, X); i += LANES)
