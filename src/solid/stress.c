@@ -52,12 +52,12 @@ INLINE void add_edges(const struct mixture *mixture, const struct body *body, en
         modulus *= grade;
         extra *= vsqrt(grade);
     }
-    struct response response;
-    solid->material.law->respond(solid->material.parameters, &d.f, &response);
-
     const vec contrast = keep(active, body->contrast * blend.fraction);
     accumulate(mixture->contrast[axis] + to, contrast);
     accumulate(mixture->damping[axis] + to, contrast + keep(active, extra));
+
+    struct response response;
+    solid->material.law->respond(solid->material.parameters, &d.f, &response);
     accumulate(mixture->traction[axis][X] + to,
                keep(known, modulus * (axis == X ? response.xx : response.xy)));
     accumulate(mixture->traction[axis][Y] + to,
