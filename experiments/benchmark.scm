@@ -90,15 +90,14 @@
 
 (define chosen (if (equal? cases "all") (map first table) (string-tokenize cases)))
 
-(define (step-times sim count duration)
-  "The seconds per step of batches of steps on COUNT threads, for a DURATION."
+(define (step-seconds sim count duration)
+  "The mean seconds of a step on COUNT threads, over a DURATION."
   (set-threads! count)
-  (let loop ((costs '()) (end (+ (wall-time) duration)))
-    (if (and (> (wall-time) end) (>= (length costs) 3))
-        costs
-        (let ((start (wall-time)))
-          (step! sim 4)
-          (loop (cons (/ (- (wall-time) start) 4) costs) end)))))
+  (let ((start (wall-time)))
+    (let loop ((steps 4))
+      (step! sim 4)
+      (let ((elapsed (- (wall-time) start)))
+        (if (< elapsed duration) (loop (+ steps 4)) (/ elapsed steps))))))
 
 (define (median numbers)
   (list-ref (sort numbers <) (quotient (length numbers) 2)))
@@ -107,9 +106,17 @@
   "How much faster the team is than one thread.  They take turns, since the work of a step
 changes as a run goes on."
   (median (map (lambda (_turn)
-                 (/ (median (step-times sim 1 (/ seconds 8)))
-                    (median (step-times sim team (/ seconds 8)))))
+                 (/ (step-seconds sim 1 (/ seconds 8)) (step-seconds sim team (/ seconds 8))))
                (iota 5))))
+
+(define (beside-incrmt sim arguments)
+  "The seconds of a step of SIM and of IncRMT with ARGUMENTS, as a list.  A shared machine's pace
+changes from one moment to the next, so they take turns."
+  (let* ((turns '())
+         (turn! (lambda () (set! turns (cons (step-seconds sim 1 1/4) turns))))
+         (peer (incrmt-seconds-per-step incrmt arguments turn!)))
+    (when (null? turns) (turn!))
+    (list (/ (reduce + 0 turns) (length turns)) peer)))
 
 (define (time-case name make recorded . arguments)
   "Print a line for the case NAME, and return its cost."
@@ -118,19 +125,17 @@ changes as a run goes on."
          (cells (apply * (grid-cells (simulation-grid sim))))
          (before (stage-seconds sim))
          (start (wall-time))
-         (alone (step-times sim 1 seconds))
+         (alone (step-seconds sim 1 seconds))
          (elapsed (- (wall-time) start))
          (shares (map (lambda (after before) (/ (- (cdr after) (cdr before)) elapsed))
                       (stage-seconds sim) before))
          (bytes (- (resident-bytes) resident))
          (gain (team-gain sim))
          (measured (and (pair? arguments) (not (string-null? incrmt))
-                        (/ (* 1e9 (incrmt-seconds-per-step incrmt arguments)) cells)))
-         ;; A shared machine's pace drifts, so a peer is timed between two timings of ours.
-         (cost (/ (* 1e9 (median (append alone
-                                         (if measured (step-times sim 1 seconds) '()))))
-                  cells))
-         (baseline (or measured recorded)))
+                        (beside-incrmt sim arguments)))
+         (per-cell (lambda (seconds) (/ (* 1e9 seconds) cells)))
+         (cost (per-cell (if measured (first measured) alone)))
+         (baseline (if measured (per-cell (second measured)) recorded)))
     (format #t "~11a~6,1f ~13@a ~6,2f ~5d%  ~{~7d%~}~%" name cost
             (if baseline
                 (format #f "~d~:[*~; ~]~6,1f" (inexact->exact (round baseline)) measured

@@ -7,6 +7,7 @@
   #:use-module (ice-9 match)
   #:use-module (ice-9 popen)
   #:use-module (ice-9 rdelim)
+  #:use-module (ice-9 receive)
   #:use-module (ice-9 regex)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
@@ -15,10 +16,13 @@
             lbrmt-seconds-per-unit-time
             resident-bytes))
 
+(define turn-seconds 1/2)
+
 (define (call-with-peer name program arguments files proc)
   "Run PROGRAM, given as the parameter NAME, with ARGUMENTS in a folder whose subfolder sims
 holds FILES.  Call PROC with a procedure that waits for a line that matches a regular
-expression, and returns the match."
+expression, and returns the match.  If that is also given a thunk, the peer is paused now and
+then to call it; a second value is the seconds for which it was paused."
   (unless (and (absolute-file-name? program) (access? program X_OK))
     (fail #f "~a must be the absolute path of a program, not ~s" name program))
   (let ((folder (mkdtemp (in-vicinity (or (getenv "TMPDIR") "/tmp") "refmap-peer-XXXXXX"))))
@@ -28,10 +32,23 @@ expression, and returns the match."
                         "cd \"$1\" && shift && echo $$ && OMP_NUM_THREADS=1 exec stdbuf -oL \"$@\""
                         "sh" folder program arguments))
            (process (string->number (read-line port))))
-      (define (await pattern)
-        (match (read-line port)
-          ((? eof-object?) (fail #f "~a stopped before it could be timed" program))
-          (line (or (string-match pattern line) (await pattern)))))
+      (define (ready? seconds)
+        (pair? (first (select (list port) '() '() (exact->inexact seconds)))))
+      (define (pause-for interlude)
+        (kill process SIGSTOP)
+        (let* ((start (wall-time))
+               (finished? (ready? 0)))
+          (interlude)
+          (kill process SIGCONT)
+          (if finished? 0 (- (wall-time) start))))
+      (define* (await pattern #:optional interlude (paused 0))
+        (if (and interlude (not (ready? turn-seconds)))
+            (await pattern interlude (+ paused (pause-for interlude)))
+            (match (read-line port)
+              ((? eof-object?) (fail #f "~a stopped before it could be timed" program))
+              (line (match (string-match pattern line)
+                      (#f (await pattern interlude paused))
+                      (found (values found paused)))))))
       (dynamic-wind
         noop
         (lambda () (proc await))
@@ -40,13 +57,16 @@ expression, and returns the match."
           (close-pipe port)
           (system* "rm" "-r" folder))))))
 
-(define (incrmt-seconds-per-step program arguments)
+(define* (incrmt-seconds-per-step program arguments #:optional interlude)
   "Return the seconds that a step takes in the fourth frame of IncRMT's ftest, the file PROGRAM,
-run with ARGUMENTS.  In earlier frames the fluid is nearly still, and its solver is quicker."
+run with ARGUMENTS.  In earlier frames the fluid is nearly still, and its solver is quicker.
+Throughout that frame it takes turns with the thunk INTERLUDE, if one is given."
   (call-with-peer "incrmt" program arguments '()
                   (lambda (await)
-                    (let ((frame (await "Output frame 4 \\[([0-9]+), ([0-9.]+) s")))
-                      (/ (string->number (match:substring frame 2))
+                    (await "Output frame 3 ")
+                    (receive (frame paused)
+                        (await "Output frame 4 \\[([0-9]+), ([0-9.]+) s" interlude)
+                      (/ (- (string->number (match:substring frame 2)) paused)
                          (string->number (match:substring frame 1)))))))
 
 (define (lbrmt-seconds-per-unit-time program)
