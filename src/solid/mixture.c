@@ -78,18 +78,27 @@ static int leftmost_first(const void *a, const void *b)
     return (p > q) - (p < q);
 }
 
+/* Going through all the fields at once keeps many more lines on their way from memory than clearing
+ * one after another does. */
+INLINE void clear_vec(double **const fields[], size_t count, ptrdiff_t at, ptrdiff_t stride)
+{
+    UNROLL
+    for (size_t k = 0; k < count; k++) {
+        prefetch(*fields[k] + at + 2 * stride);
+        store(*fields[k] + at, splat(0));
+    }
+}
+
 /* Zeroes COUNT fields in a band of a region, and takes that band out of it. */
 INLINE void clear_band(const struct grid *grid, const struct region *region, ptrdiff_t band,
                        double **const fields[], size_t count)
 {
+    const ptrdiff_t stride = grid->stride;
     const ptrdiff_t end = index_min((band + 1) * BLOCK, grid->cells[Y] + 1);
     FOR_EACH_RUN (run, region, band)
         for (ptrdiff_t j = band * BLOCK; j < end; j++)
-            for (ptrdiff_t at = run->low + j * grid->stride, last = at + (run->high - run->low);
-                 at < last; at += LANES)
-                UNROLL
-    for (size_t k = 0; k < count; k++)
-        store(*fields[k] + at, splat(0));
+            for (ptrdiff_t i = run->low; i < run->high; i += LANES)
+                clear_vec(fields, count, i + j * stride, stride);
     memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
 }
 

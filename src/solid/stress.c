@@ -87,19 +87,6 @@ static struct body describe(const struct mixture *mixture, const struct image *i
     return body;
 }
 
-/* The next band is likely to use the same columns. */
-INLINE void look_ahead(const struct mixture *mixture, ptrdiff_t at)
-{
-    prefetch(mixture->excess + at);
-    UNROLL
-    for (enum axis axis = X; axis < AXES; axis++) {
-        prefetch(mixture->traction[axis][X] + at);
-        prefetch(mixture->traction[axis][Y] + at);
-        prefetch(mixture->contrast[axis] + at);
-        prefetch(mixture->damping[axis] + at);
-    }
-}
-
 void mixture_add_body(struct mixture *mixture, const struct image *image, struct box box,
                       struct band *band)
 {
@@ -120,8 +107,6 @@ void mixture_add_body(struct mixture *mixture, const struct image *image, struct
             if (!solid)
                 continue;
             const ptrdiff_t to = i + j * grid->stride;
-            if (j + BLOCK <= grid->cells[Y])
-                look_ahead(mixture, to + BLOCK * grid->stride);
             add_edges(mixture, &body, X, row + i, to, before(i, x_edges), &found);
             add_edges(mixture, &body, Y, row + i, to, before(i, grid->cells[X]), &found);
             accumulate(mixture->excess + to,
