@@ -143,11 +143,15 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
     const struct weights weights = gradient_weights(grid, p->flow->density / p->dt);
     const double *u = p->velocity[X] + j * stride;
     const double *v = p->velocity[Y] + j * stride;
-    for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES)
+    for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES) {
+        stream_ahead(u + i, 3);
+        stream_ahead(v + i, 3);
+        stream_ahead(row + i, 3);
         store(row + i,
               -weights.at[X] * (change_across(u + i, 1) + change_across(u + i - stride, 1)) -
                   weights.at[Y] *
                       (change_across(v + i, stride) + change_across(v + i - 1, stride)));
+    }
     if (!p->twist)
         return;
     if (j < grid->cells[Y])
@@ -168,9 +172,11 @@ static void push_rows(const void *context, struct piece rows)
         vec greatest[AXES] = {splat(0), splat(0)};
         for (ptrdiff_t i = 0, at = j * stride; i < nx; i += LANES, at += LANES) {
             const struct vec2 gradient = node_gradient(o.x + at, stride, weights.at);
+            stream_ahead(o.x + at + stride, 3);
             const vec beta = o.resistance ? 1 / load(o.resistance + at) : splat(1);
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
+                stream_ahead(w[c] + at, 3);
                 const vec projected = load(w[c] + at) - beta * gradient.at[c];
                 store(w[c] + at, projected);
                 greatest[c] = greater_speed(greatest[c], projected, before(i, nx));

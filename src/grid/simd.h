@@ -65,6 +65,14 @@ INLINE void prefetch(const double *line)
     __builtin_prefetch(line, 0, 2);
 }
 
+/* For a loop that has little to do but read so many STREAMS of whole rows: brings one of them into
+ * the first-level cache, far enough ahead of HERE that the hardware alone would not. */
+INLINE void stream_ahead(const double *here, int streams)
+{
+    enum { LINES_ON_THE_WAY = 168 };
+    __builtin_prefetch(here + (ptrdiff_t)(LINES_ON_THE_WAY / streams) * WIDEST, 0, 3);
+}
+
 INLINE vec splat(double x)
 {
     return x - (vec){0};
