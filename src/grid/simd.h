@@ -58,19 +58,20 @@ INLINE void accumulate(double *to, vec x)
     store(to, load(to) + x);
 }
 
-/* Starts to bring a line into the second-level cache.  The hardware does not foresee the next row
- * of a short run, nor fetch while a loop is busy with arithmetic. */
+/* Starts to bring a line into the cache.  The hardware does not foresee the next row of a short
+ * run, nor fetch while a loop is busy with arithmetic.  Asking for the first-level cache is quicker
+ * than asking for the second, even for a line that will not stay there. */
 INLINE void prefetch(const double *line)
 {
-    __builtin_prefetch(line, 0, 2);
+    __builtin_prefetch(line, 0, 3);
 }
 
-/* For a loop that has little to do but read so many STREAMS of whole rows: brings one of them into
- * the first-level cache, far enough ahead of HERE that the hardware alone would not. */
+/* For a loop that passes along so many STREAMS of whole rows: prefetches in one of them, as far
+ * beyond HERE as memory needs. */
 INLINE void stream_ahead(const double *here, int streams)
 {
     enum { LINES_ON_THE_WAY = 168 };
-    __builtin_prefetch(here + (ptrdiff_t)(LINES_ON_THE_WAY / streams) * WIDEST, 0, 3);
+    prefetch(here + (ptrdiff_t)(LINES_ON_THE_WAY / streams) * WIDEST);
 }
 
 INLINE vec splat(double x)
