@@ -184,9 +184,11 @@ void line_recover(const struct line *line, double *restrict row, const double *b
     const struct point_weights beside = weights_of(line->beside, line->scale);
     const double scale = line->scale;
     const ptrdiff_t last = round_up(line->points, LANES) - LANES;
+    const double *coming = row + (above - below); /* the next row to be recovered */
     struct passing sum = {load(below - LANES) + load(above - LANES), load(below) + load(above)};
     struct recursion recursion = start_recursion(line->root);
     for (ptrdiff_t i = 0; i <= last; i += LANES) {
+        prefetch(coming + i);
         vec f = scale * load(row + i) - beside.centre * sum.here;
         f -= beside.side * neighbours(&sum, load(below + i + LANES) + load(above + i + LANES));
         store(row + i, recur(&recursion, f, true));
