@@ -99,14 +99,14 @@ ENGINE_LIBS = $(GUILE_LIBS) $(GSL_LIBS) $(FFTW_LIBS) -lm
 if SIMD_AVX512
 extension_LTLIBRARIES += librefmap-avx512.la
 librefmap_avx512_la_SOURCES = $(ENGINE_FILES)
-librefmap_avx512_la_CFLAGS = $(ENGINE_FLAGS) -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
+librefmap_avx512_la_CFLAGS = $(ENGINE_FLAGS) -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma -mprfchw
 librefmap_avx512_la_LIBADD = $(ENGINE_LIBS)
 endif
 
 if SIMD_AVX2
 extension_LTLIBRARIES += librefmap-avx2.la
 librefmap_avx2_la_SOURCES = $(ENGINE_FILES)
-librefmap_avx2_la_CFLAGS = $(ENGINE_FLAGS) -mavx2 -mfma
+librefmap_avx2_la_CFLAGS = $(ENGINE_FLAGS) -mavx2 -mfma -mprfchw
 librefmap_avx2_la_LIBADD = $(ENGINE_LIBS)
 endif
 

@@ -63,13 +63,16 @@ static void advect_rows(const void *context, struct piece rows)
     const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
     double *const next[AXES] = {flow->next[X], flow->next[Y]};
     const double *q = flow->potential;
-    const double *const fresh[] = {w[X] + stride, w[Y] + stride, edge[X], edge[Y] + stride,
-                                   q + stride,    next[X],       next[Y]};
     FOR_EACH_IN (j, rows) {
         for (ptrdiff_t at = j * stride, end = at + grid->cells[X]; at < end; at += LANES) {
+            const ptrdiff_t coming = at + lead(7);
+            prefetch(q + coming + stride);
             UNROLL
-            for (size_t k = 0; k < LENGTH(fresh); k++)
-                stream_ahead(fresh[k] + at, LENGTH(fresh));
+            for (enum axis c = X; c < AXES; c++) {
+                prefetch(w[c] + coming + stride);
+                prefetch(edge[c] + coming + axis_step(c, stride));
+                claim(next[c] + coming);
+            }
             vec travel[AXES];
             vec stretch[AXES];
             UNROLL

@@ -146,14 +146,11 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     const struct ends ends = ends_of_row(flow, j);
     const struct ends ends_below = ends_of_row(flow, j - 1);
     const ptrdiff_t row = index_clamp(j, 0, flow->grid->cells[Y] - 1) * p.stride;
-    const double *const coming[] = {flow->velocity[X] + row + GHOSTS * p.stride,
+    const double *const inputs[] = {flow->velocity[X] + row + GHOSTS * p.stride,
                                     flow->velocity[Y] + row + GHOSTS * p.stride,
-                                    flow->pressure + row + 2 * p.stride,
-                                    flow->edge[X] + row,
-                                    flow->edge[Y] + row,
-                                    flow->next[X] + row,
-                                    flow->next[Y] + row,
-                                    flow->potential + row};
+                                    flow->pressure + row + 2 * p.stride};
+    const double *const outputs[] = {flow->edge[X] + row, flow->edge[Y] + row, flow->next[X] + row,
+                                     flow->next[Y] + row, flow->potential + row};
 
     /* These are handed on along the row. */
     struct slopes slopes = start_slopes(w.at, -LANES, 1);
@@ -166,8 +163,11 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     struct columns *kept = p.columns;
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
         UNROLL
-        for (size_t k = 0; k < LENGTH(coming); k++)
-            prefetch(coming[k] + i);
+        for (size_t k = 0; k < LENGTH(inputs); k++)
+            prefetch(inputs[k] + i);
+        UNROLL
+        for (size_t k = 0; k < LENGTH(outputs); k++)
+            claim(outputs[k] + i);
 
         /* The preliminary states and edges.  Those along x run a vec ahead. */
         const struct states vertical = next_states(&p, Y, &kept->slopes, w, i);

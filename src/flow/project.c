@@ -61,7 +61,7 @@ static void apply_known_term(const void *context, struct piece bands)
                     const double *now = flow->pressure + at;
                     const double *earlier = flow->earlier_pressure + at;
                     prefetch(earlier + 3 * stride);
-                    prefetch(p->twist + at + 2 * stride);
+                    claim(p->twist + at + 2 * stride);
                     const struct vec2 gradient = node_gradient(now, stride, push.at);
                     const struct vec2 past = node_gradient(earlier, stride, push.at);
                     const vec twisted = (1 + p->foresight) * node_twist(now, stride) -
@@ -144,9 +144,9 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
     const double *u = p->velocity[X] + j * stride;
     const double *v = p->velocity[Y] + j * stride;
     for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES) {
-        stream_ahead(u + i, 3);
-        stream_ahead(v + i, 3);
-        stream_ahead(row + i, 3);
+        prefetch(u + i + lead(3));
+        prefetch(v + i + lead(3));
+        claim(row + i + lead(3));
         store(row + i,
               -weights.at[X] * (change_across(u + i, 1) + change_across(u + i - stride, 1)) -
                   weights.at[Y] *
@@ -172,11 +172,11 @@ static void push_rows(const void *context, struct piece rows)
         vec greatest[AXES] = {splat(0), splat(0)};
         for (ptrdiff_t i = 0, at = j * stride; i < nx; i += LANES, at += LANES) {
             const struct vec2 gradient = node_gradient(o.x + at, stride, weights.at);
-            stream_ahead(o.x + at + stride, 3);
+            prefetch(o.x + at + stride + lead(3));
             const vec beta = o.resistance ? 1 / load(o.resistance + at) : splat(1);
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
-                stream_ahead(w[c] + at, 3);
+                claim(w[c] + at + lead(3));
                 const vec projected = load(w[c] + at) - beta * gradient.at[c];
                 store(w[c] + at, projected);
                 greatest[c] = greater_speed(greatest[c], projected, before(i, nx));

@@ -66,12 +66,19 @@ INLINE void prefetch(const double *line)
     __builtin_prefetch(line, 0, 3);
 }
 
-/* For a loop that passes along so many STREAMS of whole rows: prefetches in one of them, as far
- * beyond HERE as memory needs. */
-INLINE void stream_ahead(const double *here, int streams)
+/* The same for a line that is to be written.  Otherwise the store may still have to wait for the
+ * other cores' consent. */
+INLINE void claim(const double *line)
+{
+    __builtin_prefetch(line, 1, 3);
+}
+
+/* How far ahead to fetch in a loop that does little but pass along so many STREAMS of whole rows.
+ */
+INLINE ptrdiff_t lead(ptrdiff_t streams)
 {
     enum { LINES_ON_THE_WAY = 168 };
-    prefetch(here + (ptrdiff_t)(LINES_ON_THE_WAY / streams) * WIDEST);
+    return LINES_ON_THE_WAY / streams * WIDEST;
 }
 
 INLINE vec splat(double x)

@@ -237,7 +237,7 @@ static void sweep_down(const struct direct *solver, struct strip strip, double *
         const double *restrict reach = solver->reach + d * width;
         double *row = rows + 2 * d * stride;
         for (ptrdiff_t k = 0; k < width; k += LANES) {
-            prefetch(row - 2 * stride + k);
+            claim(row - 2 * stride + k);
             store(row + k, load(row + k) + load(reach + k) * load(rows + k) -
                                load(far + k) * load(pivot + k) * load(row + 2 * stride + k));
         }

@@ -188,7 +188,7 @@ void line_recover(const struct line *line, double *restrict row, const double *b
     struct passing sum = {load(below - LANES) + load(above - LANES), load(below) + load(above)};
     struct recursion recursion = start_recursion(line->root);
     for (ptrdiff_t i = 0; i <= last; i += LANES) {
-        prefetch(coming + i);
+        claim(coming + i);
         vec f = scale * load(row + i) - beside.centre * sum.here;
         f -= beside.side * neighbours(&sum, load(below + i + LANES) + load(above + i + LANES));
         store(row + i, recur(&recursion, f, true));

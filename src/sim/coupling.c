@@ -132,11 +132,11 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
     at += 2 * t->stencil.stride;
     prefetch(t->pressure + at);
     prefetch(t->mixture.excess + at);
-    prefetch(t->coupling.mobility + at);
+    claim(t->coupling.mobility + at);
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
         prefetch(t->stencil.velocity[c] + at);
-        prefetch(t->coupling.carried[c] + at);
+        claim(t->coupling.carried[c] + at);
     }
 }
 
@@ -164,7 +164,7 @@ INLINE void accelerate_cells(const struct terms *t, struct box box)
             for (enum axis c = X; c < AXES; c++) {
                 prefetch(t->mixture.damping[c] + at + 2 * t->stencil.stride);
                 prefetch(t->mixture.contrast[c] + at + 2 * t->stencil.stride);
-                prefetch(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
+                claim(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
             }
             const vec excess = load(t->mixture.excess + at);
             const vec inverse = 1 / (t->density + excess);

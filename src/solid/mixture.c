@@ -84,7 +84,7 @@ INLINE void clear_vec(double **const fields[], size_t count, ptrdiff_t at, ptrdi
 {
     UNROLL
     for (size_t k = 0; k < count; k++) {
-        prefetch(*fields[k] + at + 2 * stride);
+        claim(*fields[k] + at + 2 * stride);
         store(*fields[k] + at, splat(0));
     }
 }
