@@ -16,20 +16,21 @@ void flow_acceleration_row(const struct flow *flow, const struct flow_step *step
     const double *const w[AXES] = {flow->velocity[X] + j * stride, flow->velocity[Y] + j * stride};
     const double *pressure = flow->pressure + j * stride;
     double *const to[AXES] = {out[X], out[Y]};
+    const bool *given = step->region ? region_marks(step->region, j / BLOCK) : NULL;
     for (ptrdiff_t i = 0; i < nx; i += LANES) {
+        if (given && given[i / BLOCK]) {
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
+                const double *whole = step->acceleration[c] + i + j * stride;
+                prefetch(whole + stride);
+                store(to[c] + i, scale * load(whole));
+            }
+            continue;
+        }
         const struct vec2 gradient = node_gradient(pressure + i, stride, push.at);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
             store(to[c] + i,
                   laplacian(w[c] + i, stride, viscous.at) + (uniform[c] - gradient.at[c]));
     }
-    if (!step->region)
-        return;
-    FOR_EACH_RUN (run, step->region, j / BLOCK)
-        for (enum axis c = X; c < AXES; c++)
-            for (ptrdiff_t i = run->low; i < run->high; i += LANES) {
-                const double *given = step->acceleration[c] + i + j * stride;
-                prefetch(given + stride);
-                store(out[c] + i, scale * load(given));
-            }
 }
