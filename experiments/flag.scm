@@ -90,6 +90,10 @@
                                                    #:below (and (positive? below) below))))))
          (rough (/ (log (/ (swing (* 3/4 end) end) (swing 0 1.5))) end)))
     (when (or escape (>= end 6))
+      (when (and (positive? below) (not (fit growth-rate)))
+        (format (current-warning-port)
+                "warning: the run is too short for below=~a, so the growth rate is a rough one, \
+of all modes~%" below))
       (report! 'growth-rate (or (fit growth-rate) rough))
       (report! 'growth-rate-error (or (fit growth-rate-error) (abs rough))))))
 

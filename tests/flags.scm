@@ -30,6 +30,10 @@
  (test-at-least "in a fast stream it grows" 0.05
                 ((flag-results "kicked" "until=10" "perturbation=0.1") 'growth-rate))
 
+ (test-command "a filter that the run is too short for is not dropped silently" 0 "below=0.1"
+               (run-experiment "flag" "short" "resolution=20" "every=0" "until=6"
+                               "perturbation=0.01" "below=0.1"))
+
  (test-command "a bad parameter is named" 1 "mass-ratio must be positive"
                (run-experiment "flag" "bad" "mass-ratio=0"))
 
