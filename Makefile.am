@@ -37,9 +37,17 @@ CLEANFILES += $(OBJECTS_GO) scheme/refmap/config.scm scheme/refmap/config.stamp
 DISTCLEANFILES = $(MODULES:.scm=.imports)
 EXTRA_DIST += $(MODULES) scheme/refmap/config.scm.in build-aux/module-dependencies.scm
 
+# What holds the folders of the installation depends on this note of them, which is rewritten when
+# they change, as in `make install prefix=...'.
+CLEANFILES += folders.stamp
+folders.stamp: FORCE
+	@folders='$(bindir) $(moddir) $(godir) $(extensiondir) $(experimentdir)'; \
+	  test "`cat $@ 2> /dev/null`" = "$$folders" || echo "$$folders" > $@
+FORCE:
+
 # The stamp lets config.scm keep its date, and its importers their code, unless its text changes.
 scheme/refmap/config.scm: scheme/refmap/config.stamp ;
-scheme/refmap/config.stamp: scheme/refmap/config.scm.in Makefile
+scheme/refmap/config.stamp: scheme/refmap/config.scm.in Makefile folders.stamp
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && sed -e 's|[@]VERSION@|$(VERSION)|' \
 	  -e 's|[@]SIMD@|$(SIMD)|' -e 's|[@]extensiondir@|$(extensiondir)|' \
 	  -e 's|[@]experimentdir@|$(experimentdir)|' $< > $@

@@ -45,6 +45,7 @@ EXTRA_DIST += build-aux/refmap.in
 bin/refmap: launcher_name = $(abs_builddir)/bin/refmap
 bin/refmap: launcher_environment = $(abs_builddir)/pre-inst-env
 install-bin/refmap: launcher_name = $(bindir)/refmap
+install-bin/refmap: folders.stamp
 bin/refmap install-bin/refmap: build-aux/refmap.in Makefile
 	$(AM_V_GEN)$(MKDIR_P) $(@D) && sed -e 's|[@]command@|$(launcher_name)|' \
 	  -e 's|[@]pre_inst_env@|$(launcher_environment)|' -e 's|[@]GUILE@|$(GUILE)|' \
