@@ -138,7 +138,7 @@ MODULES += \
   scheme/refmap/state.scm \
   scheme/refmap/stepping.scm
 
-TESTS += tests/area.scm tests/arguments.scm tests/bodies.scm tests/flow.scm
+TESTS += tests/area.scm tests/arguments.scm tests/bodies.scm tests/flow.scm tests/peers.scm
 EXTRA_DIST += tests/engine.scm
 
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md

@@ -49,6 +49,22 @@
             (level-set (lambda (X Y) (max (- (abs X) 0.41) (- (abs Y) 0.33))))
             #:absolute 2e-3)
 
+;; Straight sides are read off a coarser table, unless a ripple hides that they are straight.
+(test-group "a polygon moves as one with a minute ripple does"
+  (define (moved shape)
+    (let ((sim (make-simulation (square-grid 96) #:viscosity 1e-3 #:velocity vortices)))
+      (add-solid! sim shape #:shear-modulus 1)
+      (field (step! sim 20) 'phi)))
+  (for-each (lambda (turn)
+              (define (side X Y ripple)
+                (let ((a (+ (* X (cos turn)) (* Y (sin turn))))
+                      (b (- (* Y (cos turn)) (* X (sin turn)))))
+                  (+ (max (- (abs a) 0.61) (- (abs b) 0.43)) (* ripple (sin (* 90 (+ X Y)))))))
+              (test-at-most (simple-format #f "turned by ~a" turn) 1e-7
+                            (distance (moved (lambda (X Y) (side X Y 0)))
+                                      (moved (lambda (X Y) (side X Y 1e-10))))))
+            '(0 0.4 2.1)))
+
 (let ((sim (still 64)))
   (add-solid! sim (circle 0 0 0.5) #:shear-modulus 1)
   (test-close "phi is a distance" '(-0.08 0.08)
@@ -114,6 +130,12 @@
                             (restore-state! second (acons "solids" solids saved)))))
     (test-assert "and nothing changes" (same-state? before (simulation-state second)))))
 
+(let ((watched (busy)))
+  (do ((k 0 (+ k 1))) ((= k 6))
+    (fluid-force (first (simulation-solids (step! watched)))))
+  (test-assert "measuring a force between steps changes no bit"
+    (same-state? (simulation-state watched) (simulation-state (step! (busy) 6)))))
+
 (for-each
  (lambda (culprit)
    (let* ((armed? #f)
@@ -139,17 +161,24 @@
   (set! reading? #f)
   (test-error-message "but not change it" "hook" (step! sim)))
 
-(test-group "every instruction set agrees"
+(test-group "every instruction set agrees, and resumes with the same bits"
   (define (energy-with set)
     (run-command
      (list "guile" "-c"
-           "(use-modules (refmap))
-            (define sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(57 44)
-                                                    #:left 'no-slip #:right 'outflow)
-                                         #:viscosity 1e-3))
-            (add-solid! sim (star .51 .43 5 .3 .2) #:shear-modulus 1 #:density 3
-                        #:velocity (lambda (X Y) (list Y (* X X))))
-            (write (kinetic-energy (step! sim 20)))")
+           "(use-modules (refmap) (refmap stepping))
+            (define (star-in-a-channel)
+              (let* ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(57 44)
+                                                      #:left 'no-slip #:right 'outflow)
+                                           #:viscosity 1e-3))
+                     (star (add-solid! sim (star .51 .43 5 .3 .2) #:shear-modulus 1 #:density 3
+                                       #:velocity (lambda (X Y) (list Y (* X X))))))
+                (add-tether! star (circle .5 .4 .1))
+                sim))
+            (define sim (step! (star-in-a-channel) 10))
+            (define restored (star-in-a-channel))
+            (restore-state! restored (simulation-state sim))
+            (write (and (equal? (field (step! sim 10) 'u) (field (step! restored 10) 'u))
+                        (kinetic-energy sim)))")
      #:environment `(("REFMAP_SIMD" . ,(symbol->string set)))))
   (let ((best (string->number (command-output (energy-with (instruction-set))))))
     (for-each (lambda (set)

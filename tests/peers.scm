@@ -1,0 +1,33 @@
+;;; The benchmark's handling of a peer, played here by a shell script.
+
+(use-modules (srfi srfi-64)
+             (refmap peers)
+             (tests support))
+
+(define (peer script)
+  (let ((file (write-file "ftest" (string-append "#!/bin/sh\n" script))))
+    (chmod file #o755)
+    (canonicalize-path file)))
+
+(test-begin "peers")
+
+(with-temporary-folder
+ (test-equal "the fourth frame is the one that counts" 0.5
+   (incrmt-seconds-per-step
+    (peer "for k in 1 2 3 4 5; do echo \"# Output frame $k [8, $k.0 s, 0.1 s]\"; done") '()))
+
+ ;; This peer's frame lasts until it has been paused, and it claims a thousand seconds.
+ (let* ((signal (in-vicinity (getcwd) "paused"))
+        (seconds (incrmt-seconds-per-step
+                  (peer "echo '# Output frame 3 [1, 1 s, 0 s]'
+until test -e \"$1\"; do sleep 0.05; done
+echo '# Output frame 4 [1, 1000 s, 0 s]'")
+                  (list signal)
+                  (lambda () (write-file signal "") (usleep 20000)))))
+   (test-at-most "a pause is not charged to the peer" 999.99 seconds)
+   (test-at-least "and nothing else is taken off" 900 seconds))
+
+ (test-error-message "a peer that stops early is named" "ftest stopped"
+                     (incrmt-seconds-per-step (peer "echo '# Output frame 3 [1, 1 s, 0 s]'") '())))
+
+(test-end "peers")
