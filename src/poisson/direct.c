@@ -68,12 +68,13 @@ bool direct_create(struct direct *solver, const struct grid *grid, enum location
                   {&system->pivot, system->count},
                   {&system->next, system->count},
                   {&system->last, system->count},
-                  {&solver->zeros, 2}};
+                  {&solver->zeros, 1}};
     ptrdiff_t rows = 0;
     for (size_t k = 0; k < LENGTH(layout); k++)
         rows += layout[k].rows;
+    const ptrdiff_t margins = WIDEST + WIDEST; /* of the zeros, which stand in for a field's row */
     double *next = solver->tables =
-        aligned_zeros((size_t)(rows * system->width + 2 * WIDEST), sizeof(double));
+        aligned_zeros((size_t)(rows * system->width + margins), sizeof(double));
     for (size_t k = 0; next && k < LENGTH(layout); k++) {
         *layout[k].table = next;
         next += layout[k].rows * system->width;
@@ -89,8 +90,7 @@ void direct_free(struct direct *solver)
     free(solver->tables);
 }
 
-/* What the condition on a SIDE adds to the diagonal of its row; infinity where x is held at zero.
- */
+/* What the condition on a SIDE adds to the diagonal of its row; infinity holds x at zero. */
 static vec end_term(const struct direct *solver, enum side side, ptrdiff_t k)
 {
     const enum condition condition = solver->conditions.on[side];

@@ -1,7 +1,7 @@
 /* The direct solver of (shift - Laplacian) x = b with constant coefficients.
  *
  * On cells the operator is the five-point one; on nodes it is that of bilinear finite elements.
- * The method is Hockney's (1965).  Every other row is eliminated as it stands (see line.h).  A
+ * The method is Hockney's.  Every other row is eliminated as it stands (see line.h).  A
  * transform along the rows that are kept then leaves a tridiagonal system across them for each
  * mode.
  *

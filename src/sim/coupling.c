@@ -88,21 +88,30 @@ INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
     return a;
 }
 
-/* E + rho pull */
-INLINE struct vec2 positional_force(const struct terms *t, ptrdiff_t at, vec density, bool pulled)
+/* Sets the entries of OUT to E + rho pull, in row J and the columns of BOX.  There is one copy of
+ * this code, since a compiler may round two differently, and a restored run must have the same
+ * bits. */
+__attribute__((noinline)) static void positional_force(const struct terms *t, struct box box,
+                                                       ptrdiff_t j, double *const out[AXES])
 {
-    const ptrdiff_t stride = t->stencil.stride;
-    struct vec2 force;
-    UNROLL
-    for (enum axis c = X; c < AXES; c++) {
-        force.at[c] =
-            t->stencil.per_length[X] * change_across(t->mixture.traction[X][c] + at + 1, 1) +
-            t->stencil.per_length[Y] *
-                change_across(t->mixture.traction[Y][c] + at + stride, stride);
-        if (pulled)
-            force.at[c] += density * load(t->mixture.pull[c] + at);
+    const struct viscous_stencil s = t->stencil;
+    const struct mixture *mixture = &t->mixture;
+    const bool *pulled = region_marks(&mixture->pulled, j / BLOCK);
+    FOR_EACH_VEC (i, box) {
+        const ptrdiff_t at = i + j * s.stride;
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const double *const traction[AXES] = {mixture->traction[X][c] + at,
+                                                  mixture->traction[Y][c] + at};
+            prefetch(traction[X] + 2 * s.stride);
+            prefetch(traction[Y] + 2 * s.stride);
+            vec force = s.per_length[X] * change_across(traction[X] + 1, 1) +
+                        s.per_length[Y] * change_across(traction[Y] + s.stride, s.stride);
+            if (pulled[i / BLOCK])
+                force += (t->density + load(mixture->excess + at)) * load(mixture->pull[c] + at);
+            store(out[c] + i, force);
+        }
     }
-    return force;
 }
 
 /* V */
@@ -143,15 +152,11 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
 /* Does what the end of a step would have done for accelerate_cells. */
 static void carry_positional_force(const struct terms *t, struct box box)
 {
-    const bool *pulled = region_marks(&t->mixture.pulled, box.low[Y] / BLOCK);
-    FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box) {
-            const ptrdiff_t at = i + j * t->stencil.stride;
-            const struct vec2 positional = positional_force(
-                t, at, t->density + load(t->mixture.excess + at), pulled[i / BLOCK]);
-            for (enum axis c = X; c < AXES; c++)
-                store(t->coupling.carried[c] + at, positional.at[c]);
-        }
+    FOR_EACH (j, box, Y) {
+        const ptrdiff_t row = j * t->stencil.stride;
+        positional_force(t, box, j,
+                         (double *[]){t->coupling.carried[X] + row, t->coupling.carried[Y] + row});
+    }
 }
 
 INLINE void accelerate_cells(const struct terms *t, struct box box)
@@ -205,43 +210,38 @@ void coupling_accelerate(struct sim *sim)
     sim->coupling.carries_positional = false;
 }
 
-/* BEFORE marks the blocks of this band in which the start of the step left anything. */
-INLINE void correct_cells(const struct terms *t, struct box box, const bool *before)
+/* Corrects row J of a BOX, given its positional force.  BEFORE marks the blocks of this band in
+ * which the start of the step left anything. */
+INLINE void correct_row(const struct terms *t, struct box box, ptrdiff_t j,
+                        double *const force[AXES], const bool *before)
 {
-    const bool *pulled = region_marks(&t->mixture.pulled, box.low[Y] / BLOCK);
-    FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box) {
-            const ptrdiff_t at = i + j * t->stencil.stride;
-            look_ahead(t, at);
-            UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                prefetch(t->mixture.traction[X][c] + at + 2 * t->stencil.stride);
-                prefetch(t->mixture.traction[Y][c] + at + 2 * t->stencil.stride);
-            }
-            const bool carries = before[i / BLOCK];
-            const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
-            const vec excess = load(t->mixture.excess + at);
-            const vec mean_excess = 0.5 * (excess - t->density * old_mobility / (1 + old_mobility));
-            const vec inverse = 1 / (t->density + mean_excess);
-            const vec mobility = -mean_excess * inverse;
-            const struct vec2 plain = plain_acceleration(t, at);
-            const struct vec2 positional =
-                positional_force(t, at, t->density + excess, pulled[i / BLOCK]);
-            UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
-                accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
-                                                     mobility * plain.at[c]));
-                store(t->coupling.carried[c] + at, positional.at[c]);
-            }
-            store(t->coupling.mobility + at, mobility);
+    FOR_EACH_VEC (i, box) {
+        const ptrdiff_t at = i + j * t->stencil.stride;
+        look_ahead(t, at);
+        const bool carries = before[i / BLOCK];
+        const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
+        const vec excess = load(t->mixture.excess + at);
+        const vec mean_excess = 0.5 * (excess - t->density * old_mobility / (1 + old_mobility));
+        const vec inverse = 1 / (t->density + mean_excess);
+        const vec mobility = -mean_excess * inverse;
+        const struct vec2 plain = plain_acceleration(t, at);
+        const struct vec2 positional = load2(force, i);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
+            accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
+                                                 mobility * plain.at[c]));
+            store(t->coupling.carried[c] + at, positional.at[c]);
         }
+        store(t->coupling.mobility + at, mobility);
+    }
 }
 
 static void correct_bands(const void *context, struct piece bands)
 {
     const struct terms t = *(const struct terms *)context;
     const struct region *swept = &t.coupling.swept;
+    double *const force[AXES] = {bands.scratch, bands.scratch + t.stencil.stride};
     FOR_EACH_IN (band, bands) {
         const bool *before = region_marks(&t.coupling.before, band);
         const bool *after = region_marks(&t.mixture.region, band);
@@ -249,8 +249,13 @@ static void correct_bands(const void *context, struct piece bands)
         for (ptrdiff_t block = 0; block < swept->blocks; block++)
             either[block] = before[block] | after[block];
         region_index(swept, band);
-        FOR_EACH_RUN (run, swept, band)
-            correct_cells(&t, run_cells(t.mixture.grid, run, band), before);
+        FOR_EACH_RUN (run, swept, band) {
+            const struct box cells = run_cells(t.mixture.grid, run, band);
+            FOR_EACH (j, cells, Y) {
+                positional_force(context, cells, j, force);
+                correct_row(&t, cells, j, force, before);
+            }
+        }
     }
 }
 
