@@ -56,9 +56,10 @@ INLINE struct box direct_strip(const struct direct *solver, ptrdiff_t strip)
                         {solver->transform.points, index_min((strip + 1) * STRIP, solver->rows)}};
 }
 
-/* A solve replaces b by x in FIELD.  Call direct_eliminate on every strip, from any threads, then
- * direct_finish; or direct_solve for both.  Ghosts are left undefined. */
-void direct_eliminate(const struct direct *solver, ptrdiff_t strip, double *field, double *scratch);
+/* A solve replaces b by x in FIELD.  Call direct_eliminate with the NUMBER of every strip, from any
+ * threads, then direct_finish; or direct_solve for both.  Ghosts are left undefined. */
+void direct_eliminate(const struct direct *solver, ptrdiff_t number, double *field,
+                      double *scratch);
 void direct_finish(const struct direct *solver, const struct team *team, double *field);
 void direct_solve(const struct direct *solver, const struct team *team, double *field);
 

@@ -141,8 +141,8 @@ INLINE struct recursion start_recursion(double root)
 {
     struct recursion r;
     UNROLL
-    for (int stage = 0; stage < STAGES; stage++, root *= root) {
-        r.power[stage] = root;
+    for (int stage = 0; stage < STAGES; stage++) {
+        r.power[stage] = stage == 0 ? root : r.power[stage - 1] * r.power[stage - 1];
         r.last[stage] = splat(0);
     }
     return r;
