@@ -111,10 +111,11 @@ changes as a run goes on."
 
 (define (beside-incrmt sim arguments)
   "The seconds of a step of SIM and of IncRMT with ARGUMENTS, as a list.  A shared machine's pace
-changes from one moment to the next, so they take turns."
+differs between moments and between processors, so they take turns on one."
   (let* ((turns '())
          (turn! (lambda () (set! turns (cons (step-seconds sim 1 1/4) turns))))
-         (peer (incrmt-seconds-per-step incrmt arguments turn!)))
+         (peer (call-on-one-processor
+                (lambda () (incrmt-seconds-per-step incrmt arguments turn!)))))
     (when (null? turns) (turn!))
     (list (/ (reduce + 0 turns) (length turns)) peer)))
 

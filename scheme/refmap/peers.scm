@@ -14,6 +14,7 @@
   #:use-module (refmap progress)
   #:export (incrmt-seconds-per-step
             lbrmt-seconds-per-unit-time
+            call-on-one-processor
             resident-bytes))
 
 (define turn-seconds 1/2)
@@ -82,6 +83,16 @@ unit of time of its soft disc in a cavity."
                       (let ((start (wall-time)))
                         (await (simple-format #f "Output ~a done" (+ 1 frames)))
                         (- (wall-time) start))))))
+
+(define (call-on-one-processor thunk)
+  "Call THUNK, with this thread and the programs that it starts held to a single processor."
+  (let* ((allowed (getaffinity 0))
+         (one (make-bitvector (bitvector-length allowed) #f)))
+    (bitvector-set-bit! one (bitvector-position allowed #t 0))
+    (dynamic-wind
+      (lambda () (setaffinity 0 one))
+      thunk
+      (lambda () (setaffinity 0 allowed)))))
 
 (define (resident-bytes)
   "Return the bytes of memory that this process has resident, after a collection."
