@@ -144,11 +144,14 @@ EXTRA_DIST += tests/engine.scm
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
 dist_experiment_DATA += experiments/benchmark.scm experiments/surface-offset.scm
 
-# `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag"`; each is optional.
+# `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag" FRAMES=7`;
+# each is optional.
 CASES = all
+FRAMES = 1
 bench: all
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && \
 	  ./pre-inst-env refmap run benchmark --output "$$folder/run" --quiet cases='$(CASES)' \
+	    frames='$(FRAMES)' \
 	    $(if $(INCRMT),incrmt='$(abspath $(INCRMT))') $(if $(LBRMT),lbrmt='$(abspath $(LBRMT))')
 
 .PHONY: bench

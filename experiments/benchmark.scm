@@ -11,6 +11,7 @@
 (define-param cases "all" "names of the cases to time, with spaces between, or all")
 (define-param incrmt "" "absolute path of IncRMT's ftest")
 (define-param lbrmt "" "absolute path of LBRMT's sim_fsi")
+(define-param frames 1 "of IncRMT to time, from its fourth on")
 (define-param seconds 5 "for which to time each case")
 (define-param team 2 "threads to compare with one")
 
@@ -115,7 +116,8 @@ differs between moments and between processors, so they take turns on one."
   (let* ((turns '())
          (turn! (lambda () (set! turns (cons (step-seconds sim 1 1/4) turns))))
          (peer (call-on-one-processor
-                (lambda () (incrmt-seconds-per-step incrmt arguments turn!)))))
+                (lambda ()
+                  (incrmt-seconds-per-step incrmt arguments #:frames frames #:interlude turn!)))))
     (when (null? turns) (turn!))
     (list (/ (reduce + 0 turns) (length turns)) peer)))
 
@@ -150,6 +152,8 @@ differs between moments and between processors, so they take turns on one."
 (define (percent fraction)
   (inexact->exact (round (* 100 fraction))))
 
+(unless (and (integer? frames) (positive? frames))
+  (error "frames must be a whole number above zero, not" frames))
 (unless (>= team 2)
   (error "team must be 2 or more, not" team))
 (for-each (lambda (name)

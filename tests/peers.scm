@@ -12,9 +12,10 @@
 (test-begin "peers")
 
 (with-temporary-folder
- (test-equal "the fourth frame is the one that counts" 0.5
-   (incrmt-seconds-per-step
-    (peer "for k in 1 2 3 4 5; do echo \"# Output frame $k [8, $k.0 s, 0.1 s]\"; done") '()))
+ (let ((slowing (peer "for k in 1 2 3 4 5 6 7; do echo \"# Output frame $k [8, $k.0 s, 0 s]\"; done")))
+   (test-equal "the fourth frame is the first that counts" '(0.5 0.625)
+     (list (incrmt-seconds-per-step slowing '())
+           (incrmt-seconds-per-step slowing '() #:frames 3))))
 
  ;; This peer's frame lasts until it has been paused, and it claims a thousand seconds.
  (let* ((signal (in-vicinity (getcwd) "paused"))
@@ -23,7 +24,7 @@
 until test -e \"$1\"; do sleep 0.05; done
 echo '# Output frame 4 [1, 1000 s, 0 s]'")
                   (list signal)
-                  (lambda () (write-file signal "") (usleep 20000)))))
+                  #:interlude (lambda () (write-file signal "") (usleep 20000)))))
    (test-at-most "a pause is not charged to the peer" 999.99 seconds)
    (test-at-least "and nothing else is taken off" 900 seconds))
 

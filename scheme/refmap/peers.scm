@@ -58,17 +58,21 @@ then to call it; a second value is the seconds for which it was paused."
           (close-pipe port)
           (system* "rm" "-r" folder))))))
 
-(define* (incrmt-seconds-per-step program arguments #:optional interlude)
-  "Return the seconds that a step takes in the fourth frame of IncRMT's ftest, the file PROGRAM,
-run with ARGUMENTS.  In earlier frames the fluid is nearly still, and its solver is quicker.
-Throughout that frame it takes turns with the thunk INTERLUDE, if one is given."
-  (call-with-peer "incrmt" program arguments '()
-                  (lambda (await)
-                    (await "Output frame 3 ")
-                    (receive (frame paused)
-                        (await "Output frame 4 \\[([0-9]+), ([0-9.]+) s" interlude)
-                      (/ (- (string->number (match:substring frame 2)) paused)
-                         (string->number (match:substring frame 1)))))))
+(define* (incrmt-seconds-per-step program arguments #:key (frames 1) interlude)
+  "Return the seconds that a step takes in IncRMT's ftest, the file PROGRAM, run with ARGUMENTS,
+over as many FRAMES from its fourth on.  Its solver is quicker while the fluid is nearly still.
+Throughout those frames it takes turns with the thunk INTERLUDE, if one is given."
+  (call-with-peer
+   "incrmt" program arguments '()
+   (lambda (await)
+     (await "Output frame 3 ")
+     (let next ((left frames) (steps 0) (seconds 0))
+       (if (zero? left)
+           (/ seconds steps)
+           (receive (frame paused) (await "Output frame [0-9]+ \\[([0-9]+), ([0-9.]+) s" interlude)
+             (next (- left 1)
+                   (+ steps (string->number (match:substring frame 1)))
+                   (+ seconds (string->number (match:substring frame 2)) (- paused)))))))))
 
 (define (lbrmt-seconds-per-unit-time program)
   "Return the seconds that LBRMT's sim_fsi, the file PROGRAM in its build folder, takes for a
