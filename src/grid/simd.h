@@ -73,8 +73,7 @@ INLINE void claim(const double *line)
     __builtin_prefetch(line, 1, 3);
 }
 
-/* How far ahead to fetch in a loop that does little but pass along so many STREAMS of whole rows.
- */
+/* How far ahead to fetch in a loop that does little but read so many STREAMS of whole rows. */
 INLINE ptrdiff_t lead(ptrdiff_t streams)
 {
     enum { LINES_ON_THE_WAY = 168 };
