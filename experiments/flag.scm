@@ -88,13 +88,14 @@
                 (and (>= end 6)
                      (false-if-exception (analysis times ys #:from (/ end 3) #:to end
                                                    #:below (and (positive? below) below))))))
+         (rate (fit growth-rate))
          (rough (/ (log (/ (swing (* 3/4 end) end) (swing 0 1.5))) end)))
     (when (or escape (>= end 6))
-      (when (and (positive? below) (not (fit growth-rate)))
+      (when (and (positive? below) (not rate))
         (format (current-warning-port)
-                "warning: the run is too short for below=~a, so the growth rate is a rough one, \
+                "warning: no fit could be made with below=~a, so the growth rate is a rough one, \
 of all modes~%" below))
-      (report! 'growth-rate (or (fit growth-rate) rough))
+      (report! 'growth-rate (or rate rough))
       (report! 'growth-rate-error (or (fit growth-rate-error) (abs rough))))))
 
 (when (< 0 (abs perturbation) 0.15)
