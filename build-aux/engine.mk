@@ -28,12 +28,12 @@ ENGINE_FILES = \
   src/poisson/separators.h \
   src/poisson/transform.c \
   src/poisson/transform.h \
-  src/flow/acceleration.c \
   src/flow/advect.c \
   src/flow/flow.c \
   src/flow/flow.h \
   src/flow/godunov.h \
   src/flow/implicit.c \
+  src/flow/kicks.h \
   src/flow/predict.c \
   src/flow/project.c \
   src/solid/actuator.c \

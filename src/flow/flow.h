@@ -124,9 +124,7 @@ struct flow_task {
     const struct flow_step *step;
 };
 
-void flow_acceleration_row(const struct flow *flow, const struct flow_step *step, ptrdiff_t j,
-                           double scale, double *const out[AXES]);
-void flow_smooth_acceleration(struct flow *flow, const struct flow_step *step);
+void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
 void flow_map_resistance(struct flow *flow, const struct density_map *density);
 bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
 double flow_round_off(const struct flow *flow);

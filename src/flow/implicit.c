@@ -7,7 +7,7 @@
 
 #include "flow/flow.h"
 
-#include "grid/stencil.h"
+#include "flow/kicks.h"
 
 static struct weights diffusion_weights(const struct flow *flow, double dt)
 {
@@ -30,24 +30,29 @@ static void invert(struct flow *flow, double dt, double share)
     }
 }
 
-static void accelerate_rows(const void *context, struct piece rows)
+static void kick_rows(const void *context, struct piece rows)
 {
     const struct flow_task *task = context;
     const struct flow *flow = task->flow;
+    double *const change[AXES] = {flow->implicit.change[X], flow->implicit.change[Y]};
     FOR_EACH_IN (j, rows) {
-        const ptrdiff_t row = j * flow->grid->stride;
-        double *const out[AXES] = {flow->implicit.change[X] + row, flow->implicit.change[Y] + row};
-        flow_acceleration_row(flow, task->step, j, task->step->dt / 2, out);
+        const struct kicks kicks = explicit_kicks(flow, task->step, j);
+        for (ptrdiff_t i = 0, end = flow->grid->cells[X]; i < end; i += LANES) {
+            const struct vec2 kick = kicks_at(&kicks, i);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                store(change[c] + i + j * kicks.stride, kick.at[c]);
+        }
     }
 }
 
 /* The predictor's half step of acceleration is taken by backward Euler, H^-1 (a dt / 2); taken
  * explicitly it would amplify short waves by the ratio of dt to the viscous limit. */
-void flow_smooth_acceleration(struct flow *flow, const struct flow_step *step)
+void flow_smooth_kicks(struct flow *flow, const struct flow_step *step)
 {
     for (enum axis c = X; c < AXES; c++)
         direct_factor(&flow->implicit.solvers[c], 1, diffusion_weights(flow, step->dt).at);
-    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, accelerate_rows,
+    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, kick_rows,
               &(struct flow_task){flow, step});
     invert(flow, step->dt, 0.5);
 }

@@ -14,11 +14,9 @@
 #include "flow/flow.h"
 
 #include "flow/godunov.h"
+#include "flow/kicks.h"
 #include "grid/memory.h"
 #include "grid/slopes.h"
-#include "grid/stencil.h"
-
-#include <string.h>
 
 /* A row of vectors. */
 struct row {
@@ -42,7 +40,6 @@ struct pipeline {
     double courant[AXES];    /* dt / h */
     double stagnant;         /* a speed that has no direction */
     struct columns *columns; /* from the vec before column 0 */
-    double *kick[AXES];      /* a dt / 2 */
     double *wall[AXES];      /* the velocity of the bottom or the top */
     double *discard;
 };
@@ -135,6 +132,26 @@ INLINE struct states next_states(const struct pipeline *p, enum axis axis, struc
     return extrapolate(load2(w.at, i), half, axis, p->courant[axis]);
 }
 
+/* Here and below, the grid is taken as periodic: what lies past any other side is not used. */
+INLINE struct kicks kicks_of_row(const struct pipeline *p, ptrdiff_t j)
+{
+    j = wrap(j, p->flow->grid->cells[Y]);
+    return p->step->implicit ? implicit_kicks(p->flow, j) : explicit_kicks(p->flow, p->step, j);
+}
+
+/* The kicks of the vec from I in a row of NX cells, as far as one cell past either end. */
+INLINE struct vec2 wrapped_kicks(const struct kicks *kicks, ptrdiff_t i, ptrdiff_t nx)
+{
+    struct vec2 kick = kicks_at(kicks, i < 0 ? nx - LANES : i);
+    if (__builtin_expect(i + LANES <= nx, true))
+        return kick;
+    const struct vec2 first = kicks_at(kicks, 0);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        kick.at[c] = choose(before(i, nx), kick.at[c], splat(first.at[c][0]));
+    return kick;
+}
+
 /* Takes in row J, whose bottom lies on SIDE unless that is SIDES, and completes the row below. */
 INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, struct results out)
 {
@@ -151,6 +168,8 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
                                     flow->pressure + row + 2 * p.stride};
     const double *const outputs[] = {flow->edge[X] + row, flow->edge[Y] + row, flow->next[X] + row,
                                      flow->next[Y] + row, flow->potential + row};
+
+    const struct kicks kicks = kicks_of_row(&p, j);
 
     /* These are handed on along the row. */
     struct slopes slopes = start_slopes(w.at, -LANES, 1);
@@ -174,7 +193,7 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         const struct states ahead = next_states(&p, X, &slopes, w, i + LANES);
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->top, vertical.low});
         const struct vec2 beyond = x_edge(&p, &ends, i + LANES, horizontal.high, ahead);
-        const struct vec2 kick = load2(p.kick, i);
+        const struct vec2 kick = wrapped_kicks(&kicks, i, nx);
 
         /* The final states: at the left and right of the row below, and the bottom and top of this.
          */
@@ -214,22 +233,6 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     }
 }
 
-static void find_kicks(const struct pipeline *p, ptrdiff_t j)
-{
-    const struct grid *grid = p->flow->grid;
-    const ptrdiff_t nx = grid->cells[X];
-    j = wrap(j, grid->cells[Y]); /* what lies past a side that does not wrap is not used */
-    if (!p->step->implicit)
-        flow_acceleration_row(p->flow, p->step, j, p->step->dt / 2, p->kick);
-    for (enum axis c = X; c < AXES; c++) {
-        double *kick = p->kick[c];
-        if (p->step->implicit)
-            memcpy(kick, p->flow->implicit.change[c] + j * grid->stride, (size_t)nx * sizeof *kick);
-        kick[-1] = kick[nx - 1];
-        kick[nx] = kick[0];
-    }
-}
-
 static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)
 {
     const struct grid *grid = p->flow->grid;
@@ -252,7 +255,6 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                                   {flow->next[X] + below, flow->next[Y] + below},
                                   flow->potential + below}
                : (struct results){{p->discard, p->discard}, {p->discard, p->discard}, p->discard};
-    find_kicks(p, j);
     if (grid_is_periodic(grid, Y) || (j != 0 && j != grid->cells[Y])) {
         sweep(p, j, SIDES, out);
     } else {
@@ -288,7 +290,7 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
         p->courant[axis] = step->dt / flow->grid->spacing[axis];
     }
     p->stagnant = STAGNANT * (flow->speed[X] + flow->speed[Y]);
-    double **const rows[] = {&p->kick[X], &p->kick[Y], &p->wall[X], &p->wall[Y], &p->discard};
+    double **const rows[] = {&p->wall[X], &p->wall[Y], &p->discard};
     double *next = scratch + WIDEST + WIDEST;
     for (size_t k = 0; k < LENGTH(rows); k++, next += flow->grid->stride + WIDEST + WIDEST)
         *rows[k] = next;
@@ -323,7 +325,7 @@ static void predict_strips(const void *context, struct piece strips)
 bool flow_predict(struct flow *flow, const struct flow_step *step)
 {
     if (step->implicit)
-        flow_smooth_acceleration(flow, step);
+        flow_smooth_kicks(flow, step);
     ptrdiff_t reached[MOST_THREADS] = {0};
     team_loop(flow->team, flow->mac.strips, 1, predict_strips,
               &(struct prediction){{flow, step}, reached});

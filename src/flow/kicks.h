@@ -1,0 +1,72 @@
+/* The kick that the predictor gives the velocity: half a step of its acceleration, apart from
+ * advection. */
+
+#ifndef REFMAP_FLOW_KICKS_H
+#define REFMAP_FLOW_KICKS_H
+
+#include "flow/flow.h"
+#include "grid/stencil.h"
+
+/* What the kicks of one row are made from. */
+struct kicks {
+    /* Those of plain fluid. */
+    const double *velocity[AXES], *pressure;
+    ptrdiff_t stride;
+    struct weights viscous, push;
+    double uniform[AXES];
+    /* In the blocks that are marked, or in all, they are multiples of given values. */
+    const bool *marked;
+    bool all;
+    const double *given[AXES];
+    double scale;
+};
+
+INLINE struct kicks explicit_kicks(const struct flow *flow, const struct flow_step *step,
+                                   ptrdiff_t j)
+{
+    const struct grid *grid = flow->grid;
+    const ptrdiff_t row = j * grid->stride;
+    const double scale = step->dt / 2;
+    return (struct kicks){.velocity = {flow->velocity[X] + row, flow->velocity[Y] + row},
+                          .pressure = flow->pressure + row,
+                          .stride = grid->stride,
+                          .viscous =
+                              laplacian_weights(grid, scale * flow->viscosity / flow->density),
+                          .push = gradient_weights(grid, scale / flow->density),
+                          .uniform = {scale * step->uniform[X], scale * step->uniform[Y]},
+                          .marked = step->region ? region_marks(step->region, j / BLOCK) : NULL,
+                          .given = {step->acceleration[X] + row, step->acceleration[Y] + row},
+                          .scale = scale};
+}
+
+/* Those that flow_smooth_kicks has found. */
+INLINE struct kicks implicit_kicks(const struct flow *flow, ptrdiff_t j)
+{
+    const ptrdiff_t row = j * flow->grid->stride;
+    return (struct kicks){.stride = flow->grid->stride,
+                          .all = true,
+                          .given = {flow->implicit.change[X] + row, flow->implicit.change[Y] + row},
+                          .scale = 1};
+}
+
+/* The kicks of the vec from column I.  If it straddles two blocks, only the last lane is right. */
+INLINE struct vec2 kicks_at(const struct kicks *k, ptrdiff_t i)
+{
+    struct vec2 kick;
+    if (k->all || (k->marked && k->marked[(size_t)(i + LANES - 1) / BLOCK])) {
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            prefetch(k->given[c] + i + k->stride);
+            kick.at[c] = k->scale * load(k->given[c] + i);
+        }
+        return kick;
+    }
+    const struct vec2 gradient = node_gradient(k->pressure + i, k->stride, k->push.at);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        kick.at[c] = laplacian(k->velocity[c] + i, k->stride, k->viscous.at) +
+                     (k->uniform[c] - gradient.at[c]);
+    return kick;
+}
+
+#endif
