@@ -7,9 +7,11 @@
  * and each edge takes the upwind one of its two states.  The tangential term v dw/dy is formed from
  * a preliminary upwinding of the first two terms alone.
  *
- * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  It
- * writes the normal velocities to flow->edge; the change of u between a cell's bottom and top to
- * next[X], and of v between its left and right to next[Y]; and the MAC projection's source. */
+ * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  Each
+ * row passes through three loops, since a processor overlaps short chains of operations better than
+ * long ones.  The stage writes the normal velocities to flow->edge; the change of u between a
+ * cell's bottom and top to next[X], and of v between its left and right to next[Y]; and the MAC
+ * projection's source. */
 
 #include "flow/flow.h"
 
@@ -18,18 +20,24 @@
 #include "grid/memory.h"
 #include "grid/slopes.h"
 
+enum { LEAD = 16 * WIDEST }; /* how far ahead of its use a field is fetched */
+
 /* A row of vectors. */
 struct row {
     double *at[AXES];
 };
 
+/* What a vec of cells is extrapolated with. */
+struct changes {
+    struct vec2 half[AXES]; /* of the slopes along each axis */
+    struct vec2 kick;
+};
+
 /* What a vec of columns hands on from one row to the next. */
 struct columns {
-    struct slopes slopes;             /* along y */
-    struct states horizontal;         /* the preliminary states at the left and right */
+    struct states horizontal;         /* at the left and right: preliminary, and kicked */
     struct vec2 top, final_top;       /* the states at the top */
     struct vec2 bottom, final_bottom; /* the edges at the bottom */
-    struct vec2 kick;
 };
 
 struct pipeline {
@@ -37,10 +45,13 @@ struct pipeline {
     const struct flow_step *step;
     struct conditions conditions[AXES];
     ptrdiff_t stride;
-    double courant[AXES];    /* dt / h */
-    double stagnant;         /* a speed that has no direction */
-    struct columns *columns; /* from the vec before column 0 */
-    double *wall[AXES];      /* the velocity of the bottom or the top */
+    double courant[AXES]; /* dt / h */
+    double stagnant;      /* a speed that has no direction */
+    /* These three start at the vec before column 0. */
+    struct slopes *slopes; /* along y */
+    struct changes *changes;
+    struct columns *columns;
+    double *wall[AXES]; /* the velocity of the bottom or the top */
     double *discard;
 };
 
@@ -100,7 +111,7 @@ static struct ends ends_of_row(const struct flow *flow, ptrdiff_t j)
 }
 
 /* The vec of edges from I that face along x.  CELLS are the states of the cells from I, and RIGHT
- * the right states of the vec before them. */
+ * the right states of the vec before them.  ENDS may be NULL if neither is among them. */
 INLINE struct vec2 x_edge(const struct pipeline *p, const struct ends *ends, ptrdiff_t i,
                           struct vec2 right, struct states cells)
 {
@@ -108,9 +119,11 @@ INLINE struct vec2 x_edge(const struct pipeline *p, const struct ends *ends, ptr
         {{preceding(right.at[X], cells.high.at[X]), preceding(right.at[Y], cells.high.at[Y])}},
         cells.low};
     struct vec2 edge = upwind(s, X, p->stagnant);
+    if (__builtin_expect(!ends, true))
+        return edge;
     UNROLL
     for (enum side side = LEFT; side <= RIGHT; side++) {
-        if (__builtin_expect((size_t)(ends->edge[side] - i) >= LANES, true))
+        if ((size_t)(ends->edge[side] - i) >= LANES)
             continue;
         const double *wall = ends->velocity[side].at;
         const struct vec2 end =
@@ -123,33 +136,40 @@ INLINE struct vec2 x_edge(const struct pipeline *p, const struct ends *ends, ptr
     return edge;
 }
 
-/* The preliminary states of the next cells along AXIS, which are those from I of the row W. */
-INLINE struct states next_states(const struct pipeline *p, enum axis axis, struct slopes *slopes,
-                                 struct row w, ptrdiff_t i)
+static void find_slopes(const struct pipeline *p, ptrdiff_t j)
 {
-    const struct vec2 half = axis == X ? next_slopes_along_x(slopes, w.at, i)
-                                       : next_slopes_along_y(slopes, w.at, i, p->stride);
-    return extrapolate(load2(w.at, i), half, axis, p->courant[axis]);
+    const ptrdiff_t stride = p->stride;
+    const struct row w = velocity_row(p->flow, j);
+    struct slopes along_x = start_slopes(w.at, -LANES, 1);
+    struct slopes *along_y = p->slopes;
+    struct changes *changes = p->changes;
+    changes->half[X] = next_slopes_along_x(&along_x, w.at, -LANES);
+    for (ptrdiff_t i = -LANES, nx = p->flow->grid->cells[X]; i <= nx; i += LANES, changes++) {
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            prefetch(w.at[c] + 2 * stride + i + LEAD);
+        changes[1].half[X] = next_slopes_along_x(&along_x, w.at, i + LANES);
+        changes->half[Y] = next_slopes_along_y(along_y++, w.at, i, stride);
+    }
 }
 
-/* Here and below, the grid is taken as periodic: what lies past any other side is not used. */
-INLINE struct kicks kicks_of_row(const struct pipeline *p, ptrdiff_t j)
+/* The kicks wrap round the grid: what lies past any side that does not is never used. */
+static void find_kicks(const struct pipeline *p, ptrdiff_t j)
 {
-    j = wrap(j, p->flow->grid->cells[Y]);
-    return p->step->implicit ? implicit_kicks(p->flow, j) : explicit_kicks(p->flow, p->step, j);
-}
-
-/* The kicks of the vec from I in a row of NX cells, as far as one cell past either end. */
-INLINE struct vec2 wrapped_kicks(const struct kicks *kicks, ptrdiff_t i, ptrdiff_t nx)
-{
-    struct vec2 kick = kicks_at(kicks, i < 0 ? nx - LANES : i);
-    if (__builtin_expect(i + LANES <= nx, true))
-        return kick;
-    const struct vec2 first = kicks_at(kicks, 0);
-    UNROLL
-    for (enum axis c = X; c < AXES; c++)
-        kick.at[c] = choose(before(i, nx), kick.at[c], splat(first.at[c][0]));
-    return kick;
+    const struct flow *flow = p->flow;
+    const ptrdiff_t nx = flow->grid->cells[X];
+    j = wrap(j, flow->grid->cells[Y]);
+    const struct kicks kicks =
+        p->step->implicit ? implicit_kicks(flow, j) : explicit_kicks(flow, p->step, j);
+    struct changes *changes = p->changes + 1;
+    for (ptrdiff_t i = 0, k = 0; i < nx; i += LANES, k++) {
+        prefetch(kicks.pressure + kicks.stride + i + LEAD);
+        changes[k].kick = kicks_at(&kicks, i);
+    }
+    for (enum axis c = X; c < AXES; c++) {
+        changes[-1].kick.at[c][LANES - 1] = changes[(nx - 1) / LANES].kick.at[c][(nx - 1) % LANES];
+        changes[nx / LANES].kick.at[c][nx % LANES] = changes[0].kick.at[c][0];
+    }
 }
 
 /* Takes in row J, whose bottom lies on SIDE unless that is SIDES, and completes the row below. */
@@ -162,54 +182,50 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     const struct row w = velocity_row(flow, j);
     const struct ends ends = ends_of_row(flow, j);
     const struct ends ends_below = ends_of_row(flow, j - 1);
-    const ptrdiff_t row = index_clamp(j, 0, flow->grid->cells[Y] - 1) * p.stride;
-    const double *const inputs[] = {flow->velocity[X] + row + GHOSTS * p.stride,
-                                    flow->velocity[Y] + row + GHOSTS * p.stride,
-                                    flow->pressure + row + 2 * p.stride};
-    const double *const outputs[] = {flow->edge[X] + row, flow->edge[Y] + row, flow->next[X] + row,
-                                     flow->next[Y] + row, flow->potential + row};
-
-    const struct kicks kicks = kicks_of_row(&p, j);
+    const double *const outputs[] = {out.edge[X], out.edge[Y], out.change[X], out.change[Y],
+                                     out.source};
 
     /* These are handed on along the row. */
-    struct slopes slopes = start_slopes(w.at, -LANES, 1);
-    struct states horizontal = next_states(&p, X, &slopes, w, -LANES);
+    const struct changes *changes = p.changes;
+    struct states horizontal = extrapolate(load2(w.at, -LANES), changes->half[X], X, p.courant[X]);
     struct vec2 left = {0};
     struct vec2 last_right = {0};
     struct vec2 last_final_left = {0};
     vec last_inflow = {0};
 
     struct columns *kept = p.columns;
-    for (ptrdiff_t i = -LANES; i <= nx; i += LANES, kept++) {
-        UNROLL
-        for (size_t k = 0; k < LENGTH(inputs); k++)
-            prefetch(inputs[k] + i);
+    for (ptrdiff_t i = -LANES; i <= nx; i += LANES, changes++, kept++) {
         UNROLL
         for (size_t k = 0; k < LENGTH(outputs); k++)
-            claim(outputs[k] + i);
+            claim(outputs[k] + i + LEAD);
+        const bool at_end = i <= 0 || i + 2 * LANES > nx;
 
         /* The preliminary states and edges.  Those along x run a vec ahead. */
-        const struct states vertical = next_states(&p, Y, &kept->slopes, w, i);
-        const struct states ahead = next_states(&p, X, &slopes, w, i + LANES);
+        const struct states vertical =
+            extrapolate(load2(w.at, i), changes->half[Y], Y, p.courant[Y]);
+        const struct states ahead =
+            extrapolate(load2(w.at, i + LANES), changes[1].half[X], X, p.courant[X]);
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->top, vertical.low});
-        const struct vec2 beyond = x_edge(&p, &ends, i + LANES, horizontal.high, ahead);
-        const struct vec2 kick = wrapped_kicks(&kicks, i, nx);
+        const struct vec2 beyond =
+            x_edge(&p, at_end ? &ends : NULL, i + LANES, horizontal.high, ahead);
+        const struct vec2 kick = changes->kick;
 
         /* The final states: at the left and right of the row below, and the bottom and top of this.
          */
-        const struct states final_x = shift_states(
-            kept->horizontal,
-            with_advection(kept->kick, (struct states){kept->bottom, bottom}, Y, p.courant[Y]));
+        const struct states below = {kept->bottom, bottom};
+        const struct states final_x = {
+            with_advection(kept->horizontal.low, below, Y, p.courant[Y]),
+            with_advection(kept->horizontal.high, below, Y, p.courant[Y])};
         kept->top = vertical.high;
         kept->bottom = bottom;
-        kept->horizontal = horizontal;
-        kept->kick = kick;
+        kept->horizontal = shift_states(horizontal, kick);
         const struct states final_y = shift_states(
             vertical,
             with_advection(kick, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
 
         /* The final edges of the row below.  What needs a right edge is stored a cell behind. */
-        const struct vec2 final_left = x_edge(&p, &ends_below, i, last_right, final_x);
+        const struct vec2 final_left =
+            x_edge(&p, at_end ? &ends_below : NULL, i, last_right, final_x);
         const struct vec2 final_top =
             y_edge(&p, side, i, (struct states){kept->final_top, final_y.low});
         const struct vec2 final_bottom = kept->final_bottom;
@@ -255,6 +271,8 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                                   {flow->next[X] + below, flow->next[Y] + below},
                                   flow->potential + below}
                : (struct results){{p->discard, p->discard}, {p->discard, p->discard}, p->discard};
+    find_slopes(p, j);
+    find_kicks(p, j);
     if (grid_is_periodic(grid, Y) || (j != 0 && j != grid->cells[Y])) {
         sweep(p, j, SIDES, out);
     } else {
@@ -276,7 +294,7 @@ static void prime(const struct pipeline *p, ptrdiff_t j)
     const struct grid *grid = p->flow->grid;
     const struct row w = velocity_row(p->flow, j - 1);
     for (ptrdiff_t i = -LANES; i <= grid->cells[X]; i += LANES)
-        p->columns[1 + i / LANES].slopes = start_slopes(w.at, i, grid->stride);
+        p->slopes[1 + i / LANES] = start_slopes(w.at, i, grid->stride);
     feed_row(p, j - 1, false);
     feed_row(p, j, false);
 }
@@ -294,7 +312,20 @@ static void lay_out(struct pipeline *p, const struct flow *flow, const struct fl
     double *next = scratch + WIDEST + WIDEST;
     for (size_t k = 0; k < LENGTH(rows); k++, next += flow->grid->stride + WIDEST + WIDEST)
         *rows[k] = next;
-    p->columns = (struct columns *)next;
+    const ptrdiff_t vecs = flow->grid->cells[X] / LANES + 3;
+    p->slopes = (struct slopes *)next;
+    p->changes = (struct changes *)(p->slopes + vecs);
+    p->columns = (struct columns *)(p->changes + vecs);
+}
+
+/* Expects the rows beyond those that the pipeline has reached when it yields row J. */
+static void expect_coming_rows(const struct flow *flow, ptrdiff_t j)
+{
+    const double *const fields[] = {flow->velocity[X], flow->velocity[Y], flow->pressure,
+                                    flow->edge[X],     flow->edge[Y],     flow->next[X],
+                                    flow->next[Y],     flow->potential};
+    for (size_t k = 0; k < LENGTH(fields); k++)
+        field_expect(flow->grid, fields[k], j + GHOSTS, ROWS_AT_ONCE + 1);
 }
 
 struct prediction {
@@ -314,8 +345,11 @@ static void predict_strips(const void *context, struct piece strips)
         const struct box box = direct_strip(&flow->mac, strip);
         if (strip == 0 || *reached != box.low[Y])
             prime(&pipeline, box.low[Y]);
-        FOR_EACH (j, box, Y)
+        FOR_EACH (j, box, Y) {
+            if (j % ROWS_AT_ONCE == 0)
+                expect_coming_rows(flow, j);
             feed_row(&pipeline, j + 1, true);
+        }
         *reached = box.high[Y];
         if (step->mac == ONE_SOLVE)
             direct_eliminate(&flow->mac, strip, flow->potential, strips.scratch);

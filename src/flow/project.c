@@ -226,7 +226,11 @@ static void eliminate_source(const void *context, struct piece strips)
     const struct projection *p = context;
     const struct flow *flow = p->flow;
     FOR_EACH_IN (strip, strips) {
-        FOR_EACH (j, direct_strip(&flow->nodal, strip), Y)
+        const struct box box = direct_strip(&flow->nodal, strip);
+        const double *const fields[] = {p->velocity[X], p->velocity[Y], flow->potential};
+        for (size_t k = 0; k < LENGTH(fields); k++)
+            field_expect(flow->grid, fields[k], box.low[Y], STRIP + 1);
+        FOR_EACH (j, box, Y)
             find_source(p, j, flow->potential + j * flow->grid->stride);
         direct_eliminate(&flow->nodal, strip, flow->potential, strips.scratch);
     }

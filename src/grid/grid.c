@@ -45,6 +45,13 @@ void *fields_allocate(const struct grid *grid, enum field_use use, size_t count,
     return block;
 }
 
+void field_expect(const struct grid *grid, const double *field, ptrdiff_t j, ptrdiff_t rows)
+{
+    const ptrdiff_t end = index_min(j + rows, grid->cells[Y] + 1) * grid->stride;
+    for (ptrdiff_t at = j * grid->stride; at < end; at += PAGE_DOUBLES)
+        prefetch(field + at);
+}
+
 void field_clear(const struct grid *grid, double *field)
 {
     memset(field - origin_offset(grid), 0, field_bytes(grid));

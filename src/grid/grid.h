@@ -211,6 +211,11 @@ enum field_use { DENSE, SPARSE };
 void *fields_allocate(const struct grid *grid, enum field_use use, size_t count,
                       double **const fields[]);
 
+/* Has the processor look up the pages of so many ROWS of a field, from row J on.  A loop that meets
+ * them one at a time waits for each, which in a virtual machine takes as long as fifty lines do;
+ * asked for together, they are found together. */
+void field_expect(const struct grid *grid, const double *field, ptrdiff_t j, ptrdiff_t rows);
+
 /* The bytes of one field. */
 size_t field_bytes(const struct grid *grid);
 
