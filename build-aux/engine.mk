@@ -58,6 +58,8 @@ ENGINE_FILES = \
   src/solid/pieces.c \
   src/solid/shape.c \
   src/solid/shape.h \
+  src/solid/sheet.c \
+  src/solid/sheet.h \
   src/solid/solid.c \
   src/solid/solid.h \
   src/solid/strain.c \
@@ -76,6 +78,7 @@ ENGINE_FILES = \
   src/sim/fields.c \
   src/sim/holding.c \
   src/sim/limits.c \
+  src/sim/mixing.c \
   src/sim/moving.c \
   src/sim/sim.c \
   src/sim/sim.h \

@@ -136,6 +136,42 @@
   (test-assert "measuring a force between steps changes no bit"
     (same-state? (simulation-state watched) (simulation-state (step! (busy) 6)))))
 
+(test-group "stresses are kept once they are asked for"
+  (let ((early (busy)) (late (step! (busy) 6)))
+    (field early 'stress-xy)
+    (step! early 6)
+    (for-each (lambda (name) (test-equal (symbol->string name) (field early name) (field late name)))
+              '(stress-xx stress-xy stress-yy))
+    (test-assert "and that changes no bit"
+      (same-state? (simulation-state (step! late 3)) (simulation-state (step! (busy) 9))))))
+
+;; Bodies are mixed in bands of eight rows, each of which also finds the edges along its top.
+(test-group "a crowd does not feel where the bands end"
+  (define (moved rows)
+    (let ((sim (still 48)) (y (/ rows 24)))
+      (add-solid! sim (circle -0.3 y 0.31) #:shear-modulus 1 #:density 2 #:velocity '(0.3 0.1))
+      (add-solid! sim (circle 0.3 y 0.31) #:shear-modulus 2 #:viscosity 0.01)
+      (add-solid! sim (circle 0 (+ y 0.5) 0.28) #:shear-modulus 3 #:velocity '(0 -0.3))
+      (step! sim 10)
+      (append-map (lambda (name)
+                    (let ((all (array->list (field sim name))))
+                      (append (drop all rows) (take all rows))))
+                  '(u v stress-xy))))
+  (let ((unmoved (moved 0)))
+    (for-each (lambda (rows)
+                (test-close (simple-format #f "moved up by ~a" rows) unmoved (moved rows)
+                            #:absolute 1e-9))
+              '(1 3 6))))
+
+(let ((sim (still 32 #:velocity '(1 0.7))))
+  (add-solid! sim (circle 0 0 0.5) #:shear-modulus 0.01)
+  (add-tracers! (step! sim 3) 3000)
+  (let ((phi (field sim 'phi))
+        (cell (lambda (x) (inexact->exact (floor (* 16 (+ x 1)))))))
+    (test-at-least "tracers keep clear of where a moving solid is now" (/ (sqrt 1/2) 16)
+                   (apply min (map (match-lambda ((x y) (array-ref phi (cell y) (cell x))))
+                                   (array->list (tracer-positions sim)))))))
+
 (for-each
  (lambda (culprit)
    (let* ((armed? #f)

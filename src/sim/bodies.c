@@ -1,4 +1,4 @@
-/* Adding things to a simulation, and mixing them onto its grid. */
+/* Adding things to a simulation. */
 
 #include "sim/sim.h"
 
@@ -227,50 +227,4 @@ struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed)
     gsl_rng_free(generator);
     sim->tracers.count += placed == count ? count : 0;
     return fault_unless(placed == count, VANISHED);
-}
-
-bool sim_list_images(const struct sim *sim, bool next, double distance, image_list *images)
-{
-    bool listed = true;
-    images->count = 0;
-    for (size_t k = 0; k < sim->solids.count && listed; k++) {
-        const struct solid *solid = sim->solids.items[k];
-        const struct solid_state *state = next ? &solid->next : &solid->now;
-        const struct image body = {.window = &state->window, .solid = solid};
-        listed = state->gone || add_images(images, &sim->grid, body, solid->spans, distance);
-    }
-    for (size_t k = 0; k < sim->obstacles.count && listed; k++) {
-        const struct obstacle *obstacle = sim->obstacles.items[k];
-        const struct image body = {.window = &obstacle->window};
-        listed = add_images(images, &sim->grid, body, obstacle->spans, distance);
-    }
-    return listed;
-}
-
-static struct fault mix(struct sim *sim, bool next)
-{
-    struct mixture *mixture = &sim->mixture;
-    const double reach = mixture_reach(mixture);
-    const bool whole[AXES] = {true, true};
-    bool listed = sim_list_images(sim, next, reach, &mixture->images);
-    for (enum side side = LEFT; side < SIDES && listed && sim->solids.count > 0; side++) {
-        const struct image wall = {.window = &sim->walls[side], .is_wall = true};
-        listed = walls_open(next ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
-                 add_images(&mixture->images, &sim->grid, wall, whole, reach);
-    }
-    sim->accelerated = sim->coupling.carries_positional = false;
-    return listed ? mixture_blend(mixture, &sim->team) : (struct fault){.kind = NO_MEMORY};
-}
-
-struct fault sim_mix(struct sim *sim)
-{
-    const struct fault fault = mix(sim, false);
-    sim->mixed = fault.kind == NO_FAULT;
-    return fault;
-}
-
-struct fault sim_mix_next(struct sim *sim)
-{
-    sim->mixed = false;
-    return mix(sim, true);
 }

@@ -55,7 +55,7 @@ struct terms {
     double density;
     double uniform[AXES], gravity[AXES];
     bool symmetric;
-    double dt;
+    double dt; /* zero outside a step */
     double *next[AXES];
 };
 
@@ -86,32 +86,6 @@ INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
         a.at[c] = laplacian(t->stencil.velocity[c] + at, t->stencil.stride, t->viscous.at) +
                   ((t->uniform[c] - t->gravity[c]) - a.at[c]);
     return a;
-}
-
-/* Sets the entries of OUT to E + rho pull, in row J and the columns of BOX.  There is one copy of
- * this code, since a compiler may round two differently, and a restored run must have the same
- * bits. */
-__attribute__((noinline)) static void positional_force(const struct terms *t, struct box box,
-                                                       ptrdiff_t j, double *const out[AXES])
-{
-    const struct viscous_stencil s = t->stencil;
-    const struct mixture *mixture = &t->mixture;
-    const bool *pulled = region_marks(&mixture->pulled, j / BLOCK);
-    FOR_EACH_VEC (i, box) {
-        const ptrdiff_t at = i + j * s.stride;
-        UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            const double *const traction[AXES] = {mixture->traction[X][c] + at,
-                                                  mixture->traction[Y][c] + at};
-            prefetch(traction[X] + 2 * s.stride);
-            prefetch(traction[Y] + 2 * s.stride);
-            vec force = s.per_length[X] * change_across(traction[X] + 1, 1) +
-                        s.per_length[Y] * change_across(traction[Y] + s.stride, s.stride);
-            if (pulled[i / BLOCK])
-                force += (t->density + load(mixture->excess + at)) * load(mixture->pull[c] + at);
-            store(out[c] + i, force);
-        }
-    }
 }
 
 /* V */
@@ -149,16 +123,6 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
     }
 }
 
-/* Does what the end of a step would have done for accelerate_cells. */
-static void carry_positional_force(const struct terms *t, struct box box)
-{
-    FOR_EACH (j, box, Y) {
-        const ptrdiff_t row = j * t->stencil.stride;
-        positional_force(t, box, j,
-                         (double *[]){t->coupling.carried[X] + row, t->coupling.carried[Y] + row});
-    }
-}
-
 INLINE void accelerate_cells(const struct terms *t, struct box box)
 {
     FOR_EACH (j, box, Y)
@@ -181,7 +145,8 @@ INLINE void accelerate_cells(const struct terms *t, struct box box)
                 store(t->coupling.acceleration[c] + at,
                       inverse * (positional.at[c] + viscous.at[c] + t->density * plain.at[c]) +
                           t->gravity[c]);
-                store(t->coupling.carried[c] + at, viscous.at[c] + 0.5 * positional.at[c]);
+                if (t->dt > 0)
+                    store(t->coupling.carried[c] + at, viscous.at[c] + 0.5 * positional.at[c]);
             }
             store(t->coupling.mobility + at, -excess * inverse);
         }
@@ -192,32 +157,43 @@ static void accelerate_bands(const void *context, struct piece bands)
     const struct terms t = *(const struct terms *)context;
     const struct region *region = &t.mixture.region;
     FOR_EACH_IN (band, bands) {
-        FOR_EACH_RUN (run, region, band) {
-            const struct box cells = run_cells(t.mixture.grid, run, band);
-            if (!t.coupling.carries_positional)
-                carry_positional_force(context, cells);
-            accelerate_cells(&t, cells);
-        }
+        FOR_EACH_RUN (run, region, band)
+            accelerate_cells(&t, run_cells(t.mixture.grid, run, band));
         memcpy(region_marks(&t.coupling.before, band), region_marks(region, band),
                (size_t)region->blocks * sizeof(bool));
     }
 }
 
-void coupling_accelerate(struct sim *sim)
+static void accelerate(const struct sim *sim, double dt)
 {
-    const struct terms terms = gather(sim, coupling_uniform(sim).at, 0);
+    const struct terms terms = gather(sim, coupling_uniform(sim).at, dt);
     team_loop(&sim->team, sim->mixture.region.bands, 1, accelerate_bands, &terms);
-    sim->coupling.carries_positional = false;
 }
 
-/* Corrects row J of a BOX, given its positional force.  BEFORE marks the blocks of this band in
- * which the start of the step left anything. */
-INLINE void correct_row(const struct terms *t, struct box box, ptrdiff_t j,
-                        double *const force[AXES], const bool *before)
+void coupling_accelerate(struct sim *sim)
+{
+    if (!sim->accelerated)
+        accelerate(sim, 0);
+    sim->accelerated = true;
+}
+
+void coupling_begin(struct sim *sim, double dt)
+{
+    sim->mixed = sim->accelerated = false;
+    accelerate(sim, dt);
+}
+
+/* Corrects row J of a BOX.  BEFORE and AFTER mark the blocks of its band in which the two ends of
+ * the step have any force. */
+INLINE void correct_row(const struct terms *t, const struct sheet *sheet, struct box box,
+                        ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
         const ptrdiff_t at = i + j * t->stencil.stride;
         look_ahead(t, at);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            claim(t->next[c] + at + 2 * t->stencil.stride);
         const bool carries = before[i / BLOCK];
         const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
         const vec excess = load(t->mixture.excess + at);
@@ -225,7 +201,8 @@ INLINE void correct_row(const struct terms *t, struct box box, ptrdiff_t j,
         const vec inverse = 1 / (t->density + mean_excess);
         const vec mobility = -mean_excess * inverse;
         const struct vec2 plain = plain_acceleration(t, at);
-        const struct vec2 positional = load2(force, i);
+        const struct vec2 positional =
+            after[i / BLOCK] ? load2(sheet->force, sheet_index(sheet, i, j)) : (struct vec2){0};
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
@@ -237,31 +214,26 @@ INLINE void correct_row(const struct terms *t, struct box box, ptrdiff_t j,
     }
 }
 
-static void correct_bands(const void *context, struct piece bands)
+static void correct_band(const void *context, const struct sheet *finished)
 {
     const struct terms t = *(const struct terms *)context;
+    const struct sheet sheet = *finished;
     const struct region *swept = &t.coupling.swept;
-    double *const force[AXES] = {bands.scratch, bands.scratch + t.stencil.stride};
-    FOR_EACH_IN (band, bands) {
-        const bool *before = region_marks(&t.coupling.before, band);
-        const bool *after = region_marks(&t.mixture.region, band);
-        bool *either = region_marks(swept, band);
-        for (ptrdiff_t block = 0; block < swept->blocks; block++)
-            either[block] = before[block] | after[block];
-        region_index(swept, band);
-        FOR_EACH_RUN (run, swept, band) {
-            const struct box cells = run_cells(t.mixture.grid, run, band);
-            FOR_EACH (j, cells, Y) {
-                positional_force(context, cells, j, force);
-                correct_row(&t, cells, j, force, before);
-            }
-        }
+    const bool *before = region_marks(&t.coupling.before, sheet.band);
+    const bool *after = region_marks(&t.mixture.region, sheet.band);
+    bool *either = region_marks(swept, sheet.band);
+    for (ptrdiff_t block = 0; block < swept->blocks; block++)
+        either[block] = before[block] | after[block];
+    region_index(swept, sheet.band);
+    FOR_EACH_RUN (run, swept, sheet.band) {
+        const struct box cells = run_cells(t.mixture.grid, run, sheet.band);
+        FOR_EACH (j, cells, Y)
+            correct_row(&t, &sheet, cells, j, before, after);
     }
 }
 
-void coupling_correct(struct sim *sim, const struct flow_step *step)
+struct fault coupling_end(struct sim *sim, const struct flow_step *step)
 {
     const struct terms terms = gather(sim, step->uniform, step->dt);
-    team_loop(&sim->team, sim->mixture.region.bands, 1, correct_bands, &terms);
-    sim->coupling.carries_positional = true;
+    return sim_blend(sim, true, correct_band, &terms);
 }

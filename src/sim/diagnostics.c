@@ -163,9 +163,7 @@ struct load sim_solid_load(struct sim *sim, const struct solid *solid)
     const struct grid *grid = &sim->grid;
     const struct window *window = &solid->now.window;
     const struct box box = solid_cells(solid);
-    if (!sim->accelerated)
-        coupling_accelerate(sim);
-    sim->accelerated = true;
+    coupling_accelerate(sim);
     struct load load = {{0, 0}, 0};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {

@@ -55,14 +55,15 @@ static void level_pressure(struct sim *sim)
 
 /* The mean over a cell's two edges that face along AXIS of a component of the stress, without the
  * pressure or the extra viscosity. */
-static double traction(const struct sim *sim, enum axis axis, enum axis c, ptrdiff_t at)
+static double traction(const struct sim *sim, enum axis axis, enum axis c, ptrdiff_t i, ptrdiff_t j)
 {
     const struct viscous_stencil stencil = viscous_stencil_of(&sim->flow);
-    const ptrdiff_t across = axis_step(axis, stencil.stride);
     double sum = 0;
-    for (ptrdiff_t edge = at; edge <= at + across; edge += across) {
+    for (int end = 0; end < 2; end++, i += axis == X, j += axis == Y) {
+        const ptrdiff_t edge = i + j * stencil.stride;
         const struct edge_rates rates = edge_rates(&stencil, axis, edge);
-        sum += sim->mixture.traction[axis][c][edge] +
+        const bool elastic = region_marks(&sim->mixture.region, j / BLOCK)[i / BLOCK];
+        sum += (elastic ? sim->mixture.traction[axis][c][edge] : 0) +
                (sim->settings.viscosity + sim->mixture.contrast[axis][edge]) *
                    (rates.direct.at[c][0] + rates.transposed.at[c][0]);
     }
@@ -93,9 +94,10 @@ static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, p
     case FIELD_DENSITY:
         return sim->settings.density + sim->mixture.excess[at];
     case FIELD_STRESS_XY:
-        return (traction(sim, X, Y, at) + traction(sim, Y, X, at)) / 2;
+        return (traction(sim, X, Y, i, j) + traction(sim, Y, X, i, j)) / 2;
     default:
-        return traction(sim, normal, normal, at) - (cell_pressure(sim, i, j) - sim->pressure_level);
+        return traction(sim, normal, normal, i, j) -
+               (cell_pressure(sim, i, j) - sim->pressure_level);
     }
 }
 
@@ -160,6 +162,8 @@ bool sim_field(struct sim *sim, enum field field, struct box box, double *out)
 {
     if (field >= FIELD_PHI)
         return body_field(sim, field, box, out);
+    if (field >= FIELD_STRESS_XX && !sim_keep_tractions(sim))
+        return false;
     if (field == FIELD_PRESSURE || field == FIELD_STRESS_XX || field == FIELD_STRESS_YY)
         level_pressure(sim);
     FOR_EACH (j, box, Y)

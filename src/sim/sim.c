@@ -82,7 +82,9 @@ bool sim_use_threads(struct sim *sim, int threads)
     if (size == old_size)
         return true;
     struct hand *hands = aligned_zeros((size_t)size, sizeof *hands);
-    if (!hands || !team_resize(&sim->team, &sim->grid, size, flow_scratch(&sim->grid))) {
+    const size_t flow = flow_scratch(&sim->grid);
+    const size_t sheet = sheet_scratch(&sim->grid);
+    if (!hands || !team_resize(&sim->team, &sim->grid, size, flow > sheet ? flow : sheet)) {
         free(hands);
         return false;
     }

@@ -38,10 +38,9 @@ struct coupling {
     struct region before; /* the mixture's at the start of the step */
     struct region swept;  /* that and the mixture's at its end */
     double *acceleration[AXES];
-    /* The force density that the start of the step contributes; or else, if the flag says so, that
-     * of the present mixture's elasticity and tethers. */
+    /* While the simulation is mixed, the force of its sheets; in a step, the force that the start
+     * of the step contributes. */
     double *carried[AXES];
-    bool carries_positional;
     double *mobility;
     void *memory;
 };
@@ -108,13 +107,18 @@ struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape
 struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference);
 struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed);
 
-/* Lists where the bodies appear on the grid, with the cells within DISTANCE of them: as they are
- * now, or if NEXT after the step in progress. */
+/* mixing.c: lists where the bodies appear on the grid, with the cells within DISTANCE of them: as
+ * they are now, or if NEXT after the step in progress. */
 bool sim_list_images(const struct sim *sim, bool next, double distance, image_list *images);
 
-/* Brings the mixture up to date with the state, given the inputs for the present time. */
+/* Makes the mixture of the bodies, as they are now or NEXT, by mixture_blend. */
+struct fault sim_blend(struct sim *sim, bool next, sheet_job *use, const void *context);
+
+/* Brings all that is derived from the state up to date, given the inputs for the present time. */
 struct fault sim_mix(struct sim *sim);
-struct fault sim_mix_next(struct sim *sim);
+
+/* Has a mixed simulation keep its tractions, now and hereafter.  False if memory is short. */
+bool sim_keep_tractions(struct sim *sim);
 
 /* limits.c: the time step. */
 enum limit { ADVECTION, VISCOSITY, SHEAR_WAVES, SOLID_VISCOSITY, TETHERS, BODY_FORCES, LIMITS };
@@ -148,11 +152,15 @@ void coupling_free(struct coupling *coupling);
 /* The acceleration of plain fluid by gravity and the body force. */
 struct point coupling_uniform(const struct sim *sim);
 
-/* Fills acceleration, carried and mobility from the state and its mixture. */
+/* Brings acceleration and mobility up to date with the state and its mixture. */
 void coupling_accelerate(struct sim *sim);
 
-/* Adds the bodies' effect to flow.next, once the mixture is that of the end of the step. */
-void coupling_correct(struct sim *sim, const struct flow_step *step);
+/* The same at the start of a step, which uses up the carried force: the simulation is then no
+ * longer mixed. */
+void coupling_begin(struct sim *sim, double dt);
+
+/* Makes the mixture that of the end of the step, and adds the bodies' effect to flow.next. */
+struct fault coupling_end(struct sim *sim, const struct flow_step *step);
 
 /* drift.c.  Advection in the paper's form does not conserve momentum exactly, nor does a density
  * that is rebuilt from the level set.  Along a periodic axis with nothing to push against, the

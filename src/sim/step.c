@@ -128,6 +128,10 @@ static void accept(struct sim *sim, double dt, double end, struct losses rates)
         else
             SWAP(solid->now, solid->next);
     }
+    for (size_t k = 0; k < sim->mixture.images.count; k++) {
+        struct image *image = &sim->mixture.images.items[k];
+        image->window = image->solid ? &image->solid->now.window : image->window;
+    }
     for (size_t k = 0; k < sim->obstacles.count; k++)
         sim->obstacles.items[k]->load = sim->obstacles.items[k]->next_load;
     clock->time = end;
@@ -157,11 +161,10 @@ static struct fault couple_bodies(struct sim *sim, struct flow_step *step, doubl
     struct fault fault = move_solids(sim, step->dt);
     lap(sim, MOVE_SOLIDS, mark);
     if (fault.kind == NO_FAULT)
-        fault = sim_mix_next(sim);
+        fault = coupling_end(sim, step);
     lap(sim, MIX, mark);
     if (fault.kind != NO_FAULT)
         return fault;
-    coupling_correct(sim, step);
     hold_velocity(sim, step->dt);
     if (step->density.region)
         step->density.region = &sim->coupling.swept;
@@ -185,8 +188,7 @@ static struct fault take_step(struct sim *sim, double dt, double end)
     lap(sim, FINISH, &mark);
 
     if (has_bodies(sim)) {
-        sim->accelerated = false;
-        coupling_accelerate(sim);
+        coupling_begin(sim, dt);
         hold_acceleration(sim, dt);
         lap(sim, COUPLE, &mark);
     }

@@ -29,9 +29,9 @@ static double joint_modulus(const struct image *a, const struct image *b)
     return a->solid && !is_clamped(a, b) ? 2 * a->solid->modulus : 0;
 }
 
-INLINE void repel_on_edges(const struct mixture *mixture, const struct image *a,
-                           const struct image *b, enum axis axis, ptrdiff_t i, ptrdiff_t j,
-                           double modulus)
+INLINE void repel_on_edges(const struct mixture *mixture, const struct sheet *sheet,
+                           const struct image *a, const struct image *b, enum axis axis,
+                           ptrdiff_t i, ptrdiff_t j, double modulus)
 {
     const struct grid *grid = mixture->grid;
     const double *phi_a = a->window->phi + image_index(a, i, j);
@@ -49,14 +49,14 @@ INLINE void repel_on_edges(const struct mixture *mixture, const struct image *a,
     const vec strength = keep(touching, -CONTACT_STRENGTH * modulus * 0.5 *
                                             (1 - farther * (1 / mixture->blur->half_width)) /
                                             (across * across + along * along + DBL_EPSILON));
-    const ptrdiff_t to = i + j * grid->stride;
-    accumulate(mixture->traction[axis][axis] + to,
+    const ptrdiff_t to = sheet_index(sheet, i, j);
+    accumulate(sheet->traction[axis][axis] + to,
                strength * 0.5 * (across * across - along * along));
-    accumulate(mixture->traction[axis][other_axis(axis)] + to, strength * across * along);
+    accumulate(sheet->traction[axis][other_axis(axis)] + to, strength * across * along);
 }
 
-static void repel(const struct mixture *mixture, const struct image *a, const struct image *b,
-                  struct box box)
+static void repel(const struct mixture *mixture, const struct sheet *sheet, const struct image *a,
+                  const struct image *b, struct box box)
 {
     const double modulus = joint_modulus(a, b);
     const vec reach = splat(mixture_reach(mixture));
@@ -67,8 +67,8 @@ static void repel(const struct mixture *mixture, const struct image *a, const st
             if (any(less(vmax(load(a->window->phi + image_index(a, i, j)),
                               load(b->window->phi + image_index(b, i, j))),
                          reach))) {
-                repel_on_edges(mixture, a, b, X, i, j, modulus);
-                repel_on_edges(mixture, a, b, Y, i, j, modulus);
+                repel_on_edges(mixture, sheet, a, b, X, i, j, modulus);
+                repel_on_edges(mixture, sheet, a, b, Y, i, j, modulus);
             }
 }
 
@@ -76,26 +76,33 @@ static void repel(const struct mixture *mixture, const struct image *a, const st
 static void mark_crowding(const struct mixture *mixture, const struct image *a,
                           const struct image *b, struct box box, bool *crowded)
 {
-    const vec near = splat(mixture->blur->half_width / 4 + grid_coarsest(mixture->grid) / 2);
+    const vec gap = splat(mixture->blur->half_width / 2 + grid_coarsest(mixture->grid));
+    const vec reach = splat(mixture_reach(mixture));
     if (!a->solid || !b->solid)
         return;
     FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box)
-            crowded[i / BLOCK] |= any(less(vmax(load(a->window->phi + image_index(a, i, j)),
-                                                load(b->window->phi + image_index(b, i, j))),
-                                           near));
+        FOR_EACH_VEC (i, box) {
+            const vec phi_a = load(a->window->phi + image_index(a, i, j));
+            const vec phi_b = load(b->window->phi + image_index(b, i, j));
+            crowded[i / BLOCK] |= any(less(phi_a + phi_b, gap) & less(vmax(phi_a, phi_b), reach));
+        }
 }
 
-/* Divides the fields of the vec at (I, J) by the sum of the solids' fractions, if that is over 1.
- */
-static void renormalise(const struct mixture *mixture, const struct band *band, ptrdiff_t i,
+INLINE void share_out(double *sum, vec fractions)
+{
+    store(sum, load(sum) * (1 / vmax(fractions, splat(1))));
+}
+
+/* Divides all that is summed at (I, J) by the sum of the solids' fractions, if that is over 1. */
+static void renormalise(const struct mixture *mixture, const struct sheet *sheet, ptrdiff_t i,
                         ptrdiff_t j)
 {
+    const struct band *band = &mixture->bands[sheet->band];
     vec in_cell = splat(0);
     vec on_edge[AXES] = {splat(0), splat(0)};
     for (size_t k = 0; k < band->images.count; k++) {
         const struct image *image = band->images.items[k];
-        if (!image->solid || !box_contains(box_in_band(image->box, j / BLOCK), cell_box(i, j)))
+        if (!image->solid || !box_contains(box_in_sheet(image->box, sheet), cell_box(i, j)))
             continue;
         const double *phi = image->window->phi + image_index(image, i, j);
         in_cell += solid_fraction(mixture->blur, load(phi));
@@ -104,43 +111,45 @@ static void renormalise(const struct mixture *mixture, const struct band *band, 
                                             edge_mean(phi, axis_step(axis, image->window->stride)));
     }
     const ptrdiff_t at = i + j * mixture->grid->stride;
-    store(mixture->excess + at, load(mixture->excess + at) / vmax(in_cell, splat(1)));
+    for (enum axis axis = X; axis < AXES; axis++)
+        for (enum axis c = X; c < AXES; c++)
+            share_out(sheet->traction[axis][c] + sheet_index(sheet, i, j), on_edge[axis]);
+    if (j == sheet_seam(sheet))
+        return;
+    share_out(mixture->excess + at, in_cell);
     for (enum axis axis = X; axis < AXES; axis++) {
-        double *const fields[] = {mixture->traction[axis][X], mixture->traction[axis][Y],
-                                  mixture->contrast[axis], mixture->damping[axis]};
-        const vec scale = 1 / vmax(on_edge[axis], splat(1));
-        for (size_t k = 0; k < LENGTH(fields); k++)
-            store(fields[k] + at, scale * load(fields[k] + at));
+        share_out(mixture->contrast[axis] + at, on_edge[axis]);
+        share_out(mixture->damping[axis] + at, on_edge[axis]);
     }
 }
 
 /* Marks crowding for each pair of images whose boxes meet in a band, or if CROWDED is NULL repels
  * them.  The images are in order of their left ends, so only neighbours are compared. */
-static void sweep_pairs(const struct mixture *mixture, ptrdiff_t index, bool *crowded)
+static void sweep_pairs(const struct mixture *mixture, const struct sheet *sheet, bool *crowded)
 {
-    const struct image *const *images = mixture->bands[index].images.items;
-    const size_t count = mixture->bands[index].images.count;
+    const struct image *const *images = mixture->bands[sheet->band].images.items;
+    const size_t count = mixture->bands[sheet->band].images.count;
     for (size_t a = 0; a < count; a++)
         for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++) {
-            const struct box box = box_in_band(box_overlap(images[a]->box, images[b]->box), index);
+            const struct box box = box_in_sheet(box_overlap(images[a]->box, images[b]->box), sheet);
             if (crowded)
                 mark_crowding(mixture, images[a], images[b], box, crowded);
             else
-                repel(mixture, images[a], images[b], box);
+                repel(mixture, sheet, images[a], images[b], box);
         }
 }
 
-void mixture_add_contacts(struct mixture *mixture, ptrdiff_t band, bool *scratch)
+void mixture_add_contacts(const struct mixture *mixture, const struct sheet *sheet)
 {
-    bool *crowded = memset(scratch, 0, (size_t)mixture->region.blocks * sizeof *scratch);
-    sweep_pairs(mixture, band, crowded);
+    bool *crowded = memset(sheet->crowded, 0, (size_t)mixture->region.blocks * sizeof(bool));
+    sweep_pairs(mixture, sheet, crowded);
     for (ptrdiff_t block = 0; block < mixture->region.blocks; block++) {
-        const struct box box = box_in_band(
+        const struct box box = box_in_sheet(
             (struct box){{block * BLOCK, 0}, {(block + 1) * BLOCK, mixture->grid->cells[Y] + 1}},
-            band);
+            sheet);
         for (ptrdiff_t j = box.low[Y]; crowded[block] && j < box.high[Y]; j++)
             FOR_EACH_VEC (i, box)
-                renormalise(mixture, &mixture->bands[band], i, j);
+                renormalise(mixture, sheet, i, j);
     }
-    sweep_pairs(mixture, band, NULL);
+    sweep_pairs(mixture, sheet, NULL);
 }

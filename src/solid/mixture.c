@@ -7,17 +7,16 @@
 #include <string.h>
 
 #define BLENDED_FIELDS(m)                                                                          \
-    &(m)->traction[X][X], &(m)->traction[X][Y], &(m)->traction[Y][X], &(m)->traction[Y][Y],        \
-        &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y], &(m)->excess
+    &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y], &(m)->excess
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[] = {BLENDED_FIELDS(mixture), &mixture->pull[X], &mixture->pull[Y],
-                               &mixture->swelling};
+    double **const fields[] = {BLENDED_FIELDS(mixture),  &mixture->swelling,
+                               &mixture->traction[X][X], &mixture->traction[X][Y],
+                               &mixture->traction[Y][X], &mixture->traction[Y][Y]};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
-    if (!mixture->memory || !region_create(&mixture->region, mixture->grid) ||
-        !region_create(&mixture->pulled, mixture->grid))
+    if (!mixture->memory || !region_create(&mixture->region, mixture->grid))
         return false;
     mixture->bands = calloc((size_t)mixture->region.bands, sizeof *mixture->bands);
     return mixture->bands != NULL;
@@ -30,7 +29,6 @@ void mixture_free(struct mixture *mixture)
     free(mixture->bands);
     free(mixture->images.items);
     region_free(&mixture->region);
-    region_free(&mixture->pulled);
     free(mixture->memory);
 }
 
@@ -78,27 +76,23 @@ static int leftmost_first(const void *a, const void *b)
     return (p > q) - (p < q);
 }
 
-/* Going through all the fields at once keeps many more lines on their way from memory than clearing
- * one after another does. */
-INLINE void clear_vec(double **const fields[], size_t count, ptrdiff_t at, ptrdiff_t stride)
+/* Zeroes the fields in a band, and takes that out of the region.  Going through all of them at once
+ * keeps many more lines on their way from memory than clearing one after another does. */
+static void clear_band(const struct mixture *mixture, ptrdiff_t band)
 {
-    UNROLL
-    for (size_t k = 0; k < count; k++) {
-        claim(*fields[k] + at + 2 * stride);
-        store(*fields[k] + at, splat(0));
-    }
-}
-
-/* Zeroes COUNT fields in a band of a region, and takes that band out of it. */
-INLINE void clear_band(const struct grid *grid, const struct region *region, ptrdiff_t band,
-                       double **const fields[], size_t count)
-{
-    const ptrdiff_t stride = grid->stride;
-    const ptrdiff_t end = index_min((band + 1) * BLOCK, grid->cells[Y] + 1);
+    const struct region *region = &mixture->region;
+    double *const *const fields[] = {BLENDED_FIELDS(mixture)};
+    const ptrdiff_t stride = mixture->grid->stride;
+    const ptrdiff_t end = index_min((band + 1) * BLOCK, mixture->grid->cells[Y] + 1);
     FOR_EACH_RUN (run, region, band)
         for (ptrdiff_t j = band * BLOCK; j < end; j++)
-            for (ptrdiff_t i = run->low; i < run->high; i += LANES)
-                clear_vec(fields, count, i + j * stride, stride);
+            for (ptrdiff_t at = run->low + j * stride; at < run->high + j * stride; at += LANES) {
+                UNROLL
+                for (size_t k = 0; k < LENGTH(fields); k++) {
+                    claim(*fields[k] + at + 2 * stride);
+                    store(*fields[k] + at, splat(0));
+                }
+            }
     memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
 }
 
@@ -115,41 +109,59 @@ static double band_mass(const struct mixture *mixture, ptrdiff_t band)
     return lane_sum(mass);
 }
 
-static void blend_band(struct mixture *mixture, ptrdiff_t index, double *scratch)
+static void blend_band(const struct mixture *mixture, const struct sheet *sheet)
 {
-    struct band *band = &mixture->bands[index];
-    double **const blended[] = {BLENDED_FIELDS(mixture)};
-    double **const pulls[] = {&mixture->pull[X], &mixture->pull[Y]};
-    clear_band(mixture->grid, &mixture->region, index, blended, LENGTH(blended));
-    clear_band(mixture->grid, &mixture->pulled, index, pulls, LENGTH(pulls));
+    struct band *band = &mixture->bands[sheet->band];
+    const struct image **images = band->images.items;
+    const size_t count = band->images.count;
     band->wave_speed_squared = 0;
     band->fault.kind = NO_FAULT;
-    if (band->images.count > 1)
-        qsort(band->images.items, band->images.count, sizeof(void *), leftmost_first);
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
-        if (!image->is_wall)
-            mixture_add_body(mixture, image, box_in_band(image->box, index), band);
-    }
-    if (band->images.count > 1)
-        mixture_add_contacts(mixture, index, (bool *)scratch);
-    region_index(&mixture->region, index);
-    region_index(&mixture->pulled, index);
-    band->mass = band_mass(mixture, index);
-    band->swelling = mixture->conserves_area ? mixture_find_swelling(mixture, index) : 0;
+    if (count > 1)
+        qsort(images, count, sizeof(void *), leftmost_first);
+    for (size_t k = 0; k < count; k++)
+        if (!images[k]->is_wall)
+            mixture_add_body(mixture, images[k], sheet);
+    if (count > 1)
+        mixture_add_contacts(mixture, sheet);
+    region_index(&mixture->region, sheet->band);
+
+    sheet_find_force(sheet);
+    for (size_t k = 0; k < count; k++)
+        for (size_t t = 0; images[k]->solid && t < images[k]->solid->tethers.count; t++)
+            mixture_add_tether(mixture, images[k], &images[k]->solid->tethers.items[t], sheet);
+    for (enum axis axis = X; axis < AXES && mixture->keeps_tractions; axis++)
+        sheet_copy(sheet, sheet->traction[axis], mixture->traction[axis]);
+    band->mass = band_mass(mixture, sheet->band);
+    band->swelling = mixture->conserves_area ? mixture_find_swelling(mixture, sheet->band) : 0;
 }
+
+struct blending {
+    const struct mixture *mixture;
+    sheet_job *use;
+    const void *context;
+};
 
 static void blend_bands(const void *context, struct piece bands)
 {
-    FOR_EACH_IN (band, bands)
-        blend_band(*(struct mixture *const *)context, band, bands.scratch);
+    const struct blending *blending = context;
+    const struct mixture *mixture = blending->mixture;
+    FOR_EACH_IN (band, bands) {
+        clear_band(mixture, band);
+        const struct sheet sheet =
+            sheet_create(mixture->grid, &mixture->region, band, bands.scratch);
+        blend_band(mixture, &sheet);
+        if (blending->use)
+            blending->use(blending->context, &sheet);
+    }
 }
 
-struct fault mixture_blend(struct mixture *mixture, const struct team *team)
+struct fault mixture_blend(struct mixture *mixture, const struct team *team, sheet_job *use,
+                           const void *context)
 {
     if (!sort_into_bands(mixture))
         return (struct fault){.kind = NO_MEMORY};
-    team_loop(team, mixture->region.bands, 1, blend_bands, &mixture);
+    team_loop(team, mixture->region.bands, 1, blend_bands,
+              &(struct blending){mixture, use, context});
 
     double mass = 0;
     double swelling = 0;

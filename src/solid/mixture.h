@@ -7,6 +7,7 @@
 #ifndef REFMAP_SOLID_MIXTURE_H
 #define REFMAP_SOLID_MIXTURE_H
 
+#include "solid/sheet.h"
 #include "solid/solid.h"
 
 /* A body as it appears in one place on the grid.  Near a periodic side it appears in several. */
@@ -40,14 +41,15 @@ struct mixture {
 
     struct region region;
     /* On the edges that face along each axis: */
-    double *traction[AXES][AXES]; /* elastic and contact stress, by axis and then component */
-    double *contrast[AXES];       /* viscosity less the fluid's */
-    double *damping[AXES];        /* that, plus the extra viscosity */
+    double *contrast[AXES]; /* viscosity less the fluid's */
+    double *damping[AXES];  /* that, plus the extra viscosity */
     /* In cells: */
-    double *excess;       /* density less the fluid's */
-    double *pull[AXES];   /* acceleration by tethers */
-    struct region pulled; /* where that is not zero */
-    double *swelling;     /* if area is conserved; undefined outside the region */
+    double *excess;   /* density less the fluid's */
+    double *swelling; /* if area is conserved; undefined outside the region */
+
+    /* A copy of the sheets' tractions, kept only on demand; undefined outside the region. */
+    bool keeps_tractions;
+    double *traction[AXES][AXES];
 
     double mean_density, mean_swelling;
     double wave_speed; /* of the fastest shear wave */
@@ -71,30 +73,25 @@ INLINE double mixture_reach(const struct mixture *mixture)
     return mixture->blur->half_width + 0.6 * grid_coarsest(mixture->grid);
 }
 
-/* Makes the fields from mixture->images. */
-struct fault mixture_blend(struct mixture *mixture, const struct team *team);
+/* What is done with a finished sheet, whose force includes the pull of tethers. */
+typedef void sheet_job(const void *context, const struct sheet *sheet);
 
-/* For mixture_blend: adds the solid of an image to the fields within BOX, and marks its blocks. */
-void mixture_add_body(struct mixture *mixture, const struct image *image, struct box box,
-                      struct band *band);
+/* Makes the fields from mixture->images, and hands each band's sheet to USE unless that is NULL. */
+struct fault mixture_blend(struct mixture *mixture, const struct team *team, sheet_job *use,
+                           const void *context);
 
-/* For mixture_add_body: adds the pull of one of the solid's tethers. */
+/* For mixture_blend: adds the body of an image to the fields and to a sheet. */
+void mixture_add_body(const struct mixture *mixture, const struct image *image,
+                      const struct sheet *sheet);
+
+/* For mixture_blend: renormalises where solids overlap, and adds contact stress. */
+void mixture_add_contacts(const struct mixture *mixture, const struct sheet *sheet);
+
+/* For mixture_blend: adds the pull of one of a solid's tethers to the force. */
 void mixture_add_tether(const struct mixture *mixture, const struct image *image,
-                        const struct tether *tether, struct box box);
-
-/* For mixture_blend: renormalises where solids overlap in a band, and adds contact stress. */
-void mixture_add_contacts(struct mixture *mixture, ptrdiff_t band, bool *scratch);
+                        const struct tether *tether, const struct sheet *sheet);
 
 /* For mixture_blend: fills the swelling in a band of the finished region, and returns its sum. */
 double mixture_find_swelling(const struct mixture *mixture, ptrdiff_t index);
-
-/* The part of an image's box in a band, starting at a whole vec. */
-INLINE struct box box_in_band(struct box box, ptrdiff_t band)
-{
-    box.low[X] -= box.low[X] % LANES;
-    box.low[Y] = index_max(box.low[Y], band * BLOCK);
-    box.high[Y] = index_min(box.high[Y], (band + 1) * BLOCK);
-    return box;
-}
 
 #endif

@@ -24,10 +24,11 @@ struct findings {
     unsigned folded;
 };
 
-/* Adds the edges that face along AXIS at index AT of the window and TO of the grid; only the lanes
- * of REAL are edges of the grid. */
-INLINE void add_edges(const struct mixture *mixture, const struct body *body, enum axis axis,
-                      ptrdiff_t at, ptrdiff_t to, mask real, struct findings *found)
+/* Adds the edges of the cells from (I, J) that face along AXIS, which have the index AT in the
+ * window; only the lanes of REAL are edges of the grid. */
+INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
+                      const struct body *body, enum axis axis, ptrdiff_t at, ptrdiff_t i,
+                      ptrdiff_t j, mask real, struct findings *found)
 {
     const struct solid *solid = body->solid;
     const ptrdiff_t across = axis_step(axis, body->stride);
@@ -52,15 +53,18 @@ INLINE void add_edges(const struct mixture *mixture, const struct body *body, en
         modulus *= grade;
         extra *= vsqrt(grade);
     }
-    const vec contrast = keep(active, body->contrast * blend.fraction);
-    accumulate(mixture->contrast[axis] + to, contrast);
-    accumulate(mixture->damping[axis] + to, contrast + keep(active, extra));
+    if (j < sheet_seam(sheet)) {
+        const ptrdiff_t to = i + j * mixture->grid->stride;
+        const vec contrast = keep(active, body->contrast * blend.fraction);
+        accumulate(mixture->contrast[axis] + to, contrast);
+        accumulate(mixture->damping[axis] + to, contrast + keep(active, extra));
+    }
 
     struct response response;
     solid->material.law->respond(solid->material.parameters, &d.f, &response);
-    accumulate(mixture->traction[axis][X] + to,
+    accumulate(sheet->traction[axis][X] + sheet_index(sheet, i, j),
                keep(known, modulus * (axis == X ? response.xx : response.xy)));
-    accumulate(mixture->traction[axis][Y] + to,
+    accumulate(sheet->traction[axis][Y] + sheet_index(sheet, i, j),
                keep(known, modulus * (axis == X ? response.xy : response.yy)));
     const vec felt = vmin(modulus * body->heaviness, splat(body->modulus));
     found->stiffness = vmax(keep(known, felt * response.stiffness), found->stiffness);
@@ -87,37 +91,41 @@ static struct body describe(const struct mixture *mixture, const struct image *i
     return body;
 }
 
-void mixture_add_body(struct mixture *mixture, const struct image *image, struct box box,
-                      struct band *band)
+void mixture_add_body(const struct mixture *mixture, const struct image *image,
+                      const struct sheet *sheet)
 {
     const struct grid *grid = mixture->grid;
     const struct solid *solid = image->solid;
     const struct body body = describe(mixture, image);
+    const struct box box = box_in_sheet(image->box, sheet);
     const vec reach = splat(mixture_reach(mixture));
-    bool *marks = region_marks(&mixture->region, box.low[Y] / BLOCK);
+    const bool *marks = region_marks(&mixture->region, sheet->band);
+    struct band *band = &mixture->bands[sheet->band];
     struct findings found = {splat(0), 0};
     FOR_EACH (j, box, Y) {
         const ptrdiff_t row = image_index(image, 0, j);
         const ptrdiff_t x_edges = j < grid->cells[Y] ? grid->cells[X] + 1 : 0;
+        const bool seam = j == sheet_seam(sheet);
         FOR_EACH_VEC (i, box) {
             const vec phi = load(body.phi + row + i);
-            if (!any(less(phi, reach)))
+            if (!any(less(phi, reach)) || (seam && !marks[i / BLOCK]))
                 continue;
-            marks[i / BLOCK] = true;
+            if (!marks[i / BLOCK])
+                sheet_mark(sheet, i / BLOCK);
             if (!solid)
                 continue;
-            const ptrdiff_t to = i + j * grid->stride;
-            add_edges(mixture, &body, X, row + i, to, before(i, x_edges), &found);
-            add_edges(mixture, &body, Y, row + i, to, before(i, grid->cells[X]), &found);
-            accumulate(mixture->excess + to,
-                       (solid->density - mixture->fluid_density) * solid_fraction(&body.blur, phi));
+            if (!seam) {
+                add_edges(mixture, sheet, &body, X, row + i, i, j, before(i, x_edges), &found);
+                accumulate(mixture->excess + i + j * grid->stride,
+                           (solid->density - mixture->fluid_density) *
+                               solid_fraction(&body.blur, phi));
+            }
+            add_edges(mixture, sheet, &body, Y, row + i, i, j, before(i, grid->cells[X]), &found);
             if (found.folded && band->fault.kind == NO_FAULT)
                 band->fault = (struct fault){FOLDED, solid->number,
                                              grid_point(grid, i + pop_lane(&found.folded), j)};
         }
     }
-    for (size_t k = 0; solid && k < solid->tethers.count; k++)
-        mixture_add_tether(mixture, image, &solid->tethers.items[k], box);
     if (solid)
         band->wave_speed_squared =
             fmax(band->wave_speed_squared, lane_max(found.stiffness) / solid->density);

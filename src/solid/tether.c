@@ -31,8 +31,10 @@ struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
 }
 
 void mixture_add_tether(const struct mixture *mixture, const struct image *image,
-                        const struct tether *tether, struct box box)
+                        const struct tether *tether, const struct sheet *sheet)
 {
+    const struct box box =
+        box_overlap(box_in_band(image->box, sheet->band), grid_box(mixture->grid));
     const struct solid *solid = image->solid;
     const struct window *window = image->window;
     struct box held = NO_BOX;
@@ -55,8 +57,9 @@ void mixture_add_tether(const struct mixture *mixture, const struct image *image
                 tether_pull(tether, solid, window, i + image->shift[X], j + image->shift[Y]);
             if (!any(less(splat(0), vabs(pull.at[X]) + vabs(pull.at[Y]))))
                 continue;
-            region_marks(&mixture->pulled, j / BLOCK)[i / BLOCK] = true;
+            const vec density =
+                mixture->fluid_density + load(mixture->excess + i + j * mixture->grid->stride);
             for (enum axis c = X; c < AXES; c++)
-                accumulate(mixture->pull[c] + i + j * mixture->grid->stride, pull.at[c]);
+                accumulate(sheet->force[c] + sheet_index(sheet, i, j), density * pull.at[c]);
         }
 }
