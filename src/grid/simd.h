@@ -163,6 +163,16 @@ INLINE vec keep(mask condition, vec x)
     return choose(condition, x, splat(0));
 }
 
+/* SUM, plus A B where a CONDITION holds. */
+INLINE vec add_product(mask condition, vec sum, vec a, vec b)
+{
+#if LANES == 8
+    return _mm512_mask3_fmadd_pd(a, b, sum, condition);
+#else
+    return sum + keep(condition, a * b);
+#endif
+}
+
 /* vmin and vmax return B when either argument is NaN. */
 INLINE vec vmin(vec a, vec b)
 {
@@ -196,13 +206,19 @@ INLINE vec vabs(vec x)
     return (vec)((vec_bits)x & INT64_MAX);
 }
 
+/* A MAGNITUDE, which must not be negative, with the sign of X. */
+INLINE vec with_sign(vec magnitude, vec x)
+{
+    return (vec)((vec_bits)magnitude | ((vec_bits)x & INT64_MIN));
+}
+
 /* The lesser magnitude, with the sign of A. */
 INLINE vec min_magnitude(vec a, vec b)
 {
 #if LANES == 8
     return _mm512_range_pd(a, b, 2);
 #else
-    return (vec)((vec_bits)vmin(vabs(a), vabs(b)) | ((vec_bits)a & INT64_MIN));
+    return with_sign(vmin(vabs(a), vabs(b)), a);
 #endif
 }
 
@@ -246,27 +262,55 @@ INLINE double lane_max(vec x)
     return greatest;
 }
 
+/* Deals out two vecs, in the given ROUND of a transposition: the first takes single lanes in turn
+ * from A and B, and the later ones take pairs of lanes.  Each half is one instruction that needs no
+ * table. */
+INLINE void deal(int round, vec a, vec b, vec *even, vec *odd)
+{
+#if LANES == 8
+#define SINGLES(k) (k), (k) + 8, (k) + 2, (k) + 10, (k) + 4, (k) + 12, (k) + 6, (k) + 14
+#define PAIRS(k) (k), (k) + 1, (k) + 4, (k) + 5, (k) + 8, (k) + 9, (k) + 12, (k) + 13
+#elif LANES == 4
+#define SINGLES(k) (k), (k) + 4, (k) + 2, (k) + 6
+#define PAIRS(k) (k), (k) + 1, (k) + 4, (k) + 5
+#else
+#define SINGLES(k) (k), (k) + 2
+#define PAIRS(k) -1, -1 /* there is only one round */
+#endif
+    *even = round == 0 ? __builtin_shufflevector(a, b, SINGLES(0))
+                       : __builtin_shufflevector(a, b, PAIRS(0));
+    *odd = round == 0 ? __builtin_shufflevector(a, b, SINGLES(1))
+                      : __builtin_shufflevector(a, b, PAIRS(2));
+}
+
+/* Transposes a LANES x LANES matrix, held as rows. */
+INLINE void transpose(vec rows[LANES])
+{
+    UNROLL
+    for (int round = 0; 1 << round < LANES; round++) {
+        vec dealt[LANES];
+        UNROLL
+        for (ptrdiff_t r = 0; r < LANES / 2; r++)
+            deal(round, rows[2 * r], rows[2 * r + 1], &dealt[r], &dealt[r + LANES / 2]);
+        UNROLL
+        for (int r = 0; r < LANES; r++)
+            rows[r] = dealt[r];
+    }
+}
+
 /* Lane k is the lane_sum of ROWS[k], at less than half the cost. */
 INLINE vec lane_sums(const vec rows[LANES])
 {
-#if LANES == 8
-#define EVEN_LANES 0, 2, 4, 6, 8, 10, 12, 14
-#define ODD_LANES 1, 3, 5, 7, 9, 11, 13, 15
-#elif LANES == 4
-#define EVEN_LANES 0, 2, 4, 6
-#define ODD_LANES 1, 3, 5, 7
-#else
-#define EVEN_LANES 0, 2
-#define ODD_LANES 1, 3
-#endif
     vec sums[LANES / 2];
     const vec *from = rows;
     UNROLL
-    for (ptrdiff_t count = LANES / 2; count > 0; count /= 2, from = sums) {
+    for (int round = 0; 1 << round < LANES; round++, from = sums) {
         UNROLL
-        for (ptrdiff_t r = 0; r < count; r++)
-            sums[r] = __builtin_shufflevector(from[2 * r], from[2 * r + 1], EVEN_LANES) +
-                      __builtin_shufflevector(from[2 * r], from[2 * r + 1], ODD_LANES);
+        for (ptrdiff_t r = 0; r < LANES / 2 >> round; r++) {
+            vec odd;
+            deal(round, from[2 * r], from[2 * r + 1], &sums[r], &odd);
+            sums[r] += odd;
+        }
     }
     return sums[0];
 }
@@ -322,33 +366,6 @@ INLINE vec preceding(vec low, vec high)
 INLINE vec following(vec low, vec high)
 {
     return from_lane(1, low, high);
-}
-
-/* Transposes a LANES x LANES matrix, held as rows, by repeated perfect shuffles. */
-INLINE void transpose(vec rows[LANES])
-{
-#if LANES == 8
-#define FIRST_HALVES 0, 8, 1, 9, 2, 10, 3, 11
-#define SECOND_HALVES 4, 12, 5, 13, 6, 14, 7, 15
-#elif LANES == 4
-#define FIRST_HALVES 0, 4, 1, 5
-#define SECOND_HALVES 2, 6, 3, 7
-#else
-#define FIRST_HALVES 0, 2
-#define SECOND_HALVES 1, 3
-#endif
-    UNROLL
-    for (int round = 1; round < LANES; round *= 2) {
-        vec mixed[LANES];
-        UNROLL
-        for (ptrdiff_t r = 0; r < LANES / 2; r++) {
-            mixed[2 * r] = __builtin_shufflevector(rows[r], rows[r + LANES / 2], FIRST_HALVES);
-            mixed[2 * r + 1] = __builtin_shufflevector(rows[r], rows[r + LANES / 2], SECOND_HALVES);
-        }
-        UNROLL
-        for (int r = 0; r < LANES; r++)
-            rows[r] = mixed[r];
-    }
 }
 
 #endif

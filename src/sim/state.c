@@ -100,7 +100,7 @@ static void place_window(struct tape *tape, struct solid *solid, struct box arou
         return;
     struct window *window = &solid->next.window;
     if (window_place(window, grid, around, solid->spans, true))
-        window_clear(window, grid, window->box);
+        window_clear(window, grid);
     else
         tape->fault = NO_MEMORY;
 }

@@ -37,47 +37,69 @@ struct column_sums {
     struct vec2 xi[2];
 };
 
-/* The columns start FIRST cells from the target, which has the index OLD in now and AT in next. */
-INLINE struct column_sums sum_columns(const struct window *now, const struct window *next,
-                                      ptrdiff_t old, ptrdiff_t at, ptrdiff_t first)
+/* Adds the row at index AT to the sums of w and of w xi.  The target has the phi LEVEL. */
+INLINE void add_row(struct column_sums *sums, const struct window *window, ptrdiff_t at,
+                    double level, mask within)
 {
-    const double level = now->phi[old];
-    const mask within = before(first, RADIUS + 1);
-    struct column_sums sums = {0};
+    const mask known = less(load(window->xi[X] + at), splat(INFINITY)) & within;
+    const vec weight = keep(known, level - load(window->phi + at));
+    sums->w[0] += weight;
     UNROLL
-    for (ptrdiff_t row = -RADIUS; row <= RADIUS; row++) {
-        const double y = (double)row;
-        const ptrdiff_t there = at + first + row * next->stride;
-        const mask known = less(load(next->xi[X] + there), splat(INFINITY)) & within;
-        const vec weight = keep(known, level - load(now->phi + old + first + row * now->stride));
-        sums.w[0] += weight;
-        sums.w[1] += y * weight;
-        sums.w[2] += y * y * weight;
+    for (enum axis c = X; c < AXES; c++)
+        sums->xi[0].at[c] = add_product(known, sums->xi[0].at[c], weight, load(window->xi[c] + at));
+}
+
+/* The sums over the rows from AT + STEP to AT + RADIUS STEP, with y counted in STEPs.  Coming
+ * inward, a sum of running sums counts each row y times, and a sum of those y (y + 1) / 2 times;
+ * that is what w[2] holds. */
+INLINE struct column_sums sum_half(const struct window *window, ptrdiff_t at, ptrdiff_t step,
+                                   double level, mask within)
+{
+    const vec none = -splat(0); /* which, unlike +0, the compiler need not add */
+    struct column_sums sums = {{none, none, none}, {{{none, none}}, {{none, none}}}};
+    UNROLL
+    for (ptrdiff_t row = RADIUS; row > 0; row--) {
+        add_row(&sums, window, at + row * step, level, within);
+        sums.w[1] += sums.w[0];
+        sums.w[2] += sums.w[1];
         UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            const vec weighted = keep(known, weight * load(next->xi[c] + there));
-            sums.xi[0].at[c] += weighted;
-            sums.xi[1].at[c] += y * weighted;
-        }
+        for (enum axis c = X; c < AXES; c++)
+            sums.xi[1].at[c] += sums.xi[0].at[c];
     }
+    return sums;
+}
+
+/* The columns start FIRST cells from the target, which has the index AT. */
+INLINE struct column_sums sum_columns(const struct window *window, ptrdiff_t at, ptrdiff_t first)
+{
+    const double level = window->phi[at];
+    const mask within = before(first, RADIUS + 1);
+    const struct column_sums up = sum_half(window, at + first, window->stride, level, within);
+    const struct column_sums down = sum_half(window, at + first, -window->stride, level, within);
+    struct column_sums sums = {.w = {up.w[0] + down.w[0], up.w[1] - down.w[1],
+                                     2 * (up.w[2] + down.w[2]) - (up.w[1] + down.w[1])}};
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        sums.xi[0].at[c] = up.xi[0].at[c] + down.xi[0].at[c];
+        sums.xi[1].at[c] = up.xi[1].at[c] - down.xi[1].at[c];
+    }
+    add_row(&sums, window, at + first, level, within);
     return sums;
 }
 
 /* The usual case, for the first LANES of COUNT CELLS.  Stencils are summed with a row in the lanes,
  * and solved with a cell in each.  Returns the lane_bits of those that it could not fit. */
-INLINE unsigned fit(const struct window *now, const struct window *next, struct band_cell *cells,
-                    ptrdiff_t count)
+INLINE unsigned fit(const struct window *window, const ptrdiff_t *cells, ptrdiff_t count,
+                    struct fitted *out)
 {
     enum { MOMENTS = sizeof(struct moments) / sizeof(vec) };
     struct column_sums columns[LANES][ROW_VECS];
     vec moments[MOMENTS][LANES];
     for (ptrdiff_t lane = 0; lane < LANES; lane++) {
-        const struct band_cell *cell = &cells[index_min(lane, count - 1)];
         UNROLL
         for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
             const struct column_sums s =
-                sum_columns(now, next, window_index(now, cell->i, cell->j),
-                            window_index(next, cell->i, cell->j), v * LANES - RADIUS);
+                sum_columns(window, cells[index_min(lane, count - 1)], v * LANES - RADIUS);
             const vec x = ramp(v * LANES - RADIUS);
             const vec terms[MOMENTS] = {s.w[0],         x * s.w[0], s.w[1],
                                         x * x * s.w[0], x * s.w[1], s.w[2]};
@@ -105,21 +127,20 @@ INLINE unsigned fit(const struct window *now, const struct window *next, struct 
                                e.y[lane] * xi[1].at[c];
             }
         }
-        const vec values = lane_sums(parts);
-        for (ptrdiff_t lane = 0; lane < index_min(count, LANES); lane++)
-            cells[lane].xi[c] = values[lane];
+        store(out->xi[c], lane_sums(parts));
     }
     return lane_bits(before(0, count)) & ~lane_bits(solved);
 }
 
 /* For a solid so thin that the usual points are in line: fit over a wider square, and failing that
  * let the cell's old value change as much as its neighbours' did. */
-static void fit_widely(const struct window *now, const struct window *next, struct band_cell *cell)
+static struct point fit_widely(const struct window *now, const struct window *next, ptrdiff_t cell)
 {
+    const struct box target = window_cell(next, cell);
     const struct box near =
-        box_overlap(box_grow(cell_box(cell->i, cell->j), WIDEST_RADIUS, WIDEST_RADIUS),
+        box_overlap(box_grow(target, WIDEST_RADIUS, WIDEST_RADIUS),
                     box_overlap(now->box, next->box));
-    const ptrdiff_t own = window_index(now, cell->i, cell->j);
+    const ptrdiff_t own = window_index(now, target.low[X], target.low[Y]);
     struct moments m = {0};
     struct estimator sums[AXES] = {0};
     double change[AXES] = {0};
@@ -131,8 +152,8 @@ static void fit_widely(const struct window *now, const struct window *next, stru
             if (!isfinite(next->xi[X][at]))
                 continue;
             const double w = now->phi[own] - now->phi[old];
-            const double x = (double)(i - cell->i);
-            const double y = (double)(j - cell->j);
+            const double x = (double)(i - target.low[X]);
+            const double y = (double)(j - target.low[Y]);
             m = (struct moments){m.one + w,        m.x + w * x,      m.y + w * y,
                                  m.xx + w * x * x, m.xy + w * x * y, m.yy + w * y * y};
             const bool was_known = isfinite(now->xi[X][old]);
@@ -145,33 +166,42 @@ static void fit_widely(const struct window *now, const struct window *next, stru
         }
     struct estimator e;
     const bool solved = any(solve_normal_equations(m, &e));
+    struct point xi;
     for (enum axis c = X; c < AXES; c++)
-        cell->xi[c] = solved ? (e.one * sums[c].one + e.x * sums[c].x + e.y * sums[c].y)[0]
-                             : now->xi[c][own] + (changed > 0 ? change[c] / changed : 0);
+        xi.at[c] = solved ? (e.one * sums[c].one + e.x * sums[c].x + e.y * sums[c].y)[0]
+                          : now->xi[c][own] + (changed > 0 ? change[c] / changed : 0);
+    return xi;
 }
 
+/* Lists the band's cells in ROWS, and makes room for the map of any layer.  False if memory is
+ * short. */
 static bool sort_into_layers(const struct solid *solid, struct box rows, int layers,
                              struct hand *hand)
 {
-    const struct window *now = &solid->now.window;
-    const struct box box = box_overlap(rows, box_overlap(now->core, solid->next.window.core));
+    const struct window next = solid->next.window;
+    const struct box box = box_overlap(rows, next.core);
     const double per_layer = LAYERS_PER_CELL / grid_finest(solid->grid);
     const vec limit = splat(band_width(solid->grid) * (1 - 1e-9));
     for (int layer = 0; layer < layers; layer++)
         hand->layers[layer].count = 0;
     FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box) {
-            const double *phi = now->phi + window_index(now, i, j);
-            unsigned lanes = lane_bits(less(load(phi), limit) & before(i, box.high[X])) &
-                             ~lane_bits(less(load(phi), splat(0)));
+        for (ptrdiff_t at = window_index(&next, box.low[X], j), end = at + box_size(box, X);
+             at < end; at += LANES) {
+            const vec phi = load(next.phi + at);
+            if (!any(less(vabs(phi), limit)))
+                continue;
+            const vec place = vmin(phi * per_layer + 1e-9, splat(layers - 1));
+            unsigned lanes =
+                lane_bits(less(phi, limit) & before(at, end)) & ~lane_bits(less(phi, splat(0)));
             while (lanes) {
                 const ptrdiff_t lane = pop_lane(&lanes);
-                const ptrdiff_t layer = (ptrdiff_t)(phi[lane] * per_layer + 1e-9);
-                if (!LIST_APPEND(&hand->layers[index_min(layer, layers - 1)],
-                                 (struct band_cell){.i = i + lane, .j = j}))
+                if (!LIST_APPEND(&hand->layers[(int)place[lane]], at + lane))
                     return false;
             }
         }
+    for (int layer = 0; layer < layers; layer++)
+        if (!LIST_RESERVE(&hand->fitted, hand->layers[layer].count / LANES + 1))
+            return false;
     return true;
 }
 
@@ -185,13 +215,14 @@ void solid_wrap_map(const struct solid *solid)
 
 void solid_extrapolate(const struct solid *solid, const struct crew *crew)
 {
-    const struct window now = solid->now.window;
     const struct window next = solid->next.window;
     struct hand *hand = &crew->hands[crew->rank];
     const int layers =
         (int)ceil(LAYERS_PER_CELL * band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
-    if (!sort_into_layers(solid, crew_share(crew, next.box), layers, hand))
+    const bool sorted = sort_into_layers(solid, crew_share(crew, next.box), layers, hand);
+    if (!sorted)
         hand->fault.kind = NO_MEMORY;
+    struct fitted *fitted = hand->fitted.items;
     crew_wait(crew);
     for (int layer = 0; layer < layers; layer++) {
         if (solid->spans[X] || solid->spans[Y]) {
@@ -199,15 +230,21 @@ void solid_extrapolate(const struct solid *solid, const struct crew *crew)
                 solid_wrap_map(solid);
             crew_wait(crew);
         }
-        struct band_cell *cells = hand->layers[layer].items;
-        const size_t count = hand->layers[layer].count;
-        for (size_t k = 0; k < count; k += LANES)
-            for (unsigned left = fit(&now, &next, cells + k, (ptrdiff_t)(count - k)); left;)
-                fit_widely(&now, &next, cells + k + pop_lane(&left));
+        const ptrdiff_t *cells = hand->layers[layer].items;
+        const size_t count = sorted ? hand->layers[layer].count : 0;
+        for (size_t k = 0; k < count; k += LANES) {
+            struct fitted *out = &fitted[k / LANES];
+            for (unsigned left = fit(&next, cells + k, (ptrdiff_t)(count - k), out); left;) {
+                const ptrdiff_t lane = pop_lane(&left);
+                const struct point xi = fit_widely(&solid->now.window, &solid->next.window, (cells + k)[lane]);
+                for (enum axis c = X; c < AXES; c++)
+                    out->xi[c][lane] = xi.at[c];
+            }
+        }
         crew_wait(crew);
         for (size_t k = 0; k < count; k++)
             for (enum axis c = X; c < AXES; c++)
-                next.xi[c][window_index(&next, cells[k].i, cells[k].j)] = cells[k].xi[c];
+                next.xi[c][cells[k]] = fitted[k / LANES].xi[c][k % LANES];
         crew_wait(crew);
     }
 }

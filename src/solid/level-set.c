@@ -32,12 +32,14 @@ static void finish_resets(const struct solid *solid, struct resets *resets)
 {
     for (size_t k = 0; k < resets->count; k++) {
         const struct reset *reset = &resets->pending[k];
-        const vec level = shape_distances(&solid->shape, reset->xi);
+        vec level = shape_distances(&solid->shape, reset->xi);
         /* A solid spreads only to cells beside it, so that no error in the extended map can make
          * an island. */
-        const mask beside = less(least_around(reset->old, solid->now.window.stride), splat(0));
-        store(reset->phi, choose(is_finite(reset->xi.at[X]), choose(beside, level, vabs(level)),
-                                 load(reset->phi)));
+        const vec old = load(reset->phi);
+        if (lane_bits(less(level, splat(0)) & is_finite(reset->xi.at[X])) & ~lane_bits(less(old, splat(0))))
+            level = choose(less(least_around(reset->old, solid->now.window.stride), splat(0)),
+                           level, vabs(level));
+        store(reset->phi, choose(is_finite(reset->xi.at[X]), level, old));
     }
     resets->count = 0;
 }
@@ -47,25 +49,20 @@ void solid_find_surface(const struct solid *solid, struct box rows)
     const struct window now = solid->now.window;
     const struct window next = solid->next.window;
     const double near = 2 * grid_coarsest(solid->grid);
-    const vec far = splat(band_width(solid->grid));
-    const struct box box = box_overlap(box_overlap(rows, box_reach(solid->grid, now.inside, near)),
-                                       box_overlap(now.core, next.core));
+    const struct box box = box_overlap(rows, next.core);
     struct resets resets;
     resets.count = 0;
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
-            const double *old = now.phi + window_index(&now, i, j);
-            if (!any(less(load(old), far)))
-                continue;
             const ptrdiff_t at = window_index(&next, i, j);
-            const mask within = before(i, box.high[X]);
-            store(next.phi + at, choose(within, load(old), load(next.phi + at)));
-            const mask wanted = less(vabs(load(old)), splat(near)) & within;
+            const mask wanted = less(vabs(load(next.phi + at)), splat(near));
             if (!any(wanted))
                 continue;
-            const struct vec2 xi = solid_folds(solid, load2(next.xi, at), wanted);
+            const struct vec2 xi =
+                solid_folds(solid, load2(next.xi, at), wanted & before(i, box.high[X]));
             shape_expect(&solid->shape, xi);
-            resets.pending[resets.count++] = (struct reset){xi, old, next.phi + at};
+            resets.pending[resets.count++] =
+                (struct reset){xi, now.phi + window_index(&now, i, j), next.phi + at};
             if (resets.count == LENGTH(resets.pending))
                 finish_resets(solid, &resets);
         }
@@ -85,45 +82,68 @@ static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, st
            LIST_APPEND(&hand->chords, (struct chord){{i, j}, known});
 }
 
-/* Traces the surface through the squares above this thread's cells, and finds its part of the box
- * around the solid and of the Euler number, by Gray's (1971) count of 2 x 2 patterns. */
+/* A row is surveyed in stretches, with a bit of one word for each cell and for the one after. */
+enum { WORD = 64, STRETCH = WORD - WIDEST };
+
+/* The bits of the cells from I that lie before END. */
+INLINE uint64_t bits_before(ptrdiff_t i, ptrdiff_t end)
+{
+    return end - i >= WORD ? UINT64_MAX : (UINT64_C(1) << index_max(end - i, 0)) - 1;
+}
+
+/* The bits of the cells from (I, J) that are in the body. */
+INLINE uint64_t inside_bits(const struct window *window, ptrdiff_t i, ptrdiff_t j)
+{
+    const double *phi = window->phi + window_index(window, i, j);
+    const ptrdiff_t count = index_min(window->box.high[X] - i, WORD);
+    uint64_t bits = 0;
+    UNROLL
+    for (ptrdiff_t k = 0; k < WORD && k < count; k += LANES)
+        bits |= (uint64_t)lane_bits(less(load(phi + k), splat(0))) << k;
+    return bits;
+}
+
+/* Traces the surface through the squares above a STRETCH of cells from column I in some ROWS.  Adds
+ * to the box around the solid, and to the Euler number by Gray's (1971) count of 2 x 2 patterns. */
+static void survey_stretch(const struct solid *solid, ptrdiff_t i, struct box rows,
+                           struct hand *hand)
+{
+    static const signed char gray[16] = {0, 1, 1, 0, 1, 0, -2, -1, 1, -2, 0, -1, 0, -1, -1, 0};
+    const struct window window = solid->next.window;
+    const struct box core = window.core;
+    const uint64_t squares = bits_before(i, index_min(i + STRETCH, window.box.high[X] - 1));
+    const uint64_t in_core = squares & bits_before(i, core.high[X]) & ~bits_before(i, core.low[X]);
+    uint64_t above = inside_bits(&window, i, rows.low[Y]);
+    FOR_EACH (j, rows, Y) {
+        const uint64_t here = above;
+        above = inside_bits(&window, i, j + 1);
+        const uint64_t own = here & in_core;
+        if (own && j >= core.low[Y] && j < core.high[Y])
+            hand->inside =
+                box_hull(hand->inside, (struct box){{i + __builtin_ctzll(own), j},
+                                                    {i + WORD - __builtin_clzll(own), j + 1}});
+        for (uint64_t crossed = squares & ((here ^ here >> 1) | (above ^ above >> 1) | (here ^ above));
+             crossed; crossed &= crossed - 1) {
+            const int k = __builtin_ctzll(crossed);
+            hand->euler += gray[(here >> k & 3) | (above >> k & 3) << 2];
+            if (!trace_square(solid, i + k, j, hand))
+                hand->fault.kind = NO_MEMORY;
+        }
+    }
+}
+
+/* Finds this thread's part of the surface, of the box around it and of the Euler number. */
 static void survey(const struct solid *solid, const struct crew *crew)
 {
     const struct window *window = &solid->next.window;
     struct hand *hand = &crew->hands[crew->rank];
-    const struct box core = window->core;
-    struct box box = crew_share(crew, window->box);
-    box.high[X]--;
-    box.high[Y] = index_min(box.high[Y], window->box.high[Y] - 1);
+    struct box rows = crew_share(crew, window->box);
+    rows.high[Y] = index_min(rows.high[Y], window->box.high[Y] - 1);
     hand->segments.count = hand->chords.count = 0;
     hand->inside = NO_BOX;
     hand->euler = 0;
-    FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box) {
-            const double *phi = window->phi + window_index(window, i, j);
-            const unsigned a = lane_bits(less(load(phi), splat(0)));
-            const unsigned b = lane_bits(less(load(phi + 1), splat(0)));
-            const unsigned c = lane_bits(less(load(phi + window->stride + 1), splat(0)));
-            const unsigned d = lane_bits(less(load(phi + window->stride), splat(0)));
-            if (!(a | b | c | d))
-                continue;
-            const unsigned own =
-                a & lane_bits(before(i, core.high[X])) & ~lane_bits(before(i, core.low[X]));
-            if (own && j >= core.low[Y] && j < core.high[Y])
-                hand->inside =
-                    box_hull(hand->inside, (struct box){{i + __builtin_ctz(own), j},
-                                                        {i + 32 - __builtin_clz(own), j + 1}});
-            unsigned lanes = (a | b | c | d) & ~(a & b & c & d) & lane_bits(before(i, box.high[X]));
-            while (lanes) {
-                static const signed char gray[16] = {0, 1, 1,  0,  1, -2, 0,  -1,
-                                                     1, 0, -2, -1, 0, -1, -1, 0};
-                const ptrdiff_t k = pop_lane(&lanes);
-                hand->euler +=
-                    gray[(a >> k & 1) | (b >> k & 1) << 1 | (c >> k & 1) << 2 | (d >> k & 1) << 3];
-                if (!trace_square(solid, i + k, j, hand))
-                    hand->fault.kind = NO_MEMORY;
-            }
-        }
+    for (ptrdiff_t i = rows.low[X]; i < rows.high[X]; i += STRETCH)
+        survey_stretch(solid, i, rows, hand);
     if (!solid_bend_chords(solid, hand))
         hand->fault.kind = NO_MEMORY;
 }

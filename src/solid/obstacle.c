@@ -48,7 +48,7 @@ struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
         return (struct fault){.kind = VANISHED};
     if (!window_place(window, grid, window->inside, obstacle->spans, false))
         return (struct fault){.kind = NO_MEMORY};
-    window_clear(window, grid, window->box);
+    window_clear(window, grid);
     FOR_EACH (j, window->core, Y)
         FOR_EACH (i, window->core, X)
             window->phi[window_index(window, i, j)] = shape_distance(shape, grid_point(grid, i, j));
@@ -104,7 +104,7 @@ bool wall_window_create(struct window *window, const struct grid *grid, enum sid
     window->inside = beyond;
     if (!window_place(window, grid, beyond, spans, false))
         return false;
-    window_clear(window, grid, window->box);
+    window_clear(window, grid);
     FOR_EACH (j, window->box, Y)
         FOR_EACH (i, window->box, X) {
             const double along = grid_point(grid, i, j).at[normal] - grid->origin[normal];

@@ -8,6 +8,7 @@ void hand_free(struct hand *hand)
 {
     for (size_t k = 0; k < LENGTH(hand->layers); k++)
         free(hand->layers[k].items);
+    free(hand->fitted.items);
     free(hand->segments.items);
     free(hand->chords.items);
 }
@@ -56,7 +57,7 @@ struct fault solid_start(struct solid *solid)
         return (struct fault){.kind = VANISHED};
     if (!window_place(window, grid, cells, solid->spans, true))
         return (struct fault){.kind = NO_MEMORY};
-    window_clear(window, grid, window->box);
+    window_clear(window, grid);
     FOR_EACH (j, window->box, Y)
         FOR_EACH (i, window->box, X) {
             const ptrdiff_t at = window_index(window, i, j);
@@ -169,7 +170,7 @@ struct fault solid_advance(struct solid *solid, const struct flow *flow, double 
         return crew->hands[0].fault;
 
     const struct box rows = crew_share(crew, window->box);
-    window_clear(window, solid->grid, rows);
+    window_follow(window, &solid->now.window, solid->grid, rows);
     solid_transport(solid, flow, dt, rows);
     solid_extrapolate(solid, crew);
     if (crew->rank == 0 && window_has_ghosts(window))

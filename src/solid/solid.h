@@ -57,10 +57,9 @@ struct crew {
     const struct team *team;
 };
 
-/* A cell of the band, and the map found for it. */
-struct band_cell {
-    ptrdiff_t i, j;
-    double xi[AXES];
+/* The map found for a vec of the band's cells. */
+struct fitted {
+    double xi[AXES][LANES];
 };
 
 /* A segment of the surface that is alone in the square above a cell. */
@@ -77,7 +76,8 @@ enum {
 
 /* One thread's work space and findings. */
 struct hand {
-    _Alignas(64) LIST(struct band_cell) layers[MOST_LAYERS];
+    _Alignas(64) LIST(ptrdiff_t) layers[MOST_LAYERS]; /* of cells, by index in the next window */
+    LIST(struct fitted) fitted;
     outline segments;
     LIST(struct chord) chords;
     struct box inside;

@@ -3,6 +3,7 @@
 #include "grid/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Kernels read whole vecs and stencils, and so a little past the box.  Each row is followed by
  * padding that also precedes the next. */
@@ -45,10 +46,12 @@ bool window_place(struct window *window, const struct grid *grid, struct box aro
         return true;
     window_free(window);
     const size_t capacity = (size_t)round_up(needed + needed / 8, WIDEST);
-    window->phi = aligned_zeros(capacity * (has_map ? 1 + AXES : 1), sizeof(double));
+    const size_t entries = capacity * (has_map ? 1 + AXES : 1);
+    window->phi = aligned_zeros(entries * sizeof(double) + capacity / LANES * sizeof(bool), 1);
     if (!window->phi)
         return false;
     window->capacity = capacity;
+    window->blank = (bool *)(window->phi + entries);
     for (enum axis c = X; c < AXES; c++)
         window->xi[c] = has_map ? window->phi + (1 + c) * capacity : NULL;
     return true;
@@ -61,21 +64,58 @@ void window_free(struct window *window)
     window->capacity = 0;
 }
 
-void window_clear(const struct window *window, const struct grid *grid, struct box rows)
+void window_clear(const struct window *window, const struct grid *grid)
 {
-    const struct box box = window->box;
-    if (box_is_empty(rows))
-        return;
-    const ptrdiff_t first =
-        rows.low[Y] == box.low[Y] ? 0 : window_index(window, box.low[X], rows.low[Y]);
-    const ptrdiff_t end = rows.high[Y] == box.high[Y]
-                              ? entry_count(window)
-                              : window_index(window, box.low[X], rows.high[Y]);
     double *const fields[] = {window->phi, window->xi[X], window->xi[Y]};
     const vec far = splat(band_width(grid));
+    const ptrdiff_t end = entry_count(window);
     for (size_t k = 0; k < LENGTH(fields) && fields[k]; k++)
-        for (ptrdiff_t at = first; at < end; at += LANES)
+        for (ptrdiff_t at = 0; at < end; at += LANES)
             store(fields[k] + at, k == 0 ? far : splat(NAN));
+    memset(window->blank, 0, (size_t)end / LANES * sizeof(bool));
+}
+
+/* Gives the vec at index AT a level set and no map.  Much of a window can be far from the body for
+ * step after step, and its map then need not come into the cache. */
+INLINE void open_vec(const struct window *window, ptrdiff_t at, vec phi, bool used)
+{
+    bool *blank = &window->blank[(size_t)at / LANES];
+    store(window->phi + at, phi);
+    if (*blank && !used)
+        return;
+    *blank = !used;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        store(window->xi[c] + at, splat(NAN));
+}
+
+void window_follow(const struct window *window, const struct window *earlier,
+                   const struct grid *grid, struct box rows)
+{
+    if (box_is_empty(rows))
+        return;
+    const struct window w = *window;
+    const struct window old = *earlier;
+    const bool has_ghosts = window_has_ghosts(window);
+    const vec far = splat(band_width(grid));
+    const ptrdiff_t end = rows.high[Y] == w.box.high[Y]
+                              ? entry_count(window)
+                              : window_index(&w, w.box.low[X], rows.high[Y]);
+    ptrdiff_t at = rows.low[Y] == w.box.low[Y] ? 0 : window_index(&w, w.box.low[X], rows.low[Y]);
+
+    struct box copied = box_overlap(rows, old.box);
+    copied.low[X] -= (copied.low[X] - w.box.low[X]) % LANES;
+    FOR_EACH (j, copied, Y) {
+        for (; at < window_index(&w, copied.low[X], j); at += LANES)
+            open_vec(&w, at, far, has_ghosts);
+        FOR_EACH_VEC (i, copied) {
+            const vec phi = load(old.phi + window_index(&old, i, j));
+            open_vec(&w, at, phi, has_ghosts || any(less(phi, far)));
+            at += LANES;
+        }
+    }
+    for (; at < end; at += LANES)
+        open_vec(&w, at, far, has_ghosts);
 }
 
 /* Fills the ghosts along AXIS from the core: from the far end if PERIODIC, else from the near. */

@@ -23,11 +23,20 @@ struct window {
     double *xi[AXES]; /* the reference map: NaN beyond the band, and NULL for a rigid body */
     ptrdiff_t euler;  /* four times the number of pieces less the number of holes */
     size_t capacity;  /* of each field */
+    bool *blank;      /* for each vec of the map, whether window_follow left it NaN for good */
 };
 
 INLINE ptrdiff_t window_index(const struct window *window, ptrdiff_t i, ptrdiff_t j)
 {
     return i + j * window->stride + window->offset;
+}
+
+/* The cell of the window's box that has the index AT. */
+INLINE struct box window_cell(const struct window *window, ptrdiff_t at)
+{
+    const ptrdiff_t *low = window->box.low;
+    at -= window_index(window, low[X], low[Y]);
+    return cell_box(low[X] + at % window->stride, low[Y] + at / window->stride);
 }
 
 INLINE double band_width(const struct grid *grid)
@@ -45,8 +54,14 @@ bool window_place(struct window *window, const struct grid *grid, struct box aro
                   const bool spans[AXES], bool has_map);
 void window_free(struct window *window);
 
-/* Sets the rows of ROWS to fluid far from the body, with the padding beside and beyond them. */
-void window_clear(const struct window *window, const struct grid *grid, struct box rows);
+/* Sets all of a window to fluid far from the body, its padding too. */
+void window_clear(const struct window *window, const struct grid *grid);
+
+/* Gives the rows of ROWS, with the padding beside and beyond them, the level set of an EARLIER
+ * window and a map of NaN.  Until the next window_clear, the map may then be set only in ghosts and
+ * in the cells that were in the body or its band. */
+void window_follow(const struct window *window, const struct window *earlier,
+                   const struct grid *grid, struct box rows);
 
 INLINE bool window_has_ghosts(const struct window *window)
 {
