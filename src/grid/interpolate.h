@@ -55,7 +55,6 @@ struct squares {
 
 INLINE struct squares lattice_squares(const struct lattice *lattice, struct vec2 points)
 {
-    typedef int32_t indices __attribute__((vector_size(LANES * sizeof(int32_t))));
     struct squares squares = {.stride = lattice->count[X]};
     vec whole[AXES];
     UNROLL
@@ -63,8 +62,7 @@ INLINE struct squares lattice_squares(const struct lattice *lattice, struct vec2
         const double last = (double)(lattice->count[axis] - 1);
         const vec place = vclamp(
             (points.at[axis] - lattice->origin[axis]) * (1 / lattice->spacing[axis]), 0, last);
-        whole[axis] = __builtin_convertvector(
-            __builtin_convertvector(vmin(place, splat(last - 1)), indices), vec);
+        whole[axis] = whole_part(vmin(place, splat(last - 1)));
         squares.fraction[axis] = place - whole[axis];
     }
     squares.entry = __builtin_convertvector(whole[X] + (double)squares.stride * whole[Y], vec_bits);

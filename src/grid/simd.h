@@ -155,7 +155,11 @@ INLINE ptrdiff_t pop_lane(unsigned *lanes)
 /* The lanes of the vec at index I that lie before END. */
 INLINE mask before(ptrdiff_t i, ptrdiff_t end)
 {
-    return less(ramp(i), splat((double)end));
+#if LANES == 8
+    return _mm512_cmplt_epi64_mask((__m512i){0, 1, 2, 3, 4, 5, 6, 7}, _mm512_set1_epi64(end - i));
+#else
+    return less(ramp(0), splat((double)(end - i)));
+#endif
 }
 
 INLINE vec keep(mask condition, vec x)
@@ -198,6 +202,18 @@ INLINE vec vsqrt(vec x)
     return INTRINSIC(sqrt)(x);
 #else
     return (vec){sqrt(x[0]), sqrt(x[1])};
+#endif
+}
+
+/* The whole part of X, which must be from 0 to INT32_MAX. */
+INLINE vec whole_part(vec x)
+{
+#if LANES == 8
+    return _mm512_roundscale_pd(x, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
+#elif LANES == 4
+    return _mm256_round_pd(x, _MM_FROUND_TO_ZERO | _MM_FROUND_NO_EXC);
+#else
+    return (vec){(int32_t)x[0], (int32_t)x[1]};
 #endif
 }
 

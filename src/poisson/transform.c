@@ -30,6 +30,7 @@ static void connect(struct port port, ptrdiff_t entry, int which, ptrdiff_t slot
     port.in->of[entry].tap[which] = (struct tap){slot, weight};
     port.out->of[entry].tap[which] = (struct tap){fft_place(port.transform->fft, slot), weight};
     port.in->per_entry = port.out->per_entry = which + 1;
+    port.in->turns = port.out->turns |= phase != 0;
 }
 
 /* Connects an entry to the mean of two slots, turned by opposite phases. */
@@ -177,8 +178,21 @@ INLINE struct complex_vec plus_multiple(struct complex_vec z, double weight, str
     return (struct complex_vec){z.re + weight * w.re, z.im + weight * w.im};
 }
 
+INLINE struct complex_vec weighted(struct complex_vec z, const struct tap *tap, bool turns)
+{
+    return turns ? times(z, tap->weight)
+                 : (struct complex_vec){tap->weight.re * z.re, tap->weight.re * z.im};
+}
+
+INLINE struct complex_vec plus_weighted(struct complex_vec sum, struct complex_vec z,
+                                        const struct tap *tap, bool turns)
+{
+    sum = plus_multiple(sum, tap->weight.re, z);
+    return turns ? plus_multiple(sum, tap->weight.im, (struct complex_vec){-z.im, z.re}) : sum;
+}
+
 /* Returns the amount of the zigzag, if that is wanted. */
-INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigzags,
+INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool turns, bool zigzags,
                                double *const rows[BATCH], ptrdiff_t width,
                                struct complex_vec *restrict z)
 {
@@ -199,10 +213,10 @@ INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigz
             const struct complex_vec entry = {re[k], im[k]};
             const struct tap *tap = taps->of[i + k].tap;
             if (per_entry == 1) {
-                z[tap->slot] = times(entry, tap->weight);
+                z[tap->slot] = weighted(entry, tap, turns);
             } else {
-                z[tap[0].slot] = plus(z[tap[0].slot], times(entry, tap[0].weight));
-                z[tap[1].slot] = plus(z[tap[1].slot], times(entry, tap[1].weight));
+                z[tap[0].slot] = plus_weighted(z[tap[0].slot], entry, &tap[0], turns);
+                z[tap[1].slot] = plus_weighted(z[tap[1].slot], entry, &tap[1], turns);
             }
             if (zigzags)
                 zigzag = plus_multiple(zigzag, taps->of[i + k].zigzag, entry);
@@ -211,7 +225,7 @@ INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool zigz
     return zigzag;
 }
 
-INLINE void drain(const struct taps *taps, int per_entry, const struct complex_vec *zigzag,
+INLINE void drain(const struct taps *taps, int per_entry, bool turns, const struct complex_vec *zigzag,
                   double *const rows[BATCH], ptrdiff_t width, const struct complex_vec *restrict z)
 {
     for (ptrdiff_t i = 0; i < width; i += LANES) {
@@ -220,9 +234,9 @@ INLINE void drain(const struct taps *taps, int per_entry, const struct complex_v
         UNROLL
         for (int k = 0; k < LANES; k++) {
             const struct tap *tap = taps->of[i + k].tap;
-            struct complex_vec entry = times(z[tap[0].slot], tap[0].weight);
+            struct complex_vec entry = weighted(z[tap[0].slot], &tap[0], turns);
             if (per_entry == 2)
-                entry = plus(entry, times(z[tap[1].slot], tap[1].weight));
+                entry = plus_weighted(entry, z[tap[1].slot], &tap[1], turns);
             if (zigzag)
                 entry = plus_multiple(entry, taps->of[i + k].zigzag, *zigzag);
             re[k] = entry.re;
@@ -258,17 +272,22 @@ void transform_rows(const struct transform *t, enum direction direction, double 
     /* What lies past the last point could be anything, even infinite. */
     for (ptrdiff_t r = 0, last = t->width - LANES; in->zigzags && r < count; r++)
         store(batch[r] + last, keep(before(last, t->points), load(batch[r] + last)));
+    /* Each kind of taps that there is gets a loop of its own. */
     if (in->zigzags)
-        z[t->length + ZIGZAG] = feed(in, 2, true, batch, t->width, z);
+        z[t->length + ZIGZAG] = feed(in, 2, false, true, batch, t->width, z);
     else if (in->per_entry == 2)
-        feed(in, 2, false, batch, t->width, z);
+        feed(in, 2, true, false, batch, t->width, z);
+    else if (in->turns)
+        feed(in, 1, true, false, batch, t->width, z);
     else
-        feed(in, 1, false, batch, t->width, z);
+        feed(in, 1, false, false, batch, t->width, z);
     fft_run(t->fft, z);
     if (out->zigzags)
-        drain(out, 2, z + t->length + ZIGZAG, batch, t->width, z);
+        drain(out, 2, false, z + t->length + ZIGZAG, batch, t->width, z);
     else if (out->per_entry == 2)
-        drain(out, 2, NULL, batch, t->width, z);
+        drain(out, 2, true, NULL, batch, t->width, z);
+    else if (out->turns)
+        drain(out, 1, true, NULL, batch, t->width, z);
     else
-        drain(out, 1, NULL, batch, t->width, z);
+        drain(out, 1, false, NULL, batch, t->width, z);
 }

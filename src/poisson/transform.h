@@ -18,6 +18,7 @@ enum { BATCH = 2 * LANES };
 /* How each entry of a row goes into the Fourier transform, or comes out of it. */
 struct taps {
     int per_entry; /* 1 or 2 */
+    bool turns;    /* whether any weight is not real */
     bool zigzags;  /* whether the entries have a part in the mode that bypasses the transform */
     struct entry_taps {
         struct tap {

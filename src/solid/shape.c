@@ -200,6 +200,21 @@ static bool summarise(struct shape *shape, const index_list *crossed)
     return shape->summary != NULL;
 }
 
+static void find_middle(struct shape *shape, const outline *segments)
+{
+    struct point middle;
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const struct lattice *coarse = &shape->coarse;
+        shape->half[axis] = coarse->spacing[axis] * (double)(coarse->count[axis] - 1) / 2;
+        middle.at[axis] = shape->middle[axis] = coarse->origin[axis] + shape->half[axis];
+    }
+    shape->depth = shape_distance(shape, middle) < 0 ? INFINITY : 0;
+    for (size_t s = 0; s < segments->count; s++) {
+        const double *start = segments->items[s].start;
+        shape->depth = fmin(shape->depth, hypot(start[X] - shape->half[X], start[Y] - shape->half[Y]));
+    }
+}
+
 bool shape_create(struct shape *shape, const struct samples *samples)
 {
     outline segments = {0};
@@ -208,7 +223,10 @@ bool shape_create(struct shape *shape, const struct samples *samples)
     if (made && 4 * lattice_size(&shape->table) <= LARGEST_FINE_TABLE &&
         rounds_corners(shape, &segments))
         made = tabulate(shape, samples, &segments, SUBDIVISIONS);
-    shape->too_thin = made && is_too_thin(shape, &segments);
+    if (made) {
+        shape->too_thin = is_too_thin(shape, &segments);
+        find_middle(shape, &segments);
+    }
     free(segments.items);
     return made && summarise(shape, &samples->squares);
 }

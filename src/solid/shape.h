@@ -34,6 +34,8 @@ struct shape {
      * fraction of the memory.  If most sides are straight, this holds the distance on that lattice,
      * with its last bit set if the square above it does need the table.  Otherwise it is NULL. */
     double *summary;
+    /* The middle of the coarse lattice, half its size, and how deep that middle is in the shape. */
+    double middle[AXES], half[AXES], depth;
     bool too_thin; /* for the grid to carry, over a part of its length */
 };
 

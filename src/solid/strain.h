@@ -30,13 +30,18 @@ INLINE mask lanes_near(const struct solid *solid, const struct shape *region, co
 {
     mask near[AXES];
     UNROLL
-    for (enum axis axis = X; axis < AXES; axis++) {
-        const double half =
-            region->coarse.spacing[axis] * (double)(region->coarse.count[axis] - 1) / 2;
-        const vec distance = vabs(xi->at[axis] - (region->coarse.origin[axis] + half));
-        near[axis] = less(distance, splat(solid->spans[axis] ? INFINITY : half));
-    }
+    for (enum axis axis = X; axis < AXES; axis++)
+        near[axis] = less(vabs(xi->at[axis] - region->middle[axis]),
+                          splat(solid->spans[axis] ? INFINITY : region->half[axis]));
     return near[X] & near[Y];
+}
+
+/* The lanes of XI that are so near the middle of a REGION that they are wholly in it. */
+INLINE mask lanes_deep(const struct solid *solid, const struct shape *region, const struct vec2 *xi)
+{
+    const double radius = region->depth - solid->blur->half_width - grid_coarsest(solid->grid);
+    const vec arm[AXES] = {xi->at[X] - region->middle[X], xi->at[Y] - region->middle[Y]};
+    return less(arm[X] * arm[X] + arm[Y] * arm[Y], splat(radius * fabs(radius)));
 }
 
 /* The share that a REGION has of each lane of XI that is WANTED; zero in the others. */
@@ -44,8 +49,8 @@ INLINE vec region_weight(const struct solid *solid, const struct shape *region,
                          const struct vec2 *xi, mask wanted)
 {
     wanted &= lanes_near(solid, region, xi);
-    if (!any(wanted))
-        return splat(0);
+    if (!any(wanted & ~lanes_deep(solid, region, xi)))
+        return keep(wanted, splat(1));
     return keep(wanted, solid_fraction(solid->blur,
                                        shape_distances(region, solid_folds(solid, *xi, wanted))));
 }

@@ -48,7 +48,8 @@ void mixture_add_tether(const struct mixture *mixture, const struct image *image
             const mask near = blended & lanes_near(solid, &tether->region, &xi);
             if (!any(near))
                 continue;
-            shape_expect(&tether->region, solid_folds(solid, xi, near));
+            if (any(near & ~lanes_deep(solid, &tether->region, &xi)))
+                shape_expect(&tether->region, solid_folds(solid, xi, near));
             held = box_hull(held, cell_box(i, j));
         }
     FOR_EACH (j, held, Y)
