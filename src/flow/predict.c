@@ -223,7 +223,7 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
             vertical,
             with_advection(kick, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
 
-        /* The final edges of the row below.  What needs a right edge is stored a cell behind. */
+        /* The final edges of the row below.  What needs a right edge is stored a vec behind. */
         const struct vec2 final_left =
             x_edge(&p, at_end ? &ends_below : NULL, i, last_right, final_x);
         const struct vec2 final_top =
@@ -236,10 +236,9 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         store(out.edge[X] + i, final_left.at[X]);
         store(out.edge[Y] + i, final_bottom.at[Y]);
         store(out.change[X] + i, final_top.at[X] - final_bottom.at[X]);
-        store(out.change[Y] + i - 1,
-              final_left.at[Y] - preceding(last_final_left.at[Y], final_left.at[Y]));
-        store(out.source + i - 1,
-              preceding(last_inflow, inflow) - per_length[X] * final_left.at[X]);
+        const struct vec2 final_right = following2(last_final_left, final_left);
+        store(out.change[Y] + i - LANES, final_right.at[Y] - last_final_left.at[Y]);
+        store(out.source + i - LANES, last_inflow - per_length[X] * final_right.at[X]);
 
         horizontal = ahead;
         left = beyond;
@@ -247,6 +246,9 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         last_final_left = final_left;
         last_inflow = inflow;
     }
+    const struct vec2 final_right = following2(last_final_left, last_final_left);
+    store(out.change[Y] + nx - nx % LANES, final_right.at[Y] - last_final_left.at[Y]);
+    store(out.source + nx - nx % LANES, last_inflow - per_length[X] * final_right.at[X]);
 }
 
 static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)
