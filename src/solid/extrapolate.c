@@ -117,14 +117,15 @@ INLINE unsigned fit(const struct window *window, const ptrdiff_t *cells, ptrdiff
         &e);
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
-        vec parts[LANES] = {0};
+        vec parts[LANES];
         UNROLL
         for (ptrdiff_t lane = 0; lane < LANES; lane++) {
             UNROLL
             for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
                 const struct vec2 *xi = columns[lane][v].xi;
-                parts[lane] += (e.one[lane] + e.x[lane] * ramp(v * LANES - RADIUS)) * xi[0].at[c] +
+                const vec part = (e.one[lane] + e.x[lane] * ramp(v * LANES - RADIUS)) * xi[0].at[c] +
                                e.y[lane] * xi[1].at[c];
+                parts[lane] = v == 0 ? part : parts[lane] + part;
             }
         }
         store(out->xi[c], lane_sums(parts));
