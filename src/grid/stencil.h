@@ -32,8 +32,8 @@ INLINE vec node_twist(const double *p, ptrdiff_t stride)
     return (load(p) + load(p + stride + 1)) - (load(p + 1) + load(p + stride));
 }
 
-/* On the edge between the cells A[-ACROSS] and A[0]: the mean of a cell field, and its change per
- * cell across the edge and along it. */
+/* On the edge between the cells A[-ACROSS] and A[0]: the mean of a cell field; its change across the
+ * edge; and the sum of its four changes from cell to cell along it. */
 INLINE vec edge_mean(const double *a, ptrdiff_t across)
 {
     return 0.5 * (load(a) + load(a - across));
@@ -44,10 +44,9 @@ INLINE vec change_across(const double *a, ptrdiff_t across)
     return load(a) - load(a - across);
 }
 
-INLINE vec change_along(const double *a, ptrdiff_t across, ptrdiff_t along)
+INLINE vec changes_along(const double *a, ptrdiff_t across, ptrdiff_t along)
 {
-    return 0.25 * ((load(a + along) - load(a - along)) +
-                   (load(a - across + along) - load(a - across - along)));
+    return (load(a + along) - load(a - along)) + (load(a - across + along) - load(a - across - along));
 }
 
 /* The gradient of a cell field on the edges that face along AXIS. */
@@ -58,7 +57,7 @@ INLINE struct vec2 edge_gradient(const double *a, enum axis axis, ptrdiff_t stri
     const ptrdiff_t across = axis_step(axis, stride);
     struct vec2 gradient;
     gradient.at[axis] = per_length[axis] * change_across(a, across);
-    gradient.at[other] = per_length[other] * change_along(a, across, axis_step(other, stride));
+    gradient.at[other] = per_length[other] / 4 * changes_along(a, across, axis_step(other, stride));
     return gradient;
 }
 

@@ -54,7 +54,7 @@ struct terms {
     struct weights viscous, push;
     double density;
     double uniform[AXES], gravity[AXES];
-    bool symmetric;
+    const double *transposed[AXES]; /* the viscosity of that half of the stress, less the fluid's */
     double dt; /* zero outside a step */
     double *next[AXES];
 };
@@ -62,6 +62,7 @@ struct terms {
 static struct terms gather(const struct sim *sim, const double uniform[AXES], double dt)
 {
     const struct settings *settings = &sim->settings;
+    double *const *transposed = sim->blur.symmetric ? sim->mixture.damping : sim->mixture.contrast;
     return (struct terms){sim->mixture,
                           sim->coupling,
                           viscous_stencil_of(&sim->flow),
@@ -71,7 +72,7 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
                           settings->density,
                           {uniform[X], uniform[Y]},
                           {settings->gravity[X], settings->gravity[Y]},
-                          sim->blur.symmetric,
+                          {transposed[X], transposed[Y]},
                           dt,
                           {sim->flow.next[X], sim->flow.next[Y]}};
 }
@@ -91,20 +92,21 @@ INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
 /* V */
 INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
 {
-    struct vec2 force = {{splat(0), splat(0)}};
+    const struct viscous_stencil *s = &t->stencil;
+    struct vec2 force = {{-splat(0), -splat(0)}};
     UNROLL
     for (enum axis axis = X; axis < AXES; axis++)
         UNROLL
     for (ptrdiff_t end = 0; end < 2; end++) {
-        const ptrdiff_t edge = at + end * axis_step(axis, t->stencil.stride);
-        const struct edge_rates rates = edge_rates(&t->stencil, axis, edge);
-        const double sign = end ? t->stencil.per_length[axis] : -t->stencil.per_length[axis];
-        const vec damping = load(t->mixture.damping[axis] + edge);
-        const vec contrast = t->symmetric ? damping : load(t->mixture.contrast[axis] + edge);
+        const ptrdiff_t edge = at + end * axis_step(axis, s->stride);
+        const struct edge_rates changes = edge_changes(s, axis, edge);
+        const vec damping = s->per_length[axis] * direct_scale(s, axis) * load(t->mixture.damping[axis] + edge);
+        const vec contrast = s->per_length[axis] * transposed_scale(s, axis) * load(t->transposed[axis] + edge);
         UNROLL
-        for (enum axis c = X; c < AXES; c++)
-            force.at[c] +=
-                sign * (damping * rates.direct.at[c] + contrast * rates.transposed.at[c]);
+        for (enum axis c = X; c < AXES; c++) {
+            force.at[c] += (end ? damping : -damping) * changes.direct.at[c];
+            force.at[c] += (end ? contrast : -contrast) * changes.transposed.at[c];
+        }
     }
     return force;
 }
@@ -132,7 +134,7 @@ INLINE void accelerate_cells(const struct terms *t, struct box box)
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 prefetch(t->mixture.damping[c] + at + 2 * t->stencil.stride);
-                prefetch(t->mixture.contrast[c] + at + 2 * t->stencil.stride);
+                prefetch(t->transposed[c] + at + 2 * t->stencil.stride);
                 claim(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
             }
             const vec excess = load(t->mixture.excess + at);

@@ -28,19 +28,40 @@ struct edge_rates {
     struct vec2 direct, transposed;
 };
 
-/* On the edges at index AT that face along AXIS. */
-INLINE struct edge_rates edge_rates(const struct viscous_stencil *s, enum axis axis, ptrdiff_t at)
+/* The differences of velocity of which the rates are multiples, on the edges at index AT that face
+ * along AXIS. */
+INLINE struct edge_rates edge_changes(const struct viscous_stencil *s, enum axis axis, ptrdiff_t at)
 {
     const enum axis other = other_axis(axis);
-    const struct vec2 normal =
-        edge_gradient(s->velocity[axis] + at, axis, s->stride, s->per_length);
-    const struct vec2 tangential =
-        edge_gradient(s->velocity[other] + at, axis, s->stride, s->per_length);
-    struct edge_rates rates;
-    rates.direct.at[axis] = normal.at[axis];
-    rates.direct.at[other] = tangential.at[axis];
-    rates.transposed.at[axis] = -tangential.at[other];
-    rates.transposed.at[other] = normal.at[other];
+    const ptrdiff_t across = axis_step(axis, s->stride);
+    const ptrdiff_t along = axis_step(other, s->stride);
+    struct edge_rates changes;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        changes.direct.at[c] = change_across(s->velocity[c] + at, across);
+    changes.transposed.at[axis] = -changes_along(s->velocity[other] + at, across, along);
+    changes.transposed.at[other] = changes_along(s->velocity[axis] + at, across, along);
+    return changes;
+}
+
+INLINE double direct_scale(const struct viscous_stencil *s, enum axis axis)
+{
+    return s->per_length[axis];
+}
+
+INLINE double transposed_scale(const struct viscous_stencil *s, enum axis axis)
+{
+    return s->per_length[other_axis(axis)] / 4;
+}
+
+INLINE struct edge_rates edge_rates(const struct viscous_stencil *s, enum axis axis, ptrdiff_t at)
+{
+    struct edge_rates rates = edge_changes(s, axis, at);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        rates.direct.at[c] *= direct_scale(s, axis);
+        rates.transposed.at[c] *= transposed_scale(s, axis);
+    }
     return rates;
 }
 
