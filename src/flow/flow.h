@@ -62,6 +62,7 @@ struct flow_step {
     bool implicit;        /* viscosity by Crank and Nicolson's rule instead of Euler's */
     double uniform[AXES]; /* the acceleration of plain fluid by body forces */
     double foresight;     /* the new pressure is expected to be p + foresight (p - earlier p) */
+    bool foreseen;        /* whether the caller sees to flow_foresee */
     double leniency;      /* the share of the old velocity's divergence that is left in */
     double mac, nodal;    /* the factors of the two projections */
     struct density_map density;
@@ -102,6 +103,10 @@ void flow_diffuse(struct flow *flow, const struct flow_step *step);
 /* Removes the divergence of next, by the new pressure.  Where density varies, next must already
  * hold the part -dt mobility grad(p) / fluid density of the old pressure's effect. */
 bool flow_project(struct flow *flow, const struct flow_step *step);
+
+/* The first part of flow_project where density varies: in a BAND of that region, replaces the old
+ * pressure in that part by the expected one.  This spoils the edge velocities. */
+void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff_t band);
 
 /* Makes the step's results the state. */
 void flow_accept(struct flow *flow);

@@ -40,39 +40,48 @@ INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
     return pressure + p->foresight * (pressure - load(p->flow->earlier_pressure + at));
 }
 
-/* Brings the known term in the velocity from the old pressure up to the expected one. */
-static void apply_known_term(const void *context, struct piece bands)
+/* The edge velocities have done their work by the time of the projection, which frees their fields.
+ */
+static double *twist_field(const struct flow *flow)
 {
-    const struct projection copy = *(const struct projection *)context;
-    const struct projection *p = &copy;
-    const struct flow *flow = p->flow;
+    return flow->edge[X];
+}
+
+void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff_t band)
+{
     const struct grid *grid = flow->grid;
-    const struct region *region = p->density->region;
     const ptrdiff_t stride = grid->stride;
-    const struct weights push = gradient_weights(grid, p->foresight * p->dt / flow->density);
+    const double foresight = step->foresight;
+    const struct weights push = gradient_weights(grid, foresight * step->dt / flow->density);
     const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
-    FOR_EACH_IN (band, bands) {
-        FOR_EACH_RUN (run, region, band) {
-            const struct box box = run_cells(grid, run, band);
-            FOR_EACH (j, box, Y)
-                FOR_EACH_VEC (i, box) {
-                    const ptrdiff_t at = i + j * stride;
-                    const vec mobility = load(p->density->mobility + at);
-                    const double *now = flow->pressure + at;
-                    const double *earlier = flow->earlier_pressure + at;
-                    prefetch(earlier + 3 * stride);
-                    claim(p->twist + at + 2 * stride);
-                    const struct vec2 gradient = node_gradient(now, stride, push.at);
-                    const struct vec2 past = node_gradient(earlier, stride, push.at);
-                    const vec twisted = (1 + p->foresight) * node_twist(now, stride) -
-                                        p->foresight * node_twist(earlier, stride);
-                    UNROLL
-                    for (enum axis c = X; c < AXES; c++)
-                        accumulate(p->velocity[c] + at, mobility * (past.at[c] - gradient.at[c]));
-                    store(p->twist + at, stiffness * mobility * twisted);
-                }
-        }
+    double *twist = twist_field(flow);
+    FOR_EACH_RUN (run, step->density.region, band) {
+        const struct box box = run_cells(grid, run, band);
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box) {
+                const ptrdiff_t at = i + j * stride;
+                const vec mobility = load(step->density.mobility + at);
+                const double *now = flow->pressure + at;
+                const double *earlier = flow->earlier_pressure + at;
+                prefetch(earlier + 3 * stride);
+                claim(twist + at + 2 * stride);
+                const struct vec2 gradient = node_gradient(now, stride, push.at);
+                const struct vec2 past = node_gradient(earlier, stride, push.at);
+                const vec twisted = (1 + foresight) * node_twist(now, stride) -
+                                    foresight * node_twist(earlier, stride);
+                UNROLL
+                for (enum axis c = X; c < AXES; c++)
+                    accumulate(flow->next[c] + at, mobility * (past.at[c] - gradient.at[c]));
+                store(twist + at, stiffness * mobility * twisted);
+            }
     }
+}
+
+static void foresee_bands(const void *context, struct piece bands)
+{
+    const struct flow_task *task = context;
+    FOR_EACH_IN (band, bands)
+        flow_foresee(task->flow, task->step, band);
 }
 
 /* Gives the first ghosts of a side, from FIRST to END along it, the side's normal velocity and
@@ -294,14 +303,14 @@ static void add_old_velocity(struct flow *flow, double share)
 
 bool flow_project(struct flow *flow, const struct flow_step *step)
 {
-    /* The edge velocities have done their work, which frees their fields. */
-    double *twist = step->density.region ? flow->edge[X] : NULL;
+    double *twist = step->density.region ? twist_field(flow) : NULL;
     double *expected = flow->edge[Y];
     const struct projection p = {flow,           flow->next,     step->dt, step->foresight,
                                  step->leniency, &step->density, twist};
     bool converged = true;
-    if (twist)
-        team_loop(flow->team, step->density.region->bands, 1, apply_known_term, &p);
+    if (twist && !step->foreseen)
+        team_loop(flow->team, step->density.region->bands, 1, foresee_bands,
+                  &(struct flow_task){flow, step});
     if (p.leniency > 0)
         add_old_velocity(flow, -p.leniency);
     fill_flux_ghosts(&p);

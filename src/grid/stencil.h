@@ -32,8 +32,8 @@ INLINE vec node_twist(const double *p, ptrdiff_t stride)
     return (load(p) + load(p + stride + 1)) - (load(p + 1) + load(p + stride));
 }
 
-/* On the edge between the cells A[-ACROSS] and A[0]: the mean of a cell field; its change across the
- * edge; and the sum of its four changes from cell to cell along it. */
+/* On the edge between the cells A[-ACROSS] and A[0]: the mean of a cell field; its change across
+ * the edge; and the sum of its four changes from cell to cell along it. */
 INLINE vec edge_mean(const double *a, ptrdiff_t across)
 {
     return 0.5 * (load(a) + load(a - across));
@@ -46,7 +46,8 @@ INLINE vec change_across(const double *a, ptrdiff_t across)
 
 INLINE vec changes_along(const double *a, ptrdiff_t across, ptrdiff_t along)
 {
-    return (load(a + along) - load(a - along)) + (load(a - across + along) - load(a - across - along));
+    return (load(a + along) - load(a - along)) +
+           (load(a - across + along) - load(a - across - along));
 }
 
 /* The gradient of a cell field on the edges that face along AXIS. */

@@ -225,8 +225,9 @@ INLINE struct complex_vec feed(const struct taps *taps, int per_entry, bool turn
     return zigzag;
 }
 
-INLINE void drain(const struct taps *taps, int per_entry, bool turns, const struct complex_vec *zigzag,
-                  double *const rows[BATCH], ptrdiff_t width, const struct complex_vec *restrict z)
+INLINE void drain(const struct taps *taps, int per_entry, bool turns,
+                  const struct complex_vec *zigzag, double *const rows[BATCH], ptrdiff_t width,
+                  const struct complex_vec *restrict z)
 {
     for (ptrdiff_t i = 0; i < width; i += LANES) {
         vec re[LANES];

@@ -55,7 +55,7 @@ struct terms {
     double density;
     double uniform[AXES], gravity[AXES];
     const double *transposed[AXES]; /* the viscosity of that half of the stress, less the fluid's */
-    double dt; /* zero outside a step */
+    double dt;                      /* zero outside a step */
     double *next[AXES];
 };
 
@@ -100,8 +100,10 @@ INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
     for (ptrdiff_t end = 0; end < 2; end++) {
         const ptrdiff_t edge = at + end * axis_step(axis, s->stride);
         const struct edge_rates changes = edge_changes(s, axis, edge);
-        const vec damping = s->per_length[axis] * direct_scale(s, axis) * load(t->mixture.damping[axis] + edge);
-        const vec contrast = s->per_length[axis] * transposed_scale(s, axis) * load(t->transposed[axis] + edge);
+        const vec damping =
+            s->per_length[axis] * direct_scale(s, axis) * load(t->mixture.damping[axis] + edge);
+        const vec contrast =
+            s->per_length[axis] * transposed_scale(s, axis) * load(t->transposed[axis] + edge);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             force.at[c] += (end ? damping : -damping) * changes.direct.at[c];
@@ -216,9 +218,15 @@ INLINE void correct_row(const struct terms *t, const struct sheet *sheet, struct
     }
 }
 
+struct correction {
+    struct terms terms;
+    struct flow_task task;
+};
+
 static void correct_band(const void *context, const struct sheet *finished)
 {
-    const struct terms t = *(const struct terms *)context;
+    const struct correction *correction = context;
+    const struct terms t = correction->terms;
     const struct sheet sheet = *finished;
     const struct region *swept = &t.coupling.swept;
     const bool *before = region_marks(&t.coupling.before, sheet.band);
@@ -232,10 +240,17 @@ static void correct_band(const void *context, const struct sheet *finished)
         FOR_EACH (j, cells, Y)
             correct_row(&t, &sheet, cells, j, before, after);
     }
+    if (correction->task.step->foreseen)
+        flow_foresee(correction->task.flow, correction->task.step, sheet.band);
 }
 
-struct fault coupling_end(struct sim *sim, const struct flow_step *step)
+struct fault coupling_end(struct sim *sim, struct flow_step *step)
 {
-    const struct terms terms = gather(sim, step->uniform, step->dt);
-    return sim_blend(sim, true, correct_band, &terms);
+    if (step->density.region) {
+        step->density.region = &sim->coupling.swept;
+        /* If no stage comes between, the projection starts on a band while that is in the cache. */
+        step->foreseen = !step->implicit && sim->obstacles.count == 0;
+    }
+    const struct correction correction = {gather(sim, step->uniform, step->dt), {&sim->flow, step}};
+    return sim_blend(sim, true, correct_band, &correction);
 }

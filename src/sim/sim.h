@@ -159,8 +159,9 @@ void coupling_accelerate(struct sim *sim);
  * longer mixed. */
 void coupling_begin(struct sim *sim, double dt);
 
-/* Makes the mixture that of the end of the step, and adds the bodies' effect to flow.next. */
-struct fault coupling_end(struct sim *sim, const struct flow_step *step);
+/* Makes the mixture that of the end of the step, and adds the bodies' effect to flow.next and
+ * to the STEP's density. */
+struct fault coupling_end(struct sim *sim, struct flow_step *step);
 
 /* drift.c.  Advection in the paper's form does not conserve momentum exactly, nor does a density
  * that is rebuilt from the level set.  Along a periodic axis with nothing to push against, the

@@ -166,8 +166,6 @@ static struct fault couple_bodies(struct sim *sim, struct flow_step *step, doubl
     if (fault.kind != NO_FAULT)
         return fault;
     hold_velocity(sim, step->dt);
-    if (step->density.region)
-        step->density.region = &sim->coupling.swept;
     lap(sim, COUPLE, mark);
     return fault;
 }

@@ -123,8 +123,9 @@ INLINE unsigned fit(const struct window *window, const ptrdiff_t *cells, ptrdiff
             UNROLL
             for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
                 const struct vec2 *xi = columns[lane][v].xi;
-                const vec part = (e.one[lane] + e.x[lane] * ramp(v * LANES - RADIUS)) * xi[0].at[c] +
-                               e.y[lane] * xi[1].at[c];
+                const vec part =
+                    (e.one[lane] + e.x[lane] * ramp(v * LANES - RADIUS)) * xi[0].at[c] +
+                    e.y[lane] * xi[1].at[c];
                 parts[lane] = v == 0 ? part : parts[lane] + part;
             }
         }
@@ -138,9 +139,8 @@ INLINE unsigned fit(const struct window *window, const ptrdiff_t *cells, ptrdiff
 static struct point fit_widely(const struct window *now, const struct window *next, ptrdiff_t cell)
 {
     const struct box target = window_cell(next, cell);
-    const struct box near =
-        box_overlap(box_grow(target, WIDEST_RADIUS, WIDEST_RADIUS),
-                    box_overlap(now->box, next->box));
+    const struct box near = box_overlap(box_grow(target, WIDEST_RADIUS, WIDEST_RADIUS),
+                                        box_overlap(now->box, next->box));
     const ptrdiff_t own = window_index(now, target.low[X], target.low[Y]);
     struct moments m = {0};
     struct estimator sums[AXES] = {0};
@@ -237,7 +237,8 @@ void solid_extrapolate(const struct solid *solid, const struct crew *crew)
             struct fitted *out = &fitted[k / LANES];
             for (unsigned left = fit(&next, cells + k, (ptrdiff_t)(count - k), out); left;) {
                 const ptrdiff_t lane = pop_lane(&left);
-                const struct point xi = fit_widely(&solid->now.window, &solid->next.window, (cells + k)[lane]);
+                const struct point xi =
+                    fit_widely(&solid->now.window, &solid->next.window, (cells + k)[lane]);
                 for (enum axis c = X; c < AXES; c++)
                     out->xi[c][lane] = xi.at[c];
             }

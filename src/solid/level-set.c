@@ -36,7 +36,8 @@ static void finish_resets(const struct solid *solid, struct resets *resets)
         /* A solid spreads only to cells beside it, so that no error in the extended map can make
          * an island. */
         const vec old = load(reset->phi);
-        if (lane_bits(less(level, splat(0)) & is_finite(reset->xi.at[X])) & ~lane_bits(less(old, splat(0))))
+        if (lane_bits(less(level, splat(0)) & is_finite(reset->xi.at[X])) &
+            ~lane_bits(less(old, splat(0))))
             level = choose(less(least_around(reset->old, solid->now.window.stride), splat(0)),
                            level, vabs(level));
         store(reset->phi, choose(is_finite(reset->xi.at[X]), level, old));
@@ -122,7 +123,8 @@ static void survey_stretch(const struct solid *solid, ptrdiff_t i, struct box ro
             hand->inside =
                 box_hull(hand->inside, (struct box){{i + __builtin_ctzll(own), j},
                                                     {i + WORD - __builtin_clzll(own), j + 1}});
-        for (uint64_t crossed = squares & ((here ^ here >> 1) | (above ^ above >> 1) | (here ^ above));
+        for (uint64_t crossed =
+                 squares & ((here ^ here >> 1) | (above ^ above >> 1) | (here ^ above));
              crossed; crossed &= crossed - 1) {
             const int k = __builtin_ctzll(crossed);
             hand->euler += gray[(here >> k & 3) | (above >> k & 3) << 2];

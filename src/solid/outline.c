@@ -102,6 +102,7 @@ void canvas_measure(const struct canvas *canvas, const outline *const outlines[]
             double *entry = canvas_entry(&c, i, j);
             const vec square = vabs(load(entry));
             const mask near = less(square, far);
-            store(entry, with_sign(any(near) ? choose(near, vsqrt(square), reach) : reach, load(entry)));
+            store(entry,
+                  with_sign(any(near) ? choose(near, vsqrt(square), reach) : reach, load(entry)));
         }
 }

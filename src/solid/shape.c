@@ -211,7 +211,8 @@ static void find_middle(struct shape *shape, const outline *segments)
     shape->depth = shape_distance(shape, middle) < 0 ? INFINITY : 0;
     for (size_t s = 0; s < segments->count; s++) {
         const double *start = segments->items[s].start;
-        shape->depth = fmin(shape->depth, hypot(start[X] - shape->half[X], start[Y] - shape->half[Y]));
+        shape->depth =
+            fmin(shape->depth, hypot(start[X] - shape->half[X], start[Y] - shape->half[Y]));
     }
 }
 
