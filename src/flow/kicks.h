@@ -53,7 +53,7 @@ INLINE struct kicks implicit_kicks(const struct flow *flow, ptrdiff_t j)
 INLINE struct vec2 kicks_at(const struct kicks *k, ptrdiff_t i)
 {
     struct vec2 kick;
-    if (k->all || (k->marked && k->marked[(size_t)(i + LANES - 1) / BLOCK])) {
+    if (k->all || (k->marked && k->marked[(size_t)i / BLOCK])) {
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             prefetch(k->given[c] + i + k->stride);
