@@ -156,7 +156,8 @@ INLINE ptrdiff_t pop_lane(unsigned *lanes)
 INLINE mask before(ptrdiff_t i, ptrdiff_t end)
 {
 #if LANES == 8
-    return _mm512_cmplt_epi64_mask((__m512i){0, 1, 2, 3, 4, 5, 6, 7}, _mm512_set1_epi64(end - i));
+    const __m512i lanes = {0, 1, 2, 3, 4, 5, 6, 7};
+    return _mm512_cmplt_epi64_mask(lanes, _mm512_set1_epi64(end - i));
 #else
     return less(ramp(0), splat((double)(end - i)));
 #endif
