@@ -2,7 +2,8 @@
  *
  * The projected normal velocity is edge - grad q, where q is flow->potential.  It is formed where
  * it is used and never stored.  With U and V its means over a cell's opposite edges, the advective
- * term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy. */
+ * term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy.  Where the edge velocities
+ * have no divergence, V is summed up each band from U, which spares reading it. */
 
 #include "flow/flow.h"
 
@@ -49,56 +50,84 @@ bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
     return true;
 }
 
-static void advect_rows(const void *context, struct piece rows)
+/* The projected velocity on the edges at index AT, between cells that are ACROSS apart. */
+INLINE vec projected(const double *edge, const double *q, ptrdiff_t at, ptrdiff_t across,
+                     double per_length)
 {
-    const struct flow *flow = ((const struct flow_task *)context)->flow;
-    const struct flow_step *step = ((const struct flow_task *)context)->step;
+    return load(edge + at) - per_length * change_across(q + at, across);
+}
+
+/* Advects row J.  LEVEL holds the projected velocity through its bottom, and is given that through
+ * its top, which if SOLENOIDAL is not read but summed. */
+INLINE void advect_row(const struct flow *flow, const struct flow_step *step, ptrdiff_t j,
+                       bool solenoidal, double *level)
+{
     const struct grid *grid = flow->grid;
     const ptrdiff_t stride = grid->stride;
     const double dt = step->dt;
     const struct weights viscous = laplacian_weights(grid, dt * flow->viscosity / flow->density);
     const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
+    const double aspect = grid->spacing[Y] / grid->spacing[X];
     const double kick[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
     const double *const w[AXES] = {flow->velocity[X], flow->velocity[Y]};
     const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
     double *const next[AXES] = {flow->next[X], flow->next[Y]};
     const double *q = flow->potential;
-    FOR_EACH_IN (j, rows) {
-        for (ptrdiff_t at = j * stride, end = at + grid->cells[X]; at < end; at += LANES) {
-            const ptrdiff_t coming = at + lead(7);
-            prefetch(q + coming + stride);
-            UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                prefetch(w[c] + coming + stride);
+    for (ptrdiff_t i = 0, at = j * stride, nx = grid->cells[X]; i < nx; i += LANES, at += LANES) {
+        const ptrdiff_t coming = at + lead(7);
+        prefetch(q + coming + (solenoidal ? 0 : stride));
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            prefetch(w[c] + coming + stride);
+            if (c == X || !solenoidal)
                 prefetch(edge[c] + coming + axis_step(c, stride));
-                claim(next[c] + coming);
-            }
-            vec travel[AXES];
-            vec stretch[AXES];
-            UNROLL
-            for (enum axis axis = X; axis < AXES; axis++) {
-                const ptrdiff_t across = axis_step(axis, stride);
-                const vec low =
-                    load(edge[axis] + at) - per_length[axis] * change_across(q + at, across);
-                const vec high = load(edge[axis] + at + across) -
-                                 per_length[axis] * change_across(q + at + across, across);
-                travel[axis] = (0.5 * dt * per_length[axis]) * (low + high);
-                stretch[axis] = high - low;
-            }
-            UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                const vec advection =
-                    travel[c] * stretch[c] + travel[other_axis(c)] * load(next[c] + at);
-                store(next[c] + at, load(w[c] + at) + (laplacian(w[c] + at, stride, viscous.at) +
-                                                       kick[c] - advection));
-            }
+            claim(next[c] + coming);
         }
+        const vec low[AXES] = {projected(edge[X], q, at, 1, per_length[X]), load(level + i)};
+        vec stretch[AXES];
+        stretch[X] = projected(edge[X], q, at + 1, 1, per_length[X]) - low[X];
+        stretch[Y] = solenoidal
+                         ? -aspect * stretch[X]
+                         : projected(edge[Y], q, at + stride, stride, per_length[Y]) - low[Y];
+        store(level + i, low[Y] + stretch[Y]);
+        vec travel[AXES];
+        UNROLL
+        for (enum axis axis = X; axis < AXES; axis++)
+            travel[axis] = (dt * per_length[axis]) * (low[axis] + 0.5 * stretch[axis]);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const vec advection =
+                travel[c] * stretch[c] + travel[other_axis(c)] * load(next[c] + at);
+            store(next[c] + at, load(w[c] + at) + (laplacian(w[c] + at, stride, viscous.at) +
+                                                   kick[c] - advection));
+        }
+    }
+}
+
+static void advect_bands(const void *context, struct piece bands)
+{
+    const struct flow flow = *((const struct flow_task *)context)->flow;
+    const struct flow_step step = *((const struct flow_task *)context)->step;
+    const struct grid *grid = flow.grid;
+    const double per_length = 1 / grid->spacing[Y];
+    const bool solenoidal = step.mac == ONE_SOLVE && !step.swelling;
+    FOR_EACH_IN (band, bands) {
+        const struct box box = box_in_band(grid_box(grid), band);
+        FOR_EACH_VEC (i, box)
+            store(bands.scratch + i,
+                  projected(flow.edge[Y], flow.potential, i + box.low[Y] * grid->stride,
+                            grid->stride, per_length));
+        FOR_EACH (j, box, Y)
+            if (solenoidal)
+                advect_row(&flow, &step, j, true, bands.scratch);
+            else
+                advect_row(&flow, &step, j, false, bands.scratch);
     }
 }
 
 void flow_advect(struct flow *flow, const struct flow_step *step)
 {
-    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, advect_rows,
+    team_loop(flow->team, round_up(flow->grid->cells[Y], BLOCK) / BLOCK, 1, advect_bands,
               &(struct flow_task){flow, step});
 }
 
@@ -125,7 +154,7 @@ void flow_edge_velocities(const struct flow *flow, enum axis axis, struct box bo
             const double *q = flow->potential + at;
             double *to = out + (i - box.low[X]) + (j - box.low[Y]) * pitch;
             for (ptrdiff_t k = 0; k < piece; k += LANES)
-                store(to + k, scale * (load(edge + k) - per_length * change_across(q + k, across)));
+                store(to + k, scale * projected(edge, q, k, across, per_length));
         }
     }
 }

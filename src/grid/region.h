@@ -37,6 +37,15 @@ INLINE bool *region_marks(const struct region *region, ptrdiff_t band)
 /* Brings the runs of a band into line with its marks. */
 void region_index(const struct region *region, ptrdiff_t band);
 
+/* The part of a box in a band, starting at a whole vec. */
+INLINE struct box box_in_band(struct box box, ptrdiff_t band)
+{
+    box.low[X] -= box.low[X] % LANES;
+    box.low[Y] = index_max(box.low[Y], band * BLOCK);
+    box.high[Y] = index_min(box.high[Y], (band + 1) * BLOCK);
+    return box;
+}
+
 /* The cells of the grid in a run. */
 INLINE struct box run_cells(const struct grid *grid, const struct run *run, ptrdiff_t band)
 {

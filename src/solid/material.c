@@ -7,15 +7,18 @@
 
 #include <string.h>
 
-/* Neo-Hookean: W = (I - 2) / 2, and the stress is the deviator of B in three dimensions. */
+/* Neo-Hookean: W = (I - 2) / 2. */
 
 static void neo_hookean_respond(const double parameters[], const struct tensor *f,
                                 struct response *out)
 {
     (void)parameters;
-    const struct symmetric b = left_cauchy_green(f);
-    const vec mean = (b.xx + b.yy + 1) * (1.0 / 3);
-    *out = (struct response){b.xx - mean, b.xy, b.yy - mean, b.xx + b.yy - 1};
+    *out = neo_hookean_response(f);
+}
+
+bool material_is_neo_hookean(const struct material *material)
+{
+    return material->law->respond == neo_hookean_respond;
 }
 
 /* I - 2 det F.  It equals I - 2 for the true F, and unlike that is not upset at first order by the

@@ -49,4 +49,15 @@ INLINE struct symmetric left_cauchy_green(const struct tensor *f)
                               f->at[Y][X] * f->at[Y][X] + f->at[Y][Y] * f->at[Y][Y]};
 }
 
+/* The response of the default law, whose stress is the deviator of B in three dimensions.  It is
+ * here so that the commonest solid costs no call. */
+INLINE struct response neo_hookean_response(const struct tensor *f)
+{
+    const struct symmetric b = left_cauchy_green(f);
+    const vec mean = (b.xx + b.yy + 1) * (1.0 / 3);
+    return (struct response){b.xx - mean, b.xy, b.yy - mean, b.xx + b.yy - 1};
+}
+
+bool material_is_neo_hookean(const struct material *material);
+
 #endif

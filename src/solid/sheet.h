@@ -45,16 +45,7 @@ INLINE ptrdiff_t sheet_seam(const struct sheet *sheet)
     return (sheet->band + 1) * BLOCK;
 }
 
-/* The part of a box in a band, starting at a whole vec. */
-INLINE struct box box_in_band(struct box box, ptrdiff_t band)
-{
-    box.low[X] -= box.low[X] % LANES;
-    box.low[Y] = index_max(box.low[Y], band * BLOCK);
-    box.high[Y] = index_min(box.high[Y], (band + 1) * BLOCK);
-    return box;
-}
-
-/* Likewise, with the seam. */
+/* The part of a box in the band or on its seam, starting at a whole vec. */
 INLINE struct box box_in_sheet(struct box box, const struct sheet *sheet)
 {
     struct box part = box_in_band(box, sheet->band);

@@ -10,6 +10,7 @@
 /* What stays the same all over a body, gathered where no store can alias it. */
 struct body {
     const struct solid *solid;
+    bool plain; /* whether it is neo-Hookean and uniform */
     struct blur blur;
     ptrdiff_t stride;
     const double *phi, *xi[AXES];
@@ -46,7 +47,7 @@ INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
     vec extra = body->extra_viscosity * damping_profile(blend);
     vec modulus = body->modulus * blend.fraction;
     const mask known = active & is_finite(d.determinant);
-    if (!solid_is_uniform(solid)) {
+    if (!body->plain && !solid_is_uniform(solid)) {
         const struct vec2 xi = {
             {edge_mean(body->xi[X] + at, across), edge_mean(body->xi[Y] + at, across)}};
         const vec grade = solid_localise(solid, &xi, known, &d.f);
@@ -61,7 +62,10 @@ INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
     }
 
     struct response response;
-    solid->material.law->respond(solid->material.parameters, &d.f, &response);
+    if (body->plain)
+        response = neo_hookean_response(&d.f);
+    else
+        solid->material.law->respond(solid->material.parameters, &d.f, &response);
     accumulate(sheet->traction[axis][X] + sheet_index(sheet, i, j),
                keep(known, modulus * (axis == X ? response.xx : response.xy)));
     accumulate(sheet->traction[axis][Y] + sheet_index(sheet, i, j),
@@ -70,12 +74,13 @@ INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
     found->stiffness = vmax(keep(known, felt * response.stiffness), found->stiffness);
 }
 
-static struct body describe(const struct mixture *mixture, const struct image *image)
+INLINE struct body describe(const struct mixture *mixture, const struct image *image, bool plain)
 {
     const struct grid *grid = mixture->grid;
     const struct solid *solid = image->solid;
     const struct window *window = image->window;
     struct body body = {.solid = solid,
+                        .plain = plain,
                         .blur = *mixture->blur,
                         .stride = window->stride,
                         .phi = window->phi,
@@ -91,12 +96,12 @@ static struct body describe(const struct mixture *mixture, const struct image *i
     return body;
 }
 
-void mixture_add_body(const struct mixture *mixture, const struct image *image,
-                      const struct sheet *sheet)
+INLINE void add_body(const struct mixture *mixture, const struct image *image,
+                     const struct sheet *sheet, bool plain)
 {
     const struct grid *grid = mixture->grid;
     const struct solid *solid = image->solid;
-    const struct body body = describe(mixture, image);
+    const struct body body = describe(mixture, image, plain);
     const struct box box = box_in_sheet(image->box, sheet);
     const vec reach = splat(mixture_reach(mixture));
     const bool *marks = region_marks(&mixture->region, sheet->band);
@@ -129,4 +134,14 @@ void mixture_add_body(const struct mixture *mixture, const struct image *image,
     if (solid)
         band->wave_speed_squared =
             fmax(band->wave_speed_squared, lane_max(found.stiffness) / solid->density);
+}
+
+void mixture_add_body(const struct mixture *mixture, const struct image *image,
+                      const struct sheet *sheet)
+{
+    const struct solid *solid = image->solid;
+    if (solid && solid_is_uniform(solid) && material_is_neo_hookean(&solid->material))
+        add_body(mixture, image, sheet, true);
+    else
+        add_body(mixture, image, sheet, false);
 }
