@@ -130,6 +130,19 @@
                             (restore-state! second (acons "solids" solids saved)))))
     (test-assert "and nothing changes" (same-state? before (simulation-state second)))))
 
+;; A window's map is cleared only where it has been used, but a restored one is cleared all over.
+(let* ((make (lambda ()
+               (let ((sim (still 160 #:velocity '(1 -0.6))))
+                 (add-solid! sim (capsule -0.5 -0.4 0.5 0.4 0.06) #:shear-modulus 0.5)
+                 sim)))
+       (unbroken (make))
+       (restored (make)))
+  (test-assert "a moving solid leaves no old map behind"
+    (every (lambda (_turn)
+             (restore-state! restored (simulation-state (step! unbroken 7)))
+             (same-state? (simulation-state (step! unbroken)) (simulation-state (step! restored))))
+           (iota 12))))
+
 (let ((watched (busy)))
   (do ((k 0 (+ k 1))) ((= k 6))
     (fluid-force (first (simulation-solids (step! watched)))))

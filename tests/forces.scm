@@ -47,6 +47,20 @@
   (test-figure "error in its tether's reaction"
                (relative-error -0.4 (first (tether-force (first (simulation-tethers held))))) <= 0.005))
 
+(test-group "a tether pulls on the whole of its region, and no more"
+  (define (pull region)
+    (let* ((sim (make-simulation (square-grid 160) #:viscosity 1e-3))
+           (solid (add-solid! sim (circle 0 0 0.9) #:shear-modulus 1)))
+      (first (tether-force (add-tether! solid region #:stiffness 100 #:offset '(0.01 0))))))
+  ;; Blurring a closed outline adds pi times the variance of the blur to what it encloses.
+  (define blur (* pi (expt 1/32 2) (- 1/3 (/ 2 pi pi))))
+  (for-each (lambda (name region area) (test-close name area (pull region) #:relative 2e-4))
+            '("disc" "ring" "disc with a hole beside its middle")
+            (list (circle 0.1 0.05 0.6)
+                  (difference (circle 0 0 0.7) (circle 0 0 0.4))
+                  (difference (circle 0 0 0.7) (circle 0.35 0 0.15)))
+            (list (+ (* pi 0.36) blur) (* pi 0.33) (* pi 0.4675))))
+
 (test-group "Couette flow between a turning disc and a fixed ring"
   (define sim (make-simulation (square-grid 96) #:viscosity 0.2))
   (define ring (add-obstacle! sim (difference (circle 0 0 0.98) (circle 0 0 0.85))))
