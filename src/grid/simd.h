@@ -28,6 +28,8 @@
 #define LANES 2
 #endif
 
+enum { DOUBLINGS = LANES == 8 ? 3 : LANES == 4 ? 2 : 1 }; /* from one lane to all */
+
 /* Every layout is a multiple of this, so that it is the same for all instruction sets. */
 enum { WIDEST = 8 };
 
@@ -304,7 +306,7 @@ INLINE void deal(int round, vec a, vec b, vec *even, vec *odd)
 INLINE void transpose(vec rows[LANES])
 {
     UNROLL
-    for (int round = 0; 1 << round < LANES; round++) {
+    for (int round = 0; round < DOUBLINGS; round++) {
         vec dealt[LANES];
         UNROLL
         for (ptrdiff_t r = 0; r < LANES / 2; r++)
@@ -321,9 +323,10 @@ INLINE vec lane_sums(const vec rows[LANES])
     vec sums[LANES / 2];
     const vec *from = rows;
     UNROLL
-    for (int round = 0; 1 << round < LANES; round++, from = sums) {
+    for (int round = 0; round < DOUBLINGS; round++, from = sums) {
+        const ptrdiff_t count = LANES / 2 >> round;
         UNROLL
-        for (ptrdiff_t r = 0; r < LANES / 2 >> round; r++) {
+        for (ptrdiff_t r = 0; r < count; r++) {
             vec odd;
             deal(round, from[2 * r], from[2 * r + 1], &sums[r], &odd);
             sums[r] += odd;

@@ -130,7 +130,7 @@ void line_reduce(const struct line *line, double *restrict row, const double *be
 
 /* The recursion y[i] = f[i] + root y[i - 1], or its mirror image, a vec at a time.  Each stage
  * doubles the distance over which it has summed, and the last one reaches the vec before. */
-enum { STAGES = LANES == 8 ? 4 : LANES == 4 ? 3 : 2 };
+enum { STAGES = DOUBLINGS + 1 };
 
 struct recursion {
     double power[STAGES]; /* of the root: 1, 2, 4 ... */
