@@ -103,12 +103,13 @@
 (define (median numbers)
   (list-ref (sort numbers <) (quotient (length numbers) 2)))
 
-(define (team-gain sim)
-  "How much faster the team is than one thread.  They take turns, since the work of a step
-changes as a run goes on."
+(define (step-ratio sim count other-sim other-count)
+  "The time of a step of SIM on COUNT threads, over that of OTHER-SIM on OTHER-COUNT.  They take
+turns, since a shared machine's pace and the work of a step both change as a run goes on."
   (median (map (lambda (_turn)
-                 (/ (step-seconds sim 1 (/ seconds 8)) (step-seconds sim team (/ seconds 8))))
-               (iota 5))))
+                 (/ (step-seconds sim count (/ seconds 8))
+                    (step-seconds other-sim other-count (/ seconds 8))))
+               (iota 9))))
 
 (define (beside-incrmt sim arguments)
   "The seconds of a step of SIM and of IncRMT with ARGUMENTS, as a list.  A shared machine's pace
@@ -122,7 +123,7 @@ differs between moments and between processors, so they take turns on one."
     (list (/ (reduce + 0 turns) (length turns)) peer)))
 
 (define (time-case name make recorded . arguments)
-  "Print a line for the case NAME, and return its cost."
+  "Print a line for the case NAME, and return its simulation, cells and bytes."
   (let* ((resident (resident-bytes))
          (sim (step! (make) 5))
          (cells (apply * (grid-cells (simulation-grid sim))))
@@ -133,7 +134,7 @@ differs between moments and between processors, so they take turns on one."
          (shares (map (lambda (after before) (/ (- (cdr after) (cdr before)) elapsed))
                       (stage-seconds sim) before))
          (bytes (- (resident-bytes) resident))
-         (gain (team-gain sim))
+         (gain (step-ratio sim 1 sim team))
          (measured (and (pair? arguments) (not (string-null? incrmt))
                         (beside-incrmt sim arguments)))
          (per-cell (lambda (seconds) (/ (* 1e9 seconds) cells)))
@@ -147,7 +148,7 @@ differs between moments and between processors, so they take turns on one."
             gain (percent (/ (- (/ team gain) 1) (- team 1)))
             (map percent (append shares (list (- 1 (reduce + 0 shares))))))
     (force-output)
-    `((cost . ,cost) (bytes . ,bytes) (cells . ,cells) (sim . ,sim))))
+    `((bytes . ,bytes) (cells . ,cells) (sim . ,sim))))
 
 (define (percent fraction)
   (inexact->exact (round (* 100 fraction))))
@@ -175,15 +176,19 @@ differs between moments and between processors, so they take turns on one."
 (define (result name key)
   (assq-ref (assoc-ref results name) key))
 
+(define (cost-ratio name other)
+  (* (step-ratio (result name 'sim) 1 (result other 'sim) 1)
+     (/ (result other 'cells) (result name 'cells))))
+
 (define (ran? . names)
   (every (lambda (name) (member name chosen)) names))
 
 (when (ran? "flag")
   (report! 'flag-bytes-per-cell (round (/ (result "flag" 'bytes) 1. (result "flag" 'cells)))))
 (when (ran? "fluid-512" "fluid-1620")
-  (report! 'cost-1620-over-512 (/ (result "fluid-1620" 'cost) (result "fluid-512" 'cost))))
+  (report! 'cost-1620-over-512 (cost-ratio "fluid-1620" "fluid-512")))
 (when (ran? "discs-100" "discs-1024")
-  (report! 'cost-per-disc-1024-over-100 (/ (result "discs-1024" 'cost) (result "discs-100" 'cost)))
+  (report! 'cost-per-disc-1024-over-100 (cost-ratio "discs-1024" "discs-100"))
   (report! 'megabytes-for-1024-discs (round (/ (result "discs-1024" 'bytes) 1e6))))
 (when (ran? "soft-disc")
   (set-threads! 1)

@@ -104,8 +104,8 @@ void flow_diffuse(struct flow *flow, const struct flow_step *step);
  * hold the part -dt mobility grad(p) / fluid density of the old pressure's effect. */
 bool flow_project(struct flow *flow, const struct flow_step *step);
 
-/* The first part of flow_project where density varies: in a BAND of that region, replaces the old
- * pressure in that part by the expected one.  This spoils the edge velocities. */
+/* The first part of flow_project where density varies: in a BAND of that region, gives next the
+ * expected pressure's effect in place of the old one's.  This spoils the edge velocities. */
 void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff_t band);
 
 /* Makes the step's results the state. */

@@ -93,7 +93,7 @@ INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
 INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
 {
     const struct viscous_stencil *s = &t->stencil;
-    struct vec2 force = {{-splat(0), -splat(0)}};
+    struct vec2 force = {{-splat(0), -splat(0)}}; /* which the compiler need not add */
     UNROLL
     for (enum axis axis = X; axis < AXES; axis++)
         UNROLL
