@@ -49,7 +49,7 @@ INLINE struct kicks implicit_kicks(const struct flow *flow, ptrdiff_t j)
                           .scale = 1};
 }
 
-/* The kicks of the vec from column I.  */
+/* The kicks of the vec from column I. */
 INLINE struct vec2 kicks_at(const struct kicks *k, ptrdiff_t i)
 {
     struct vec2 kick;

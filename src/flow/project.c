@@ -40,8 +40,7 @@ INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
     return pressure + p->foresight * (pressure - load(p->flow->earlier_pressure + at));
 }
 
-/* The edge velocities have done their work by the time of the projection, which frees their fields.
- */
+/* The edge velocities have done their work, which frees their fields. */
 static double *twist_field(const struct flow *flow)
 {
     return flow->edge[X];

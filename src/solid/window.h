@@ -23,7 +23,7 @@ struct window {
     double *xi[AXES]; /* the reference map: NaN beyond the band, and NULL for a rigid body */
     ptrdiff_t euler;  /* four times the number of pieces less the number of holes */
     size_t capacity;  /* of each field */
-    bool *blank;      /* for each vec of the map, whether window_follow left it NaN for good */
+    bool *blank;      /* for each vec of the map, whether it is known to hold only NaN */
 };
 
 INLINE ptrdiff_t window_index(const struct window *window, ptrdiff_t i, ptrdiff_t j)
