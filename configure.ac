@@ -11,6 +11,16 @@ AM_PROG_AR
 AC_OPENMP
 LT_INIT([disable-static])
 
+dnl With these, GCC lets structures of vecs live in registers.  Clang needs neither.
+AC_MSG_CHECKING([for flags that tune the engine])
+TUNING_CFLAGS="-fpeel-loops --param=sra-max-scalarization-size-Ospeed=4096"
+given_CFLAGS=$CFLAGS
+CFLAGS="$CFLAGS -Werror $TUNING_CFLAGS"
+AC_COMPILE_IFELSE([AC_LANG_SOURCE([extern int declared;])], [], [TUNING_CFLAGS=])
+CFLAGS=$given_CFLAGS
+AC_MSG_RESULT([${TUNING_CFLAGS:-none}])
+AC_SUBST([TUNING_CFLAGS])
+
 GUILE_PKG([3.0])
 GUILE_PROGS
 GUILE_SITE_DIR

@@ -93,10 +93,9 @@ ENGINE_FILES = \
   src/guile/simulation.c
 
 # The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
-# may assume that there is none.  The parameter lets structures of vecs live in registers.
+# may assume that there is none, and it rounds only as its source says: see src/grid/simd.h.
 ENGINE_FLAGS = $(AM_CFLAGS) $(OPENMP_CFLAGS) -fvisibility=hidden -fno-math-errno \
-  -fno-trapping-math -ffp-contract=fast -fpeel-loops \
-  --param=sra-max-scalarization-size-Ospeed=4096
+  -fno-trapping-math -ffp-contract=off $(TUNING_CFLAGS)
 ENGINE_LIBS = $(GUILE_LIBS) $(GSL_LIBS) $(FFTW_LIBS) -lm
 
 if SIMD_AVX512

@@ -54,7 +54,7 @@ bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
 INLINE vec projected(const double *edge, const double *q, ptrdiff_t at, ptrdiff_t across,
                      double per_length)
 {
-    return load(edge + at) - per_length * change_across(q + at, across);
+    return minus_product(load(edge + at), per_length, change_across(q + at, across));
 }
 
 /* Advects row J.  LEVEL holds the projected velocity through its bottom, and is given that through
@@ -93,11 +93,11 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
         vec travel[AXES];
         UNROLL
         for (enum axis axis = X; axis < AXES; axis++)
-            travel[axis] = (dt * per_length[axis]) * (low[axis] + 0.5 * stretch[axis]);
+            travel[axis] = (dt * per_length[axis]) * plus_product(low[axis], 0.5, stretch[axis]);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec advection =
-                travel[c] * stretch[c] + travel[other_axis(c)] * load(next[c] + at);
+                plus_product(travel[c] * stretch[c], travel[other_axis(c)], load(next[c] + at));
             store(next[c] + at, load(w[c] + at) + (laplacian(w[c] + at, stride, viscous.at) +
                                                    kick[c] - advection));
         }

@@ -33,7 +33,7 @@ INLINE struct states extrapolate(struct vec2 w, struct vec2 half, enum axis axis
     struct states states;
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
-        const vec middle = w.at[c] - travel * half.at[c];
+        const vec middle = minus_product(w.at[c], travel, half.at[c]);
         states.low.at[c] = middle - half.at[c];
         states.high.at[c] = middle + half.at[c];
     }
@@ -62,7 +62,7 @@ INLINE struct vec2 with_advection(struct vec2 kick, struct states edges, enum ax
     const vec travel = (0.25 * courant) * (edges.low.at[axis] + edges.high.at[axis]);
     UNROLL
     for (enum axis c = X; c < AXES; c++)
-        kick.at[c] -= travel * (edges.high.at[c] - edges.low.at[c]);
+        kick.at[c] = minus_product(kick.at[c], travel, edges.high.at[c] - edges.low.at[c]);
     return kick;
 }
 

@@ -231,14 +231,14 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         const struct vec2 final_bottom = kept->final_bottom;
         kept->final_top = final_y.high;
         kept->final_bottom = final_top;
-        const vec inflow = per_length[Y] * (final_bottom.at[Y] - final_top.at[Y]) +
-                           per_length[X] * final_left.at[X];
+        const vec inflow = plus_product(per_length[X] * final_left.at[X], per_length[Y],
+                                        final_bottom.at[Y] - final_top.at[Y]);
         store(out.edge[X] + i, final_left.at[X]);
         store(out.edge[Y] + i, final_bottom.at[Y]);
         store(out.change[X] + i, final_top.at[X] - final_bottom.at[X]);
         const struct vec2 final_right = following2(last_final_left, final_left);
         store(out.change[Y] + i - LANES, final_right.at[Y] - last_final_left.at[Y]);
-        store(out.source + i - LANES, last_inflow - per_length[X] * final_right.at[X]);
+        store(out.source + i - LANES, minus_product(last_inflow, per_length[X], final_right.at[X]));
 
         horizontal = ahead;
         left = beyond;
@@ -248,7 +248,8 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     }
     const struct vec2 final_right = following2(last_final_left, last_final_left);
     store(out.change[Y] + nx - nx % LANES, final_right.at[Y] - last_final_left.at[Y]);
-    store(out.source + nx - nx % LANES, last_inflow - per_length[X] * final_right.at[X]);
+    store(out.source + nx - nx % LANES,
+          minus_product(last_inflow, per_length[X], final_right.at[X]));
 }
 
 static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)

@@ -37,7 +37,7 @@ struct operation {
 INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
 {
     const vec pressure = load(p->flow->pressure + at);
-    return pressure + p->foresight * (pressure - load(p->flow->earlier_pressure + at));
+    return plus_product(pressure, p->foresight, pressure - load(p->flow->earlier_pressure + at));
 }
 
 /* The edge velocities have done their work, which frees their fields. */
@@ -70,7 +70,7 @@ void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff
                                     foresight * node_twist(earlier, stride);
                 UNROLL
                 for (enum axis c = X; c < AXES; c++)
-                    accumulate(flow->next[c] + at, mobility * (past.at[c] - gradient.at[c]));
+                    accumulate_product(flow->next[c] + at, mobility, past.at[c] - gradient.at[c]);
                 store(twist + at, stiffness * mobility * twisted);
             }
     }
@@ -155,10 +155,9 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
         prefetch(u + i + lead(3));
         prefetch(v + i + lead(3));
         claim(row + i + lead(3));
-        store(row + i,
-              -weights.at[X] * (change_across(u + i, 1) + change_across(u + i - stride, 1)) -
-                  weights.at[Y] *
-                      (change_across(v + i, stride) + change_across(v + i - 1, stride)));
+        const vec along_x = change_across(u + i, 1) + change_across(u + i - stride, 1);
+        const vec along_y = change_across(v + i, stride) + change_across(v + i - 1, stride);
+        store(row + i, minus_product(-weights.at[X] * along_x, weights.at[Y], along_y));
     }
     if (!p->twist)
         return;
@@ -185,7 +184,7 @@ static void push_rows(const void *context, struct piece rows)
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 claim(w[c] + at + lead(3));
-                const vec projected = load(w[c] + at) - beta * gradient.at[c];
+                const vec projected = minus_product(load(w[c] + at), beta, gradient.at[c]);
                 store(w[c] + at, projected);
                 greatest[c] = greater_speed(greatest[c], projected, before(i, nx));
             }

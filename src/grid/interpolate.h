@@ -85,9 +85,9 @@ INLINE struct corners corners_of(const double *values, vec_bits entry, ptrdiff_t
 
 INLINE vec between_corners(const struct corners *c, const vec fraction[AXES])
 {
-    const vec below = c->at[0][0] + fraction[X] * (c->at[0][1] - c->at[0][0]);
-    const vec above = c->at[1][0] + fraction[X] * (c->at[1][1] - c->at[1][0]);
-    return below + fraction[Y] * (above - below);
+    const vec below = plus_product(c->at[0][0], fraction[X], c->at[0][1] - c->at[0][0]);
+    const vec above = plus_product(c->at[1][0], fraction[X], c->at[1][1] - c->at[1][0]);
+    return plus_product(below, fraction[Y], above - below);
 }
 
 INLINE vec bilinears(const double *values, const struct squares *squares)

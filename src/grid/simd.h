@@ -2,7 +2,10 @@
  *
  * The engine is compiled once for each instruction set.  A vec holds as many doubles as that
  * set's widest register and has C's arithmetic operators, so a kernel reads like its scalar
- * formula.  A row is always processed in whole vecs, which is why fields are padded. */
+ * formula.  A row is always processed in whole vecs, which is why fields are padded.
+ *
+ * The compiler may not fuse a product with a sum, since it would do so in one copy of a formula and
+ * not in another, and a value would then depend on its lane.  Kernels ask with plus_product. */
 
 #ifndef REFMAP_GRID_SIMD_H
 #define REFMAP_GRID_SIMD_H
@@ -21,7 +24,7 @@
 #define LANES 4
 #define INTRINSIC(name) _mm256_##name##_pd
 #elif defined(__SSE2__)
-#include <emmintrin.h>
+#include <immintrin.h>
 #define LANES 2
 #define INTRINSIC(name) _mm_##name##_pd
 #else
@@ -86,6 +89,25 @@ INLINE vec splat(double x)
 {
     return x - (vec){0};
 }
+
+INLINE vec fused_sum(vec sum, vec a, vec b)
+{
+#if defined(INTRINSIC) && defined(__FMA__)
+    return INTRINSIC(fmadd)(a, b, sum);
+#elif defined(__aarch64__)
+    return (vec){fma(a[0], b[0], sum[0]), fma(a[1], b[1], sum[1])};
+#else
+    return sum + a * b;
+#endif
+}
+
+/* SUM + A B and SUM - A B, rounded once if the instruction set can.  Each argument is a vec or a
+ * number. */
+#define plus_product(sum, a, b) fused_sum((sum)-splat(0), (a)-splat(0), (b)-splat(0))
+#define minus_product(sum, a, b) plus_product(sum, -(a), b)
+
+/* Adds A B to the vec at TO, likewise. */
+#define accumulate_product(to, a, b) store(to, plus_product(load(to), a, b))
 
 /* FIRST, FIRST + 1, ... */
 INLINE vec ramp(ptrdiff_t first)
@@ -265,7 +287,7 @@ INLINE double with_last_bit(double x, bool bit)
 INLINE double lane_sum(vec x)
 {
 #if LANES == 8
-    return _mm512_reduce_add_pd(x);
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 #elif LANES == 4
     return (x[0] + x[2]) + (x[1] + x[3]);
 #else
@@ -281,6 +303,13 @@ INLINE double lane_max(vec x)
     return greatest;
 }
 
+/* The vec of the given lanes of A and B, whose lanes are numbered in one run. */
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (vec_bits){__VA_ARGS__})
+#endif
+
 /* Deals out two vecs, in the given ROUND of a transposition: the first takes single lanes in turn
  * from A and B, and the later ones take pairs of lanes.  Each half is one instruction that needs no
  * table. */
@@ -294,12 +323,10 @@ INLINE void deal(int round, vec a, vec b, vec *even, vec *odd)
 #define PAIRS(k) (k), (k) + 1, (k) + 4, (k) + 5
 #else
 #define SINGLES(k) (k), (k) + 2
-#define PAIRS(k) -1, -1 /* there is only one round */
+#define PAIRS(k) 0, 0 /* there is only one round */
 #endif
-    *even = round == 0 ? __builtin_shufflevector(a, b, SINGLES(0))
-                       : __builtin_shufflevector(a, b, PAIRS(0));
-    *odd = round == 0 ? __builtin_shufflevector(a, b, SINGLES(1))
-                      : __builtin_shufflevector(a, b, PAIRS(2));
+    *even = round == 0 ? SHUFFLE(a, b, SINGLES(0)) : SHUFFLE(a, b, PAIRS(0));
+    *odd = round == 0 ? SHUFFLE(a, b, SINGLES(1)) : SHUFFLE(a, b, PAIRS(2));
 }
 
 /* Transposes a LANES x LANES matrix, held as rows. */
@@ -369,10 +396,10 @@ INLINE vec from_lane(int first, vec low, vec high)
     const vec starts[] = {low,          FROM_LANE(1), FROM_LANE(2), FROM_LANE(3),
                           FROM_LANE(4), FROM_LANE(5), FROM_LANE(6), FROM_LANE(7)};
 #elif LANES == 4
-#define FROM_LANE(k) __builtin_shufflevector(low, high, k, (k) + 1, (k) + 2, (k) + 3)
+#define FROM_LANE(k) SHUFFLE(low, high, k, (k) + 1, (k) + 2, (k) + 3)
     const vec starts[] = {low, FROM_LANE(1), FROM_LANE(2), FROM_LANE(3)};
 #else
-    const vec starts[] = {low, __builtin_shufflevector(low, high, 1, 2)};
+    const vec starts[] = {low, SHUFFLE(low, high, 1, 2)};
 #endif
     return starts[first];
 }

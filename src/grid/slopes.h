@@ -19,7 +19,7 @@ INLINE struct trend trend(const double *a, ptrdiff_t step)
 {
     const vec behind = load(a) - load(a - step);
     const vec ahead = load(a + step) - load(a);
-    return (struct trend){0.25 * behind + 0.25 * ahead,
+    return (struct trend){plus_product(0.25 * behind, 0.25, ahead),
                           keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
 }
 
@@ -34,7 +34,8 @@ INLINE vec half_slope2(struct trend t)
 INLINE vec half_slope4(struct trend t, vec behind, vec ahead)
 {
     const double sixth = 1.0 / 6;
-    return min_magnitude(t.limit, 8 * sixth * t.central - sixth * behind - sixth * ahead);
+    const vec partial = minus_product(8 * sixth * t.central, sixth, behind);
+    return min_magnitude(t.limit, minus_product(partial, sixth, ahead));
 }
 
 /* What is kept of the way so far. */

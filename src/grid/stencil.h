@@ -13,8 +13,9 @@ static const double STAGNANT = 1e-11;
 /* The five-point Laplacian, with WEIGHT[axis] in place of 1 / spacing^2. */
 INLINE vec laplacian(const double *a, ptrdiff_t stride, const double weight[AXES])
 {
-    return weight[X] * (load(a - 1) + load(a + 1) - 2 * load(a)) +
-           weight[Y] * (load(a - stride) + load(a + stride) - 2 * load(a));
+    const vec along_x = minus_product(load(a - 1) + load(a + 1), 2, load(a));
+    const vec along_y = minus_product(load(a - stride) + load(a + stride), 2, load(a));
+    return plus_product(weight[X] * along_x, weight[Y], along_y);
 }
 
 /* The gradient in a cell of the field P on its nodes, with WEIGHT[axis] in place of

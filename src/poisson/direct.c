@@ -208,11 +208,12 @@ static void sweep_up(const struct direct *solver, struct strip strip, double *ro
         for (ptrdiff_t k = 0; k < width; k += LANES) {
             prefetch(pivot + width + k);
             prefetch(reach + width + k);
-            const vec y = (load(row + k) - load(far + k) * load(below + k)) * load(pivot + k);
+            const vec y =
+                minus_product(load(row + k), load(far + k), load(below + k)) * load(pivot + k);
             store(row + k, y);
-            accumulate(rows + k, -load(far + k) * load(reach + k) * y);
+            accumulate_product(rows + k, -(load(far + k) * load(reach + k)), y);
             if (d + 1 == strip.depth)
-                accumulate(row + 2 * stride + k, -load(far + k) * y);
+                accumulate_product(row + 2 * stride + k, -load(far + k), y);
         }
     }
 }
@@ -238,8 +239,9 @@ static void sweep_down(const struct direct *solver, struct strip strip, double *
         double *row = rows + 2 * d * stride;
         for (ptrdiff_t k = 0; k < width; k += LANES) {
             claim(row - 2 * stride + k);
-            store(row + k, load(row + k) + load(reach + k) * load(rows + k) -
-                               load(far + k) * load(pivot + k) * load(row + 2 * stride + k));
+            const vec y = plus_product(load(row + k), load(reach + k), load(rows + k));
+            store(row + k,
+                  minus_product(y, load(far + k) * load(pivot + k), load(row + 2 * stride + k)));
         }
     }
 }

@@ -86,10 +86,8 @@ INLINE void odd_butterfly(struct complex_vec *z, ptrdiff_t radix, const struct f
         UNROLL
         for (ptrdiff_t m = 1; m <= radix / 2; m++) {
             turn += turn + k < radix ? k : k - radix;
-            cosines.re += roots[turn].re * sums[m].re;
-            cosines.im += roots[turn].re * sums[m].im;
-            sines.re += roots[turn].im * differences[m].re;
-            sines.im += roots[turn].im * differences[m].im;
+            cosines = plus_multiple(cosines, roots[turn].re, sums[m]);
+            sines = plus_multiple(sines, roots[turn].im, differences[m]);
         }
         z[k] = plus(cosines, times_minus_i(sines));
         z[radix - k] = minus(cosines, times_minus_i(sines));

@@ -24,12 +24,18 @@ INLINE struct factor unit_factor(double angle)
 
 INLINE struct complex_vec times(struct complex_vec z, struct factor w)
 {
-    return (struct complex_vec){z.re * w.re - z.im * w.im, z.re * w.im + z.im * w.re};
+    return (struct complex_vec){minus_product(z.re * w.re, z.im, w.im),
+                                plus_product(z.re * w.im, z.im, w.re)};
 }
 
 INLINE struct complex_vec plus(struct complex_vec a, struct complex_vec b)
 {
     return (struct complex_vec){a.re + b.re, a.im + b.im};
+}
+
+INLINE struct complex_vec plus_multiple(struct complex_vec z, double weight, struct complex_vec w)
+{
+    return (struct complex_vec){plus_product(z.re, weight, w.re), plus_product(z.im, weight, w.im)};
 }
 
 struct fft;

@@ -20,7 +20,7 @@ static double row_product(const double *a, const double *b, ptrdiff_t n)
     vec sum = splat(0);
     ptrdiff_t i = 0;
     for (; i + LANES <= n; i += LANES)
-        sum += load(a + i) * load(b + i);
+        sum = plus_product(sum, load(a + i), load(b + i));
     return lane_sum(sum + keep(before(i, n), load(a + i) * load(b + i)));
 }
 
@@ -55,9 +55,9 @@ static void add_elements(const struct variable_problem *problem, ptrdiff_t j, do
         const ptrdiff_t at = i + j * stride;
         const vec beta = problem->resistance ? 1 / load(problem->resistance + at) : splat(1);
         const struct vec2 gradient = node_gradient(x + at, stride, quarter);
-        const vec sideways = gradient.at[X] - stiffness * node_twist(x + at, stride);
-        accumulate(left + i, -beta * (gradient.at[Y] + sideways));
-        accumulate(right + i, -beta * (gradient.at[Y] - sideways));
+        const vec sideways = minus_product(gradient.at[X], stiffness, node_twist(x + at, stride));
+        accumulate_product(left + i, -beta, gradient.at[Y] + sideways);
+        accumulate_product(right + i, -beta, gradient.at[Y] - sideways);
     }
 }
 
@@ -133,8 +133,8 @@ static void advance_strips(const void *context, struct piece strips)
                 if (alpha == 0) {
                     store(x + at, splat(0));
                 } else {
-                    accumulate(x + at, alpha * load(work.direction + at));
-                    accumulate(work.residual + at, -alpha * load(work.image + at));
+                    accumulate_product(x + at, alpha, load(work.direction + at));
+                    accumulate_product(work.residual + at, -alpha, load(work.image + at));
                 }
                 store(work.preconditioned + at, load(work.residual + at));
             }

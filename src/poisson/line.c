@@ -118,10 +118,11 @@ void line_reduce(const struct line *line, double *restrict row, const double *be
     for (ptrdiff_t i = -LANES, end = line->points + LANES; i < end; i += LANES) {
         const vec b = load(row + i);
         const vec sum = load(below + i) + load(above + i);
-        const vec reduced = centre + neighbours(&spill, own.side * b - beside.side * sum);
+        const vec reduced =
+            centre + neighbours(&spill, minus_product(own.side * b, beside.side, sum));
         if (i > 0)
             store(row + i - LANES, reduced);
-        centre = own.centre * b - beside.centre * sum;
+        centre = minus_product(own.centre * b, beside.centre, sum);
     }
     for (const struct line_end *end = line->ends; end < line->ends + 2; end++)
         if (end->share < 1)
@@ -155,9 +156,9 @@ INLINE vec recur(struct recursion *r, vec f, bool forward)
         const vec earlier = forward ? from_lane(LANES - (1 << stage), r->last[stage], f)
                                     : from_lane(1 << stage, f, r->last[stage]);
         r->last[stage] = f;
-        f += r->power[stage] * earlier;
+        f = plus_product(f, r->power[stage], earlier);
     }
-    return r->last[STAGES - 1] = f + r->power[STAGES - 1] * r->last[STAGES - 1];
+    return r->last[STAGES - 1] = plus_product(f, r->power[STAGES - 1], r->last[STAGES - 1]);
 }
 
 /* The two recursions solve the equations with ghosts of their own: root x[0], and zero.  This adds
@@ -171,7 +172,7 @@ static void meet_ends(const struct line *line, double *restrict row)
         const double amount = line->response[end][0] * error[0] + line->response[end][1] * error[1];
         const ptrdiff_t first = end == 0 ? 0 : line->points - line->depth;
         for (ptrdiff_t i = first - first % LANES; i < first + line->depth; i += LANES)
-            accumulate(row + i, amount * load(line->decay[end] + i));
+            accumulate_product(row + i, amount, load(line->decay[end] + i));
     }
     for (int end = 0; end < 2; end++)
         if (ends[end].share == 0)
@@ -189,9 +190,9 @@ void line_recover(const struct line *line, double *restrict row, const double *b
     struct recursion recursion = start_recursion(line->root);
     for (ptrdiff_t i = 0; i <= last; i += LANES) {
         claim(coming + i);
-        vec f = scale * load(row + i) - beside.centre * sum.here;
-        f -= beside.side * neighbours(&sum, load(below + i + LANES) + load(above + i + LANES));
-        store(row + i, recur(&recursion, f, true));
+        const vec f = minus_product(scale * load(row + i), beside.centre, sum.here);
+        const vec sides = neighbours(&sum, load(below + i + LANES) + load(above + i + LANES));
+        store(row + i, recur(&recursion, minus_product(f, beside.side, sides), true));
     }
     store(row + last, keep(before(last, line->points), load(row + last)));
     recursion = start_recursion(line->root);

@@ -36,9 +36,9 @@ void separators_solve(const struct separators *system, double *field, ptrdiff_t 
         const double *coming = field + t.start[s + 4 < last ? s + 4 : last];
         for (ptrdiff_t k = first, at = s * t.width + k; k < end; k += LANES, at += LANES) {
             claim(coming + k);
-            accumulate(x_next + k, -load(t.next + at) * load(x + k));
+            accumulate_product(x_next + k, -load(t.next + at), load(x + k));
             if (t.cyclic || s + 1 == last)
-                accumulate(x_last + k, -load(t.last + at) * load(x + k));
+                accumulate_product(x_last + k, -load(t.last + at), load(x + k));
         }
     }
     for (ptrdiff_t k = first; k < end; k += LANES)
@@ -47,9 +47,10 @@ void separators_solve(const struct separators *system, double *field, ptrdiff_t 
         double *x = field + t.start[s];
         const double *x_next = field + t.start[s + 1];
         for (ptrdiff_t k = first, at = s * t.width + k; k < end; k += LANES, at += LANES) {
-            vec y = load(x + k) * load(t.pivot + at) - load(t.next + at) * load(x_next + k);
+            vec y = minus_product(load(x + k) * load(t.pivot + at), load(t.next + at),
+                                  load(x_next + k));
             if (t.cyclic || s + 1 == last)
-                y -= load(t.last + at) * load(x_last + k);
+                y = minus_product(y, load(t.last + at), load(x_last + k));
             store(x + k, y);
         }
     }

@@ -173,11 +173,6 @@ size_t transform_scratch(ptrdiff_t n)
     return (size_t)((n + SPARE_SLOTS) * BATCH + round_up(n + 1, WIDEST));
 }
 
-INLINE struct complex_vec plus_multiple(struct complex_vec z, double weight, struct complex_vec w)
-{
-    return (struct complex_vec){z.re + weight * w.re, z.im + weight * w.im};
-}
-
 INLINE struct complex_vec weighted(struct complex_vec z, const struct tap *tap, bool turns)
 {
     return turns ? times(z, tap->weight)

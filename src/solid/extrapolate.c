@@ -123,9 +123,8 @@ INLINE unsigned fit(const struct window *window, const ptrdiff_t *cells, ptrdiff
             UNROLL
             for (ptrdiff_t v = 0; v < ROW_VECS; v++) {
                 const struct vec2 *xi = columns[lane][v].xi;
-                const vec part =
-                    (e.one[lane] + e.x[lane] * ramp(v * LANES - RADIUS)) * xi[0].at[c] +
-                    e.y[lane] * xi[1].at[c];
+                const vec weight = plus_product(e.one[lane], e.x[lane], ramp(v * LANES - RADIUS));
+                const vec part = plus_product(e.y[lane] * xi[1].at[c], weight, xi[0].at[c]);
                 parts[lane] = v == 0 ? part : parts[lane] + part;
             }
         }
