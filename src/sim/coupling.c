@@ -106,8 +106,9 @@ INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
             s->per_length[axis] * transposed_scale(s, axis) * load(t->transposed[axis] + edge);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            force.at[c] += (end ? damping : -damping) * changes.direct.at[c];
-            force.at[c] += (end ? contrast : -contrast) * changes.transposed.at[c];
+            force.at[c] = plus_product(force.at[c], end ? damping : -damping, changes.direct.at[c]);
+            force.at[c] =
+                plus_product(force.at[c], end ? contrast : -contrast, changes.transposed.at[c]);
         }
     }
     return force;

@@ -35,8 +35,8 @@ INLINE struct fade fade(vec s)
                                           1.0 / 24,       -1.0 / 2,    1};
     UNROLL
     for (int k = 0; k < 6; k++) {
-        sine = sine * square + sine_terms[k];
-        cosine = cosine * square + cosine_terms[k];
+        sine = plus_product(sine_terms[k], sine, square);
+        cosine = plus_product(cosine_terms[k], cosine, square);
     }
     const vec fraction = 0.5 - s * (0.5 + 0.5 * sine * cosine);
     return (struct fade){choose(within, vclamp(fraction, 0, 1), sharp),

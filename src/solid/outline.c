@@ -73,11 +73,12 @@ INLINE void approach(const struct canvas *canvas, const struct segment *segment)
         vec row = splat((double)near.low[Y]);
         double *entry = canvas_entry(canvas, i, near.low[Y]);
         FOR_EACH (j, near, Y) {
-            const vec y = row * canvas->spacing[Y] - middle[Y];
-            const vec t = min_magnitude(x_part + y * (run[Y] * per_square), splat(0.5));
-            const vec dx = x - t * run[X];
-            const vec dy = y - t * run[Y];
-            store(entry, min_magnitude(load(entry), dx * dx + (dy * dy + DBL_MIN)));
+            const vec y = plus_product(-middle[Y], row, canvas->spacing[Y]);
+            const vec t = min_magnitude(plus_product(x_part, y, run[Y] * per_square), splat(0.5));
+            const vec dx = minus_product(x, t, run[X]);
+            const vec dy = minus_product(y, t, run[Y]);
+            const vec square = plus_product(plus_product(DBL_MIN, dy, dy), dx, dx);
+            store(entry, min_magnitude(load(entry), square));
             entry += canvas->stride;
             row += 1;
         }

@@ -32,13 +32,14 @@ INLINE vec bias_of(vec courant)
 
 INLINE vec upwind(vec bias, vec low, vec high)
 {
-    return high + bias * (low - high);
+    return plus_product(high, bias, low - high);
 }
 
 /* The preliminary value on the edge before the cell A, from half the slopes on its two sides. */
 INLINE vec edge_value(const double *a, ptrdiff_t step, vec courant, vec bias, vec low, vec high)
 {
-    return upwind(bias, load(a - step) + (1 - courant) * low, load(a) - (1 + courant) * high);
+    return upwind(bias, plus_product(load(a - step), 1 - courant, low),
+                  minus_product(load(a), 1 + courant, high));
 }
 
 /* Finds the drift, in the tile and a cell to each side of it, going up one vec of columns at a
