@@ -1,4 +1,4 @@
-AC_INIT([refmap], [0.2.2])
+AC_INIT([refmap], [0.3.0])
 AC_CONFIG_SRCDIR([scheme/refmap.scm])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIR([build-aux/m4])

@@ -66,6 +66,8 @@ struct flow_step {
     double leniency;      /* the share of the old velocity's divergence that is left in */
     double mac, nodal;    /* the factors of the two projections */
     struct density_map density;
+    /* Unless NULL: in the density's region, 1 in the cells where the projection is incremental. */
+    const double *incremental;
     /* Within the region, the whole acceleration at the start of the step. */
     const struct region *region;
     const double *acceleration[AXES];

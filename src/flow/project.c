@@ -8,7 +8,11 @@
  *
  * and v = v* - (dt / fluid density) beta grad p.  The operator is split about an expected pressure
  * e:  beta grad p = grad p + (beta - 1) grad e + (beta - 1) grad (p - e).  The second term is
- * known, and confined to the solids.  One solve drops the third; iterating keeps it. */
+ * known, and confined to the solids.  One solve drops the third; iterating keeps it.
+ *
+ * The elements also resist a twist of p, which its gradient in the cell does not see.  So a steady
+ * pressure leaves a steady divergence, through which a loaded solid would creep.  Where the projection
+ * is incremental, they resist only the change of the twist. */
 
 #include "flow/flow.h"
 
@@ -71,7 +75,8 @@ void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff
                 UNROLL
                 for (enum axis c = X; c < AXES; c++)
                     accumulate_product(flow->next[c] + at, mobility, past.at[c] - gradient.at[c]);
-                store(twist + at, stiffness * mobility * twisted);
+                const vec spared = step->incremental ? load(step->incremental + at) * (1 + mobility) * node_twist(now, stride) : splat(0);
+                store(twist + at, stiffness * (mobility * twisted - spared));
             }
     }
 }

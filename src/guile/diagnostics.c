@@ -43,7 +43,7 @@ static SCM losses(SCM handle)
 
 static SCM strain_energy(SCM handle, SCM solid)
 {
-    return scm_from_double(solid_strain_energy(to_solid(handle, solid)));
+    return scm_from_double(to_sim(handle)->scheme->strain_energy(to_solid(handle, solid)));
 }
 
 /* (area centroid velocity) */
@@ -86,7 +86,7 @@ static SCM tether_load(SCM handle, SCM solid, SCM number)
 {
     const struct solid *owner = to_solid(handle, solid);
     const struct tether *tether = &owner->tethers.items[to_index(number, owner->tethers.count)];
-    return from_load(sim_tether_load(to_sim(handle), owner, tether));
+    return from_load(owner->scheme->tether_load(&to_sim(handle)->mixture, owner, tether));
 }
 
 static const struct probe *to_probe(SCM handle, SCM number)

@@ -26,10 +26,8 @@ static void blend_velocity(struct sim *sim, const struct solid *solid, const dou
     const struct box box = box_overlap(sampled, window->core);
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
-            const vec phi = splat(window->phi[window_index(window, i, j)]);
-            const double fraction = solid_fraction(&sim->blur, phi)[0];
-            const double mass = fraction * solid->density;
-            const double share = mass / (mass + (1 - fraction) * sim->settings.density);
+            const double share =
+                sim->scheme->first_share(solid, &sim->mixture, window->phi[window_index(window, i, j)]);
             const double *own =
                 velocities + AXES * (i - first[X] + (j - first[Y]) * lattice->count[X]);
             const ptrdiff_t at = grid_index(grid, i, j);
@@ -43,26 +41,11 @@ static void blend_velocity(struct sim *sim, const struct solid *solid, const dou
         sim->flow.speed[k % AXES] = fmax(sim->flow.speed[k % AXES], fabs(velocities[k]));
 }
 
-/* The paper allows for twice the interior value.  At the rim of a very heavy solid there can be
- * more, since a cell of nearly plain fluid has an edge half a cell further in. */
-static double peak_damping(const struct sim *sim, const struct solid *solid)
-{
-    const double step = grid_coarsest(&sim->grid) / sim->blur.half_width / 2;
-    double peak = 2 / solid->density;
-    for (int k = -32; k <= 32; k++) {
-        const vec s = splat(k / 32.0);
-        const vec on_edges = damping_profile(fade(s - step)) + damping_profile(fade(s + step)) +
-                             2 * damping_profile(fade(s));
-        const vec density =
-            sim->settings.density + fade(s).fraction * (solid->density - sim->settings.density);
-        peak = fmax(peak, (on_edges / (4 * density))[0]);
-    }
-    return peak * solid->extra_viscosity;
-}
-
 static struct fault attach(struct sim *sim, struct solid *solid, const double *moduli)
 {
-    const struct fault fault = solid_start(solid);
+    struct fault fault = solid_start(solid);
+    if (fault.kind == NO_FAULT)
+        fault = sim->scheme->start(solid, &sim->mixture);
     if (fault.kind != NO_FAULT)
         return fault;
     bool made = (!moduli || solid_grade(solid, moduli)) &&
@@ -83,7 +66,8 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
     const double stiffness = d->modulus * material_rest_stiffness(&d->material);
     *solid =
         (struct solid){.grid = &sim->grid,
-                       .blur = &sim->blur,
+                       .scheme = sim->scheme,
+.blur = &sim->blur,
                        .number = sim->solids.count,
                        .shape = take(shape),
                        .spans = {d->spans[X], d->spans[Y]},
@@ -94,7 +78,6 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
                        .wave_speed = sqrt(stiffness / d->density),
                        .extra_viscosity = sim->settings.extra_viscosity *
                                           sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
-    solid->peak_damping = peak_damping(sim, solid);
     const struct fault fault = attach(sim, solid, d->moduli);
     if (fault.kind != NO_FAULT) {
         solid_free(solid);

@@ -11,7 +11,8 @@
  * mean weight along a periodic one, where nothing else could hold the whole up. */
 
 #include "sim/sim.h"
-#include "sim/viscous.h"
+
+#include "flow/viscous.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -49,12 +50,12 @@ struct point coupling_uniform(const struct sim *sim)
 struct terms {
     struct mixture mixture;
     struct coupling coupling;
+    const struct flow *flow;
     struct viscous_stencil stencil;
     const double *pressure;
     struct weights viscous, push;
     double density;
     double uniform[AXES], gravity[AXES];
-    const double *transposed[AXES]; /* the viscosity of that half of the stress, less the fluid's */
     double dt;                      /* zero outside a step */
     double *next[AXES];
 };
@@ -62,9 +63,9 @@ struct terms {
 static struct terms gather(const struct sim *sim, const double uniform[AXES], double dt)
 {
     const struct settings *settings = &sim->settings;
-    double *const *transposed = sim->blur.symmetric ? sim->mixture.damping : sim->mixture.contrast;
     return (struct terms){sim->mixture,
                           sim->coupling,
+&sim->flow,
                           viscous_stencil_of(&sim->flow),
                           sim->flow.pressure,
                           laplacian_weights(&sim->grid, settings->viscosity / settings->density),
@@ -72,7 +73,6 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
                           settings->density,
                           {uniform[X], uniform[Y]},
                           {settings->gravity[X], settings->gravity[Y]},
-                          {transposed[X], transposed[Y]},
                           dt,
                           {sim->flow.next[X], sim->flow.next[Y]}};
 }
@@ -89,31 +89,6 @@ INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
     return a;
 }
 
-/* V */
-INLINE struct vec2 viscous_force(const struct terms *t, ptrdiff_t at)
-{
-    const struct viscous_stencil *s = &t->stencil;
-    struct vec2 force = {{-splat(0), -splat(0)}}; /* which the compiler need not add */
-    UNROLL
-    for (enum axis axis = X; axis < AXES; axis++)
-        UNROLL
-    for (ptrdiff_t end = 0; end < 2; end++) {
-        const ptrdiff_t edge = at + end * axis_step(axis, s->stride);
-        const struct edge_rates changes = edge_changes(s, axis, edge);
-        const vec damping =
-            s->per_length[axis] * direct_scale(s, axis) * load(t->mixture.damping[axis] + edge);
-        const vec contrast =
-            s->per_length[axis] * transposed_scale(s, axis) * load(t->transposed[axis] + edge);
-        UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            force.at[c] = plus_product(force.at[c], end ? damping : -damping, changes.direct.at[c]);
-            force.at[c] =
-                plus_product(force.at[c], end ? contrast : -contrast, changes.transposed.at[c]);
-        }
-    }
-    return force;
-}
-
 /* Fetches what both kernels read of the rows to come. */
 INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
 {
@@ -128,23 +103,20 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
     }
 }
 
-INLINE void accelerate_cells(const struct terms *t, struct box box)
+INLINE void accelerate_cells(const struct terms *t, const struct sheet *sheet, struct box box)
 {
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * t->stencil.stride;
             look_ahead(t, at);
             UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                prefetch(t->mixture.damping[c] + at + 2 * t->stencil.stride);
-                prefetch(t->transposed[c] + at + 2 * t->stencil.stride);
+            for (enum axis c = X; c < AXES; c++)
                 claim(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
-            }
             const vec excess = load(t->mixture.excess + at);
             const vec inverse = 1 / (t->density + excess);
             const struct vec2 plain = plain_acceleration(t, at);
             const struct vec2 positional = load2(t->coupling.carried, at);
-            const struct vec2 viscous = viscous_force(t, at);
+            const struct vec2 viscous = load2(sheet->force, sheet_index(sheet, i, j));
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 store(t->coupling.acceleration[c] + at,
@@ -162,8 +134,10 @@ static void accelerate_bands(const void *context, struct piece bands)
     const struct terms t = *(const struct terms *)context;
     const struct region *region = &t.mixture.region;
     FOR_EACH_IN (band, bands) {
+        const struct sheet sheet = sheet_create(t.mixture.grid, region, band, bands.scratch);
+        t.mixture.scheme->viscous_band(&t.mixture, t.flow, &sheet);
         FOR_EACH_RUN (run, region, band)
-            accelerate_cells(&t, run_cells(t.mixture.grid, run, band));
+            accelerate_cells(&t, &sheet, run_cells(t.mixture.grid, run, band));
         memcpy(region_marks(&t.coupling.before, band), region_marks(region, band),
                (size_t)region->blocks * sizeof(bool));
     }
@@ -172,6 +146,9 @@ static void accelerate_bands(const void *context, struct piece bands)
 static void accelerate(const struct sim *sim, double dt)
 {
     const struct terms terms = gather(sim, coupling_uniform(sim).at, dt);
+    if (sim->scheme->prepare_viscosity)
+    sim->scheme->prepare_viscosity(&sim->mixture, &sim->flow,
+                                   dt > 0 ? dt : sim->clock.last_dt);
     team_loop(&sim->team, sim->mixture.region.bands, 1, accelerate_bands, &terms);
 }
 
@@ -253,5 +230,5 @@ struct fault coupling_end(struct sim *sim, struct flow_step *step)
         step->foreseen = !step->implicit && sim->obstacles.count == 0;
     }
     const struct correction correction = {gather(sim, step->uniform, step->dt), {&sim->flow, step}};
-    return sim_blend(sim, true, correct_band, &correction);
+    return sim_blend(sim, step, correct_band, &correction);
 }

@@ -10,28 +10,21 @@ struct totals {
     double kinetic_energy, momentum[AXES];
 };
 
-/* Rates of dissipation. */
-struct losses {
-    double viscous, extra;
-};
-
 struct motion {
     double area;
     struct point centroid, velocity;
 };
 
 struct totals sim_totals(const struct sim *sim);
+
+/* The rates at the start of a step, after coupling_begin. */
 struct losses sim_loss_rates(const struct sim *sim);
-double solid_strain_energy(const struct solid *solid);
-struct motion sim_solid_motion(const struct sim *sim, const struct solid *solid);
+
+struct motion sim_solid_motion(const struct sim *sim, struct solid *solid);
 
 /* What the fluid, and whatever the body is in contact with, exerts on it. */
 struct load sim_solid_load(struct sim *sim, const struct solid *solid);
 struct load sim_obstacle_load(const struct sim *sim, const struct obstacle *obstacle);
-
-/* What a tether exerts. */
-struct load sim_tether_load(const struct sim *sim, const struct solid *solid,
-                            const struct tether *tether);
 
 /* fields.c.  The order is that of the table in scheme/refmap/fields.scm. */
 enum field {

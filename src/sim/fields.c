@@ -2,8 +2,6 @@
 
 #include "sim/diagnostics.h"
 
-#include "sim/viscous.h"
-
 #include <stdlib.h>
 
 struct box field_extent(const struct grid *grid, enum field field)
@@ -29,11 +27,17 @@ static double raw_pressure(const struct sim *sim, ptrdiff_t i, ptrdiff_t j)
     return pressure;
 }
 
-static double cell_pressure(const struct sim *sim, ptrdiff_t i, ptrdiff_t j)
+/* The same, with what the scheme has absorbed into the solids' stress given back. */
+static double true_pressure(const struct sim *sim, ptrdiff_t i, ptrdiff_t j)
 {
-    return (raw_pressure(sim, i, j) + raw_pressure(sim, i + 1, j) + raw_pressure(sim, i, j + 1) +
-            raw_pressure(sim, i + 1, j + 1)) /
-           4;
+    return raw_pressure(sim, i, j) + sim->mixture.absorbed[i + j * sim->grid.stride];
+}
+
+typedef double node_value(const struct sim *sim, ptrdiff_t i, ptrdiff_t j);
+
+static double cell_mean(node_value *value, const struct sim *sim, ptrdiff_t i, ptrdiff_t j)
+{
+    return (value(sim, i, j) + value(sim, i + 1, j) + value(sim, i, j + 1) + value(sim, i + 1, j + 1)) / 4;
 }
 
 /* Without an outflow only differences of pressure have meaning, and its mean is made zero. */
@@ -49,25 +53,13 @@ static void level_pressure(struct sim *sim)
             return;
     FOR_EACH (j, grid_box(grid), Y)
         FOR_EACH (i, grid_box(grid), X)
-            sim->pressure_level += cell_pressure(sim, i, j);
+            sim->pressure_level += cell_mean(true_pressure, sim, i, j);
     sim->pressure_level /= (double)(grid->cells[X] * grid->cells[Y]);
 }
 
-/* The mean over a cell's two edges that face along AXIS of a component of the stress, without the
- * pressure or the extra viscosity. */
 static double traction(const struct sim *sim, enum axis axis, enum axis c, ptrdiff_t i, ptrdiff_t j)
 {
-    const struct viscous_stencil stencil = viscous_stencil_of(&sim->flow);
-    double sum = 0;
-    for (int end = 0; end < 2; end++, i += axis == X, j += axis == Y) {
-        const ptrdiff_t edge = i + j * stencil.stride;
-        const struct edge_rates rates = edge_rates(&stencil, axis, edge);
-        const bool elastic = region_marks(&sim->mixture.region, j / BLOCK)[i / BLOCK];
-        sum += (elastic ? sim->mixture.traction[axis][c][edge] : 0) +
-               (sim->settings.viscosity + sim->mixture.contrast[axis][edge]) *
-                   (rates.direct.at[c][0] + rates.transposed.at[c][0]);
-    }
-    return sum / 2;
+    return sim->scheme->stress(&sim->mixture, &sim->flow, axis, c, i, j);
 }
 
 static double centred(const double *a, ptrdiff_t step, double spacing)
@@ -87,7 +79,7 @@ static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, p
     case FIELD_V:
         return velocity[Y][at];
     case FIELD_PRESSURE:
-        return raw_pressure(sim, i, j) - sim->pressure_level;
+        return true_pressure(sim, i, j) - sim->pressure_level;
     case FIELD_VORTICITY:
         return centred(velocity[Y] + at, 1, grid->spacing[X]) -
                centred(velocity[X] + at, grid->stride, grid->spacing[Y]);
@@ -97,7 +89,7 @@ static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, p
         return (traction(sim, X, Y, i, j) + traction(sim, Y, X, i, j)) / 2;
     default:
         return traction(sim, normal, normal, i, j) -
-               (cell_pressure(sim, i, j) - sim->pressure_level);
+               (cell_mean(raw_pressure, sim, i, j) - sim->pressure_level);
     }
 }
 
@@ -136,7 +128,7 @@ static bool body_field(const struct sim *sim, enum field field, struct box box, 
     const size_t count = (size_t)(width * box_size(box, Y));
     image_list images = {0};
     double *nearest = calloc(count, sizeof *nearest); /* phi less the reach */
-    const bool made = nearest && sim_list_images(sim, false, reach, &images);
+    const bool made = nearest && sim_list_images(sim, BANDED, reach, &images);
     for (size_t k = 0; k < count; k++)
         out[k] = field == FIELD_PHI ? reach : NAN;
     for (size_t k = 0; made && k < images.count; k++) {
@@ -162,7 +154,7 @@ bool sim_field(struct sim *sim, enum field field, struct box box, double *out)
 {
     if (field >= FIELD_PHI)
         return body_field(sim, field, box, out);
-    if (field >= FIELD_STRESS_XX && !sim_keep_tractions(sim))
+    if ((field >= FIELD_STRESS_XX || (field == FIELD_PRESSURE && sim->scheme->incremental)) && !sim_keep_stress(sim))
         return false;
     if (field == FIELD_PRESSURE || field == FIELD_STRESS_XX || field == FIELD_STRESS_YY)
         level_pressure(sim);

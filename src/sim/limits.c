@@ -2,10 +2,8 @@
 
 #include "sim/sim.h"
 
-/* Fractions of each stability limit that are used.  The first two are the paper's. */
-static const double PHYSICAL_MARGIN = 0.4;
-static const double ARTIFICIAL_MARGIN = 0.8;
-static const double STRETCHED_MARGIN = 0.6; /* for the measured speed of waves in strained solid */
+/* The stable step by the measured speed of waves in strained solid, over that by their speed at rest. */
+static const double STRETCHED_ALLOWANCE = 1.5;
 static const double COURANT_NUMBER = 0.5;
 
 /* An implicit step must be this much longer than an explicit one to repay its cost. */
@@ -37,19 +35,9 @@ static void shorten(struct plan *plan, enum limit limit, double dt)
 static void limit_by_solid(struct plan *plan, const struct sim *sim, const struct solid *solid)
 {
     const struct grid *grid = &sim->grid;
-    const struct settings *settings = &sim->settings;
-    shorten(plan, SHEAR_WAVES, PHYSICAL_MARGIN * grid_finest(grid) / solid->wave_speed);
-
-    /* What the fluid's implicit viscosity does not cover stays explicit.  Around a very light
-     * solid, viscosity over density overshoots the fluid's in the blur zone. */
-    const double nu = settings->viscosity / settings->density;
-    const double blurred = solid->density < 0.1 * settings->density ? 2 * nu : 0;
-    const double own = solid->viscosity / solid->density;
-    const double explicit = plan->implicit ? fmax(fmax(own, blurred) - nu, 0) : own;
+    shorten(plan, SHEAR_WAVES, sim->scheme->wave_courant * grid_finest(grid) / solid->wave_speed);
     shorten(plan, SOLID_VISCOSITY,
-            diffusion_limit(grid,
-                            solid->peak_damping / ARTIFICIAL_MARGIN + explicit / PHYSICAL_MARGIN));
-
+            diffusion_limit(grid, sim->scheme->diffusivity(solid, &sim->mixture, plan->implicit)));
     for (size_t k = 0; k < solid->tethers.count; k++)
         shorten(plan, TETHERS, 0.5 / sqrt(solid->tethers.items[k].stiffness));
 }
@@ -81,7 +69,7 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
         const double contrast = fabs(solid->density - settings->density);
         buoyancy = fmax(buoyancy, contrast / (solid->density + settings->density));
     }
-    shorten(&plan, SHEAR_WAVES, STRETCHED_MARGIN * grid_finest(grid) / sim->mixture.wave_speed);
+    shorten(&plan, SHEAR_WAVES, STRETCHED_ALLOWANCE * sim->scheme->wave_courant * grid_finest(grid) / sim->mixture.wave_speed);
     const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
                                 hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
     shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));

@@ -2,15 +2,17 @@
 
 #include "sim/sim.h"
 
-bool sim_list_images(const struct sim *sim, bool next, double distance, image_list *images)
+bool sim_list_images(const struct sim *sim, enum version version, double distance, image_list *images)
 {
     bool listed = true;
     images->count = 0;
     for (size_t k = 0; k < sim->solids.count && listed; k++) {
-        const struct solid *solid = sim->solids.items[k];
-        const struct solid_state *state = next ? &solid->next : &solid->now;
-        const struct image body = {.window = &state->window, .solid = solid};
-        listed = state->gone || add_images(images, &sim->grid, body, solid->spans, distance);
+        struct solid *solid = sim->solids.items[k];
+        const struct solid_state *state = version == NEXT ? &solid->next : &solid->now;
+        if (state->gone)
+            continue;
+        const struct image body = {.window = version == BANDED ? sim->scheme->banded(solid, &sim->flow.walls) : &state->window, .solid = solid};
+        listed = body.window && add_images(images, &sim->grid, body, solid->spans, distance);
     }
     for (size_t k = 0; k < sim->obstacles.count && listed; k++) {
         const struct obstacle *obstacle = sim->obstacles.items[k];
@@ -20,18 +22,18 @@ bool sim_list_images(const struct sim *sim, bool next, double distance, image_li
     return listed;
 }
 
-struct fault sim_blend(struct sim *sim, bool next, sheet_job *use, const void *context)
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use, const void *context)
 {
     struct mixture *mixture = &sim->mixture;
     const double reach = mixture_reach(mixture);
     const bool whole[AXES] = {true, true};
-    bool listed = sim_list_images(sim, next, reach, &mixture->images);
+    bool listed = sim_list_images(sim, step ? NEXT : NOW, reach, &mixture->images);
     for (enum side side = LEFT; side < SIDES && listed && sim->solids.count > 0; side++) {
         const struct image wall = {.window = &sim->walls[side], .is_wall = true};
-        listed = walls_open(next ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
+        listed = walls_open(step ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
                  add_images(&mixture->images, &sim->grid, wall, whole, reach);
     }
-    return listed ? mixture_blend(mixture, &sim->team, use, context)
+    return listed ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->hands, use, context})
                   : (struct fault){.kind = NO_MEMORY};
 }
 
@@ -42,17 +44,14 @@ static void carry_force(const void *context, const struct sheet *sheet)
 
 struct fault sim_mix(struct sim *sim)
 {
-    const struct fault fault = sim_blend(sim, false, carry_force, &sim->coupling);
+    const struct fault fault = sim_blend(sim, NULL, carry_force, &sim->coupling);
     sim->mixed = fault.kind == NO_FAULT;
     sim->accelerated = false;
     return fault;
 }
 
-bool sim_keep_tractions(struct sim *sim)
+bool sim_keep_stress(struct sim *sim)
 {
-    if (!sim->mixture.keeps_tractions) {
-        sim->mixture.keeps_tractions = true;
-        sim->mixture.keeps_tractions = sim_blend(sim, false, NULL, NULL).kind != NO_MEMORY;
-    }
-    return sim->mixture.keeps_tractions;
+    return sim->scheme->keep_stress(&sim->mixture,
+                                    &(struct blend){.flow = &sim->flow, .hands = sim->hands});
 }

@@ -6,6 +6,7 @@ enum { LEAST_SHARED_WORKLOAD = 1024, TRACERS_AT_ONCE = 256 };
 
 struct move {
     const struct sim *sim;
+    const struct flow_step *step;
     double dt;
     ptrdiff_t large; /* a workload above which a solid is moved by all threads together */
 };
@@ -14,7 +15,7 @@ static void advance(const struct move *move, struct solid *solid, const struct c
 {
     struct hand *hand = &crew->hands[crew->rank];
     hand->earliest =
-        earlier_fault(hand->earliest, solid_advance(solid, &move->sim->flow, move->dt, crew));
+        earlier_fault(hand->earliest, solid->scheme->advance(solid, &move->sim->flow, move->step, crew));
 }
 
 static void move_large(const void *context, struct piece all)
@@ -37,7 +38,7 @@ static void move_small(const void *context, struct piece solids)
             advance(move, sim->solids.items[k], &alone);
 }
 
-struct fault move_solids(struct sim *sim, double dt)
+struct fault move_solids(struct sim *sim, const struct flow_step *step)
 {
     const ptrdiff_t threads = sim->team.size;
     ptrdiff_t total = 0;
@@ -46,7 +47,7 @@ struct fault move_solids(struct sim *sim, double dt)
     for (ptrdiff_t rank = 0; rank < threads; rank++)
         sim->hands[rank].earliest.kind = NO_FAULT;
 
-    const struct move move = {sim, dt, index_max(total / (4 * threads), LEAST_SHARED_WORKLOAD)};
+    const struct move move = {sim, step, step->dt, sim->scheme->shares_solids ? index_max(total / (4 * threads), LEAST_SHARED_WORKLOAD) : total};
     team_all(&sim->team, move_large, &move);
     team_loop(&sim->team, (ptrdiff_t)sim->solids.count, 1, move_small, &move);
 

@@ -2,6 +2,9 @@
 
 #include "sim/sim.h"
 
+#include "paper/paper.h"
+#include "sharp/sharp.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,9 +29,11 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
     sim->grid = *grid;
     grid_lay_out(&sim->grid);
     sim->settings = *settings;
-    sim->blur = (struct blur){(settings->sharp ? 1 : 2.5) * grid_coarsest(grid), settings->sharp};
+    sim->scheme = settings->sharp ? &sharp_scheme : &paper_scheme;
+    sim->blur = (struct blur){sim->scheme->blur * grid_coarsest(grid)};
     sim->mixture = (struct mixture){.grid = &sim->grid,
-                                    .blur = &sim->blur,
+                                    .scheme = sim->scheme,
+.blur = &sim->blur,
                                     .fluid_density = settings->density,
                                     .fluid_viscosity = settings->viscosity,
                                     .conserves_area = settings->conserve_area};

@@ -7,8 +7,7 @@
 #define REFMAP_SIM_SIM_H
 
 #include "solid/marker.h"
-#include "solid/mixture.h"
-#include "solid/obstacle.h"
+#include "solid/scheme.h"
 
 enum viscous_scheme { CHEAPER_SCHEME, EXPLICIT_SCHEME, IMPLICIT_SCHEME };
 
@@ -47,6 +46,7 @@ struct coupling {
 
 struct sim {
     struct grid grid;
+    const struct scheme *scheme;
     struct blur blur;
     struct settings settings;
     struct team team;
@@ -107,18 +107,20 @@ struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape
 struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference);
 struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed);
 
-/* mixing.c: lists where the bodies appear on the grid, with the cells within DISTANCE of them: as
- * they are now, or if NEXT after the step in progress. */
-bool sim_list_images(const struct sim *sim, bool next, double distance, image_list *images);
+/* mixing.c.  A solid as it is now; the same with its whole band; or after the step in progress. */
+enum version { NOW, BANDED, NEXT };
 
-/* Makes the mixture of the bodies, as they are now or NEXT, by mixture_blend. */
-struct fault sim_blend(struct sim *sim, bool next, sheet_job *use, const void *context);
+/* Lists where the bodies appear on the grid, with the cells within DISTANCE of them. */
+bool sim_list_images(const struct sim *sim, enum version version, double distance, image_list *images);
+
+/* Makes the mixture of the bodies by mixture_blend: at the end of STEP, or if that is NULL as now. */
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use, const void *context);
 
 /* Brings all that is derived from the state up to date, given the inputs for the present time. */
 struct fault sim_mix(struct sim *sim);
 
-/* Has a mixed simulation keep its tractions, now and hereafter.  False if memory is short. */
-bool sim_keep_tractions(struct sim *sim);
+/* Brings the stress that users see up to date in a mixed simulation.  False if memory is short. */
+bool sim_keep_stress(struct sim *sim);
 
 /* limits.c: the time step. */
 enum limit { ADVECTION, VISCOSITY, SHEAR_WAVES, SOLID_VISCOSITY, TETHERS, BODY_FORCES, LIMITS };
@@ -142,7 +144,7 @@ struct fault sim_step(struct sim *sim, double dt, double end);
 
 /* moving.c: finds the next state of every solid; and, once that is accepted, moves the probes,
  * whose histories must have room, and the tracers. */
-struct fault move_solids(struct sim *sim, double dt);
+struct fault move_solids(struct sim *sim, const struct flow_step *step);
 void move_markers(struct sim *sim, double dt);
 
 /* coupling.c: for the step and the diagnostics. */

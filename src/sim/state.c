@@ -130,6 +130,7 @@ static void solid_part(struct tape *tape, struct solid *solid)
             for (enum axis c = X; c < AXES; c++)
                 window->xi[c][at] = any_number(tape, window->xi[c][at]);
         }
+    solid->banded = solid->banded && tape->pass == WRITE;
     if (tape->pass == READ)
         SWAP(solid->now, solid->next);
 }

@@ -57,13 +57,17 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .density = density_map(sim, densities),
         .region = has_bodies(sim) ? &sim->mixture.region : NULL,
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
-        .swelling = has_bodies(sim) && sim->settings.conserve_area ? sim->mixture.swelling : NULL,
+        .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->incremental ? sim->mixture.swelling : NULL,
         .mean_swelling = sim->mixture.mean_swelling};
     /* An approximate projection leaves a little divergence.  Removing it all in a step much shorter
      * than the last would take a huge and meaningless pressure. */
     const double usual = fmin(plan.dt, fmax(clock->last_dt, clock->earlier_dt));
     step.leniency = clock->steps == 0 || dt < usual / 2 ? fmax(1 - 2 * dt / plan.dt, 0) : 0;
-    if (!step.density.region)
+    if (sim->scheme->incremental && sim->solids.count > 0) {
+        step.incremental = sim->mixture.solid_cells;
+        step.density.region = &sim->mixture.region;
+    }
+    if (densities.least == densities.greatest)
         return step;
 
     const bool calm = clock->calm_steps >= CALM && step.leniency == 0 &&
@@ -158,7 +162,7 @@ static void lap(struct sim *sim, enum stage stage, double *mark)
 static struct fault couple_bodies(struct sim *sim, struct flow_step *step, double *mark)
 {
     hold_edges(sim);
-    struct fault fault = move_solids(sim, step->dt);
+    struct fault fault = move_solids(sim, step);
     lap(sim, MOVE_SOLIDS, mark);
     if (fault.kind == NO_FAULT)
         fault = coupling_end(sim, step);
@@ -177,8 +181,6 @@ static struct fault take_step(struct sim *sim, double dt, double end)
     struct flow_step step = describe_step(sim, dt);
     if (!reserve(sim, &step))
         return (struct fault){.kind = NO_MEMORY};
-    const struct losses rates =
-        sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
     double momentum[AXES] = {0, 0};
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))
@@ -190,6 +192,8 @@ static struct fault take_step(struct sim *sim, double dt, double end)
         hold_acceleration(sim, dt);
         lap(sim, COUPLE, &mark);
     }
+    const struct losses rates =
+        sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
     if (!flow_predict(flow, &step))
         return fastest_cell(sim, NOT_CONVERGED);
     lap(sim, PREDICT, &mark);

@@ -1,4 +1,4 @@
-/* The zone across which a solid blends into the fluid. */
+/* A smoothed step: across the edge of a region, and in the paper's scheme across a surface. */
 
 #ifndef REFMAP_SOLID_BLUR_H
 #define REFMAP_SOLID_BLUR_H
@@ -7,9 +7,6 @@
 
 struct blur {
     double half_width; /* epsilon */
-    /* Whether the stress of the extra viscosity is symmetric.  The paper's is not, and so it brakes
-     * a rigid rotation and the bending of a slender body. */
-    bool symmetric;
 };
 
 struct fade {
@@ -41,12 +38,6 @@ INLINE struct fade fade(vec s)
     const vec fraction = 0.5 - s * (0.5 + 0.5 * sine * cosine);
     return (struct fade){choose(within, vclamp(fraction, 0, 1), sharp),
                          keep(within, cosine * cosine)};
-}
-
-/* The extra viscosity, as a multiple of its value deep in the solid. */
-INLINE vec damping_profile(struct fade blend)
-{
-    return blend.fraction * (1 + blend.steepness);
 }
 
 /* The share of a point at level PHI that is solid. */

@@ -1,19 +1,16 @@
 /* Assembly of the mixture, band by band.  One thread makes a whole band, taking its bodies in a
  * fixed order, so the sums are the same on any number of threads. */
 
-#include "solid/mixture.h"
+#include "solid/scheme.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-#define BLENDED_FIELDS(m)                                                                          \
-    &(m)->contrast[X], &(m)->contrast[Y], &(m)->damping[X], &(m)->damping[Y], &(m)->excess
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[] = {BLENDED_FIELDS(mixture),  &mixture->swelling,
+    double **const fields[] = {&mixture->excess, &mixture->swelling, &mixture->solid_cells,
+                               &mixture->contrast[X], &mixture->contrast[Y], &mixture->damping[X], &mixture->damping[Y],
                                &mixture->traction[X][X], &mixture->traction[X][Y],
-                               &mixture->traction[Y][X], &mixture->traction[Y][Y]};
+                               &mixture->traction[Y][X], &mixture->traction[Y][Y], &mixture->absorbed};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
     if (!mixture->memory || !region_create(&mixture->region, mixture->grid))
@@ -27,6 +24,7 @@ void mixture_free(struct mixture *mixture)
     for (ptrdiff_t band = 0; mixture->bands && band < mixture->region.bands; band++)
         free(mixture->bands[band].images.items);
     free(mixture->bands);
+    free(mixture->solids.items);
     free(mixture->images.items);
     region_free(&mixture->region);
     free(mixture->memory);
@@ -54,17 +52,14 @@ bool add_images(image_list *images, const struct grid *grid, struct image body,
     return true;
 }
 
-static bool sort_into_bands(struct mixture *mixture)
+bool images_repel(const struct image *a, const struct image *b)
 {
-    for (ptrdiff_t band = 0; band < mixture->region.bands; band++)
-        mixture->bands[band].images.count = 0;
-    for (size_t k = 0; k < mixture->images.count; k++) {
-        const struct image *image = &mixture->images.items[k];
-        for (ptrdiff_t band = image->box.low[Y] / BLOCK; band * BLOCK < image->box.high[Y]; band++)
-            if (!LIST_APPEND(&mixture->bands[band].images, image))
-                return false;
-    }
-    return true;
+    if (!a->solid)
+        SWAP(a, b);
+    for (size_t k = 0; a->solid && k < a->solid->clamps.count; k++)
+        if (a->solid->clamps.items[k] == b->window)
+            return false;
+    return a->solid != NULL;
 }
 
 static int leftmost_first(const void *a, const void *b)
@@ -76,24 +71,24 @@ static int leftmost_first(const void *a, const void *b)
     return (p > q) - (p < q);
 }
 
-/* Zeroes the fields in a band, and takes that out of the region.  Going through all of them at once
- * keeps many more lines on their way from memory than clearing one after another does. */
-static void clear_band(const struct mixture *mixture, ptrdiff_t band)
+static bool sort_into_bands(struct mixture *mixture)
 {
-    const struct region *region = &mixture->region;
-    double *const *const fields[] = {BLENDED_FIELDS(mixture)};
-    const ptrdiff_t stride = mixture->grid->stride;
-    const ptrdiff_t end = index_min((band + 1) * BLOCK, mixture->grid->cells[Y] + 1);
-    FOR_EACH_RUN (run, region, band)
-        for (ptrdiff_t j = band * BLOCK; j < end; j++)
-            for (ptrdiff_t at = run->low + j * stride; at < run->high + j * stride; at += LANES) {
-                UNROLL
-                for (size_t k = 0; k < LENGTH(fields); k++) {
-                    claim(*fields[k] + at + 2 * stride);
-                    store(*fields[k] + at, splat(0));
-                }
-            }
-    memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
+    for (ptrdiff_t band = 0; band < mixture->region.bands; band++)
+        mixture->bands[band].images.count = 0;
+    mixture->solids.count = 0;
+    for (size_t k = 0; k < mixture->images.count; k++) {
+        const struct image *image = &mixture->images.items[k];
+        const bool first = image->solid && (k == 0 || image[-1].solid != image->solid);
+        if (first && !LIST_APPEND(&mixture->solids, image->solid))
+            return false;
+        for (ptrdiff_t band = image->box.low[Y] / BLOCK; band * BLOCK < image->box.high[Y]; band++)
+            if (!LIST_APPEND(&mixture->bands[band].images, image))
+                return false;
+    }
+    for (struct band *band = mixture->bands; band < mixture->bands + mixture->region.bands; band++)
+        if (band->images.count > 1)
+            qsort(band->images.items, band->images.count, sizeof(void *), leftmost_first);
+    return true;
 }
 
 static double band_mass(const struct mixture *mixture, ptrdiff_t band)
@@ -109,59 +104,38 @@ static double band_mass(const struct mixture *mixture, ptrdiff_t band)
     return lane_sum(mass);
 }
 
-static void blend_band(const struct mixture *mixture, const struct sheet *sheet)
-{
-    struct band *band = &mixture->bands[sheet->band];
-    const struct image **images = band->images.items;
-    const size_t count = band->images.count;
-    band->wave_speed_squared = 0;
-    band->fault.kind = NO_FAULT;
-    if (count > 1)
-        qsort(images, count, sizeof(void *), leftmost_first);
-    for (size_t k = 0; k < count; k++)
-        if (!images[k]->is_wall)
-            mixture_add_body(mixture, images[k], sheet);
-    if (count > 1)
-        mixture_add_contacts(mixture, sheet);
-    region_index(&mixture->region, sheet->band);
-
-    sheet_find_force(sheet);
-    for (size_t k = 0; k < count; k++)
-        for (size_t t = 0; images[k]->solid && t < images[k]->solid->tethers.count; t++)
-            mixture_add_tether(mixture, images[k], &images[k]->solid->tethers.items[t], sheet);
-    for (enum axis axis = X; axis < AXES && mixture->keeps_tractions; axis++)
-        sheet_copy(sheet, sheet->traction[axis], mixture->traction[axis]);
-    band->mass = band_mass(mixture, sheet->band);
-    band->swelling = mixture->conserves_area ? mixture_find_swelling(mixture, sheet->band) : 0;
-}
-
 struct blending {
     const struct mixture *mixture;
-    sheet_job *use;
-    const void *context;
+    const struct blend *blend;
 };
 
 static void blend_bands(const void *context, struct piece bands)
 {
     const struct blending *blending = context;
     const struct mixture *mixture = blending->mixture;
-    FOR_EACH_IN (band, bands) {
-        clear_band(mixture, band);
-        const struct sheet sheet =
-            sheet_create(mixture->grid, &mixture->region, band, bands.scratch);
-        blend_band(mixture, &sheet);
-        if (blending->use)
-            blending->use(blending->context, &sheet);
+    FOR_EACH_IN (index, bands) {
+        struct band *band = &mixture->bands[index];
+        const struct sheet sheet = sheet_create(mixture->grid, &mixture->region, index, bands.scratch);
+        band->wave_speed_squared = band->swelling = 0;
+        band->fault.kind = NO_FAULT;
+        mixture->scheme->blend_band(mixture, blending->blend, &sheet);
+        band->mass = band_mass(mixture, index);
+        if (blending->blend->use)
+            blending->blend->use(blending->blend->context, &sheet);
     }
 }
 
-struct fault mixture_blend(struct mixture *mixture, const struct team *team, sheet_job *use,
-                           const void *context)
+struct fault mixture_blend(struct mixture *mixture, const struct blend *blend)
 {
     if (!sort_into_bands(mixture))
         return (struct fault){.kind = NO_MEMORY};
-    team_loop(team, mixture->region.bands, 1, blend_bands,
-              &(struct blending){mixture, use, context});
+    const struct scheme *scheme = mixture->scheme;
+    const struct fault fault = scheme->prepare_blend ? scheme->prepare_blend(mixture, blend)
+                                                     : (struct fault){.kind = NO_FAULT};
+    if (fault.kind != NO_FAULT)
+        return fault;
+    team_loop(blend->flow->team, mixture->region.bands, 1, blend_bands,
+              &(struct blending){mixture, blend});
 
     double mass = 0;
     double swelling = 0;

@@ -1,8 +1,5 @@
-/* What all the bodies together add to the plain fluid, on the grid.
- *
- * Solid k fills the fraction f_k = 1 - H(phi_k) of a point.  Each property is the fluid's plus the
- * sum of f_k times the solid's difference from it, divided by the sum of the f_k where that is more
- * than 1.  Contact stress is added to the result.  Every field is zero outside the region. */
+/* What all the bodies together add to the plain fluid, on the grid.  Every field is zero outside the
+ * region, unless it is said to be undefined there. */
 
 #ifndef REFMAP_SOLID_MIXTURE_H
 #define REFMAP_SOLID_MIXTURE_H
@@ -10,10 +7,12 @@
 #include "solid/sheet.h"
 #include "solid/solid.h"
 
+#include <string.h>
+
 /* A body as it appears in one place on the grid.  Near a periodic side it appears in several. */
 struct image {
     const struct window *window;
-    const struct solid *solid; /* NULL for an obstacle or a wall */
+    struct solid *solid; /* NULL for an obstacle or a wall */
     bool is_wall;
     ptrdiff_t shift[AXES]; /* from an index of the grid to one of the window */
     struct box box;        /* the part of the grid that it may affect */
@@ -26,6 +25,9 @@ INLINE ptrdiff_t image_index(const struct image *image, ptrdiff_t i, ptrdiff_t j
 
 typedef LIST(struct image) image_list;
 
+/* Whether two bodies push each other away: one is soft, and is not clamped to the other. */
+bool images_repel(const struct image *a, const struct image *b);
+
 /* One band of the grid: the images in it from left to right, and what was found there. */
 struct band {
     LIST(const struct image *) images;
@@ -35,31 +37,36 @@ struct band {
 
 struct mixture {
     const struct grid *grid;
+    const struct scheme *scheme;
     const struct blur *blur;
     double fluid_density, fluid_viscosity;
     bool conserves_area;
 
     struct region region;
-    /* On the edges that face along each axis: */
+    /* In cells.  A scheme leaves alone those that it has no use for. */
+    double *excess;      /* density less the fluid's */
+    double *swelling;    /* if area is conserved; undefined outside the region */
+    double *solid_cells; /* 1 where a sharp solid owns the cell */
+    /* On the edges that face along each axis, where a surface is blurred: */
     double *contrast[AXES]; /* viscosity less the fluid's */
     double *damping[AXES];  /* that, plus the extra viscosity */
-    /* In cells: */
-    double *excess;   /* density less the fluid's */
-    double *swelling; /* if area is conserved; undefined outside the region */
 
-    /* A copy of the sheets' tractions, kept only on demand; undefined outside the region. */
+    /* For users, and made only on demand: the solids' stress, as the scheme lays it out, and on the
+     * nodes the pressure that the scheme has absorbed into that stress. */
     bool keeps_tractions;
-    double *traction[AXES][AXES];
+    size_t shown_solids; /* how many are in them */
+    double *traction[AXES][AXES], *absorbed;
 
     double mean_density, mean_swelling;
     double wave_speed; /* of the fastest shear wave */
 
+    LIST(struct solid *) solids; /* that have images */
     image_list images;
     struct band *bands;
     void *memory;
 };
 
-/* Completes a zeroed mixture whose first five members are set.  Free it even if this fails. */
+/* Completes a zeroed mixture whose first six members are set.  Free it even if this fails. */
 bool mixture_create(struct mixture *mixture);
 void mixture_free(struct mixture *mixture);
 
@@ -76,22 +83,36 @@ INLINE double mixture_reach(const struct mixture *mixture)
 /* What is done with a finished sheet, whose force includes the pull of tethers. */
 typedef void sheet_job(const void *context, const struct sheet *sheet);
 
-/* Makes the fields from mixture->images, and hands each band's sheet to USE unless that is NULL. */
-struct fault mixture_blend(struct mixture *mixture, const struct team *team, sheet_job *use,
-                           const void *context);
+/* One making of the mixture. */
+struct blend {
+    const struct flow *flow;
+    const struct flow_step *step; /* at whose end the bodies are, or NULL if they are as now */
+    struct hand *hands;           /* one for each thread */
+    sheet_job *use;               /* is handed each band's sheet, unless NULL */
+    const void *context;
+};
 
-/* For mixture_blend: adds the body of an image to the fields and to a sheet. */
-void mixture_add_body(const struct mixture *mixture, const struct image *image,
-                      const struct sheet *sheet);
+/* Makes the fields from mixture->images. */
+struct fault mixture_blend(struct mixture *mixture, const struct blend *blend);
 
-/* For mixture_blend: renormalises where solids overlap, and adds contact stress. */
-void mixture_add_contacts(const struct mixture *mixture, const struct sheet *sheet);
-
-/* For mixture_blend: adds the pull of one of a solid's tethers to the force. */
-void mixture_add_tether(const struct mixture *mixture, const struct image *image,
-                        const struct tether *tether, const struct sheet *sheet);
-
-/* For mixture_blend: fills the swelling in a band of the finished region, and returns its sum. */
-double mixture_find_swelling(const struct mixture *mixture, ptrdiff_t index);
+/* Zeroes COUNT FIELDS in a band, and takes that out of the region.  Going through all of them at once
+ * keeps many more lines on their way from memory than clearing one after another does. */
+INLINE void mixture_clear_band(const struct mixture *mixture, ptrdiff_t band, size_t count,
+                               double *const fields[])
+{
+    const struct region *region = &mixture->region;
+    const ptrdiff_t stride = mixture->grid->stride;
+    const ptrdiff_t end = index_min((band + 1) * BLOCK, mixture->grid->cells[Y] + 1);
+    FOR_EACH_RUN (run, region, band)
+        for (ptrdiff_t j = band * BLOCK; j < end; j++)
+            for (ptrdiff_t at = run->low + j * stride; at < run->high + j * stride; at += LANES) {
+                UNROLL
+                for (size_t k = 0; k < count; k++) {
+                    claim(fields[k] + at + 2 * stride);
+                    store(fields[k] + at, splat(0));
+                }
+            }
+    memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
+}
 
 #endif

@@ -22,7 +22,7 @@ struct sheet {
 /* The doubles of scratch space that a sheet needs. */
 size_t sheet_scratch(const struct grid *grid);
 
-/* Lays out a sheet for a BAND of a region, which must have no block marked there. */
+/* Lays out a sheet for a BAND of a region. */
 struct sheet sheet_create(const struct grid *grid, const struct region *region, ptrdiff_t band,
                           double *scratch);
 

@@ -1,6 +1,6 @@
-/* A solid's life: its start, and the step that moves it. */
+/* A solid's life: its start, and how it comes to an end. */
 
-#include "solid/solid.h"
+#include "solid/scheme.h"
 
 #include <stdlib.h>
 
@@ -11,10 +11,12 @@ void hand_free(struct hand *hand)
     free(hand->fitted.items);
     free(hand->segments.items);
     free(hand->chords.items);
+    free(hand->own);
 }
 
 void solid_free(struct solid *solid)
 {
+    solid->scheme->release(solid);
     shape_free(&solid->shape);
     free(solid->grading);
     for (size_t k = 0; k < solid->tethers.count; k++)
@@ -139,10 +141,9 @@ static bool has_gone(const struct solid *solid, const struct walls *walls)
     return false;
 }
 
-/* Lays out the next state.  One that is gone keeps the window that it has now. */
-static struct fault begin_step(struct solid *solid, const struct flow *flow, double dt)
+void solid_begin_step(struct solid *solid, const struct flow *flow, double dt)
 {
-    const struct grid *grid = solid->grid;
+    solid->banded = false;
     for (enum side side = LEFT; side < SIDES; side++) {
         const enum axis along = other_axis(side_axis(side));
         solid->next.slide[side] =
@@ -152,29 +153,4 @@ static struct fault begin_step(struct solid *solid, const struct flow *flow, dou
                 2;
     }
     solid->next.gone = solid->now.gone || has_gone(solid, &flow->walls);
-    return fault_unless(
-        solid->next.gone ||
-            window_place(&solid->next.window, grid, solid->now.window.inside, solid->spans, true),
-        NO_MEMORY);
-}
-
-struct fault solid_advance(struct solid *solid, const struct flow *flow, double dt,
-                           const struct crew *crew)
-{
-    const struct window *window = &solid->next.window;
-    crew_wait(crew);
-    crew->hands[crew->rank].fault =
-        crew->rank == 0 ? begin_step(solid, flow, dt) : (struct fault){.kind = NO_FAULT};
-    crew_wait(crew);
-    if (solid->next.gone || !window->phi)
-        return crew->hands[0].fault;
-
-    const struct box rows = crew_share(crew, window->box);
-    window_follow(window, &solid->now.window, solid->grid, rows);
-    solid_transport(solid, flow, dt, rows);
-    solid_extrapolate(solid, crew);
-    if (crew->rank == 0 && window_has_ghosts(window))
-        solid_fill_map_ghosts(solid, &flow->next_walls);
-    solid_find_surface(solid, rows);
-    return solid_find_distances(solid, crew);
 }

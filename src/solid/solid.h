@@ -21,6 +21,8 @@ struct tether {
 
 struct solid {
     const struct grid *grid;
+    const struct scheme *scheme;
+    void *own; /* what the scheme keeps beside the state */
     const struct blur *blur;
     size_t number;
     struct shape shape;
@@ -31,8 +33,7 @@ struct solid {
     double *grading; /* on shape.coarse, the modulus as a fraction of that; NULL if uniform */
     double density, viscosity;
     double wave_speed; /* of shear waves in it, undeformed */
-    double extra_viscosity;
-    double peak_damping; /* the most that the extra viscosity over the density can come to */
+    double extra_viscosity; /* kappa_e h sqrt(G rho) */
 
     LIST(struct tether) tethers;
     LIST(struct actuator) actuators;
@@ -48,6 +49,7 @@ struct solid {
         double slide[SIDES]; /* how far each side has moved along itself */
         bool gone;           /* out through a side; the window is its last */
     } now, next;
+    bool banded; /* whether next holds the present state, with the whole band around it */
 };
 
 /* The threads that work on one solid together, each on its own rows. */
@@ -80,6 +82,7 @@ struct hand {
     LIST(struct fitted) fitted;
     outline segments;
     LIST(struct chord) chords;
+    void *own; /* the scheme's, in one block */
     struct box inside;
     ptrdiff_t euler;
     struct fault fault;    /* in the solid at hand */
@@ -115,29 +118,40 @@ void solid_free(struct solid *solid);
  * values elsewhere.  False if memory is short. */
 bool solid_grade(struct solid *solid, const double *values);
 
-/* Finds solid->next, after flow_predict.  Every member of the crew calls it and gets the same
- * answer. */
-struct fault solid_advance(struct solid *solid, const struct flow *flow, double dt,
-                           const struct crew *crew);
+/* Starts the next state: how far the sides slide in a step of DT, and whether the solid has gone. */
+void solid_begin_step(struct solid *solid, const struct flow *flow, double dt);
 
-/* The acceleration that a tether gives the cells from (I, J) of a solid's WINDOW. */
+/* The acceleration that a tether gives the WANTED cells from (I, J) of a solid's WINDOW. */
 struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
-                        const struct window *window, ptrdiff_t i, ptrdiff_t j);
+                        const struct window *window, ptrdiff_t i, ptrdiff_t j, mask wanted);
 
-/* The work of solid_advance, roughly, in cells. */
+/* How a side of the grid holds the map of a solid: not at all, along the normal, or wholly. */
+enum hold { LOOSE, SLIDING, GRIPPED };
+
+struct grip {
+    enum hold hold;
+    struct point wall; /* the reference position of the side */
+};
+
+/* The hold that a SIDE would have on the material that started on it. */
+enum hold solid_hold(const struct solid *solid, const struct walls *walls, enum side side);
+
+/* What comes of that HOLD in the line that ends at CELL, the last before the side, in a STATE. */
+struct grip solid_grip(const struct solid *solid, const struct solid_state *state, enum side side,
+                       enum hold hold, const ptrdiff_t cell[AXES]);
+
+/* The work of moving a solid, roughly, in cells. */
 INLINE ptrdiff_t solid_workload(const struct solid *solid)
 {
     const struct box box = solid->now.window.box;
     return solid->now.gone ? 0 : box_size(box, X) * box_size(box, Y);
 }
 
-/* Its parts, in order. */
-void solid_transport(const struct solid *solid, const struct flow *flow, double dt,
-                     struct box rows);
+/* These fill the band of the next state: the map from that in the solid, in the grid and beyond its
+ * sides; and the distances from the surface.  Every member of a crew calls those that take one. */
 void solid_extrapolate(const struct solid *solid, const struct crew *crew);
 void solid_wrap_map(const struct solid *solid);
 void solid_fill_map_ghosts(const struct solid *solid, const struct walls *walls);
-void solid_find_surface(const struct solid *solid, struct box rows);
 struct fault solid_find_distances(struct solid *solid, const struct crew *crew);
 
 /* Bends the segments of a hand's chords to follow the surface.  False if memory is short. */

@@ -16,7 +16,7 @@ struct box box_reach(const struct grid *grid, struct box box, double distance)
                     (ptrdiff_t)ceil(distance / grid->spacing[Y] - slack) + 1);
 }
 
-static ptrdiff_t entry_count(const struct window *window)
+ptrdiff_t window_entries(const struct window *window)
 {
     return (box_size(window->box, Y) + PAD_ROWS + PAD_ROWS) * window->stride + PAD_COLUMNS;
 }
@@ -41,7 +41,7 @@ bool window_place(struct window *window, const struct grid *grid, struct box aro
     window->stride = box_size(box, X) + PAD_COLUMNS;
     window->offset = PAD_COLUMNS - box.low[X] + (PAD_ROWS - box.low[Y]) * window->stride;
 
-    const ptrdiff_t needed = entry_count(window);
+    const ptrdiff_t needed = window_entries(window);
     if ((size_t)needed <= window->capacity)
         return true;
     window_free(window);
@@ -68,11 +68,25 @@ void window_clear(const struct window *window, const struct grid *grid)
 {
     double *const fields[] = {window->phi, window->xi[X], window->xi[Y]};
     const vec far = splat(band_width(grid));
-    const ptrdiff_t end = entry_count(window);
+    const ptrdiff_t end = window_entries(window);
     for (size_t k = 0; k < LENGTH(fields) && fields[k]; k++)
         for (ptrdiff_t at = 0; at < end; at += LANES)
             store(fields[k] + at, k == 0 ? far : splat(NAN));
     memset(window->blank, 0, (size_t)end / LANES * sizeof(bool));
+}
+
+void window_copy(struct window *window, const struct window *from, const struct grid *grid)
+{
+    const struct box box = box_overlap(window->box, from->box);
+    double *const targets[] = {window->phi, window->xi[X], window->xi[Y]};
+    const double *const sources[] = {from->phi, from->xi[X], from->xi[Y]};
+    window_clear(window, grid);
+    for (size_t k = 0; k < LENGTH(targets); k++)
+        FOR_EACH (j, box, Y)
+            memcpy(targets[k] + window_index(window, box.low[X], j),
+                   sources[k] + window_index(from, box.low[X], j), (size_t)box_size(box, X) * sizeof(double));
+    window->inside = from->inside;
+    window->euler = from->euler;
 }
 
 /* Gives the vec at index AT a level set and no map.  Much of a window can be far from the body for
@@ -99,7 +113,7 @@ void window_follow(const struct window *window, const struct window *earlier,
     const bool has_ghosts = window_has_ghosts(window);
     const vec far = splat(band_width(grid));
     const ptrdiff_t end = rows.high[Y] == w.box.high[Y]
-                              ? entry_count(window)
+                              ? window_entries(window)
                               : window_index(&w, w.box.low[X], rows.high[Y]);
     ptrdiff_t at = rows.low[Y] == w.box.low[Y] ? 0 : window_index(&w, w.box.low[X], rows.low[Y]);
 
@@ -118,6 +132,17 @@ void window_follow(const struct window *window, const struct window *earlier,
         open_vec(&w, at, far, has_ghosts);
 }
 
+/* The ghosts at the low END of an AXIS, or if that is 1 at the high. */
+static struct box ghosts_at(const struct window *window, enum axis axis, int end)
+{
+    struct box ghosts = window->box;
+    if (end == 0)
+        ghosts.high[axis] = window->core.low[axis];
+    else
+        ghosts.low[axis] = window->core.high[axis];
+    return ghosts;
+}
+
 /* Fills the ghosts along AXIS from the core: from the far end if PERIODIC, else from the near. */
 static void fill_along(const struct window *window, enum axis axis, bool periodic, double rise,
                        double *field)
@@ -126,11 +151,7 @@ static void fill_along(const struct window *window, enum axis axis, bool periodi
     const ptrdiff_t step = axis_step(axis, window->stride);
     const ptrdiff_t n = box_size(core, axis);
     for (int end = 0; end < 2; end++) {
-        struct box ghosts = window->box;
-        if (end == 0)
-            ghosts.high[axis] = core.low[axis];
-        else
-            ghosts.low[axis] = core.high[axis];
+        const struct box ghosts = ghosts_at(window, axis, end);
         FOR_EACH (j, ghosts, Y)
             FOR_EACH (i, ghosts, X) {
                 const ptrdiff_t k = axis == X ? i : j;
@@ -145,6 +166,22 @@ static void fill_along(const struct window *window, enum axis axis, bool periodi
 void window_wrap(const struct window *window, enum axis axis, double rise, double *field)
 {
     fill_along(window, axis, true, rise, field);
+}
+
+void window_unwrap(const struct window *window, enum axis axis, double *field)
+{
+    const ptrdiff_t step = axis_step(axis, window->stride);
+    for (int end = 0; end < 2; end++) {
+        const struct box ghosts = ghosts_at(window, axis, end);
+        FOR_EACH (j, ghosts, Y)
+            FOR_EACH (i, ghosts, X) {
+                const ptrdiff_t k = axis == X ? i : j;
+                double *ghost = field + window_index(window, i, j);
+                if (*ghost != 0)
+                    ghost[(wrap(k, box_size(window->core, axis)) - k) * step] += *ghost;
+                *ghost = 0;
+            }
+    }
 }
 
 void window_fill_phi(const struct window *window, const bool spans[AXES])

@@ -54,6 +54,12 @@ bool window_place(struct window *window, const struct grid *grid, struct box aro
                   const bool spans[AXES], bool has_map);
 void window_free(struct window *window);
 
+/* The entries of each field that are in use, with the padding. */
+ptrdiff_t window_entries(const struct window *window);
+
+/* Gives a window with a map the contents of another, wherever both have the cell. */
+void window_copy(struct window *window, const struct window *from, const struct grid *grid);
+
 /* Sets all of a window to fluid far from the body, its padding too. */
 void window_clear(const struct window *window, const struct grid *grid);
 
@@ -70,6 +76,9 @@ INLINE bool window_has_ghosts(const struct window *window)
 
 /* Fills a field's ghosts along a spanned AXIS, where it rises by RISE in each period. */
 void window_wrap(const struct window *window, enum axis axis, double rise, double *field);
+
+/* Its transpose: moves what the ghosts hold to the cells that they are copies of. */
+void window_unwrap(const struct window *window, enum axis axis, double *field);
 
 /* Fills all ghosts of phi: periodically along spanned axes, and with no gradient elsewhere. */
 void window_fill_phi(const struct window *window, const bool spans[AXES]);

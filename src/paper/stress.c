@@ -4,7 +4,7 @@
  * of the two centred differences along it.  The extra viscosity that keeps this centred scheme
  * stable is mu_e (1 - H) (1 + epsilon H'). */
 
-#include "solid/mixture.h"
+#include "paper/paper.h"
 #include "solid/strain.h"
 
 /* What stays the same all over a body, gathered where no store can alias it. */
@@ -136,7 +136,7 @@ INLINE void add_body(const struct mixture *mixture, const struct image *image,
             fmax(band->wave_speed_squared, lane_max(found.stiffness) / solid->density);
 }
 
-void mixture_add_body(const struct mixture *mixture, const struct image *image,
+void paper_add_body(const struct mixture *mixture, const struct image *image,
                       const struct sheet *sheet)
 {
     const struct solid *solid = image->solid;
@@ -144,4 +144,38 @@ void mixture_add_body(const struct mixture *mixture, const struct image *image,
         add_body(mixture, image, sheet, true);
     else
         add_body(mixture, image, sheet, false);
+}
+
+/* The energy is taken on the edges, where the stress is. */
+double paper_strain_energy(const struct solid *solid)
+{
+    const struct grid *grid = solid->grid;
+    const struct window *window = &solid->now.window;
+    const struct box box = solid_cells(solid);
+    const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
+    vec energy = splat(0);
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum axis axis = side_axis(side);
+        const ptrdiff_t across = axis_step(axis, window->stride);
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box) {
+                const ptrdiff_t at = window_index(window, i, j) + (side_is_high(side) ? across : 0);
+                const vec fraction =
+                    solid_fraction(solid->blur, edge_mean(window->phi + at, across));
+                struct deformation d = deformation_of(
+                    edge_gradient(window->xi[X] + at, axis, window->stride, per_length),
+                    edge_gradient(window->xi[Y] + at, axis, window->stride, per_length));
+                const mask counted =
+                    less(splat(0), fraction) & is_finite(d.determinant) & before(i, box.high[X]);
+                if (!any(counted))
+                    continue;
+                const struct vec2 xi = {
+                    {edge_mean(window->xi[X] + at, across), edge_mean(window->xi[Y] + at, across)}};
+                const vec grade = solid_localise(solid, &xi, counted, &d.f);
+                energy += keep(counted,
+                               fraction * grade *
+                                   solid->material.law->energy(solid->material.parameters, &d.f));
+            }
+    }
+    return solid->modulus * grid_cell_area(grid) * lane_sum(energy) / SIDES;
 }

@@ -4,29 +4,17 @@
  * f(phi) = (1 - phi / epsilon) / 2 and n along grad(phi_a - phi_b).  Being a stress, it conserves
  * momentum.  A wall or an obstacle acts as a body with the solid's own modulus. */
 
-#include "solid/mixture.h"
+#include "paper/paper.h"
 
 #include <float.h>
 #include <string.h>
 
 static const double CONTACT_STRENGTH = 4; /* eta */
 
-static bool is_clamped(const struct image *soft, const struct image *rigid)
-{
-    for (size_t k = 0; k < soft->solid->clamps.count; k++)
-        if (soft->solid->clamps.items[k] == rigid->window)
-            return true;
-    return false;
-}
-
-/* G_a + G_b, or zero if the two do not repel. */
+/* G_a + G_b */
 static double joint_modulus(const struct image *a, const struct image *b)
 {
-    if (a->solid && b->solid)
-        return a->solid->modulus + b->solid->modulus;
-    if (!a->solid)
-        SWAP(a, b);
-    return a->solid && !is_clamped(a, b) ? 2 * a->solid->modulus : 0;
+    return (a->solid ? a : b)->solid->modulus + (b->solid ? b : a)->solid->modulus;
 }
 
 INLINE void repel_on_edges(const struct mixture *mixture, const struct sheet *sheet,
@@ -58,10 +46,10 @@ INLINE void repel_on_edges(const struct mixture *mixture, const struct sheet *sh
 static void repel(const struct mixture *mixture, const struct sheet *sheet, const struct image *a,
                   const struct image *b, struct box box)
 {
+    if (!images_repel(a, b))
+        return;
     const double modulus = joint_modulus(a, b);
     const vec reach = splat(mixture_reach(mixture));
-    if (modulus == 0)
-        return;
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box)
             if (any(less(vmax(load(a->window->phi + image_index(a, i, j)),
@@ -139,7 +127,7 @@ static void sweep_pairs(const struct mixture *mixture, const struct sheet *sheet
         }
 }
 
-void mixture_add_contacts(const struct mixture *mixture, const struct sheet *sheet)
+void paper_add_contacts(const struct mixture *mixture, const struct sheet *sheet)
 {
     bool *crowded = memset(sheet->crowded, 0, (size_t)mixture->region.blocks * sizeof(bool));
     sweep_pairs(mixture, sheet, crowded);

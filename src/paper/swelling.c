@@ -5,8 +5,7 @@
  * So the MAC projection is asked for div u = rate (J - 1) within the solid, and J relaxes to 1 at
  * the place where it strayed.  The velocity of the state stays free of divergence. */
 
-#include "solid/mixture.h"
-#include "solid/obstacle.h"
+#include "paper/paper.h"
 
 /* The rate, in units of the speed of shear waves over the cell size.  It outruns the creep, which
  * takes many periods of a body's motion, while a faster rate would alter that motion more. */
@@ -40,7 +39,7 @@ static void add_image(const struct mixture *mixture, const struct image *image, 
         }
 }
 
-double mixture_find_swelling(const struct mixture *mixture, ptrdiff_t index)
+double paper_find_swelling(const struct mixture *mixture, ptrdiff_t index)
 {
     const struct grid *grid = mixture->grid;
     FOR_EACH_RUN (run, &mixture->region, index) {

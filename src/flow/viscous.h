@@ -4,8 +4,8 @@
  * one along it.  That half then has exactly no divergence where mu is constant, so the plain fluid
  * needs only its Laplacian. */
 
-#ifndef REFMAP_SIM_VISCOUS_H
-#define REFMAP_SIM_VISCOUS_H
+#ifndef REFMAP_FLOW_VISCOUS_H
+#define REFMAP_FLOW_VISCOUS_H
 
 #include "flow/flow.h"
 #include "grid/stencil.h"
@@ -63,6 +63,28 @@ INLINE struct edge_rates edge_rates(const struct viscous_stencil *s, enum axis a
         rates.transposed.at[c] *= transposed_scale(s, axis);
     }
     return rates;
+}
+
+/* The share of a cell's area that goes with the edges from (I, J) that face along AXIS. */
+INLINE vec edge_weight(const struct grid *grid, enum axis axis, ptrdiff_t i, ptrdiff_t j)
+{
+    const vec k = axis == X ? ramp(i) : splat((double)j);
+    return vclamp(vmin(k, (double)grid->cells[axis] - k) + 0.5, 0, 1);
+}
+
+INLINE vec dot2(struct vec2 a, struct vec2 b)
+{
+    return a.at[X] * b.at[X] + a.at[Y] * b.at[Y];
+}
+
+/* The mean over the two edges of the cell at index AT that face along AXIS of component C of the
+ * stress, for a unit viscosity. */
+INLINE double cell_rate(const struct viscous_stencil *s, enum axis axis, enum axis c, ptrdiff_t at)
+{
+    const struct edge_rates low = edge_rates(s, axis, at);
+    const struct edge_rates high = edge_rates(s, axis, at + axis_step(axis, s->stride));
+    return (low.direct.at[c] + low.transposed.at[c] + high.direct.at[c] + high.transposed.at[c])[0] /
+           2;
 }
 
 #endif

@@ -5,7 +5,7 @@
  */
 
 #include "grid/slopes.h"
-#include "solid/solid.h"
+#include "paper/paper.h"
 
 enum {
     TILE_COLUMNS = 62,
@@ -177,7 +177,7 @@ static struct box occupied(const struct window *window, struct box box)
     return found;
 }
 
-void solid_transport(const struct solid *solid, const struct flow *flow, double dt, struct box rows)
+void paper_transport(const struct solid *solid, const struct flow *flow, double dt, struct box rows)
 {
     const struct window *now = &solid->now.window;
     const struct box all = box_overlap(rows, now->inside);

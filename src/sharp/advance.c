@@ -1,0 +1,152 @@
+/* Moving a solid through a step.
+ *
+ * The material in a solid cell moves by D = dt (v + a dt / 2), as in Verlet's method, with the velocity and
+ * acceleration of that cell: the same on which the force does its work.  What arrives at x comes from
+ * x - D(x - D), and brings its xi along. */
+
+#include "sharp/body.h"
+
+/* A cell changes sides only when its centre is this many cells past the surface.  One that lay on the
+ * surface would otherwise do so at every step. */
+#define HYSTERESIS KNOB("HYST", 0.02)
+
+/* How a field is read a fraction of a cell upstream: by the parabolas through three cells along each axis,
+ * and along that axis alone the cubic through a fourth upstream (Leonard, 1979). */
+struct upstream {
+    mask forward[AXES];
+    vec behind[AXES], ahead[AXES], cubic[AXES];
+};
+
+INLINE struct upstream upstream_by(struct vec2 travel, const struct grid *grid)
+{
+    struct upstream u;
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const vec a = travel.at[axis] * (1 / grid->spacing[axis]);
+        u.forward[axis] = less(splat(0), a);
+        u.behind[axis] = 0.5 * a * (a + 1);
+        u.ahead[axis] = 0.5 * a * (a - 1);
+        u.cubic[axis] = vabs(a) * plus_product(-1.0 / 6, 1.0 / 6 * a, a);
+    }
+    return u;
+}
+
+/* The value there less that at A. */
+INLINE vec change_upstream(const struct upstream *u, const double *a, ptrdiff_t stride)
+{
+    vec rows[3];
+    UNROLL
+    for (ptrdiff_t k = 0; k < 3; k++) {
+        const double *row = a + (k - 1) * stride;
+        rows[k] = plus_product(plus_product(load(row) - load(a), u->behind[X], load(row - 1) - load(row)),
+                               u->ahead[X], load(row + 1) - load(row));
+    }
+    vec change = plus_product(plus_product(rows[1], u->behind[Y], rows[0] - rows[1]), u->ahead[Y], rows[2] - rows[1]);
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const ptrdiff_t step = axis_step(axis, stride);
+        const mask forward = u->forward[axis];
+        const vec far = choose(forward, load(a - 2 * step), load(a + 2 * step));
+        const vec near = choose(forward, load(a - step), load(a + step));
+        const vec past = choose(forward, load(a + step), load(a - step));
+        change = plus_product(change, u->cubic[axis], plus_product(far - past, 3, load(a) - near));
+    }
+    return change;
+}
+
+static void find_displacement(const struct body *body, const struct flow *flow, const struct flow_step *step)
+{
+    const double dt = step->dt;
+    const double scale = step->implicit ? 1 : dt / 2;
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
+        for (enum axis c = X; c < AXES; c++) {
+            const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
+            store(body->work[c] + cursor.at,
+                  dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j), scale,
+                                    load_wrapped(flow->grid, kick, cursor.i, cursor.j)));
+        }
+    body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work);
+}
+
+/* Sets the NEXT map in the solid cells, and the velocity that advection alone would leave in them. */
+static void transport(const struct body *target, const struct window *next, const struct flow *flow, double dt)
+{
+    const struct body body = *target; /* copies, which no store can alias */
+    const struct window now = body.window;
+    const struct grid grid = *flow->grid;
+    FOR_EACH_OCCUPIED (cursor, body.inside, &now, body.box) {
+        const ptrdiff_t at = cursor.at;
+        struct vec2 travel = load2(body.work, at);
+        struct upstream upstream = upstream_by(travel, &grid);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const vec change = change_upstream(&upstream, body.work[c] + at, now.stride);
+            travel.at[c] += change;
+            store(body.viscous[c] + at,
+                  plus_product(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j), 1 / dt, change));
+        }
+        upstream = upstream_by(travel, &grid);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            store(next->xi[c] + at, load(now.xi[c] + at) + change_upstream(&upstream, now.xi[c] + at, now.stride));
+    }
+}
+
+/* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it, and they take its velocity. */
+static void choose_cells(const struct body *body, const struct window *next)
+{
+    const struct solid *solid = body->solid;
+    const vec past = splat(HYSTERESIS * grid_finest(solid->grid));
+    body_extend(body, POSITION, 1, next->xi);
+    memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
+    FOR_EACH_OCCUPIED (cursor, body->near, next, body->box) {
+        /* A step moves the surface by less than a cell. */
+        const vec old = load(next->phi + cursor.at);
+        const mask open = cursor.lanes & set_lanes(body->rim, cursor.at);
+        if (any(open))
+            store(next->phi + cursor.at,
+                  choose(open, levels_at(solid, next, cursor.at, open) + with_sign(past, old), old));
+    }
+    body_wrap(body, DISPLACEMENT, body->viscous);
+    for (size_t k = 0; k < body->ghosts[0].count; k++) {
+        const struct ghost *ghost = &body->ghosts[0].items[k];
+        if (next->phi[ghost->at] >= 0)
+            continue;
+        const struct point velocity = ghost_value(body, ghost, QUADRATIC, body->viscous);
+        for (enum axis c = X; c < AXES; c++)
+            body->viscous[c][ghost->at] = velocity.at[c];
+    }
+}
+
+/* Moves the window to the solid, which changes the state's layout and not its meaning. */
+static struct fault recentre(struct solid *solid, const struct walls *walls, struct hand *hand)
+{
+    struct window *now = &solid->now.window;
+    struct window *next = &solid->next.window;
+    if (!window_place(next, solid->grid, now->inside, solid->spans, true))
+        return (struct fault){.kind = NO_MEMORY};
+    window_copy(next, now, solid->grid);
+    SWAP(*now, *next);
+    return body_settle(solid, &solid->now, walls, hand);
+}
+
+struct fault sharp_advance(struct solid *solid, const struct flow *flow, const struct flow_step *step,
+                           const struct crew *crew)
+{
+    const struct window *now = &solid->now.window;
+    struct window *next = &solid->next.window;
+    solid_begin_step(solid, flow, step->dt);
+    if (solid->next.gone)
+        return (struct fault){.kind = NO_FAULT};
+    if (!box_contains(now->around, now->inside)) {
+        const struct fault fault = recentre(solid, &flow->walls, crew->hands);
+        if (fault.kind != NO_FAULT)
+            return fault;
+    }
+    if (!window_place(next, solid->grid, now->around, solid->spans, true))
+        return (struct fault){.kind = NO_MEMORY};
+    find_displacement(body_of(solid), flow, step);
+    transport(body_of(solid), next, flow, step->dt);
+    choose_cells(body_of(solid), next);
+    return body_settle(solid, &solid->next, &flow->next_walls, crew->hands);
+}

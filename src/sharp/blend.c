@@ -1,0 +1,215 @@
+/* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then one adds
+ * all that lies in a band of the grid, in a fixed order. */
+
+#include "flow/viscous.h"
+#include "sharp/body.h"
+
+/* The force of a tether on the cells at a cursor, per unit volume. */
+INLINE struct vec2 tether_force(const struct body *body, const struct tether *tether, const struct cursor *cursor)
+{
+    const vec mass = body->solid->density * load(body->share + cursor->at);
+    const struct vec2 pull = tether_pull(tether, body->solid, &body->window, cursor->i, cursor->j,
+                                         cursor->lanes & less(splat(0), mass));
+    return (struct vec2){{mass * pull.at[X], mass * pull.at[Y]}};
+}
+
+struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid, const struct tether *tether)
+{
+    const struct body *body = body_of(solid);
+    const double area = grid_cell_area(mixture->grid);
+    struct load load = {{0, 0}, 0};
+    if (solid->now.gone)
+        return load;
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+        const struct vec2 force = tether_force(body, tether, &cursor);
+        for (ptrdiff_t k = 0; k < LANES; k++)
+            load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j), area * force.at[X][k],
+                     area * force.at[Y][k]);
+    }
+    return load;
+}
+
+struct task {
+    const struct mixture *mixture;
+    const struct flow *flow;
+    struct hand *hands;
+    double dt;
+};
+
+static void settle_solids(const void *context, struct piece solids)
+{
+    const struct task *task = context;
+    FOR_EACH_IN (k, solids) {
+        struct solid *solid = task->mixture->solids.items[k];
+        body_of(solid)->fault = body_settle(solid, &solid->now, &task->flow->walls, task->hands + solids.rank);
+    }
+}
+
+static void find_forces(const void *context, struct piece solids)
+{
+    const struct mixture *mixture = ((const struct task *)context)->mixture;
+    FOR_EACH_IN (k, solids) {
+        const struct solid *solid = mixture->solids.items[k];
+        struct body *body = body_of(solid);
+        body->fault.kind = NO_FAULT;
+        body_find_elastic_force(body, mixture->fluid_density);
+        for (size_t t = 0; t < solid->tethers.count; t++)
+            FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+                const struct vec2 force = tether_force(body, &solid->tethers.items[t], &cursor);
+                for (enum axis c = X; c < AXES; c++)
+                    accumulate(body->force[c] + cursor.at, force.at[c]);
+            }
+        body_add_contacts(body);
+        body_hand_back(body, POSITION, body->force);
+    }
+}
+
+static struct fault for_each_solid(job *work, const struct task *task)
+{
+    const struct mixture *mixture = task->mixture;
+    team_loop(task->flow->team, (ptrdiff_t)mixture->solids.count, 1, work, task);
+    struct fault fault = {.kind = NO_FAULT};
+    for (size_t k = 0; k < mixture->solids.count; k++)
+        fault = earlier_fault(fault, body_of(mixture->solids.items[k])->fault);
+    return fault;
+}
+
+struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend)
+{
+    const struct task task = {mixture, blend->flow, blend->hands, 0};
+    mixture->keeps_tractions = false;
+    const struct fault fault = blend->step ? (struct fault){.kind = NO_FAULT} : for_each_solid(settle_solids, &task);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    return sharp_find_neighbours(mixture) ? for_each_solid(find_forces, &task) : (struct fault){.kind = NO_MEMORY};
+}
+
+static void clear_force(const struct sheet *sheet, struct box box)
+{
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box)
+            for (enum axis c = X; c < AXES; c++)
+                store(sheet->force[c] + sheet_index(sheet, i, j), splat(0));
+}
+
+INLINE void mark(const struct sheet *sheet, ptrdiff_t i)
+{
+    bool *marked = region_marks(sheet->region, sheet->band) + i / BLOCK;
+    const struct box block = {{i - i % BLOCK, sheet->band * BLOCK}, {i - i % BLOCK + BLOCK, sheet_seam(sheet)}};
+    if (!*marked)
+        clear_force(sheet, block);
+    *marked = true;
+}
+
+/* The cells of the grid that an image has in a band. */
+static struct box cells_in_band(const struct mixture *mixture, const struct image *image, ptrdiff_t band)
+{
+    return box_in_band(box_overlap(image->box, grid_box(mixture->grid)), band);
+}
+
+/* The fluid's advection would bring a heavy solid the velocity of the fluid beside it.  So the mass that
+ * the solid has beyond the fluid's takes the velocity that the solid brought along. */
+INLINE void carry_excess(const struct body *body, const struct blend *blend, ptrdiff_t from, ptrdiff_t to,
+                         vec excess)
+{
+    const struct flow *flow = blend->flow;
+    const double dt = blend->step->dt;
+    const struct weights viscous = laplacian_weights(flow->grid, dt * flow->viscosity / flow->density);
+    const vec share = (excess + KNOB("THETA", 0) * flow->density) / (flow->density + excess);
+    const mask inside = set_lanes(body->inside, from);
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const vec wanted = load(body->viscous[c] + from) + dt * blend->step->uniform[c] +
+                           laplacian(flow->velocity[c] + to, flow->grid->stride, viscous.at);
+        accumulate(flow->next[c] + to, keep(inside, share * (wanted - load(flow->next[c] + to))));
+    }
+}
+
+static void add_solid(const struct mixture *mixture, const struct blend *blend, const struct image *image,
+                      const struct sheet *sheet)
+{
+    const struct body body = *body_of(image->solid); /* a copy, which no store can alias */
+    const struct box box = cells_in_band(mixture, image, sheet->band);
+    const double contrast = image->solid->density - mixture->fluid_density;
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box) {
+            const ptrdiff_t from = image_index(image, i, j);
+            const ptrdiff_t to = i + j * mixture->grid->stride;
+            const mask near = set_lanes(body.near, from) & before(i, box.high[X]);
+            if (!any(near))
+                continue;
+            mark(sheet, i);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                accumulate(sheet->force[c] + sheet_index(sheet, i, j), keep(near, load(body.force[c] + from)));
+            store(mixture->solid_cells + to,
+                  choose(near & set_lanes(body.inside, from), splat(KNOB("INC", 1)), load(mixture->solid_cells + to)));
+            /* Where light solids overlap, a cell is no lighter than the lightest. */
+            const vec excess = keep(near, contrast * load(body.share + from));
+            const vec before = load(mixture->excess + to);
+            store(mixture->excess + to, vmax(before + excess, vmin(before, splat(contrast))));
+            if (blend->step && (contrast > 0 || KNOB("THETA", 0) > 0))
+                carry_excess(&body, blend, from, to, excess);
+        }
+    struct band *band = &mixture->bands[sheet->band];
+    band->wave_speed_squared = fmax(band->wave_speed_squared, body.wave_speed_squared);
+}
+
+static void mark_obstacle(const struct mixture *mixture, const struct image *image, const struct sheet *sheet)
+{
+    const struct box box = cells_in_band(mixture, image, sheet->band);
+    FOR_EACH (j, box, Y)
+        FOR_EACH_VEC (i, box)
+            if (any(less(load(image->window->phi + image_index(image, i, j)), splat(mixture_reach(mixture)))))
+                mark(sheet, i);
+}
+
+void sharp_blend_band(const struct mixture *mixture, const struct blend *blend, const struct sheet *sheet)
+{
+    const struct band *band = &mixture->bands[sheet->band];
+    double *const fields[] = {mixture->excess, mixture->solid_cells};
+    mixture_clear_band(mixture, sheet->band, LENGTH(fields), fields);
+    for (size_t k = 0; k < band->images.count; k++) {
+        const struct image *image = band->images.items[k];
+        if (image->solid)
+            add_solid(mixture, blend, image, sheet);
+        else if (!image->is_wall)
+            mark_obstacle(mixture, image, sheet);
+    }
+    region_index(&mixture->region, sheet->band);
+}
+
+static void find_viscous_forces(const void *context, struct piece solids)
+{
+    const struct task *task = context;
+    FOR_EACH_IN (k, solids)
+        body_find_viscous_force(body_of(task->mixture->solids.items[k]), task->flow, task->dt);
+}
+
+void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *flow, double dt)
+{
+    team_loop(flow->team, (ptrdiff_t)mixture->solids.count, 1, find_viscous_forces,
+              &(struct task){.mixture = mixture, .flow = flow, .dt = dt});
+}
+
+void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow, const struct sheet *sheet)
+{
+    (void)flow;
+    const struct band *band = &mixture->bands[sheet->band];
+    FOR_EACH_RUN (run, &mixture->region, sheet->band)
+        clear_force(sheet, run_cells(mixture->grid, run, sheet->band));
+    for (size_t k = 0; k < band->images.count; k++) {
+        const struct image *image = band->images.items[k];
+        if (!image->solid)
+            continue;
+        const struct body *body = body_of(image->solid);
+        const struct box box = cells_in_band(mixture, image, sheet->band);
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box) {
+                const ptrdiff_t from = image_index(image, i, j);
+                const mask near = set_lanes(body->near, from);
+                for (enum axis c = X; c < AXES && any(near); c++)
+                    accumulate(sheet->force[c] + sheet_index(sheet, i, j), keep(near, load(body->viscous[c] + from)));
+            }
+    }
+}

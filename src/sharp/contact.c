@@ -1,0 +1,140 @@
+/* Contact, as a pressure that two surfaces exert on each other across a gap of under two cells.
+ *
+ * It is summed over the cells about the middle of the gap.  Each pushes the two bodies equally and along
+ * one line, so momentum and angular momentum are conserved, and the fluid in the gap is not pushed. */
+
+#include "sharp/body.h"
+
+#include <float.h>
+
+/* The pressure is STRENGTH G (1 - gap / RANGE)^2, with the lesser modulus and the gap in cells. */
+#define STRENGTH KNOB("ETA", 3)
+static const double RANGE = 2;
+
+static bool introduce(const struct image *self, const struct image *other)
+{
+    return !self->solid ||
+           LIST_APPEND(&body_of(self->solid)->neighbours, (struct neighbour){self, other, other->window, {{0, 0}, 0}});
+}
+
+bool sharp_find_neighbours(const struct mixture *mixture)
+{
+    for (size_t k = 0; k < mixture->images.count; k++)
+        if (mixture->images.items[k].solid)
+            body_of(mixture->images.items[k].solid)->neighbours.count = 0;
+    for (ptrdiff_t band = 0; band < mixture->region.bands; band++) {
+        const struct image *const *images = mixture->bands[band].images.items;
+        const size_t count = mixture->bands[band].images.count;
+        for (size_t a = 0; a < count; a++)
+            for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++)
+                if (index_max(images[a]->box.low[Y], images[b]->box.low[Y]) / BLOCK == band &&
+                    !box_is_empty(box_overlap(images[a]->box, images[b]->box)) &&
+                    images_repel(images[a], images[b]) &&
+                    !(introduce(images[a], images[b]) && introduce(images[b], images[a])))
+                    return false;
+    }
+    return true;
+}
+
+struct surface {
+    vec distance;
+    struct vec2 normal;
+};
+
+/* From the level PHI and its gradient, which is one-sided where the level ends. */
+INLINE struct surface surface_near(const struct grid *grid, const double *phi, ptrdiff_t stride)
+{
+    const vec far = splat(band_width(grid));
+    struct surface s;
+    UNROLL
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const ptrdiff_t step = axis_step(axis, stride);
+        const mask low = less(vabs(load(phi - step)), far);
+        const mask high = less(vabs(load(phi + step)), far);
+        s.normal.at[axis] = (choose(high, load(phi + step), load(phi)) - choose(low, load(phi - step), load(phi))) *
+                            choose(low & high, splat(0.5 / grid->spacing[axis]), splat(1 / grid->spacing[axis]));
+    }
+    const vec inverse =
+        1 / vsqrt(vmax(s.normal.at[X] * s.normal.at[X] + s.normal.at[Y] * s.normal.at[Y], splat(0.04)));
+    return (struct surface){load(phi) * inverse, {{s.normal.at[X] * inverse, s.normal.at[Y] * inverse}}};
+}
+
+/* Adds a FORCE at the OFFSET, in cells, from the cell with index AT. */
+static void deposit(const struct body *body, ptrdiff_t at, struct point offset, struct point force)
+{
+    const ptrdiff_t stride = body->window.stride;
+    const double whole[AXES] = {floor(offset.at[X]), floor(offset.at[Y])};
+    const double x = offset.at[X] - whole[X];
+    const double y = offset.at[Y] - whole[Y];
+    const double weights[] = {(1 - x) * (1 - y), x * (1 - y), (1 - x) * y, x * y};
+    for (ptrdiff_t k = 0; k < 4; k++) {
+        const ptrdiff_t corner = at + (ptrdiff_t)whole[X] + k % 2 + ((ptrdiff_t)whole[Y] + k / 2) * stride;
+        const ptrdiff_t to = set_has(body->known, corner) ? corner : at;
+        for (enum axis c = X; c < AXES; c++)
+            body->force[c][to] += weights[k] * force.at[c];
+    }
+}
+
+/* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts a cell below the surface,
+ * where the solid's own cells take it without the large weights of the fit. */
+INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptrdiff_t i, ptrdiff_t j, mask wanted)
+{
+    const struct grid *grid = body->solid->grid;
+    const struct image *other = neighbour->other;
+    const ptrdiff_t at = image_index(neighbour->self, i, j);
+    const struct surface own = surface_near(grid, body->window.phi + at, body->window.stride);
+    const struct surface far =
+        surface_near(grid, other->window->phi + image_index(other, i, j), other->window->stride);
+    const vec apart[AXES] = {own.normal.at[X] - far.normal.at[X], own.normal.at[Y] - far.normal.at[Y]};
+    const vec steepness = vsqrt(apart[X] * apart[X] + apart[Y] * apart[Y]) + DBL_EPSILON;
+    const vec n[AXES] = {apart[X] / steepness, apart[Y] / steepness};
+    const vec spans[AXES] = {n[X] * grid->spacing[X], n[Y] * grid->spacing[Y]};
+    const vec h = vsqrt(spans[X] * spans[X] + spans[Y] * spans[Y]);
+    const vec closeness = 1 - (own.distance + far.distance) / (RANGE * h);
+    const vec hat = 1 - vabs(own.distance - far.distance) / (2 * h);
+    const double modulus = fmin(body->solid->modulus, other->solid ? other->solid->modulus : INFINITY);
+    /* Past touching it grows no steeper, or it would shorten the step. */
+    const vec law = vmin(closeness, splat(1)) * (2 * closeness - vmin(closeness, splat(1)));
+    const vec push = STRENGTH * modulus * law * hat * steepness / (2 * h);
+    const vec depth = vclamp(own.distance / h + 1, 0, 3) * h;
+    for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat)); lanes;) {
+        const ptrdiff_t k = pop_lane(&lanes);
+        const struct point force = {{-push[k] * n[X][k], -push[k] * n[Y][k]}};
+        const struct point offset = {{clamp(-depth[k] * n[X][k] / grid->spacing[X], -3, 3),
+                                      clamp(-depth[k] * n[Y][k] / grid->spacing[Y], -3, 3)}};
+        deposit(body, at + k, offset, force);
+        load_add(&neighbour->load, grid_point(grid, i + k + other->shift[X], j + other->shift[Y]),
+                 -grid_cell_area(grid) * force.at[X], -grid_cell_area(grid) * force.at[Y]);
+    }
+}
+
+void body_add_contacts(struct body *body)
+{
+    const struct grid *grid = body->solid->grid;
+    const vec far = splat(band_width(grid));
+    for (size_t k = 0; k < body->neighbours.count; k++) {
+        struct neighbour *neighbour = &body->neighbours.items[k];
+        const struct image *other = neighbour->other;
+        const struct box box = box_overlap(box_overlap(neighbour->self->box, other->box), grid_box(grid));
+        FOR_EACH (j, box, Y)
+            FOR_EACH_VEC (i, box) {
+                const vec own = load(body->window.phi + image_index(neighbour->self, i, j));
+                const vec others = load(other->window->phi + image_index(other, i, j));
+                const mask wanted = less(vmax(vabs(own), vabs(others)), far) & before(i, box.high[X]);
+                if (any(wanted))
+                    push_cells(body, neighbour, i, j, wanted);
+            }
+    }
+}
+
+struct load sharp_contact_load(const struct mixture *mixture, const struct window *rigid)
+{
+    struct load load = {{0, 0}, 0};
+    for (size_t k = 0; k < mixture->solids.count; k++) {
+        const struct body *body = body_of(mixture->solids.items[k]);
+        for (size_t n = 0; n < body->neighbours.count; n++)
+            if (body->neighbours.items[n].window == rigid)
+                load = load_plus(load, 1, body->neighbours.items[n].load);
+    }
+    return load;
+}

@@ -1,0 +1,241 @@
+/* The elastic force, as the weak form over the true body.
+ *
+ * The projection holds the area of whole elements, but not of those that the surface cuts.  Nor can it
+ * balance a jump of pressure on a staircase.  So the stretch along the normal n is not read from the map
+ * but set to keep the area, as for a plate, and the stress loses n . tau . n times the identity.  In the
+ * continuum neither changes anything but the pressure, which becomes continuous.  A bulk modulus then
+ * holds the map's own stretch along n.
+ *
+ * One point does not see an element's twist, which gets the stiffness that it has in pure bending. */
+
+#include "sharp/element.h"
+#include "solid/strain.h"
+
+#define BULK KNOB("BULK", 1)
+#define TWIST KNOB("TWIST", 1.0 / 3)
+static const double LEAST_DETERMINANT = 0.4; /* of grad xi that the stretch along n makes up for */
+
+/* A vec of elements, at their centroids. */
+struct strained {
+    mask wanted;
+    struct element element;
+    vec weight;  /* the area in the grid */
+    vec modulus; /* the local one */
+    vec swelling; /* 1 - det grad xi */
+    struct symmetric normal; /* n n */
+    struct tensor f;         /* less any actuation */
+    struct vec2 twist;       /* of the displacement */
+    struct response response;
+};
+
+/* n n at the reference points XI, where grad xi is A. */
+INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask wanted,
+                                  const struct vec2 a[AXES])
+{
+    const struct squares squares =
+        lattice_squares(&body->solid->shape.coarse, solid_folds(body->solid, xi, wanted));
+    const vec cosine = KNOB("QN", 1) * bilinears(body->normals[X], &squares);
+    const vec sine = KNOB("QN", 1) * bilinears(body->normals[Y], &squares);
+    struct vec2 pulled[AXES];
+    UNROLL
+    for (enum axis k = X; k < AXES; k++) {
+        pulled[X].at[k] = plus_product((1 + cosine) * a[X].at[k], sine, a[Y].at[k]);
+        pulled[Y].at[k] = plus_product((1 - cosine) * a[Y].at[k], sine, a[X].at[k]);
+    }
+    const vec xx = plus_product(a[X].at[X] * pulled[X].at[X], a[Y].at[X], pulled[Y].at[X]);
+    const vec xy = plus_product(a[X].at[X] * pulled[X].at[Y], a[Y].at[X], pulled[Y].at[Y]);
+    const vec yy = plus_product(a[X].at[Y] * pulled[X].at[Y], a[Y].at[Y], pulled[Y].at[Y]);
+    const vec inverse = 1 / (xx + yy + 1e-12);
+    return (struct symmetric){xx * inverse, xy * inverse, yy * inverse};
+}
+
+INLINE struct strained strain_at(const struct body *body, const struct cursor *cursor, bool plain)
+{
+    const struct solid *solid = body->solid;
+    const ptrdiff_t stride = body->window.stride;
+    struct strained s = {.wanted = set_lanes(body->elements, cursor->at)};
+    s.element = element_at(body->level, cursor->at, stride, s.wanted);
+    s.weight = s.element.area * share_in_grid(body, cursor);
+
+    struct vec2 xi;
+    struct vec2 twist;
+    struct vec2 a[AXES];
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const struct corners corners = load_corners(body->window.xi[c], cursor->at, stride);
+        const struct interpolant map = interpolate(&corners, s.element.centroid);
+        xi.at[c] = map.value;
+        twist.at[c] = map.twist;
+        UNROLL
+        for (enum axis k = X; k < AXES; k++)
+            a[c].at[k] = map.change.at[k] * (1 / solid->grid->spacing[k]);
+    }
+    const struct deformation raw = deformation_of(a[X], a[Y]);
+    s.swelling = 1 - raw.determinant;
+    s.normal = normal_at(body, xi, s.wanted, a);
+    const vec stretch = 1 / vmax(raw.determinant, splat(LEAST_DETERMINANT)) - 1;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        s.twist.at[c] = -plus_product(raw.f.at[c][X] * twist.at[X], raw.f.at[c][Y], twist.at[Y]);
+        const struct vec2 row = a[c];
+        a[c].at[X] = plus_product(row.at[X], stretch, plus_product(row.at[X] * s.normal.xx, row.at[Y], s.normal.xy));
+        a[c].at[Y] = plus_product(row.at[Y], stretch, plus_product(row.at[X] * s.normal.xy, row.at[Y], s.normal.yy));
+    }
+    s.f = deformation_of(a[X], a[Y]).f;
+    s.modulus = splat(solid->modulus);
+    if (plain) {
+        s.response = neo_hookean_response(&s.f);
+        return s;
+    }
+    if (!solid_is_uniform(solid))
+        s.modulus *= solid_localise(solid, &xi, s.wanted, &s.f);
+    solid->material.law->respond(solid->material.parameters, &s.f, &s.response);
+    return s;
+}
+
+/* What the stress loses from its diagonal. */
+INLINE vec absorbed_pressure(const struct strained *s)
+{
+    const struct response *tau = &s->response;
+    const vec across = plus_product(plus_product(s->normal.xx * tau->xx, 2 * s->normal.xy, tau->xy), s->normal.yy, tau->yy);
+    return s->modulus * minus_product(across, BULK * tau->stiffness, s->swelling);
+}
+
+INLINE struct symmetric stress_of(const struct strained *s)
+{
+    const vec absorbed = absorbed_pressure(s);
+    return (struct symmetric){s->modulus * s->response.xx - absorbed, s->modulus * s->response.xy,
+                              s->modulus * s->response.yy - absorbed};
+}
+
+/* The second derivative of the energy by component C of the twist, per unit volume. */
+INLINE vec twist_stiffness_of(const struct strained *s, const struct grid *grid, enum axis c)
+{
+    return (TWIST / (grid->spacing[c] * grid->spacing[c])) * s->modulus * s->response.stiffness *
+           s->weight * s->element.area * s->element.area;
+}
+
+/* The solid's area in the elements at a cursor, shared among their corners that are CARRIERS. */
+INLINE struct corners lump(const struct strained *s, const cell_set *carriers, ptrdiff_t at,
+                           ptrdiff_t stride)
+{
+    const struct vec2 point = s->element.centroid;
+    struct corners shares;
+    vec total = splat(DBL_MIN);
+    UNROLL
+    for (ptrdiff_t up = 0; up < 2; up++) {
+        UNROLL
+        for (ptrdiff_t right = 0; right < 2; right++) {
+            shares.at[up][right] = keep(set_lanes(carriers, at + right + up * stride),
+                                        (right ? 0.5 + point.at[X] : 0.5 - point.at[X]) *
+                                            (up ? 0.5 + point.at[Y] : 0.5 - point.at[Y]));
+            total += shares.at[up][right];
+        }
+    }
+    const vec scale = s->weight / total;
+    UNROLL
+    for (ptrdiff_t k = 0; k < 4; k++)
+        shares.at[k / 2][k % 2] *= scale;
+    return shares;
+}
+
+INLINE void find_force(struct body *target, const cell_set *carriers, bool plain)
+{
+    const struct body body = *target; /* copies, which no store can alias */
+    const struct grid grid = *body.solid->grid;
+    const ptrdiff_t stride = body.window.stride;
+    vec right[AXES + 1][2] = {0};
+    vec stiffest = splat(0);
+    FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
+        const struct strained s = strain_at(&body, &cursor, plain);
+        const struct symmetric tau = stress_of(&s);
+        const vec scale[AXES] = {s.weight * (1 / grid.spacing[X]), s.weight * (1 / grid.spacing[Y])};
+        const struct vec2 rows[AXES] = {{{scale[X] * tau.xx, scale[Y] * tau.xy}},
+                                        {{scale[X] * tau.xy, scale[Y] * tau.yy}}};
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const struct corners forces =
+                corner_forces(rows[c], twist_stiffness_of(&s, &grid, c) * s.twist.at[c], s.element.centroid);
+            add_to_corners(body.force[c], cursor.at, stride, &forces, s.wanted, right[c]);
+        }
+        const struct corners shares = lump(&s, carriers, cursor.at, stride);
+        add_to_corners(body.share, cursor.at, stride, &shares, s.wanted, right[AXES]);
+
+        stiffest = vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness), stiffest);
+        unsigned folded = lane_bits(s.wanted & less(splat(0.999), s.element.area) & ~less(s.swelling, splat(1)));
+        if (folded && target->fault.kind == NO_FAULT)
+            target->fault = (struct fault){FOLDED, body.solid->number,
+                                           grid_point(&grid, cursor.i + pop_lane(&folded), cursor.j)};
+    }
+    target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
+}
+
+/* A heavy solid's mass must move with it, so its own cells carry all of that.  A light one's lack of mass
+ * is shared with the ghosts, since it could leave a cell with less than none. */
+void body_find_elastic_force(struct body *body, double fluid_density)
+{
+    const struct solid *solid = body->solid;
+    const cell_set *carriers = solid->density < fluid_density ? body->near : body->inside;
+    body_clear(body, body->share);
+    for (enum axis c = X; c < AXES; c++)
+        body_clear(body, body->force[c]);
+    if (solid_is_uniform(solid) && material_is_neo_hookean(&solid->material))
+        find_force(body, carriers, true);
+    else
+        find_force(body, carriers, false);
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (solid->spans[axis])
+            window_unwrap(&body->window, axis, body->share);
+}
+
+double sharp_strain_energy(const struct solid *solid)
+{
+    const struct body *body = body_of(solid);
+    if (solid->now.gone)
+        return 0;
+    vec sum = splat(0);
+    FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
+        const struct strained s = strain_at(body, &cursor, false);
+        vec energy = s.weight * s.modulus *
+                     (solid->material.law->energy(solid->material.parameters, &s.f) +
+                      BULK / 2 * s.response.stiffness * s.swelling * s.swelling);
+        for (enum axis c = X; c < AXES; c++)
+            energy += twist_stiffness_of(&s, solid->grid, c) / 2 * s.twist.at[c] * s.twist.at[c];
+        sum += keep(s.wanted, energy);
+    }
+    return grid_cell_area(solid->grid) * lane_sum(sum);
+}
+
+/* Adds a VALUE to a field at the node (I, J) of a window, and at its twin if that is on a periodic side. */
+static void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptrdiff_t j, double value)
+{
+    struct box nodes = cell_box(i, j);
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (grid_is_periodic(grid, axis)) {
+            nodes.low[axis] = wrap(nodes.low[axis], grid->cells[axis]);
+            nodes.high[axis] = grid->cells[axis] + 1;
+        }
+    for (j = nodes.low[Y]; j < nodes.high[Y]; j += grid->cells[Y])
+        for (i = nodes.low[X]; i < nodes.high[X]; i += grid->cells[X])
+            field[i + j * grid->stride] += value;
+}
+
+/* An element's middle is a node.  Each gets the stress times the solid's area, and in the spare one of
+ * the tractions that area. */
+void body_show_stress(const struct body *body, const struct mixture *mixture)
+{
+    FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
+        const struct strained s = strain_at(body, &cursor, false);
+        const struct symmetric tau = stress_of(&s);
+        const vec area = s.element.area;
+        const vec values[] = {area * tau.xx, area * tau.xy, area * tau.yy, area,
+                              keep(less(splat(0.5), area), absorbed_pressure(&s))};
+        double *const fields[] = {mixture->traction[X][X], mixture->traction[X][Y], mixture->traction[Y][Y],
+                                  mixture->traction[Y][X], mixture->absorbed};
+        for (unsigned lanes = lane_bits(s.wanted); lanes;) {
+            const ptrdiff_t lane = pop_lane(&lanes);
+            for (size_t k = 0; k < LENGTH(fields); k++)
+                add_to_node(mixture->grid, fields[k], cursor.i + lane + 1, cursor.j + 1, values[k][lane]);
+        }
+    }
+}

@@ -1,0 +1,186 @@
+/* The extension P of a field from a solid's cells to its ghosts, and the transpose of P. */
+
+#include "sharp/body.h"
+
+enum { ROW_VECS = WIDEST / LANES };
+
+/* The weights in a vec of a fit's columns.  In row b they are kernel(b) (one + b (b + b bb)). */
+struct columns {
+    vec one, b, bb;
+};
+
+INLINE struct columns columns_of(const struct fit *fit, const double *p, enum degree degree,
+                                 ptrdiff_t first)
+{
+    const ptrdiff_t from = first + fit->shift[X] - FIT_RADIUS;
+    const vec a = ramp(from);
+    const vec kernel = load(fit_kernel() + from);
+    if (degree == LINEAR)
+        return (struct columns){kernel * plus_product(p[0], p[1], a), kernel * p[2], splat(0)};
+    return (struct columns){kernel * plus_product(p[0], a, plus_product(p[1], p[3], a)),
+                            kernel * plus_product(p[2], p[4], a), kernel * p[5]};
+}
+
+INLINE vec row_weights(const struct columns *c, enum degree degree, const double *kernel, ptrdiff_t b)
+{
+    const double place = (double)b;
+    return kernel[b] * plus_product(c->one, place, degree == LINEAR ? c->b : plus_product(c->b, place, c->bb));
+}
+
+/* The sum over a ghost's cells of a FIELD times the weights of the POLYNOMIAL. */
+INLINE struct point gather(const struct ghost *ghost, const double *polynomial, enum degree degree,
+                           ptrdiff_t stride, double *const field[AXES])
+{
+    const struct fit *fit = &ghost->fit;
+    const double *kernel = fit_kernel();
+    vec sum[AXES] = {splat(0), splat(0)};
+    UNROLL
+    for (ptrdiff_t first = 0; first < WIDEST; first += LANES) {
+        const struct columns columns = columns_of(fit, polynomial, degree, first);
+        UNROLL
+        for (ptrdiff_t row = 0; row < FIT_WIDTH; row++) {
+            const ptrdiff_t b = row + fit->shift[Y] - FIT_RADIUS;
+            const ptrdiff_t at = ghost->at + first + fit->shift[X] - FIT_RADIUS + b * stride;
+            const vec weights = row_weights(&columns, degree, kernel, b);
+            const mask used = mask_of(fit->rows[row] >> first);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                sum[c] = add_product(used, sum[c], weights, load(field[c] + at));
+        }
+    }
+    return (struct point){{lane_sum(sum[X]), lane_sum(sum[Y])}};
+}
+
+/* Its transpose: adds a VALUE times those weights. */
+INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum degree degree,
+                    ptrdiff_t stride, struct point value, double *const field[AXES])
+{
+    const struct fit *fit = &ghost->fit;
+    const double *kernel = fit_kernel();
+    UNROLL
+    for (ptrdiff_t first = 0; first < WIDEST; first += LANES) {
+        const struct columns columns = columns_of(fit, polynomial, degree, first);
+        UNROLL
+        for (ptrdiff_t row = 0; row < FIT_WIDTH; row++) {
+            const ptrdiff_t b = row + fit->shift[Y] - FIT_RADIUS;
+            const ptrdiff_t at = ghost->at + first + fit->shift[X] - FIT_RADIUS + b * stride;
+            const vec weights = row_weights(&columns, degree, kernel, b);
+            const mask used = mask_of(fit->rows[row] >> first);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                store(field[c] + at, add_product(used, load(field[c] + at), weights, splat(value.at[c])));
+        }
+    }
+}
+
+struct point ghost_value(const struct body *body, const struct ghost *ghost, enum degree degree,
+                         double *const field[AXES])
+{
+    const ptrdiff_t stride = body->window.stride;
+    const struct point value = degree == LINEAR
+                                   ? gather(ghost, ghost->fit.linear, LINEAR, stride, field)
+                                   : gather(ghost, ghost->fit.quadratic, QUADRATIC, stride, field);
+    if (!ghost->fit.in_line)
+        return value;
+    const struct point turned = gather(ghost, ghost->fit.turn, LINEAR, stride, field);
+    return (struct point){{value.at[X] - turned.at[Y], value.at[Y] + turned.at[X]}};
+}
+
+static void hand_back(const struct body *body, const struct ghost *ghost, enum degree degree,
+                      double *const force[AXES])
+{
+    const ptrdiff_t stride = body->window.stride;
+    const struct point own = {{force[X][ghost->at], force[Y][ghost->at]}};
+    if (own.at[X] == 0 && own.at[Y] == 0)
+        return;
+    if (degree == LINEAR)
+        scatter(ghost, ghost->fit.linear, LINEAR, stride, own, force);
+    else
+        scatter(ghost, ghost->fit.quadratic, QUADRATIC, stride, own, force);
+    if (ghost->fit.in_line)
+        scatter(ghost, ghost->fit.turn, LINEAR, stride, (struct point){{own.at[Y], -own.at[X]}}, force);
+    force[X][ghost->at] = force[Y][ghost->at] = 0;
+}
+
+static enum degree degree_of(enum quantity quantity)
+{
+    return quantity == VELOCITY ? LINEAR : QUADRATIC;
+}
+
+/* The first value beyond a side is last a[0] + before a[-1] + offset. */
+struct continuation {
+    double last, before, offset;
+};
+
+static struct continuation continuation_of(const struct line_stop *end, enum quantity quantity,
+                                           enum axis c)
+{
+    const bool normal = c == side_axis(end->side);
+    const enum hold hold = quantity == DISPLACEMENT ? LOOSE : end->grip.hold;
+    if (hold == GRIPPED || (hold == SLIDING && normal)) {
+        const double wall = quantity == POSITION ? end->grip.wall.at[c] : normal ? 0 : end->sliding;
+        return (struct continuation){-1, 0, 2 * wall};
+    }
+    return hold == SLIDING || quantity == VELOCITY ? (struct continuation){1, 0, 0}
+                                                   : (struct continuation){2, -1, 0};
+}
+
+void body_wrap(const struct body *body, enum quantity quantity, double *const field[AXES])
+{
+    const struct solid *solid = body->solid;
+    for (enum axis axis = X; axis < AXES; axis++)
+        for (enum axis c = X; c < AXES && solid->spans[axis]; c++)
+            window_wrap(&body->window, axis,
+                        quantity == POSITION && c == axis ? grid_length(solid->grid, axis) : 0, field[c]);
+}
+
+static void unwrap(const struct body *body, double *const force[AXES])
+{
+    for (enum axis axis = X; axis < AXES; axis++)
+        for (enum axis c = X; c < AXES && body->solid->spans[axis]; c++)
+            window_unwrap(&body->window, axis, force[c]);
+}
+
+void body_extend(const struct body *body, enum quantity quantity, int layers, double *const field[AXES])
+{
+    if (layers > 0) {
+        body_wrap(body, quantity, field);
+        for (int layer = 0; layer < layers; layer++)
+            for (size_t k = 0; k < body->ghosts[layer].count; k++) {
+                const struct ghost *ghost = &body->ghosts[layer].items[k];
+                const struct point value = ghost_value(body, ghost, degree_of(quantity), field);
+                for (enum axis c = X; c < AXES; c++)
+                    field[c][ghost->at] = value.at[c];
+            }
+        body_wrap(body, quantity, field);
+    }
+    for (size_t k = 0; k < body->ends.count; k++) {
+        const struct line_stop *end = &body->ends.items[k];
+        for (enum axis c = X; c < AXES; c++) {
+            const struct continuation rule = continuation_of(end, quantity, c);
+            double *a = field[c] + end->at;
+            a[end->out] =
+                rule.last * a[0] + (rule.before == 0 ? 0 : rule.before * a[-end->out]) + rule.offset;
+            a[2 * end->out] = 2 * a[end->out] - a[0];
+        }
+    }
+}
+
+void body_hand_back(const struct body *body, enum quantity quantity, double *const force[AXES])
+{
+    for (size_t k = body->ends.count; k-- > 0;) {
+        const struct line_stop *end = &body->ends.items[k];
+        for (enum axis c = X; c < AXES; c++) {
+            const struct continuation rule = continuation_of(end, quantity, c);
+            double *f = force[c] + end->at;
+            f[0] += rule.last * f[end->out];
+            f[-end->out] += rule.before * f[end->out];
+            f[end->out] = 0;
+        }
+    }
+    unwrap(body, force);
+    for (int layer = 0; layer < GHOST_LAYERS; layer++)
+        for (size_t k = 0; k < body->ghosts[layer].count; k++)
+            hand_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
+    unwrap(body, force);
+}

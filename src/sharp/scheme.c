@@ -1,0 +1,149 @@
+/* The sharp scheme, as a simulation sees it. */
+
+#include "flow/viscous.h"
+#include "sharp/body.h"
+
+#include <stdlib.h>
+
+static struct fault start(struct solid *solid, const struct mixture *mixture)
+{
+    (void)mixture;
+    struct body *body = solid->own = calloc(1, sizeof *body);
+    if (body)
+        body->solid = solid;
+    return fault_unless(body && body_find_normals(body), NO_MEMORY);
+}
+
+static void release(struct solid *solid)
+{
+    if (solid->own)
+        body_free(solid->own);
+}
+
+/* What a heavy solid has beyond the fluid's mass lies in its own cells. */
+static double first_share(const struct solid *solid, const struct mixture *mixture, double phi)
+{
+    const double fluid = mixture->fluid_density;
+    const double covered = covered_fraction(solid->grid, splat(phi))[0];
+    const double contrast = solid->density - fluid;
+    const double excess = contrast < 0 ? covered * contrast : phi < 0 ? contrast : 0;
+    return (covered * fluid + excess) / (fluid + excess);
+}
+
+static struct losses loss_rates(const struct mixture *mixture, const struct flow *flow)
+{
+    (void)flow;
+    struct losses sum = {0, 0};
+    for (size_t k = 0; k < mixture->solids.count; k++) {
+        const struct losses own = body_of(mixture->solids.items[k])->losses;
+        sum = (struct losses){sum.viscous + own.viscous, sum.extra + own.extra};
+    }
+    return sum;
+}
+
+/* A step needs neither distances nor more than two layers of ghosts, so these are found on demand, in the
+ * next state. */
+static const struct window *banded(struct solid *solid, const struct walls *walls)
+{
+    const struct window *now = &solid->now.window;
+    struct window *next = &solid->next.window;
+    if (solid->banded)
+        return next;
+    if (!window_place(next, solid->grid, now->inside, solid->spans, true))
+        return NULL;
+    window_copy(next, now, solid->grid);
+    memcpy(solid->next.slide, solid->now.slide, sizeof solid->next.slide);
+    struct hand hand = {0};
+    const struct crew alone = {0, 1, &hand, NULL};
+    solid_find_distances(solid, &alone);
+    FOR_EACH (j, next->box, Y)
+        FOR_EACH (i, next->box, X) {
+            const ptrdiff_t at = window_index(next, i, j);
+            if (next->phi[at] >= 0)
+                next->xi[X][at] = next->xi[Y][at] = NAN;
+        }
+    solid_extrapolate(solid, &alone);
+    solid_fill_map_ghosts(solid, walls);
+    const struct box shared = box_overlap(now->box, next->box);
+    FOR_EACH (j, shared, Y)
+        FOR_EACH (i, shared, X)
+            for (enum axis c = X; c < AXES && isfinite(now->xi[c][window_index(now, i, j)]); c++)
+                next->xi[c][window_index(next, i, j)] = now->xi[c][window_index(now, i, j)];
+    solid->banded = hand.fault.kind != NO_MEMORY;
+    hand_free(&hand);
+    return solid->banded ? next : NULL;
+}
+
+static double mass_share(const struct solid *solid, ptrdiff_t at)
+{
+    return body_of(solid)->share[at];
+}
+
+static bool keep_stress(struct mixture *mixture, const struct blend *blend)
+{
+    (void)blend;
+    if (mixture->keeps_tractions || mixture->solids.count + mixture->shown_solids == 0)
+        return true;
+    field_clear(mixture->grid, mixture->absorbed);
+    for (enum axis axis = X; axis < AXES; axis++)
+        for (enum axis c = X; c < AXES; c++)
+            field_clear(mixture->grid, mixture->traction[axis][c]);
+    for (size_t k = 0; k < mixture->solids.count; k++)
+        body_show_stress(body_of(mixture->solids.items[k]), mixture);
+    mixture->shown_solids = mixture->solids.count;
+    mixture->keeps_tractions = true;
+    return true;
+}
+
+static double node_sum(const double *field, ptrdiff_t stride)
+{
+    return (field[0] + field[1]) + (field[stride] + field[stride + 1]);
+}
+
+/* The viscosity of whatever fills a cell. */
+static double viscosity_at(const struct mixture *mixture, ptrdiff_t i, ptrdiff_t j)
+{
+    const struct band *band = &mixture->bands[j / BLOCK];
+    for (size_t k = 0; k < band->images.count; k++) {
+        const struct image *image = band->images.items[k];
+        if (image->solid && box_contains(image->box, cell_box(i, j)) &&
+            image->window->phi[image_index(image, i, j)] < 0)
+            return image->solid->viscosity;
+    }
+    return mixture->fluid_viscosity;
+}
+
+/* A solid cell has the mean stress of the solid in the elements around it. */
+static double stress(const struct mixture *mixture, const struct flow *flow, enum axis axis, enum axis c,
+                     ptrdiff_t i, ptrdiff_t j)
+{
+    const struct viscous_stencil stencil = viscous_stencil_of(flow);
+    const ptrdiff_t at = i + j * stencil.stride;
+    const double rate = cell_rate(&stencil, axis, c, at);
+    if (mixture->solid_cells[at] == 0)
+        return mixture->fluid_viscosity * rate;
+    const double *sums = axis == c ? mixture->traction[c][c] : mixture->traction[X][Y];
+    return viscosity_at(mixture, i, j) * rate +
+           node_sum(sums + at, stencil.stride) / (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
+}
+
+const struct scheme sharp_scheme = {.blur = 1,
+                                    .wave_courant = 0.4,
+                                    .incremental = true,
+                                    .start = start,
+                                    .release = release,
+                                    .first_share = first_share,
+                                    .diffusivity = sharp_diffusivity,
+                                    .prepare_viscosity = sharp_prepare_viscosity,
+                                    .viscous_band = sharp_viscous_band,
+                                    .loss_rates = loss_rates,
+                                    .advance = sharp_advance,
+                                    .prepare_blend = sharp_prepare_blend,
+                                    .blend_band = sharp_blend_band,
+                                    .banded = banded,
+                                    .mass_share = mass_share,
+                                    .strain_energy = sharp_strain_energy,
+                                    .tether_load = sharp_tether_load,
+                                    .contact_load = sharp_contact_load,
+                                    .keep_stress = keep_stress,
+                                    .stress = stress};

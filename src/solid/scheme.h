@@ -1,0 +1,90 @@
+/* The seam between a simulation and the two ways of treating a solid's surface: src/paper/ and
+ * src/sharp/.  Both keep the same state, the map and the sign of phi in a solid's window, and both
+ * give the flow a force, a density and a viscous force near the bodies. */
+
+#ifndef REFMAP_SOLID_SCHEME_H
+#define REFMAP_SOLID_SCHEME_H
+
+#include "solid/mixture.h"
+#include "solid/obstacle.h"
+
+/* Rates of dissipation, beyond that of the plain fluid. */
+struct losses {
+    double viscous, extra;
+};
+
+/* Those of the procedures that prepare, and contact_load, are NULL if there is nothing to do. */
+struct scheme {
+    double blur;         /* the half-width of the smoothed step, in cells */
+    double wave_courant; /* the stable c dt / h in an unstrained solid */
+    bool shares_solids;  /* whether a crew of several can advance one */
+    bool incremental;    /* whether the projection is for the change of pressure, within solids */
+
+    /* Completes a solid after solid_start; and frees what that added, even if it was not called. */
+    struct fault (*start)(struct solid *solid, const struct mixture *mixture);
+    void (*release)(struct solid *solid);
+
+    /* The share of a cell at the distance PHI whose first velocity is the solid's own. */
+    double (*first_share)(const struct solid *solid, const struct mixture *mixture, double phi);
+
+    /* The kinematic viscosity whose explicit limit, with no margin, is the solid's viscous limit. */
+    double (*diffusivity)(const struct solid *solid, const struct mixture *mixture, bool implicit);
+
+    /* A step, in order.  First the viscous force beyond the plain fluid's: what a step of DT needs
+     * for it, and then the force of each sheet. */
+    void (*prepare_viscosity)(const struct mixture *mixture, const struct flow *flow, double dt);
+    void (*viscous_band)(const struct mixture *mixture, const struct flow *flow,
+                         const struct sheet *sheet);
+    struct losses (*loss_rates)(const struct mixture *mixture, const struct flow *flow);
+
+    /* Finds solid->next, after flow_advect.  Every member of the crew calls it and gets the same
+     * answer. */
+    struct fault (*advance)(struct solid *solid, const struct flow *flow,
+                            const struct flow_step *step, const struct crew *crew);
+
+    /* For mixture_blend: what the images need, and then a band's region, fields and force. */
+    struct fault (*prepare_blend)(struct mixture *mixture, const struct blend *blend);
+    void (*blend_band)(const struct mixture *mixture, const struct blend *blend,
+                       const struct sheet *sheet);
+
+    /* The present window with the distance and the map over its whole band; NULL if memory is short. */
+    const struct window *(*banded)(struct solid *solid, const struct walls *walls);
+
+    /* The rest measure a mixed simulation.  This is the solid's area in a cell of its window, over the
+     * cell's, as its mass is counted. */
+    double (*mass_share)(const struct solid *solid, ptrdiff_t at);
+    double (*strain_energy)(const struct solid *solid);
+    struct load (*tether_load)(const struct mixture *mixture, const struct solid *solid,
+                               const struct tether *tether);
+
+    /* The push of solids on a RIGID body that does not reach it through the fluid. */
+    struct load (*contact_load)(const struct mixture *mixture, const struct window *rigid);
+
+    /* Makes mixture->traction and mixture->absorbed, unless they are kept.  False if memory is short. */
+    bool (*keep_stress)(struct mixture *mixture, const struct blend *blend);
+
+    /* After that: component C of the traction across AXIS in a cell, without the flow's pressure. */
+    double (*stress)(const struct mixture *mixture, const struct flow *flow, enum axis axis,
+                     enum axis c, ptrdiff_t i, ptrdiff_t j);
+};
+
+/* A + SIGN B */
+INLINE struct load load_plus(struct load a, double sign, struct load b)
+{
+    return (struct load){{a.force[X] + sign * b.force[X], a.force[Y] + sign * b.force[Y]},
+                         a.torque + sign * b.torque};
+}
+
+/* The cells of a solid and of its blur zone; none once it has gone. */
+INLINE struct box solid_cells(const struct solid *solid)
+{
+    const struct window *window = &solid->now.window;
+    const struct box near = box_reach(solid->grid, window->inside, solid->blur->half_width);
+    return solid->now.gone ? NO_BOX : box_overlap(near, window->core);
+}
+
+/* Fractions of the limit of explicit diffusion that are used, for true and for extra viscosity. */
+static const double PHYSICAL_MARGIN = 0.4;
+static const double ARTIFICIAL_MARGIN = 0.8;
+
+#endif
