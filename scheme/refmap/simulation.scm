@@ -63,7 +63,7 @@ this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory
 (define/keywords (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
                                   (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
                                   (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
-                                  (interface 'paper) conserve-area? track-losses?)
+                                  (interface 'sharp) conserve-area? track-losses?)
   "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
 
 VELOCITY is the initial one: a vector, or a procedure of x and y that returns one.
@@ -72,8 +72,12 @@ pressure gradient: a vector, or a procedure of t.
 
 TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
 variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
-for whichever is faster.  EXTRA-VISCOSITY scales the viscosity that stabilises solids.
-INTERFACE is 'paper, or 'sharp for a narrower blur that thickens bodies less than half as much.
+for whichever is faster.
+
+INTERFACE is the scheme at the surfaces of solids.  The default, 'sharp, is accurate to second
+order, with no blur and no extra viscosity.  'paper is the paper's, which blurs a surface over
+a few cells.  EXTRA-VISCOSITY applies only to 'paper, and scales the viscosity that stabilises it.
+
 With CONSERVE-AREA?, solids regain the area that the scheme loses as they bend.
 With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
   (define who 'make-simulation)
