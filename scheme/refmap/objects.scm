@@ -19,6 +19,8 @@
             sim-setup
             sim-supplied-time
             set-sim-supplied-time!
+            sim-calls
+            set-sim-calls!
             sim-parts
             sim-count
             check-sim
@@ -33,16 +35,19 @@
             choose-name
             note-setup!
             register-part!
+            counterpart
+            sim-become!
             brief))
 
 (define-record-type <simulation>
-  (%make-sim handle grid options setup shelves supplied-time)
+  (%make-sim handle grid options setup shelves calls supplied-time)
   sim?
-  (handle sim-handle)
+  (handle sim-handle set-sim-handle!)
   (grid sim-grid)
-  (options sim-options)                 ;an association list of checked arguments
+  (options sim-options set-sim-options!) ;an association list of checked arguments
   (setup sim-setup set-sim-setup!)      ;of (description . text), newest first
   (shelves sim-shelves)                 ;from each kind of part to its <shelf>
+  (calls sim-calls set-sim-calls!)      ;that set it up, newest first
   (supplied-time sim-supplied-time set-sim-supplied-time!)) ;of the engine's inputs, or #f
 
 (define-record-type <shelf>
@@ -58,14 +63,14 @@
   (sim part-sim)
   (number part-number)                  ;among those of its kind, from 0
   (name part-name)
-  (details part-details))               ;an association list
+  (details part-details set-part-details!)) ;an association list
 
 (define (make-sim handle grid options)
   "Return the object for the engine's simulation HANDLE on GRID, made with OPTIONS."
   (%make-sim handle grid options '()
              (map (lambda (kind) (cons kind (make-shelf '() (make-hash-table))))
                   '(solid obstacle tether actuator probe))
-             #f))
+             '() #f))
 
 (define (check-sim who sim)
   "Return SIM, an argument of WHO; it must be a simulation."
@@ -144,6 +149,26 @@ and SETTINGS go into the record of the set-up."
     (note-setup! sim #f `((,(simple-format #f "name of ~a ~a" kind (+ 1 (part-number part))) . ,name)))
     (note-setup! sim (simple-format #f "~a ~s" kind name) settings)
     part))
+
+(define (counterpart part sim)
+  "Return the part of SIM that has the place which PART has in its own simulation."
+  (list-ref (sim-parts sim (part-kind part)) (part-number part)))
+
+(define (sim-become! sim twin)
+  "Have SIM and its parts stand for those of TWIN, which has as many and must not be used again."
+  (define (own value)
+    (if (part? value) (counterpart value sim) value))
+  (define (take-details! part other)
+    (set-part-details! part (map (lambda (detail) (cons (car detail) (own (cdr detail))))
+                                 (part-details other))))
+  (call-with-blocked-asyncs
+   (lambda ()
+     (set-sim-handle! sim (sim-handle twin))
+     (set-sim-options! sim (sim-options twin))
+     (set-sim-setup! sim (sim-setup twin))
+     (set-sim-supplied-time! sim (sim-supplied-time twin))
+     (for-each (lambda (kind) (for-each take-details! (sim-parts sim kind) (sim-parts twin kind)))
+               (map car (sim-shelves sim))))))
 
 (define (brief value)
   "Return VALUE, a number or a list of them, rounded to five significant digits."
