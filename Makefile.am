@@ -26,6 +26,7 @@ CLEANFILES =
 include build-aux/engine.mk
 include build-aux/runs.mk
 include build-aux/studies.mk
+include build-aux/upgrades.mk
 include build-aux/workbench.mk
 include build-aux/validation.mk
 

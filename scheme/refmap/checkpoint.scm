@@ -7,12 +7,17 @@
   #:use-module (srfi srfi-9)
   #:use-module (refmap check)
   #:use-module (refmap context)
+  #:use-module (refmap edition)
   #:use-module (refmap files)
+  #:use-module (refmap former-sharp)
+  #:use-module (refmap inputs)
   #:use-module (refmap model)
   #:use-module (refmap netcdf)
   #:use-module (refmap objects)
+  #:use-module (refmap progress)
   #:use-module (refmap provenance)
   #:use-module (refmap recorder)
+  #:use-module (refmap replay)
   #:use-module (refmap stepping)
   #:export (save-checkpoint
             restore-checkpoint!
@@ -132,6 +137,15 @@
               (simple-format #f "; and ~a more" (- (length differing) shown))
               "")))))
 
+(define (with-interface-of checkpoint sim)
+  "Return SIM, or if that has another interface than CHECKPOINT, what its set-up makes when the
+interface of CHECKPOINT is the default."
+  (let ((saved (and=> (assoc-ref (checkpoint-setup checkpoint) "interface") string->symbol)))
+    (if (memq saved (list #f (sim-option sim 'interface)))
+        sim
+        (parameterize ((default-interface saved))
+          (replay-setup sim)))))
+
 ;;; The public procedures.
 
 ;; The files that each simulation has been saved to or restored from.
@@ -165,16 +179,22 @@ with #:overwrite? #t."
 
 (define (restore-checkpoint! sim file)
   "Put SIM in the state saved in FILE, to the bit.  SIM must be set up as the saved simulation
-was; if not, or if the file is damaged, the error says how and SIM is left alone.  A run! with
-the same #:output as before goes on with that dataset.  Return SIM."
-  (check-sim 'restore-checkpoint! sim)
+was; if not, or if the file is damaged, the error says how and SIM is left alone.  If SIM was
+made without naming an #:interface, it takes that of FILE.  A run! with the same #:output as
+before goes on with that dataset.  Return SIM."
+  (check-idle 'restore-checkpoint! sim)
   (check-file-name 'restore-checkpoint! "the file" file)
   (let* ((file (input-file file))
-         (checkpoint (read-checkpoint 'restore-checkpoint! file)))
-    (and=> (setup-difference checkpoint sim)
+         (checkpoint (read-checkpoint 'restore-checkpoint! file))
+         (restored (with-interface-of checkpoint sim)))
+    (and=> (setup-difference checkpoint restored)
            (lambda (difference)
              (fail 'restore-checkpoint! "~a is from another set-up: ~a" file difference)))
-    (restore-state! sim (checkpoint-state checkpoint))
+    (restore-state! restored (checkpoint-state checkpoint))
+    (unless (eq? restored sim)
+      (sim-become! sim restored)
+      (notify "Going on with the ~a interface, as in ~a" (sim-option sim 'interface) file))
+    (warn-of-former-sharp 'restore-checkpoint! file (list file))
     (set-simulation-bookmarks! sim (checkpoint-bookmarks checkpoint))
     (adopt! sim file)
     sim))

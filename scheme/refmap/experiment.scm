@@ -13,9 +13,12 @@
   #:use-module (refmap command options)
   #:use-module (refmap config)
   #:use-module (refmap context)
+  #:use-module (refmap edition)
   #:use-module (refmap errors)
   #:use-module (refmap files)
   #:use-module (refmap parameters)
+  #:use-module (refmap progress)
+  #:use-module (refmap released)
   #:use-module (refmap text)
   #:export (make-experiment
             find-experiment
@@ -23,7 +26,10 @@
             experiment-name
             experiment-file
             experiment-text
+            experiment-edition
             experiment-summary
+            experiment-as-begun
+            edition-defaults
             experiment-parameters
             check-parameter-names
             parse-assignment
@@ -31,12 +37,13 @@
             evaluate-experiment))
 
 (define-record-type <experiment>
-  (%make-experiment name file label text forms)
+  (%make-experiment name file label text edition forms)
   experiment?
   (name experiment-name)
   (file experiment-file)                ;absolute, or #f if it came out of a dataset
   (label experiment-label)              ;what messages call the file
   (text experiment-text)
+  (edition experiment-edition)          ;whose defaults it runs with
   (forms experiment-forms))
 
 ;;; Reading.
@@ -65,11 +72,12 @@
           (lambda (_) (read-form (line-of-next-form)))
           (read-form (line-of-next-form))))
 
-(define* (make-experiment name text #:key file (label (string-append name ".scm")))
-  "Return the experiment NAME whose program is TEXT, read from FILE if from any."
+(define* (make-experiment name text #:key file (label (string-append name ".scm"))
+                          (edition (current-edition)))
+  "Return the experiment NAME of EDITION whose program is TEXT, read from FILE if from any."
   (match (read-forms text label (or file label))
     (() (fail #f "~a holds no program" label))
-    (forms (%make-experiment name file label text forms))))
+    (forms (%make-experiment name file label text edition forms))))
 
 (define (shipped-experiments)
   "Return the names of the experiments that come with refmap."
@@ -99,6 +107,36 @@
                  (take-while (lambda (line) (or (string-null? line) (string-prefix? ";" line)))
                              (string-split (experiment-text experiment) #\newline))))
       ""))
+
+;;; Going on after an upgrade.
+
+(define (shipped? experiment)
+  (let ((file (experiment-file experiment))
+        (shipped (shipped-file (experiment-name experiment))))
+    (and file (file-exists? shipped)
+         (string=? (canonicalize-path file) (canonicalize-path shipped)))))
+
+(define (experiment-as-begun experiment edition text)
+  "Return EXPERIMENT as it must be to go on with work that the program TEXT began under EDITION.
+If an upgrade has since replaced that program, it is taken back."
+  (let* ((name (experiment-name experiment))
+         (replaced? (and (shipped? experiment)
+                         (not (equal? text (experiment-text experiment)))
+                         (released-text? edition name text))))
+    (when replaced?
+      (notify "Going on with ~a as refmap ~a shipped it" name edition))
+    (make-experiment name (if replaced? text (experiment-text experiment))
+                     #:file (experiment-file experiment) #:edition edition
+                     #:label (if replaced?
+                                 (simple-format #f "~a.scm of refmap ~a" name edition)
+                                 (experiment-label experiment)))))
+
+(define (edition-defaults experiment)
+  "Return as an alist the defaults that its edition gives to the parameters of EXPERIMENT, in
+place of those in its text."
+  (if (shipped? experiment)
+      (released-defaults (experiment-edition experiment) (experiment-name experiment))
+      '()))
 
 ;;; Parameters.
 

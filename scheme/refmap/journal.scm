@@ -12,6 +12,7 @@
   #:use-module (srfi srfi-9)
   #:use-module (refmap check)
   #:use-module (refmap context)
+  #:use-module (refmap edition)
   #:use-module (refmap progress)
   #:use-module (refmap provenance)
   #:use-module (refmap record)
@@ -89,6 +90,7 @@ with a program or parameters other than those on record."
                             (journal-assigned journal)
                             (recorded-parameters context)))
        (experiment . ,(context-name context))
+       (edition . ,(current-edition))
        (stages . ,(context-stages context))
        (text . ,(context-text context))))))
 

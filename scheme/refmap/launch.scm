@@ -6,9 +6,11 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
   #:use-module (refmap context)
+  #:use-module (refmap edition)
   #:use-module (refmap errors)
   #:use-module (refmap experiment)
   #:use-module (refmap files)
+  #:use-module (refmap former-sharp)
   #:use-module (refmap interrupts)
   #:use-module (refmap journal)
   #:use-module (refmap netcdf)
@@ -143,6 +145,16 @@ a new run, as far as FORCE? allows, and return #f."
            (fail #f "~a holds a run already; ~a" folder
                  "go on with --resume, overwrite it with --force, or choose another folder")))))
 
+(define (experiment-to-resume folder experiment)
+  "Return EXPERIMENT as it was when the run in FOLDER began, if one has, however little it did."
+  (match (read-run-record folder)
+    (#f experiment)
+    (record
+     (unless (assq 'edition record)
+       (warn-of-former-sharp 'refmap folder (list folder)))
+     (experiment-as-begun experiment (recorded-edition folder (assq-ref record 'edition))
+                          (assq-ref record 'text)))))
+
 (define (call-in-folder folder thunk)
   (let ((previous (getcwd)))
     (dynamic-wind (lambda () (chdir folder)) thunk (lambda () (chdir previous)))))
@@ -192,6 +204,7 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
   (make-folders folder)
   (let* ((lock (lock-folder folder))
          (record (record-to-resume folder resume? force?))
+         (experiment (if resume? (experiment-to-resume folder experiment) experiment))
          (inherited (if record (assq-ref record 'parameters) '()))
          (assigned (append (map (match-lambda
                                   ((name . text)
@@ -203,7 +216,7 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
                                 (cons name (lambda (default) (parse-parameter name text default)))))
                              texts)
                         (map (match-lambda ((name . value) (cons name (const value))))
-                             (append parameters inherited))))
+                             (append parameters inherited (edition-defaults experiment)))))
          (home (canonicalize-path folder)))
     (define-values (changed? end-times stages)
       (if record
@@ -228,5 +241,7 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
       (dynamic-wind
         (const #t)
         (lambda ()
-          (call-in-folder home (lambda () (carry-out experiment journal (map car texts)))))
+          (call-with-edition (experiment-edition experiment)
+            (lambda ()
+              (call-in-folder home (lambda () (carry-out experiment journal (map car texts)))))))
         (lambda () (close-port lock))))))

@@ -7,6 +7,7 @@
   #:use-module (refmap check)
   #:use-module (refmap config)
   #:use-module (refmap context)
+  #:use-module (refmap edition)
   #:use-module (refmap model)
   #:use-module (refmap netcdf)
   #:export (plain-data?
@@ -86,6 +87,7 @@
        `(("experiment_name" . ,(context-name context))
          ("experiment_text" . ,(context-text context))
          ("experiment_parameters" . ,(datum->text parameters))
+         ("experiment_edition" . ,(current-edition))
          ,@(match (context-stages context)
              (() '())
              (stages `(("experiment_stages" . ,(datum->text stages)))))

@@ -15,7 +15,7 @@
 
 (define (read-run-record folder)
   "Return the record of the run in FOLDER as an alist, or #f if there is none.  It has
-status (running, done, failed or interrupted), progress from 0 to 1, error, and the
+status (waiting, running, done, failed or interrupted), progress from 0 to 1, error, and the
 alists parameters and results, among others."
   (match (text->datum (false-if-exception
                        (call-with-input-file (run-record-file folder) get-string-all

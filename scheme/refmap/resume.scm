@@ -109,12 +109,15 @@
   (fail #f "cannot resume from ~a: ~a" (basename (call-file call))
         (apply simple-format #f message arguments)))
 
+(define (same-build? checkpoint)
+  (equal? (checkpoint-build checkpoint) (build-description)))
+
 (define (same-origin? call checkpoint)
   "Did CALL start from the state that the call which wrote CHECKPOINT did?  Another build
 rounds otherwise, so of that only the time can be asked."
   (match (list (call-origin call) (assq-ref (checkpoint-run-state checkpoint) 'origin))
     (((time . sum) (old-time . old-sum))
-     (if (equal? (checkpoint-build checkpoint) (build-description))
+     (if (same-build? checkpoint)
          (equal? sum old-sum)
          (eqv? time old-time)))))
 
@@ -129,11 +132,9 @@ rounds otherwise, so of that only the time can be asked."
                         (or (setup-difference checkpoint (call-simulation call))
                             "the initial state differs"))))))
 
-(define (catch-up! call state steps pause?)
-  "Compute CALL again as the run STATE says it went, until it has taken STEPS.  Return #f if
-PAUSE? ends that early."
-  (define sim (call-simulation call))
-  (define (there?) (>= (simulation-steps sim) steps))
+(define (catch-up! call state there? pause?)
+  "Compute CALL again as the run STATE says it went, until the thunk THERE? is true.  Return #f
+if PAUSE? ends that early."
   (let next ((goals (append (assq-ref state 'landings) (list (assq-ref state 'until)))))
     (or (there?)
         (null? goals)
@@ -171,25 +172,34 @@ PAUSE? ends that early."
   "Bring CALL to the state of CHECKPOINT.  Return #f if PAUSE? ends that early."
   (define state (checkpoint-run-state checkpoint))
   (define sim (call-simulation call))
-  (define anchor (assq-ref state 'anchor))
-  (define (compute-again! steps)
+  ;; Another build may take other steps, so only times and set-ups are common ground with it.
+  (define (at-checkpoint?)
+    (if (same-build? checkpoint)
+        (>= (simulation-steps sim) (assq-ref state 'steps))
+        (reached? (simulation-time sim) (assq-ref state 'time))))
+  (define (at-anchor?)
+    (if (same-build? checkpoint)
+        (>= (simulation-steps sim) (assq-ref state 'anchor))
+        (or (at-checkpoint?)
+            (and (assq-ref state 'memory) (not (setup-difference checkpoint sim))))))
+  (define (compute-again! there?)
     (begin-course! (call-course call))
-    (catch-up! call state steps pause?))
+    (catch-up! call state there? pause?))
   (define (check-setup)
     (and=> (setup-difference checkpoint sim)
            (lambda (difference) (refuse call "it is from another set-up: ~a" difference)))
     #t)
-  (when (< (simulation-steps sim) anchor)
-    (notify "Computing again to step ~a, because a hook ~a" anchor
+  (unless (at-anchor?)
+    (notify "Computing again to step ~a, because a hook ~a" (assq-ref state 'anchor)
             (if (assq-ref state 'memory)
                 "changed the set-up there"
                 "keeps more than numbers, text, lists and arrays")))
-  (and (or (>= (simulation-steps sim) anchor)
-           (and (compute-again! anchor) (drop-anchor! call)))
+  (and (or (at-anchor?)
+           (and (compute-again! at-anchor?) (drop-anchor! call)))
        (check-setup)
        (or (not (assq-ref state 'memory))
            (jump! call checkpoint)
-           (compute-again! (assq-ref state 'steps)))))
+           (compute-again! at-checkpoint?))))
 
 (define (pick-up! call pause?)
   "Bring CALL to where its checkpoint left off, if it has one.  Return ended if nothing is left
@@ -207,7 +217,7 @@ for it to do, ready if there is, and paused if the thunk PAUSE? broke in before 
             (outcome (assq-ref state 'outcome)))
        (unless (reached? until time)
          (refuse call "it is at t = ~a, which is past #:until ~a" time until))
-       (unless (equal? (checkpoint-build checkpoint) (build-description))
+       (unless (same-build? checkpoint)
          (warn-user 'run! "the checkpoint is from ~a and this is ~a, so last digits may differ ~a"
                     (checkpoint-build checkpoint) (build-description) "from an unbroken run"))
        (cond ((not (reach-checkpoint! call checkpoint pause?)) 'paused)

@@ -6,11 +6,13 @@
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-4)
   #:use-module (refmap check)
+  #:use-module (refmap edition)
   #:use-module (refmap engine)
   #:use-module (refmap faults)
   #:use-module (refmap grid)
   #:use-module (refmap inputs)
   #:use-module (refmap objects)
+  #:use-module (refmap replay)
   #:export (make-simulation
             simulation?
             simulation-grid
@@ -60,10 +62,10 @@ this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory
                                (cell-velocities grid velocity)
                                (list->f64vector velocity)))))
 
-(define/keywords (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
-                                  (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
-                                  (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
-                                  (interface 'sharp) conserve-area? track-losses?)
+(define/replayable (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
+                                    (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
+                                    (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
+                                    interface conserve-area? track-losses?)
   "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
 
 VELOCITY is the initial one: a vector, or a procedure of x and y that returns one.
@@ -77,12 +79,14 @@ for whichever is faster.
 INTERFACE is the scheme at the surfaces of solids.  The default, 'sharp, is accurate to second
 order, with no blur and no extra viscosity.  'paper is the paper's, which blurs a surface over
 a few cells.  EXTRA-VISCOSITY applies only to 'paper, and scales the viscosity that stabilises it.
+Without an INTERFACE, work that was begun with 'paper goes on with it.
 
 With CONSERVE-AREA?, solids regain the area that the scheme loses as they bend.
 With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
   (define who 'make-simulation)
   (check who "the grid" grid grid? "a grid, from make-grid")
-  (let* ((settings
+  (let* ((interface (or interface (default-interface)))
+         (settings
           `((viscosity . ,(check-non-negative who #:viscosity (check-given who #:viscosity viscosity)))
             (density . ,(check-positive who #:density density))
             (gravity . ,(check-vector who #:gravity gravity))

@@ -182,7 +182,8 @@ each point.  SLURM is #f, or a list of options for sbatch; then return at once u
     ((file axes fixed)
      (let* ((plan (make-plan axes fixed))
             (points (plan-points plan))
-            (study (plan-study folder (find-experiment file) plan)))
+            (study (plan-study folder (experiment-to-continue folder (find-experiment file) #f)
+                               plan)))
        (define (stale?)
          ;; Gathering reads every point, so a large sweep does it less often.
          (or (not (file-exists? (results-file study)))
@@ -210,8 +211,10 @@ Each point is a process with #:threads, and #:jobs run at once.  A point that fa
 recorded and warned of.  The same call again skips finished points and resumes the rest;
 #:overwrite? starts afresh.  With #:slurm?, wait while the points run as a job array,
 submitted with #:sbatch-options such as '(\"--partition=short\" \"--time=2:00:00\")."
-  (let* ((experiment (experiment-named 'sweep experiment))
+  (let* ((named (experiment-named 'sweep experiment))
          (folder (check-file-name 'sweep #:output output))
+         (afresh? (or overwrite? (starting-afresh?)))
+         (experiment (experiment-to-continue folder named afresh?))
          (plan (plan-settings experiment (settings-of 'sweep experiment parameters)
                               (and table (check-file-name 'sweep #:table table))))
          (options (check 'sweep #:sbatch-options sbatch-options
@@ -219,7 +222,7 @@ submitted with #:sbatch-options such as '(\"--partition=short\" \"--time=2:00:00
          (outcomes (carry-out-plan experiment plan folder
                                    #:jobs (and jobs (check-count 'sweep #:jobs jobs 1))
                                    #:threads (check-count 'sweep #:threads threads 1)
-                                   #:overwrite? (or overwrite? (starting-afresh?))
+                                   #:overwrite? afresh?
                                    #:slurm (and slurm? options)
                                    #:wait? #t)))
     (for-each (lambda (failure) (warn-user 'sweep "~a" failure)) (describe-failures plan outcomes))

@@ -7,7 +7,9 @@
   #:use-module (refmap command launching)
   #:use-module (refmap command options)
   #:use-module (refmap dataset)
+  #:use-module (refmap edition)
   #:use-module (refmap experiment)
+  #:use-module (refmap former-sharp)
   #:use-module (refmap launch)
   #:use-module (refmap netcdf)
   #:use-module (refmap progress)
@@ -49,14 +51,14 @@ a dataset that you trust; --show prints the program without running it.
                parameters)
      (display text))))
 
-(define (replay name stages inputs folder force?)
-  "Take the experiment NAME through its STAGES in FOLDER, with the stored INPUTS."
+(define (replay name edition stages inputs folder force?)
+  "Take the experiment NAME of EDITION through its STAGES in FOLDER, with the stored INPUTS."
   (define (launch stage first?)
     (match stage
       ((text parameters halt)
        (catch 'refmap-halt
          (lambda ()
-           (launch-experiment (make-experiment name text) folder
+           (launch-experiment (make-experiment name text #:edition edition) folder
                               #:parameters parameters #:inputs inputs #:halt halt
                               #:resume? (not first?) #:force? (or force? (not first?))))
          (const #t)))))
@@ -92,26 +94,33 @@ a dataset that you trust; --show prints the program without running it.
           (remove (lambda (variable) (same-variable? old new variable))
                   (netcdf-variables old)))))))
 
+(define (explain-difference original attributes)
+  "Say why the dataset ORIGINAL, with ATTRIBUTES, may not have come out the same."
+  (let ((build (assoc-ref attributes "source")))
+    (cond ((former-sharp? original)
+           "that came from the sharp interface of refmap 0.2, and this from the new sharp \
+interface, which is a different and more accurate scheme")
+          ((equal? build (build-description))
+           "the experiment depends on something that is not on record")
+          (else (simple-format #f "that came from ~a, and this is ~a" build (build-description))))))
+
 (define (compare original attributes folder)
   "Tell whether the dataset ORIGINAL, with ATTRIBUTES, has come out the same in FOLDER."
   (let* ((name (assoc-ref attributes "dataset_name"))
-         (copy (in-vicinity folder (if (string? name) name (basename original))))
-         (build (assoc-ref attributes "source")))
+         (copy (in-vicinity folder (if (string? name) name (basename original)))))
     (if (file-exists? copy)
         (match (differing-variables original copy)
           (() (notify "~a has the same bits as ~a" copy original))
           (variables
            (warn-user 'reproduce "~a differs from ~a in ~a; ~a"
                       copy original (string-join variables ", ")
-                      (if (equal? build (build-description))
-                          "the experiment depends on something that is not on record"
-                          (simple-format #f "that came from ~a, and this is ~a"
-                                         build (build-description))))))
+                      (explain-difference original attributes))))
         (notify "The results are in ~a" folder))))
 
 (define (reproduce file options)
   (let* ((attributes (call-with-dataset #f file netcdf-attributes))
          (stages (stored-stages file attributes))
+         (edition (recorded-edition file (assoc-ref attributes "experiment_edition")))
          (name (match (assoc-ref attributes "experiment_name")
                  ((? string? name) (basename name))
                  (_ "experiment"))))
@@ -121,7 +130,8 @@ a dataset that you trust; --show prints the program without running it.
           (when (and (file-exists? folder)
                      (string=? (canonicalize-path folder) (dirname (canonicalize-path file))))
             (usage-error "~a holds the original; choose another folder" folder))
-          (replay name stages (attributes->inputs attributes) folder (assq-ref options 'force))
+          (replay name edition stages (attributes->inputs attributes) folder
+                  (assq-ref options 'force))
           (compare file attributes folder)))))
 
 (define (main arguments)

@@ -8,6 +8,7 @@
   #:use-module (refmap experiment)
   #:use-module (refmap sweep)
   #:use-module (refmap sweep plan)
+  #:use-module (refmap sweep study)
   #:export (main))
 
 (define help (simple-format #f "\
@@ -97,10 +98,11 @@ others go on; the exit status is then 1.  A sweep has at most ~a points.
            (('unfinished) 1)))
         ((null? words) (usage-error "which experiment?  See `refmap sweep --help'"))
         (else
-         (let* ((experiment (find-experiment (first words)))
-                (plan (read-plan experiment (cdr words) (option 'table)))
-                (slurm (sbatch-options options)))
-           (parameterize ((quiet? (option 'quiet)))
+         (parameterize ((quiet? (option 'quiet)))
+           (let* ((named (find-experiment (first words)))
+                  (experiment (experiment-to-continue (folder) named (option 'force)))
+                  (plan (read-plan experiment (cdr words) (option 'table)))
+                  (slurm (sbatch-options options)))
              (conclude plan
                        (carry-out-plan experiment plan (folder)
                                        #:jobs (option 'jobs) #:threads threads

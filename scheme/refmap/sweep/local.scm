@@ -54,6 +54,7 @@ already, as it may be after a sweep was killed: a run inherits the lock on its l
       "--" ,(experiment-file (study-experiment study)) ,@(map assignment-text point)))
   (define (start log)
     (remove-file (point-file study point ".error"))
+    (prepare-point study point)
     (call-with-values (lambda () (with-error-to-port log (lambda () (pipeline (list command)))))
       (lambda (from to processes)
         (close-port from)

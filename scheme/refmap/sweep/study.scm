@@ -1,6 +1,6 @@
 ;;; The folder in which one experiment is run at many points.
 ;;;
-;;;     FOLDER/points/study.record     the experiment's text, so that versions never mix
+;;;     FOLDER/points/study.record     the experiment's text and edition, so that none mix
 ;;;     FOLDER/points/re=400,k=2/      a point: an ordinary folder of `refmap run'
 ;;;     FOLDER/points/re=400,k=2.log   what that run printed; locked while it runs
 ;;;     FOLDER/points/re=400,k=2.error why it failed, if it did
@@ -16,8 +16,10 @@
   #:use-module (srfi srfi-9)
   #:use-module (web uri)
   #:use-module (refmap check)
+  #:use-module (refmap edition)
   #:use-module (refmap experiment)
   #:use-module (refmap files)
+  #:use-module (refmap former-sharp)
   #:use-module (refmap netcdf)
   #:use-module (refmap provenance)
   #:use-module (refmap record)
@@ -27,12 +29,14 @@
             study-experiment
             study-extensible?
             study-file
+            experiment-to-continue
             claim-study
             check-same-experiment
             refuse-study
             point-name
             point-label
             point-file
+            prepare-point
             point-outcome
             point-progress
             point-done?
@@ -75,15 +79,21 @@
     (lambda (partial)
       (call-with-output-file partial (lambda (port) (put-string port text)) #:encoding "UTF-8"))))
 
+;; The newest version of each kind of record.  Every older one must stay readable.
+(define record-versions '((refmap-sweep . 1) (refmap-study . 2) (refmap-jobs . 1)))
+
 (define (write-record file kind . items)
   "Store ITEMS in FILE, as a record of KIND, a symbol."
-  (write-text file (string-append (datum->text (cons* kind 1 items)) "\n")))
+  (let ((record (cons* kind (assq-ref record-versions kind) items)))
+    (write-text file (string-append (datum->text record) "\n"))))
 
 (define (read-record file kind)
   "Return the items of FILE, a record of KIND, or #f if there is no such file."
+  (define (known? version)
+    (and (exact-integer? version) (<= 1 version (assq-ref record-versions kind))))
   (and (file-exists? file)
        (match (text->datum (file-text file))
-         (((? (lambda (found) (eq? found kind))) 1 . items) items)
+         (((? (lambda (found) (eq? found kind))) (? known?) . items) items)
          (_ (fail #f "~a is damaged, or comes from a later version of refmap" file)))))
 
 ;;; Points
@@ -110,6 +120,19 @@
 (define* (point-file study point #:optional (suffix ""))
   "Return the folder of POINT in STUDY, or with a SUFFIX, a file beside it."
   (string-append (study-file study (point-name study point)) suffix))
+
+(define (prepare-point study point)
+  "Give POINT, if it has not begun, a record from which its run takes the edition of STUDY."
+  (let ((folder (point-file study point))
+        (experiment (study-experiment study)))
+    (when (null? (visible-files folder))
+      (make-folders folder)
+      (write-run-record folder `((status . waiting)
+                                 (parameters)
+                                 (experiment . ,(experiment-name experiment))
+                                 (edition . ,(experiment-edition experiment))
+                                 (stages)
+                                 (text . ,(experiment-text experiment)))))))
 
 (define (point-outcome study point)
   "Return (done RESULTS), (failed MESSAGE) or (unfinished) for POINT of STUDY."
@@ -139,15 +162,30 @@
   (fail #f "~a holds ~a.~%Choose another folder, or start afresh with --force (#:overwrite? #t)"
         (study-folder study) reason))
 
-(define (record-file study)
-  (study-file study "points" "study.record"))
+(define (record-file folder)
+  (in-vicinity folder "points/study.record"))
+
+(define (read-study-record folder)
+  "Return (NAME TEXT EDITION) for the runs in FOLDER, or #f.  Version 1 has #f for EDITION."
+  (match (read-record (record-file folder) 'refmap-study)
+    (#f #f)
+    (((? string? name) (? string? text)) (list name text #f))
+    ((and items ((? string?) (? string?) (? string?))) items)
+    (_ (fail #f "~a is damaged" (record-file folder)))))
+
+(define (experiment-to-continue folder experiment afresh?)
+  "Return EXPERIMENT as it was when the study in FOLDER began, unless there is none or it is to
+start AFRESH?."
+  (match (and (not afresh?) (read-study-record folder))
+    ((_ text edition) (experiment-as-begun experiment (recorded-edition folder edition) text))
+    (#f experiment)))
 
 (define (check-same-experiment study)
   "Fail if the folder of STUDY holds runs of another program."
   (let ((experiment (study-experiment study)))
-    (match (read-record (record-file study) 'refmap-study)
+    (match (read-study-record (study-folder study))
       (#f #t)
-      ((name text)
+      ((name text _)
        (unless (equal? text (experiment-text experiment))
          (refuse-study study (if (equal? name (experiment-name experiment))
                                  (string-append "runs of a different text of " name)
@@ -173,20 +211,25 @@
 (define (claim-study study afresh?)
   "Make the folder of STUDY, which the caller has locked, ready for its runs.  Earlier ones
 are deleted if AFRESH?, or if the experiment has been changed after they all came to nothing."
-  (let ((points (study-file study "points"))
-        (experiment (study-experiment study)))
+  (let* ((folder (study-folder study))
+         (points (study-file study "points"))
+         (experiment (study-experiment study))
+         (record (read-study-record folder)))
+    (define (runs) (filter file-is-directory? (visible-files points)))
     (define (fruitless? folder)
       (and (file-exists? (string-append folder ".error"))
            (lset<= string=? (visible-files folder) (list (run-record-file folder)))))
-    (match (read-record (record-file study) 'refmap-study)
+    (match record
       (#f (when (pair? (visible-files points))
             (fail #f "~a was not made by a sweep; choose another folder" points)))
-      ((_ text)
+      ((_ text _)
        (when (or afresh?
                  (and (not (equal? text (experiment-text experiment)))
-                      (every fruitless? (filter file-is-directory? (visible-files points)))))
+                      (every fruitless? (runs))))
          (delete-tree points))))
     (check-same-experiment study)
+    (when (and record (not (third record)))
+      (warn-of-former-sharp 'sweep folder (runs)))
     (make-folders points)
-    (write-record (record-file study) 'refmap-study
-                  (experiment-name experiment) (experiment-text experiment))))
+    (write-record (record-file folder) 'refmap-study (experiment-name experiment)
+                  (experiment-text experiment) (experiment-edition experiment))))
