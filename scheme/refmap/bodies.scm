@@ -14,6 +14,7 @@
   #:use-module (refmap inputs)
   #:use-module (refmap materials)
   #:use-module (refmap objects)
+  #:use-module (refmap replay)
   #:use-module (refmap sampling)
   #:export (add-solid!
             add-obstacle!
@@ -81,8 +82,8 @@ carry; use more cells" name))
             density most-density-ratio fluid))
     density))
 
-(define/keywords (add-solid! sim shape #:key shear-modulus density (viscosity 0) velocity
-                             (material (neo-hookean)) name bounds)
+(define/replayable (add-solid! sim shape #:key shear-modulus density (viscosity 0) velocity
+                               (material (neo-hookean)) name bounds)
   "Add to the simulation SIM an undeformed solid of SHAPE, and return it.
 
 SHEAR-MODULUS is a number or a procedure of X and Y.  DENSITY is the fluid's unless given,
@@ -126,7 +127,7 @@ A solid that starts on a wall or an obstacle stays fixed to it."
                               ("density" . ,density)
                               ("viscosity" . ,viscosity)))))))
 
-(define/keywords (add-obstacle! sim shape #:key name bounds)
+(define/replayable (add-obstacle! sim shape #:key name bounds)
   "Add to the simulation SIM a fixed rigid body of SHAPE, and return it.  Solids bounce off
 it, except those that touch or overlap it when either is added: they are clamped to it.
 BOUNDS is as for add-solid!."
@@ -155,8 +156,8 @@ BOUNDS is as for add-solid!."
 (define (next-index solid kind)
   (count (lambda (part) (eq? (part-detail part 'solid) solid)) (sim-parts (part-sim solid) kind)))
 
-(define/keywords (add-tether! solid region #:key (angle 0) (pivot '(0 0)) (offset '(0 0))
-                              stiffness name)
+(define/replayable (add-tether! solid region #:key (angle 0) (pivot '(0 0)) (offset '(0 0))
+                                stiffness name)
   "Hold the material of SOLID that started in the shape REGION, and return the tether.
 
 That material is drawn to where it started, turned by ANGLE about PIVOT and then moved by
@@ -194,7 +195,7 @@ the procedure of add-actuator!."
   (check-positive 'stretch "the factor" factor)
   (list factor 0 0 (/ factor)))
 
-(define (add-actuator! solid region actuation)
+(define/replayable (add-actuator! solid region actuation)
   "Make the material of SOLID that started in the shape REGION change its shape at rest.
 
 ACTUATION is a procedure of X, Y and t that returns the deformation gradient at which that
@@ -221,7 +222,7 @@ cross a cell, up to that much ahead of the simulation."
                             `(("solid" . ,(part-name solid))
                               ("region" . ,(placed-summary placed))))))))
 
-(define/keywords (add-probe! solid X Y #:key name)
+(define/replayable (add-probe! solid X Y #:key name)
   "Follow the material point of SOLID that started at (X Y), and return the probe.  It
 records its position after every step."
   (define who 'add-probe!)
@@ -235,7 +236,7 @@ added" point (part-name solid))
             (register-part! sim 'probe name '()
                             `(("solid" . ,(part-name solid)) ("point" . ,point)))))))
 
-(define/keywords (add-tracers! sim count #:key (seed 1))
+(define/replayable (add-tracers! sim count #:key (seed 1))
   "Scatter COUNT passive markers through the fluid of the simulation SIM, at places that
 depend only on SEED.  One that leaves through an outflow comes back in on the opposite side."
   (define who 'add-tracers!)
