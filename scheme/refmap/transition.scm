@@ -250,12 +250,14 @@ and its error as two values."
         (search (procedure-measure (check-procedure 'find-transition "the experiment"
                                                     experiment parameter))
                 low high tolerance max-runs)
-        (let* ((experiment (experiment-named 'find-transition experiment))
+        (let* ((named (experiment-named 'find-transition experiment))
+               (folder (check-file-name 'find-transition #:output output))
+               (afresh? (or overwrite? (starting-afresh?)))
+               (experiment (experiment-to-continue folder named afresh?))
                (fixed (fixed-point experiment parameter parameters))
-               (study (make-study (check-file-name 'find-transition #:output output)
-                                  experiment #f)))
-          (call-with-folder output
+               (study (make-study folder experiment #f)))
+          (call-with-folder folder
             (lambda ()
-              (claim-study study (or overwrite? (starting-afresh?)))
+              (claim-study study afresh?)
               (search (study-measure study parameter fixed result jobs threads)
                       low high tolerance max-runs)))))))
