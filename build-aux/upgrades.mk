@@ -1,7 +1,14 @@
-# Going on with the work of earlier releases.
+# Going on with the work of other releases and builds.
+
+librefmap_la_SOURCES += src/guile/compiler.c
 
 MODULES += \
   scheme/refmap/edition.scm \
   scheme/refmap/former-sharp.scm \
   scheme/refmap/released.scm \
   scheme/refmap/replay.scm
+
+TESTS += tests/upgrade.scm
+SLOW_TESTS += tests/upgrade.scm
+EXTRA_DIST += tests/data/disc.scm tests/data/format-1/disc tests/data/format-1/sharp-disc \
+  tests/data/format-1/soft-disc tests/data/format-2/study.record

@@ -39,9 +39,12 @@
                       (false-if-exception (call-with-input-string text read)))))
          (and (not (eof-object? datum)) datum))))
 
+(eval-when (expand load eval)
+  (load-extension (extension-file "librefmap") "refmap_init_compiler"))
+
 (define (build-description)
-  "Name what decides the last bits of a result: the version and the instruction set."
-  (simple-format #f "refmap ~a (~a)" refmap-version (instruction-set)))
+  "Name what decides the last bits of a result: the version, instruction set and C compiler."
+  (simple-format #f "refmap ~a (~a, ~a)" refmap-version (instruction-set) %compiler))
 
 ;; The newest version of each format.  Every older one must stay readable.
 (define format-versions '(("dataset" . 1) ("table" . 1) ("checkpoint" . 1)))
@@ -51,6 +54,7 @@
   `(("refmap_format" . ,kind)
     ("refmap_format_version" . ,(assoc-ref format-versions kind))
     ("refmap_version" . ,refmap-version)
+    ("compiler" . ,%compiler)
     ("source" . ,(build-description))))
 
 (define (check-format who file attributes)

@@ -96,13 +96,15 @@ a dataset that you trust; --show prints the program without running it.
 
 (define (explain-difference original attributes)
   "Say why the dataset ORIGINAL, with ATTRIBUTES, may not have come out the same."
-  (let ((build (assoc-ref attributes "source")))
-    (cond ((former-sharp? original)
-           "that came from the sharp interface of refmap 0.2, and this from the new sharp \
-interface, which is a different and more accurate scheme")
-          ((equal? build (build-description))
+  (let ((build (assoc-ref attributes "source"))
+        (edition (assoc-ref attributes "experiment_edition")))
+    (cond ((former-sharp? original) "the sharp interface has changed")
+          ((not (equal? build (build-description)))
+           (simple-format #f "that came from ~a, and this is ~a; another version, instruction set \
+or C compiler may round otherwise" build (build-description)))
+          ((equal? edition (current-edition))
            "the experiment depends on something that is not on record")
-          (else (simple-format #f "that came from ~a, and this is ~a" build (build-description))))))
+          (else (simple-format #f "that was begun under refmap ~a" edition)))))
 
 (define (compare original attributes folder)
   "Tell whether the dataset ORIGINAL, with ATTRIBUTES, has come out the same in FOLDER."
@@ -130,6 +132,7 @@ interface, which is a different and more accurate scheme")
           (when (and (file-exists? folder)
                      (string=? (canonicalize-path folder) (dirname (canonicalize-path file))))
             (usage-error "~a holds the original; choose another folder" folder))
+          (warn-of-former-sharp 'reproduce file (list file))
           (replay name edition stages (attributes->inputs attributes) folder
                   (assq-ref options 'force))
           (compare file attributes folder)))))
