@@ -8,7 +8,9 @@ librefmap_la_SOURCES += \
   src/guile/analysis.c
 
 MODULES += \
+  scheme/refmap/cgroup.scm \
   scheme/refmap/command/sweep.scm \
+  scheme/refmap/machine.scm \
   scheme/refmap/outline.scm \
   scheme/refmap/signals.scm \
   scheme/refmap/smoothing.scm \

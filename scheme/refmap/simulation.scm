@@ -2,7 +2,6 @@
 
 (define-module (refmap simulation)
   #:use-module (ice-9 match)
-  #:use-module (ice-9 rdelim)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-4)
   #:use-module (refmap check)
@@ -11,6 +10,7 @@
   #:use-module (refmap faults)
   #:use-module (refmap grid)
   #:use-module (refmap inputs)
+  #:use-module (refmap machine)
   #:use-module (refmap objects)
   #:use-module (refmap replay)
   #:export (make-simulation
@@ -28,17 +28,9 @@
 
 (define bytes-per-cell 100)
 
-(define (machine-memory)
-  "The bytes of memory that this process can count on, or infinity if that is not known."
-  (define (first-number file unit)
-    (or (false-if-exception
-         (* unit (any string->number (string-tokenize (call-with-input-file file read-line)))))
-        +inf.0))
-  (min (first-number "/proc/meminfo" 1024) (first-number "/sys/fs/cgroup/memory.max" 1)))
-
 (define (check-memory grid)
   (let ((needed (* bytes-per-cell (apply * (grid-cells grid))))
-        (memory (machine-memory)))
+        (memory (usable-memory)))
     (when (> needed memory)
       (fail 'make-simulation "a grid of ~a cells needs about ~a GB of memory, and the limit on \
 this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory 1e9))))))
