@@ -4,6 +4,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
   #:use-module (refmap config)
+  #:use-module (refmap machine)         ;before OpenMP can bind this thread
   #:export (instruction-set))
 
 ;; Loading while compiling too lets the compiler see the primitives.
