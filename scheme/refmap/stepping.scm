@@ -8,6 +8,7 @@
   #:use-module (refmap engine)
   #:use-module (refmap faults)
   #:use-module (refmap inputs)
+  #:use-module (refmap machine)
   #:use-module (refmap objects)
   #:use-module (refmap state)
   #:re-export (simulation-setup simulation-state restore-state!)
@@ -21,7 +22,7 @@
             step-toward!
             stage-seconds))
 
-(define thread-count (min 256 (%default-threads)))
+(define thread-count (min 256 (default-threads (%default-threads))))
 
 (define (threads)
   "Return the number of threads that simulations may use."
@@ -29,7 +30,7 @@
 
 (define (set-threads! count)
   "Let simulations use up to COUNT threads.  The results do not depend on it.  The default is
-OMP_NUM_THREADS, or else the number of processors."
+OMP_NUM_THREADS, or else the number of processors that this process may use."
   (set! thread-count (check-count 'set-threads! "the count" count 1 256)))
 
 ;; Times that differ by less than this part of a step differ only by round-off.
