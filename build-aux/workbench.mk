@@ -1,11 +1,11 @@
 # The workbench: pictures, the REPL and the manual.
-
 MODULES += \
   scheme/refmap/command/drawing.scm \
   scheme/refmap/command/movie.scm \
   scheme/refmap/command/plot.scm \
   scheme/refmap/command/repl.scm \
   scheme/refmap/command/terminal.scm \
+  scheme/refmap/evaluator.scm \
   scheme/refmap/plot.scm \
   scheme/refmap/plot/axes.scm \
   scheme/refmap/plot/curves.scm \
@@ -16,7 +16,6 @@ MODULES += \
   scheme/refmap/plot/snapshot.scm \
   scheme/refmap/plot/table.scm \
   scheme/refmap/plot/tool.scm
-
 TESTS += \
   tests/contours.scm \
   tests/harness.scm \
@@ -26,9 +25,7 @@ TESTS += \
   tests/quickstart.scm \
   tests/repl.scm \
   tests/tutorial.scm
-
 SLOW_TESTS += tests/pictures.scm tests/tutorial.scm
-
 dist_man_MANS = doc/refmap.1
 dist_doc_DATA += doc/building.md doc/reference.md doc/tutorial.md
 EXTRA_DIST += README.md doc/flag.png

@@ -6,8 +6,6 @@
   #:use-module (ice-9 string-fun)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
-  #:autoload (system base compile) (compile)
-  #:use-module (system vm loader)
   #:use-module (system vm vm)
   #:use-module (refmap check)
   #:use-module (refmap command options)
@@ -15,6 +13,7 @@
   #:use-module (refmap context)
   #:use-module (refmap edition)
   #:use-module (refmap errors)
+  #:use-module (refmap evaluator)
   #:use-module (refmap files)
   #:use-module (refmap parameters)
   #:use-module (refmap progress)
@@ -193,12 +192,6 @@ told without running it, or raise a usage error."
 ;;; Running.
 
 (define backtrace-wanted? (make-parameter #f))
-
-(define (run-form form)
-  "Compile FORM and run it in the current module.  The baseline compiler starts at once, keeps
-line numbers, and leaves the rest to the JIT."
-  ((load-thunk-from-memory (compile form #:env (current-module) #:to 'bytecode
-                                    #:optimization-level 1 #:warning-level 0))))
 
 (define (input-forms name)
   (let ((file (input-file name)))

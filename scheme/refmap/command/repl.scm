@@ -11,6 +11,7 @@
   #:use-module (refmap command terminal)
   #:use-module (refmap config)
   #:use-module (refmap errors)
+  #:use-module (refmap evaluator)
   #:export (main))
 
 (define (public-names)
@@ -100,6 +101,11 @@ Show how a procedure is called and what it does.
     (0 "refmap> ")
     (depth (simple-format #f "refmap [~a]> " depth))))
 
+(define (ration-compilation! expression)
+  "Count EXPRESSION, which has been compiled, and interpret from now on if no more can be."
+  (unless (take-compilation!)
+    (repl-option-set! (first (fluid-ref *repl-stack*)) 'interp #t)))
+
 (define (main arguments)
   "Run the REPL until its input ends, and return the exit status."
   (module-use! (resolve-module '(guile-user)) (resolve-interface '(refmap)))
@@ -115,6 +121,7 @@ Tab completes a name, Ctrl-C stops a run, and Ctrl-D leaves.~%~%" refmap-version
   ;; The compiler would only foretell, less clearly, the error that follows.
   (repl-default-option-set! 'warning-level 0)
   (repl-default-option-set! 'compile-options '())
+  (add-hook! before-eval-hook ration-compilation!)
   (explain-like-experiments! 'unbound-variable "Unbound variable: ~S")
   (explain-like-experiments! 'wrong-type-arg "Wrong type to apply: ~S")
   ;; Guile prints its own banner only in an outermost REPL.
