@@ -169,9 +169,9 @@ on its way already, so a failure is only a warning."
            (set-journal-interruption! journal signal)
            (raise-interrupt "interrupted at t = ~a" time))
           (else
-           (when (= signal SIGTERM)
+           (unless (= signal SIGINT)
              (flush-all-ports)
-             (kill (getpid) SIGTERM))
+             (kill (getpid) signal))
            (raise-interrupt "run!: interrupted at t = ~a; call run! again to go on" time)))))
 
 (define (supervise! course interval file overwrite?)
