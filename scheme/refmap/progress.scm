@@ -26,22 +26,27 @@
           (else (format #f "~d h ~2,'0d min" (quotient whole 3600)
                         (quotient (remainder whole 3600) 60))))))
 
+(define (tell text)
+  "Put TEXT on standard error.  A terminal that has closed must not cost the run its checkpoint."
+  (catch 'system-error
+    (lambda ()
+      (display text (current-error-port))
+      (force-output (current-error-port)))
+    (const #f)))
+
 (define bar-on-screen? #f)
 
 (define (clear-progress!)
   "Take any bar off the screen, to make way for other output."
   (when bar-on-screen?
-    (display "\r\x1b[K" (current-error-port))
-    (force-output (current-error-port))
+    (tell "\r\x1b[K")
     (set! bar-on-screen? #f)))
 
 (define (notify message . arguments)
   "Tell the user MESSAGE, a simple-format string for ARGUMENTS, unless asked to be quiet."
   (unless (quiet?)
     (clear-progress!)
-    (apply simple-format (current-error-port) message arguments)
-    (newline (current-error-port))
-    (force-output (current-error-port))))
+    (tell (string-append (apply simple-format #f message arguments) "\n"))))
 
 (define-record-type <progress>
   (%make-progress label terminal? start due origin)
@@ -91,9 +96,8 @@ and the time left.  Call it as often as is convenient; the first call starts the
       (cond (first? (set-progress-origin! progress (cons now fraction)))
             ((progress-terminal? progress)
              ;; With wrapping off, a narrow terminal cuts the line and does not scroll.
-             (format (current-error-port) "\r\x1b[?7l~a\x1b[K\x1b[?7h\r"
-                     (describe progress fraction text (time-left progress fraction)))
-             (force-output (current-error-port))
+             (tell (format #f "\r\x1b[?7l~a\x1b[K\x1b[?7h\r"
+                           (describe progress fraction text (time-left progress fraction))))
              (set! bar-on-screen? #t))
             (else (notify "~a" (describe progress fraction text (time-left progress fraction)))))
       (set-progress-due! progress
