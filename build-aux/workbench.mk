@@ -1,4 +1,5 @@
 # The workbench: pictures, the REPL and the manual.
+
 MODULES += \
   scheme/refmap/command/drawing.scm \
   scheme/refmap/command/movie.scm \
@@ -16,8 +17,10 @@ MODULES += \
   scheme/refmap/plot/snapshot.scm \
   scheme/refmap/plot/table.scm \
   scheme/refmap/plot/tool.scm
+
 TESTS += \
   tests/contours.scm \
+  tests/endurance.scm \
   tests/harness.scm \
   tests/lifetime.scm \
   tests/manual.scm \
@@ -25,7 +28,9 @@ TESTS += \
   tests/quickstart.scm \
   tests/repl.scm \
   tests/tutorial.scm
-SLOW_TESTS += tests/pictures.scm tests/tutorial.scm
+
+SLOW_TESTS += tests/endurance.scm tests/pictures.scm tests/tutorial.scm
+
 dist_man_MANS = doc/refmap.1
 dist_doc_DATA += doc/building.md doc/reference.md doc/tutorial.md
 EXTRA_DIST += README.md doc/flag.png

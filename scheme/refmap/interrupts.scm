@@ -1,10 +1,12 @@
-;;; SIGINT and SIGTERM, at a moment of our choosing.
+;;; The signals that ask a program to stop, at a moment of our choosing.
 
 (define-module (refmap interrupts)
   #:use-module (ice-9 match)
   #:use-module (ice-9 threads)
+  #:use-module (srfi srfi-1)
   #:use-module (refmap progress)
-  #:export (raise-interrupt
+  #:export (stop-signals
+            raise-interrupt
             call-with-signal-handler
             call-with-deferred-signals))
 
@@ -21,10 +23,23 @@ ARGUMENTS."
 ;; Handlers belong to the whole process, so other threads leave them alone.
 (define main-thread (current-thread))
 
+;; SIGHUP comes when a terminal closes, and batch schedulers warn of the end with the last two.
+(define stop-signals (list SIGINT SIGTERM SIGHUP SIGUSR1 SIGUSR2))
+
+(define our-handler? (make-object-property))
+
+(define (ours-to-take? signal)
+  "SIGINT and SIGTERM always are.  The others are not if the program handles or ignores them, as
+it does SIGHUP under nohup."
+  (match (sigaction signal)
+    ((action . _) (or (= signal SIGINT) (= signal SIGTERM) (eqv? action SIG_DFL)
+                      (our-handler? action)))))
+
 (define (take-signals! handler)
-  "Put HANDLER in charge of SIGINT and SIGTERM.  Return a procedure that gives them back, and
+  "Put HANDLER in charge of the stop signals.  Return a procedure that gives them back, and
 does nothing when called again."
-  (let* ((signals (if (eq? (current-thread) main-thread) (list SIGINT SIGTERM) '()))
+  (set! (our-handler? handler) #t)
+  (let* ((signals (if (eq? (current-thread) main-thread) (filter ours-to-take? stop-signals) '()))
          (previous (map (lambda (signal) (sigaction signal handler SA_RESTART)) signals)))
     (lambda ()
       (for-each (match-lambda* ((signal (action . flags)) (sigaction signal action flags)))
@@ -33,7 +48,7 @@ does nothing when called again."
       (set! previous '()))))
 
 (define (call-with-signal-handler handler thunk)
-  "Call THUNK with HANDLER in charge of SIGINT and SIGTERM."
+  "Call THUNK with HANDLER in charge of the stop signals."
   (let ((give-back! (take-signals! handler)))
     (dynamic-wind (const #t) thunk give-back!)))
 

@@ -22,7 +22,7 @@ Run EXPERIMENT, a Scheme file or one of `refmap list', with the given parameters
   --resume       go on with the run in DIR, by default the latest runs/NAME-001,
                  with the parameters that it had; a later until=T extends it
 
-Ctrl-C or SIGTERM writes a checkpoint and stops the run.
+Ctrl-C, SIGTERM, SIGHUP, SIGUSR1 or SIGUSR2 writes a checkpoint and stops the run.
 "))
 
 (define (describe experiment)
