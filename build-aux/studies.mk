@@ -19,6 +19,7 @@ MODULES += \
   scheme/refmap/sweep/gather.scm \
   scheme/refmap/sweep/local.scm \
   scheme/refmap/sweep/plan.scm \
+  scheme/refmap/sweep/scheduler.scm \
   scheme/refmap/sweep/slurm.scm \
   scheme/refmap/sweep/study.scm \
   scheme/refmap/table.scm \
@@ -30,11 +31,13 @@ dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png doc/thick-f
 
 TESTS += \
   tests/flags.scm \
+  tests/machine.scm \
   tests/signals.scm \
   tests/slurm.scm \
+  tests/slurm-limits.scm \
   tests/sweep.scm \
   tests/tables.scm \
   tests/transition.scm
-SLOW_TESTS += tests/flags.scm tests/slurm.scm tests/sweep.scm
+SLOW_TESTS += tests/flags.scm tests/slurm.scm tests/slurm-limits.scm tests/sweep.scm
 
-EXTRA_DIST += tests/data/sweep-point.scm tests/slurm-cluster.scm
+EXTRA_DIST += tests/data/mock-slurm tests/data/sweep-point.scm tests/slurm-cluster.scm

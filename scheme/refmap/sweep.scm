@@ -2,7 +2,6 @@
 
 (define-module (refmap sweep)
   #:use-module (ice-9 match)
-  #:use-module (ice-9 threads)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
   #:use-module (refmap command options)
@@ -10,10 +9,12 @@
   #:use-module (refmap experiment)
   #:use-module (refmap files)
   #:use-module (refmap interrupts)
+  #:use-module (refmap machine)
   #:use-module (refmap progress)
   #:use-module (refmap sweep gather)
   #:use-module (refmap sweep local)
   #:use-module (refmap sweep plan)
+  #:use-module (refmap sweep scheduler)
   #:use-module (refmap sweep slurm)
   #:use-module (refmap sweep study)
   #:export (sweep
@@ -22,7 +23,7 @@
             default-jobs
             call-with-folder
             carry-out-plan
-            run-recorded-point
+            run-recorded-points
             count-outcomes
             describe-failures))
 
@@ -34,7 +35,7 @@
 
 (define (default-jobs threads)
   "Return how many runs of THREADS each should share this machine."
-  (max 1 (quotient (or (experiment-threads) (current-processor-count)) threads)))
+  (max 1 (quotient (or (experiment-threads) (usable-processors)) threads)))
 
 (define (call-with-folder folder thunk)
   "Call THUNK with FOLDER made, and locked against other runs and sweeps."
@@ -119,7 +120,7 @@ one lacks" (point-label point)))))))))
 
 (define (wait-for-slurm study points progress)
   (let next ((pause 0.25))
-    (when (pair? (active-jobs study))
+    (when (pair? (active-jobs study #t))
       (when (progress-due? progress)
         (show-progress! progress
                         (/ (apply + (map (lambda (point) (point-progress study point)) points))
@@ -148,9 +149,9 @@ each point.  SLURM is #f, or a list of options for sbatch; then return at once u
     (let ((numbers (unfinished-numbers study points)))
       (unless (null? numbers)
         (notify "submitted ~a of ~a points as Slurm job ~a" (length numbers) (length points)
-                (string-join (submit-points study numbers jobs threads slurm) ", ")))))
+                (describe-jobs (submit-points study numbers jobs threads slurm))))))
   (define (run!)
-    (match (active-jobs study)
+    (match (active-jobs study (and slurm wait?))
       (()
        (prepare!)
        (gather study plan)
@@ -159,9 +160,9 @@ each point.  SLURM is #f, or a list of options for sbatch; then return at once u
            (run-points study points (or jobs (default-jobs threads)) threads progress)))
       (active
        (unless (and slurm (not overwrite?) (same-plan?))
-         (fail #f "Slurm is still running a sweep in ~a; wait for it, or `scancel ~a'"
-               folder (string-join active)))
-       (notify "Slurm job ~a has not ended; nothing more was submitted" (string-join active ", "))
+         (fail #f "Slurm is still running a sweep in ~a; wait for it, or `~a'"
+               folder (cancel-command active)))
+       (notify "Slurm job ~a has not ended; nothing more was submitted" (describe-jobs active))
        #t)))
   (when slurm (check-slurm))
   (let ((completed? (call-with-folder folder run!)))
@@ -175,8 +176,9 @@ each point.  SLURM is #f, or a list of options for sbatch; then return at once u
                          (count-outcomes 'done outcomes) (length points)))
       outcomes)))
 
-(define (run-recorded-point folder number threads)
-  "Run the point NUMBER, from 1, of the sweep on record in FOLDER, and return its outcome."
+(define (run-recorded-points folder numbers threads)
+  "Run in turn the points NUMBERS, from 1, of the sweep on record in FOLDER, until a signal says to
+stop.  Return their outcomes."
   (match (read-record (plan-file folder) 'refmap-sweep)
     (#f (usage-error "~a holds no sweep" folder))
     ((file axes fixed)
@@ -191,14 +193,19 @@ each point.  SLURM is #f, or a list of options for sbatch; then return at once u
                  (quotient (length points) 100))))
        (define (settled? point)
          (not (equal? (point-outcome study point) '(unfinished))))
-       (unless (<= number (length points))
-         (usage-error "--point ~a: the sweep has only ~a points" number (length points)))
-       (check-same-experiment study)
-       (let ((point (list-ref points (- number 1))))
-         (run-points study (list point) 1 threads #f)
-         (when (or (stale?) (every settled? (reverse points)))
-           (gather study plan))
-         (point-outcome study point))))))
+       (define (point-numbered number)
+         (unless (<= number (length points))
+           (usage-error "--point ~a: the sweep has only ~a points" number (length points)))
+         (list-ref points (- number 1)))
+       (define (run! point)
+         (let ((completed? (run-points study (list point) 1 threads #f)))
+           (when (or (stale?) (every settled? (reverse points)))
+             (gather study plan))
+           completed?))
+       (let ((chosen (map point-numbered numbers)))
+         (check-same-experiment study)
+         (every run! chosen)
+         (map (lambda (point) (point-outcome study point)) chosen))))))
 
 (define/keywords (sweep experiment parameters
                         #:key output table jobs (threads 1) overwrite? slurm? (sbatch-options '()))

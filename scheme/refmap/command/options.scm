@@ -41,12 +41,14 @@ string for ARGUMENTS."
     ('number (expect (finite-real? number) (const number) "a number"))
     ('count (expect (and (integer? number) (positive? number))
                     (lambda () (inexact->exact number))
-                    "a whole number, 1 or more"))))
+                    "a whole number, 1 or more"))
+    ('counts (map (lambda (item) (option-value option 'count item)) (string-split text #\,)))))
 
 (define (parse-options arguments grammar)
   "Split the strings ARGUMENTS into two values: an alist of options, and the other words.
 GRAMMAR lists (NAME KIND) for each option --NAME, where KIND is flag, value (a string),
-number or count.  --help and -h are always the flag help, and -- ends the options."
+number, count or counts (a list, between commas).  --help and -h are always the flag help,
+and -- ends the options."
   (define known
     (map (match-lambda ((name kind) (list (simple-format #f "--~a" name) name kind)))
          (cons '(help flag) grammar)))

@@ -33,7 +33,7 @@ and gather the reported results in DIR/sweep.nc.
   --cpus N               CPUs, and so threads, for each point; also --cpus-per-task
   --sbatch=OPTION        any other option for sbatch; may be repeated
   --wait                 return only when the jobs have ended
-  --point N              run only point N of the sweep in DIR, as each Slurm task does
+  --point N,...          run only these points of the sweep in DIR, as each Slurm task does
 
 The same command again skips finished points and resumes the rest.  It may add
 values, or raise `until'.  A point that fails is recorded with its error, and the
@@ -43,7 +43,7 @@ others go on; the exit status is then 1.  A sweep has at most ~a points.
 (define grammar
   '((output value) (table value) (jobs count) (threads count) (force flag) (resume flag)
     (quiet flag) (slurm flag) (partition value) (time value) (cpus count) (cpus-per-task count)
-    (sbatch value) (wait flag) (point count)))
+    (sbatch value) (wait flag) (point counts)))
 
 (define (sbatch-options options)
   "Return the options for sbatch among OPTIONS, or #f if the sweep is to run here."
@@ -82,6 +82,13 @@ others go on; the exit status is then 1.  A sweep has at most ~a points.
                    (in-vicinity folder "sweep.nc") done failed left)
     (if (or submitted? (= done (length outcomes))) 0 1)))
 
+(define (point-status outcome)
+  "Tell of OUTCOME if it is a failure, and return its exit status."
+  (match outcome
+    (('done _) 0)
+    (('failed why) (simple-format (current-error-port) "refmap: ~a~%" why) 1)
+    (('unfinished) 1)))
+
 (define (main arguments)
   "Carry out `refmap sweep' with the strings ARGUMENTS, and return the exit status."
   (define-values (options words) (parse-options arguments grammar))
@@ -92,10 +99,8 @@ others go on; the exit status is then 1.  A sweep has at most ~a points.
         ((option 'point)
          (unless (null? words)
            (usage-error "--point takes the experiment and its values from the sweep in DIR"))
-         (match (run-recorded-point (folder) (option 'point) threads)
-           (('done _) 0)
-           (('failed why) (simple-format (current-error-port) "refmap: ~a~%" why) 1)
-           (('unfinished) 1)))
+         (fold max 0 (map-in-order point-status
+                                   (run-recorded-points (folder) (option 'point) threads))))
         ((null? words) (usage-error "which experiment?  See `refmap sweep --help'"))
         (else
          (parameterize ((quiet? (option 'quiet)))

@@ -9,6 +9,7 @@
   #:use-module (refmap experiment)
   #:use-module (refmap files)
   #:use-module (refmap interrupts)
+  #:use-module (refmap machine)
   #:use-module (refmap progress)
   #:use-module (refmap record)
   #:use-module (refmap sweep plan)
@@ -47,8 +48,10 @@
 (define (start-job study point threads)
   "Start or resume the run of POINT, and return its job.  Return #f if it is running
 already, as it may be after a sweep was killed: a run inherits the lock on its log."
+  (define script
+    (simple-format #f "unset ~a; exec \"$@\" >&2 </dev/null" (string-join binding-variables)))
   (define command
-    `("/bin/sh" "-c" "exec \"$@\" >&2 </dev/null" "sh" ,(refmap-command) "run"
+    `("/bin/sh" "-c" ,script "sh" ,(refmap-command) "run"
       ,(string-append "--output=" (point-file study point))
       "--resume" "--quiet" "--threads" ,(number->string threads)
       "--" ,(experiment-file (study-experiment study)) ,@(map assignment-text point)))
@@ -61,7 +64,9 @@ already, as it may be after a sweep was killed: a run inherits the lock on its l
         (close-port to)
         (make-job point (first processes)))))
   (and=> (open-log (point-file study point ".log"))
-         (lambda (log) (call-with-unicode-names (lambda () (call-with-port log start))))))
+         (lambda (log)
+           (call-unbound
+            (lambda () (call-with-unicode-names (lambda () (call-with-port log start))))))))
 
 (define (failure-message study point status)
   "Explain why the run of POINT ended with STATUS, from waitpid, without finishing."
@@ -82,7 +87,7 @@ already, as it may be after a sweep was killed: a run inherits the lock on its l
   (let* ((point (job-point job))
          (record (or (read-run-record (point-file study point)) '())))
     (unless (or (point-done? study point)
-                (memv (status:term-sig status) (list SIGINT SIGTERM SIGHUP))
+                (memv (status:term-sig status) stop-signals)
                 (and (eqv? (status:exit-val status) 1)
                      (eq? (assq-ref record 'status) 'interrupted)))
       (write-text (point-file study point ".error") (failure-message study point status)))))
@@ -96,7 +101,7 @@ already, as it may be after a sweep was killed: a run inherits the lock on its l
 
 (define (run-points study points jobs threads progress)
   "Run those POINTS of STUDY that are not done, JOBS at a time and with THREADS each,
-showing PROGRESS unless it is #f.  On SIGINT or SIGTERM let the runs save their state,
+showing PROGRESS unless it is #f.  On a stop signal let the runs save their state,
 and return #f; otherwise return #t."
   (define waiting (remove (lambda (point) (point-done? study point)) points))
   (define total (length waiting))
