@@ -6,6 +6,7 @@ MODULES += \
   scheme/refmap/command/plot.scm \
   scheme/refmap/command/repl.scm \
   scheme/refmap/command/terminal.scm \
+  scheme/refmap/evaluator.scm \
   scheme/refmap/plot.scm \
   scheme/refmap/plot/axes.scm \
   scheme/refmap/plot/curves.scm \
@@ -19,6 +20,7 @@ MODULES += \
 
 TESTS += \
   tests/contours.scm \
+  tests/endurance.scm \
   tests/harness.scm \
   tests/lifetime.scm \
   tests/manual.scm \
@@ -27,7 +29,7 @@ TESTS += \
   tests/repl.scm \
   tests/tutorial.scm
 
-SLOW_TESTS += tests/pictures.scm tests/tutorial.scm
+SLOW_TESTS += tests/endurance.scm tests/pictures.scm tests/tutorial.scm
 
 dist_man_MANS = doc/refmap.1
 dist_doc_DATA += doc/building.md doc/reference.md doc/tutorial.md
