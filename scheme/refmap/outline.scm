@@ -3,6 +3,9 @@
 ;;; Besides plain tables this reads the two usual aerofoil layouts.  Selig's goes
 ;;; once round from the trailing edge.  Lednicer's gives the numbers of points on
 ;;; the two surfaces, and then each surface from the leading edge.
+;;;
+;;; A file may hold several elements.  999 999 always parts them.  A blank line or a
+;;; title may also stand within one, so there the points themselves must decide.
 
 (define-module (refmap outline)
   #:use-module (ice-9 match)
@@ -11,177 +14,181 @@
   #:use-module (refmap context)
   #:use-module (refmap files)
   #:use-module (refmap model)
-  #:use-module (refmap table)
+  #:use-module (refmap outline blocks)
+  #:use-module (refmap outline geometry)
   #:export (read-outline
             read-corners))
 
-;; Until the end, a point is (x y line).
-(define point-x first)
-(define point-y second)
-(define point-line third)
+(define (points-of blocks)
+  (append-map block-points blocks))
 
-(define (filled-cells row)
-  (drop-while string-null? (row-cells row)))
+(define (from-point point blocks)
+  "Return BLOCKS without the points above POINT."
+  (match blocks
+    ((block . rest)
+     (match (memq point (block-points block))
+       (#f (from-point point rest))
+       (points (cons (make-block (block-break block) points) rest))))))
 
-(define (point-row? row)
-  (>= (count numeric-cell? (row-cells row)) 2))
+(define (after-text? block)
+  (not (symbol? (block-break block))))
 
-(define (all-numeric? row)
-  (and (point-row? row) (every numeric-cell? (filled-cells row))))
+(define (beyond? points)
+  "Return a predicate: is a point further from POINTS than they are wide?"
+  (let ((near-x? (nearness-test point-x points (size points)))
+        (near-y? (nearness-test point-y points (size points))))
+    (lambda (point) (not (and (near-x? (point-x point)) (near-y? (point-y point)))))))
 
-;;; Finding the points
-
-(define (named-axes row)
-  "If ROW has headings for x and y, such as X or y/c or x (mm), list their columns."
-  (define (column letter)
-    (list-index (lambda (cell)
-                  (and (string-prefix-ci? letter cell)
-                       (or (= (string-length cell) 1)
-                           (string-index "/ ([_" (string-ref cell 1)))))
-                (row-cells row)))
-  (let ((x (column "x"))
-        (y (or (column "y") (column "z"))))
-    (and x y (list x y))))
-
-(define (spoilt-point? row)
-  "Is ROW more like a point with a slip in it than like a title?"
-  (and (any numeric-cell? (row-cells row))
-       (if (null? (cdr (filled-cells row)))
-           (string-any (char-set #\. #\,) (last (row-cells row)))
-           (every (lambda (cell)
-                    (or (string-any char-numeric? cell) (<= (string-length cell) 3)))
-                  (row-cells row)))))
-
-(define (split-table file rows)
-  "Return two values: the ROWS of FILE that hold points, and the columns of x and y."
-  (define (width row) (length (row-cells row)))
-  (define (units? row) (not (any numeric-cell? (row-cells row))))
-  (define (header? row)
-    (and (named-axes row)
-         (match (drop-while units? (memq row rows))
-           ((next . _) (< (apply max (named-axes row)) (width next) (+ (width row) 1)))
-           (() #f))))
-  (match (find header? (reverse (take-while (negate all-numeric?) rows)))
-    ((? identity header)
-     (values (drop-while units? (memq header rows)) (named-axes header)))
-    (_
-     (let* ((body (drop-while (lambda (row) (not (or (all-numeric? row) (spoilt-point? row))))
-                              rows))
-            (model (or (find all-numeric? body)
-                       (fail #f "~a has no rows of two numbers, x and y" file)))
-            (x (list-index numeric-cell? (row-cells model))))
-       ;; A further column can only be a constant z.
-       (for-each (lambda (row)
-                   (when (and (all-numeric? row)
-                              (not (and (= (width row) (width model))
-                                        (<= (width row) (+ x 3))
-                                        (equal? (drop (row-cells row) (+ x 2))
-                                                (drop (row-cells model) (+ x 2))))))
-                     (fail #f "~a:~a: it is not clear which of ~s are x and y; give the table \
-a header, and with decimal commas separate the columns by semicolons"
-                           file (row-line row) (filled-cells row))))
-                 body)
-       (values body (list x (+ x 1)))))))
-
-(define (read-points file)
-  (define (score rows)
-    (+ (count point-row? rows) (count all-numeric? rows)))
-  (define-values (rows columns) (split-table file (read-rows file score)))
-  (define (coordinates row)
-    (map (lambda (column)
-           (let ((cells (row-cells row)))
-             (if (and (< column (length cells)) (numeric-cell? (list-ref cells column)))
-                 (list-ref cells column)
-                 (fail #f "~a:~a: expected two numbers, x and y, but found ~s"
-                       file (row-line row) (string-join cells " ")))))
-         columns))
-  (let* ((cells (map-in-order coordinates rows))
-         (spell (number-speller file (concatenate cells))))
-    (map (lambda (row cells)
-           (append (map (lambda (cell)
-                          (exact->inexact (string->number (spell (row-line row) cell))))
-                        cells)
-                   (list (row-line row))))
-         rows cells)))
-
-;;; Putting them in order
+;;; Two surfaces
 
 (define (join-surfaces points)
-  "If POINTS are two surfaces that both run from the leading to the trailing edge,
-return them in order round the outline; otherwise #f."
-  (define (rising? surface)
-    (and (>= (length surface) 3) (apply <= (map point-x surface))))
-  (let ((turn (and (pair? points)
-                   (list-index (lambda (a b) (> (point-x a) (point-x b))) points (cdr points)))))
-    (and turn
-         (let* ((upper (take points (+ turn 1)))
-                (lower (drop points (+ turn 1)))
-                (chord (- (point-x (last upper)) (point-x (first upper)))))
-           (and (rising? upper)
-                (rising? lower)
-                (every (lambda (end)
-                         (< (abs (- (point-x (end upper)) (point-x (end lower)))) (* 0.05 chord)))
-                       (list first last))
-                (append-reverse upper lower))))))
+  "If POINTS are two surfaces that both run from one edge to the other, return them in
+order round the outline; otherwise #f."
+  (define chord (extent point-x points))
+  (define (step a b) (abs (- (point-x b) (point-x a))))
+  (define (surface? points)
+    (and (>= (length points) 3)
+         (> (step (first points) (last points)) (* 0.95 chord))
+         (< (reduce + 0 (map step points (cdr points))) (* 1.05 chord))))
+  (any (lambda (a b count)
+         (and (> (step a b) (* 0.95 chord))
+              (surface? (take points count))
+              (surface? (drop points count))
+              (< (step (first points) b) (* 0.05 chord))
+              (append-reverse (take points count) (drop points count))))
+       points (cdr points) (iota (length points) 1)))
 
-(define (in-order file points)
-  (define (count? n) (and (integer? n) (>= n 3)))
+(define (counts? point)
+  (every (lambda (n) (and (integer? n) (>= n 0))) (list (point-x point) (point-y point))))
+
+(define (announced-surfaces points)
+  "If POINTS begin as Lednicer's layout does, return that element, or else #f."
   (match points
-    ((((? count? upper) (? count? lower) line) . rest)
-     (cond ((and (= (+ upper lower) (length rest)) (join-surfaces rest)))
-           ((and (> (length rest) 5) (every (lambda (p) (< -0.1 (point-x p) 1.1)) rest))
+    (((? counts? (upper lower _)) . rest)
+     (and (<= 6 (+ upper lower) (length rest))
+          (join-surfaces (take rest (inexact->exact (+ upper lower))))))
+    (_ #f)))
+
+(define (without-counts file blocks)
+  "Return BLOCKS, from FILE, less a first point that is a title or a count of the rest."
+  (match (points-of blocks)
+    (((? counts? (and head (upper lower line))) . (and rest (_ _ _ _ . _)))
+     (cond ((not ((beyond? rest) head)) blocks)
+           ((or (closed? rest)
+                (and (nearly-closed? rest) (> (distance head (first rest)) (* 5 (size rest)))))
+            (from-point (first rest) blocks))
+           ((and (>= (min upper lower) 3) (every (lambda (p) (< -0.1 (point-x p) 1.1)) rest))
             (fail #f "~a:~a: this announces surfaces of ~a and ~a points, each from the leading \
 edge, but the ~a points that follow are not those" file line
                   (inexact->exact upper) (inexact->exact lower) (length rest)))
-           (else (or (join-surfaces points) points))))
-    (_ (or (join-surfaces points) points))))
+           (else blocks)))
+    (_ blocks)))
 
-(define (edges points)
-  "Pair each of POINTS with the next, and the last with the first."
-  (if (null? points) '() (zip points (append (cdr points) (list (car points))))))
+;;; Elements
 
-(define (without-repeats points)
-  (filter-map (match-lambda
-                ((a b) (and (not (and (= (point-x a) (point-x b)) (= (point-y a) (point-y b))))
-                            a)))
-              (edges points)))
+(define (split-blocks ends? blocks)
+  "Cut BLOCKS into lists, wherever ENDS? holds of the list so far, reversed, and the next block."
+  (reverse (map reverse
+                (fold (lambda (block groups)
+                        (if (and (pair? groups) (not (ends? (car groups) block)))
+                            (cons (cons block (car groups)) (cdr groups))
+                            (cons (list block) groups)))
+                      '() blocks))))
 
-(define (check-simple file points)
-  "Fail if the outline through POINTS, from FILE, crosses itself."
-  (define (side a b p)
-    (- (* (- (point-x b) (point-x a)) (- (point-y p) (point-y a)))
-       (* (- (point-y b) (point-y a)) (- (point-x p) (point-x a)))))
-  (define (straddles? a b c d)
-    (negative? (* (side a b c) (side a b d))))
-  (define (left edge) (apply min (map point-x edge)))
-  (define (right edge) (apply max (map point-x edge)))
-  ;; Sweep from left to right, so that only edges that overlap in x are compared.
-  (fold (lambda (edge earlier)
-          (let ((open (filter (lambda (other) (>= (right other) (left edge))) earlier)))
-            (for-each (lambda (other)
-                        (when (and (apply straddles? (append edge other))
-                                   (apply straddles? (append other edge)))
-                          (apply fail #f "~a:~a: the edge to line ~a crosses the edge from line \
-~a to line ~a; list the points in order round the outline"
-                                 file (map point-line (append edge other)))))
-                      open)
-            (cons edge open)))
-        '()
-        (sort (edges points) (lambda (a b) (< (left a) (left b))))))
+(define (parting whole?)
+  "Return a test for split-blocks that ends an element if its points are WHOLE?, and the next
+block is further from the last of them than the first is."
+  (lambda (earlier block)
+    (and (>= (length (block-points block)) 3)
+         (let ((points (points-of (reverse earlier))))
+           (and (whole? points)
+                (<= (end-gap points) (distance (last points) (first (block-points block)))))))))
+
+(define (split-where-closed points)
+  "List the elements in POINTS, where one can follow another that has come back to its start.
+One that goes on inside itself is a single polygon with a hole."
+  (match (list-index (lambda (point) (zero? (distance point (first points)))) (cdr points))
+    (#f (list points))
+    (index
+     (let ((loop (take points (+ index 2)))
+           (rest (drop points (+ index 2))))
+       (if (and (closed? loop) (nearly-closed? rest) (not (encloses? loop rest)))
+           (cons loop (split-where-closed rest))
+           (list points))))))
+
+(define (open-elements file blocks)
+  "List the elements in BLOCKS of FILE, none of which ends near its start but the last."
+  (define points (points-of blocks))
+  (define parts (split-blocks (parting (lambda (points) (>= (length points) 3))) blocks))
+  (define (check-unbroken blocks)
+    (and=> (find after-text? (cdr blocks))
+           (lambda (block) (refuse-row file (block-break block)))))
+  (cond ((join-surfaces points) => list)
+        ((and (after-text? (first blocks)) (apply < (map point-x points)))
+         (fail #f "~a:~a: these points do not go round anything; if they are an element, put \
+999 999 before them, and if they are notes, #" file (point-line (first points))))
+        ((and (pair? (cdr parts)) (not (simple? points)))
+         (for-each check-unbroken parts)
+         (map points-of parts))
+        (else
+         (check-unbroken blocks)
+         (when (pair? (cdr parts))
+           (warn-user 'read-outline "~a:~a: this is taken to go on with the outline above; if it \
+starts another, put 999 999 before it" file (point-line (first (points-of (second parts))))))
+         (split-where-closed points))))
+
+(define (section-elements file blocks)
+  "List the elements in BLOCKS of FILE, which have no separator among them."
+  (define points (points-of blocks))
+  (match (announced-surfaces points)
+    (#f (append-map (lambda (blocks) (open-elements file (without-counts file blocks)))
+                    (split-blocks (parting nearly-closed?) (without-counts file blocks))))
+    (element
+     (cons element (match (drop points (+ (length element) 1))
+                     (() '())
+                     ((next . _) (section-elements file (from-point next blocks))))))))
+
+(define (without-asides blocks)
+  "Return BLOCKS less the odd rows of numbers among the titles and notes."
+  (define (few? blocks) (< (length (points-of blocks)) 3))
+  (let* ((passages (split-blocks (lambda (_ block) (after-text? block)) blocks))
+         (full (remove few? passages)))
+    (define (aside? passage)
+      (and (few? passage)
+           (or (every (beyond? (points-of (concatenate full))) (points-of passage))
+               (every (compose closed? points-of) full))))
+    (define (trim passages)
+      (drop-while aside? passages))
+    (if (null? full)
+        blocks
+        (concatenate (reverse (trim (reverse (trim passages))))))))
 
 (define (read-corners file)
-  "Return the corners in the table FILE as a list of points, in order round the
-outline and with none repeated."
-  (let ((points (without-repeats (in-order file (read-points file)))))
-    (when (< (length points) 3)
-      (fail #f "~a has ~a distinct points, but an outline needs three" file (length points)))
-    (check-simple file points)
-    (map (lambda (point) (take point 2)) points)))
+  "Return a value for each element in the table FILE: its corners as a list of points, in
+order round the outline and with none repeated."
+  (let ((elements
+         (map (lambda (points) (simple-outline file points))
+              (append-map (lambda (blocks) (section-elements file (without-asides blocks)))
+                          (split-blocks (lambda (_ block) (eq? (block-break block) 'separator))
+                                        (read-blocks file))))))
+    (for-each (lambda (element)
+                (when (any (lambda (other) (encloses? other element)) (delq element elements))
+                  (warn-user 'read-outline "~a:~a: this element lies inside another, and adds \
+nothing; to make a hole, use difference" file (point-line (first element)))))
+              elements)
+    (apply values (map (lambda (element) (map (lambda (point) (take point 2)) element))
+                       elements))))
 
 (define/keywords (read-outline file #:key (scale 1))
   "Return the polygon whose corners are the rows of FILE, a table of x and y in either
-winding, with both multiplied by SCALE.  The table may have a title or a header, any usual
-separator, and decimal commas; aerofoil files may be in Selig's or Lednicer's layout."
+winding, with both multiplied by SCALE.  The table may have a title, a header and notes, any
+usual separator, and decimal commas; aerofoil files may be in Selig's or Lednicer's layout.
+Several elements, parted by 999 999, a blank line or a title, give their union."
   (let ((scale (check-positive 'read-outline #:scale scale)))
-    (polygon (map (lambda (corner) (map (lambda (x) (* scale x)) corner))
-                  (read-corners (input-file (check-file-name 'read-outline "the file" file)))))))
+    (define (element corners)
+      (polygon (map (lambda (corner) (map (lambda (x) (* scale x)) corner)) corners)))
+    (call-with-values
+        (lambda () (read-corners (input-file (check-file-name 'read-outline "the file" file))))
+      (case-lambda
+        ((corners) (element corners))
+        (several (apply union (map element several)))))))

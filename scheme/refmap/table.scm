@@ -12,8 +12,10 @@
   #:use-module (refmap check)
   #:use-module (refmap text)
   #:export (read-rows
+            row?
             row-line
             row-cells
+            cell->number
             numeric-cell?
             number-speller
             read-named-columns))
@@ -90,11 +92,17 @@ ways to split it into cells, take the one whose rows have the highest SCORE."
 
 (define number-characters (string->char-set "0123456789+-./eEdD"))
 
+(define (cell->number cell)
+  "Return the double that the string CELL spells, or #f.  A point or a comma is taken for a
+decimal mark; number-speller tells whether that is safe."
+  (let* ((text (respell cell))
+         (number (and (string-every number-characters text)
+                      (false-if-exception (string->number text)))))
+    (and (finite-real? number) (exact->inexact number))))
+
 (define (numeric-cell? cell)
   "Is the string CELL a finite number, with a decimal point or a decimal comma?"
-  (let ((text (respell cell)))
-    (and (string-every number-characters text)
-         (finite-real? (false-if-exception (string->number text))))))
+  (->bool (cell->number cell)))
 
 (define grouped (make-regexp "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"))
 
