@@ -10,6 +10,8 @@ librefmap_la_SOURCES += \
 MODULES += \
   scheme/refmap/command/sweep.scm \
   scheme/refmap/outline.scm \
+  scheme/refmap/outline/blocks.scm \
+  scheme/refmap/outline/geometry.scm \
   scheme/refmap/signals.scm \
   scheme/refmap/smoothing.scm \
   scheme/refmap/studies.scm \
@@ -31,6 +33,7 @@ TESTS += \
   tests/signals.scm \
   tests/slurm.scm \
   tests/sweep.scm \
+  tests/outlines.scm \
   tests/tables.scm \
   tests/transition.scm
 SLOW_TESTS += tests/flags.scm tests/slurm.scm tests/sweep.scm
