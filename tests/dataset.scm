@@ -47,6 +47,28 @@
          (write-dataset "r.nc" `((a ,(take '(i j k l) rank) ,array)) #:overwrite? #t)
          (test-equal "come back to the bit" array (dataset-ref "r.nc" 'a)))))))
 
+(test-group "packed values"
+  (with-temporary-folder
+   (define (unpacked type stored . attributes)
+     (create-netcdf (write-file "p.nc" "") '(("i" . 1) ("j" . 3))
+                    `(("a" ,type ("i" "j") ,@attributes)) '()
+                    (lambda (id) (netcdf-write id "a" stored)))
+     (array->list (dataset-ref "p.nc" 'a #:frame 0)))
+   (test-equal "are scaled, then offset" '(10. 11. 8.5)
+               (unpacked 'short #f64(0 2 -3) '("scale_factor" . 0.5) '("add_offset" . 10)))
+   (test-equal "with either alone" '((0. 4. -6.) (2. 4. -1.))
+               (map (lambda (name) (unpacked 'int #f64(0 2 -3) (cons name 2)))
+                    '("scale_factor" "add_offset")))
+   (test-equal "are missing by what is stored" '(-4. +nan.0 +nan.0)
+               (unpacked 'short #f64(-2 -4 7) '("scale_factor" . 2) '("missing_value" -4 7)))
+   (test-equal "also in a float" '(1. +nan.0 2.)
+               (unpacked 'float #f64(1 1e20 2) '("missing_value" . 1e20)))
+   (test-equal "may be unsigned bytes" '(0.5 100. +nan.0)
+               (unpacked 'byte #f64(1 -56 -1) '("_Unsigned" . "true") '("_FillValue" . #vu8(255))
+                         '("scale_factor" . 0.5)))
+   (test-error-message "are not guessed at" '("scale_factor of a" "half")
+                       (unpacked 'short #f64(0 1 2) '("scale_factor" . "half")))))
+
 (test-group "other files"
   (with-temporary-folder
    (test-error-message "missing" '("none.nc" "cannot read") (dataset-ref "none.nc" 'u))

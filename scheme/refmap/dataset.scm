@@ -8,7 +8,9 @@
   #:use-module (refmap check)
   #:use-module (refmap context)
   #:use-module (refmap files)
+  #:use-module (refmap names)
   #:use-module (refmap netcdf)
+  #:use-module (refmap packing)
   #:use-module (refmap provenance)
   #:export (dataset-ref
             dataset-variables
@@ -18,6 +20,7 @@
             write-dataset
             ;; For the rest of refmap.
             call-with-dataset
+            given-name
             filled-dimensions
             stored-results
             encode-variable
@@ -38,16 +41,20 @@
 (define (name? x)
   (or (symbol? x) (and (string? x) (not (string-null? x)))))
 
-(define (spellings who what name)
-  "Return NAME, the argument WHAT of WHO, as it is written and as refmap would store it."
-  (check who what name name? "a symbol or a string")
-  (list (object->string name display) (netcdf-name name)))
+(define (check-name who what name)
+  (check who what name name? "a symbol or a string"))
+
+(define (given-name id variable)
+  "Return the name that VARIABLE of the open file ID was given, if it is stored otherwise."
+  (match (assoc-ref (netcdf-attributes id variable) "given_name")
+    ((? string? name) name)
+    (_ #f)))
 
 (define (find-variable who id file name)
   "Return the name in the open FILE, ID, of the variable that the user calls NAME."
   (let ((variables (netcdf-variables id)))
-    (or (find (lambda (spelling) (member spelling variables))
-              (spellings who "the variable" name))
+    (or (find-name (check-name who "the variable" name) variables
+                   (lambda (variable) (given-name id variable)))
         (fail who "~a has no variable ~a; ~a" file name (suggestion name variables)))))
 
 (define (filled-dimensions id variable)
@@ -95,10 +102,8 @@ running or killed run has left at their ends."
         (match shape
           ((or () (_)) (bytes->text values))
           ((shape ... width) (reshape (split-text values (apply * shape) width) shape)))
-        (let ((fill (assoc-ref (netcdf-attributes id variable) "_FillValue")))
-          (when (finite-real? fill)
-            (array-map! values (lambda (x) (if (= x fill) +nan.0 x)) values))
-          (reshape values shape)))))
+        (begin (unpack! values id variable)
+               (reshape values shape)))))
 
 (define (read-variable id variable)
   "Return VARIABLE of the open file ID as dataset-ref does."
@@ -107,9 +112,9 @@ running or killed run has left at their ends."
 
 (define/keywords (dataset-ref file variable #:key frame)
   "Read VARIABLE, a symbol or string, from the NetCDF FILE.  Numbers come as an f64
-array with the variable's own dimensions, and NaN where values are missing; text comes
-as a string or an array of strings.  With #:frame K, read only index K of the first
-dimension, which is usually time; -1 is the last."
+array with the variable's own dimensions, unpacked by any scale_factor and add_offset, and
+NaN where values are missing; text comes as a string or an array of strings.  With
+#:frame K, read only index K of the first dimension, which is usually time; -1 is the last."
   (call-with-dataset 'dataset-ref file
     (lambda (id)
       (let ((name (find-variable 'dataset-ref id file variable)))
@@ -147,8 +152,8 @@ or a list of numbers.  Return #f if there is none."
       (let ((attributes
              (netcdf-attributes
               id (and variable (find-variable 'dataset-attribute id file variable)))))
-        (any (lambda (spelling) (assoc-ref attributes spelling))
-             (spellings 'dataset-attribute "the name" name))))))
+        (assoc-ref attributes (find-name (check-name 'dataset-attribute "the name" name)
+                                         (map car attributes)))))))
 
 (define (stored-results id)
   "Return the results that report! put in the open dataset ID, as an alist."
@@ -194,43 +199,53 @@ or a list of numbers.  Return #f if there is none."
 (define (encode-attributes who attributes)
   (check who "attributes" attributes (match-lambda ((((? name?) . _) ...) #t) (_ #f))
          "an alist with symbols or strings for names")
+  (define spell (name-speller (map car attributes)))
   (map (match-lambda
          ((name . value)
-          (cons (netcdf-name name)
+          (cons (spell name)
                 (match value
                   ((? text?) (utf8->string (text-bytes value)))
                   ((or (? real?) ((? real?) ...) (? bytevector?)) value)
                   (_ (check who name value (const #f) "text, a number or a list of numbers"))))))
        attributes))
 
-(define (encode-variable who variable)
-  "Check VARIABLE, as write-dataset takes it, and return it ready for a file."
+(define (variable-labels who variable)
+  "Check the form of VARIABLE, as write-dataset takes it, and list its name and its dimensions'."
   (match variable
-    (((? name? label) ((? name? dimension-names) ...) data . attributes)
-     (define-values (shape elements) (flatten who label data (length dimension-names)))
-     (define name (netcdf-name label))
-     (define dimensions (map cons (map netcdf-name dimension-names) shape))
-     (define (encoded type dimensions values . defaults)
-       (list dimensions
-             (cons* name type (map car dimensions)
-                    (delete-duplicates
-                     (append (encode-attributes who attributes)
-                             `(("long_name" . ,(object->string label display)))
-                             defaults)
-                     (lambda (a b) (string=? (car a) (car b)))))
-             values))
-     (cond ((every real? elements)
-            (apply encoded 'double dimensions (list->f64vector elements) '("units" . "1")
-                   (if (and (assoc name dimensions) (not (any nan? elements)))
-                       '()
-                       '(("_FillValue" . +nan.0)))))
-           (else
-            (let* ((texts (map text-bytes elements))
-                   (width (fold max 1 (map bytevector-length texts))))
-              (encoded 'char `(,@dimensions (,(string-append name "_length") . ,width))
-                       (join-text texts width) '("_Encoding" . "utf-8"))))))
+    (((? name? label) ((? name? dimension-labels) ...) _ . _) (cons label dimension-labels))
     (_ (check who "a variable" variable (const #f)
               "a list (NAME (DIMENSION ...) DATA (ATTRIBUTE . VALUE) ...)"))))
+
+(define* (encode-variable who variable #:key (spell netcdf-name) (taken '()))
+  "Check VARIABLE, as write-dataset takes it, and return it ready for a file.  SPELL gives the
+names in the file; that of the length of text is none of those TAKEN."
+  (match-let (((label . dimension-labels) (variable-labels who variable))
+              ((_ _ data . attributes) variable))
+    (define-values (shape elements) (flatten who label data (length dimension-labels)))
+    (define name (spell label))
+    (define dimensions (map cons (map spell dimension-labels) shape))
+    (define (encoded type dimensions values . defaults)
+      (list dimensions
+            (cons* name type (map car dimensions)
+                   (delete-duplicates
+                    `(,@(encode-attributes who attributes)
+                      ("long_name" . ,(name->string label))
+                      ,@(if (equal? name (name->string label))
+                            '()
+                            `(("given_name" . ,(name->string label))))
+                      ,@defaults)
+                    (lambda (a b) (string=? (car a) (car b)))))
+            values))
+    (if (every real? elements)
+        (apply encoded 'double dimensions (list->f64vector elements) '("units" . "1")
+               (if (and (assoc name dimensions) (not (any nan? elements)))
+                   '()
+                   '(("_FillValue" . +nan.0))))
+        (let* ((texts (map text-bytes elements))
+               (width (fold max 1 (map bytevector-length texts)))
+               (length-name (unused-name (string-append name "_length") taken)))
+          (encoded 'char `(,@dimensions (,length-name . ,width))
+                   (join-text texts width) '("_Encoding" . "utf-8"))))))
 
 (define (variable-dimensions encoded)
   "Return the dimensions of the ENCODED variable, as an alist of lengths."
@@ -261,8 +276,13 @@ Each is a list (NAME (DIMENSION ...) DATA (ATTRIBUTE . VALUE) ...).  DATA holds 
 or text, as an array or as lists nested once for each dimension.  A variable named like
 its dimension is that dimension's coordinate.  #:attributes is an alist for the file."
   (check-file-name 'write-dataset "the file" file)
-  (let* ((encoded (map (lambda (variable) (encode-variable 'write-dataset variable))
-                       (check 'write-dataset "the variables" variables list? "a list")))
+  (let* ((labels (append-map (lambda (variable) (variable-labels 'write-dataset variable))
+                             (check 'write-dataset "the variables" variables list? "a list")))
+         (spell (name-speller labels))
+         (taken (map spell labels))
+         (encoded (map (lambda (variable)
+                         (encode-variable 'write-dataset variable #:spell spell #:taken taken))
+                       variables))
          (definitions (map variable-definition encoded))
          (dimensions (shared-dimensions encoded))
          (attributes `(("Conventions" . "CF-1.8")

@@ -31,7 +31,8 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
 
 (define may-be-missing '("_FillValue" . +nan.0))
 
-;;; Coordinates.
+;;; Coordinates.  They have no attribute axis, since in CF its X and Y suggest longitude and
+;;; latitude, and ParaView then wraps the fields on a sphere.
 
 (define (coordinate-columns sim fields)
   "Return the coordinates of the cells of SIM, and of its nodes if FIELDS need them."
@@ -39,8 +40,7 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
   (define (axis name where range cells offset count)
     (match-let (((low high) range))
       (make-column name `((,name . ,count))
-                   (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L"
-                            `("axis" . ,(string-upcase (string-take name 1))))
+                   (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
                    (list->f64vector
                     (list-tabulate count
                                    (lambda (i) (+ low (* (- high low) (/ (+ i offset) cells)))))))))
@@ -102,8 +102,8 @@ times come last, so that a reader who finds a time finds its positions too."
 
 (define one-frame '("time" . 1))
 
-(define (total-column name long-name dimensions value)
-  (make-column name (list one-frame) (meaning long-name dimensions) (f64vector value)))
+(define (total-column name long-name dimensions value . more)
+  (make-column name (list one-frame) (apply meaning long-name dimensions more) (f64vector value)))
 
 (define energies
   '((kinetic "kinetic_energy" "kinetic energy")
@@ -114,7 +114,7 @@ times come last, so that a reader who finds a time finds its positions too."
 (define (total-columns sim)
   (match-let ((budget (energy-budget sim))
               ((px py) (momentum sim)))
-    `(,(total-column "time" "time" "T" (simulation-time sim))
+    `(,(total-column "time" "time" "T" (simulation-time sim) '("axis" . "T"))
       ,(total-column "steps" "steps taken" "1" (simulation-steps sim))
       ,@(filter-map (match-lambda
                       ((key name long-name)

@@ -15,32 +15,34 @@
   #:use-module (refmap check)
   #:use-module (refmap config)
   #:use-module (refmap files)
-  #:export (netcdf-name
-            call-with-netcdf
+  #:use-module (refmap names)
+  #:re-export (netcdf-name)
+  #:export (call-with-netcdf
             append-to-netcdf
             create-netcdf
             netcdf-variables
+            netcdf-type
             netcdf-text?
             netcdf-dimensions
             netcdf-attributes
             netcdf-read
             netcdf-write
+            as-stored
             bytes->text
             digest))
 
 (eval-when (expand load eval)
   (load-extension (extension-file "librefmap") "refmap_init_netcdf"))
 
-(define (netcdf-name name)
-  "Return NAME, a symbol or string, as it is spelt in a file: with _ for - and for
-anything else that NetCDF or a plotting program would refuse."
-  (string-map (lambda (char)
-                (if (char-set-contains? char-set:letter+digit char) char #\_))
-              (if (symbol? name) (symbol->string name) name)))
-
 (define (bytes->text bytes)
   "Decode BYTES, which are UTF-8 padded with zeros."
   (string-trim-right (bytevector->string bytes "UTF-8" 'substitute) #\nul))
+
+(define (as-stored type values)
+  "Return VALUES as they would be read back from a variable of TYPE."
+  (if (eq? type 'float)
+      (list->f64vector (f32vector->list (list->f32vector (f64vector->list values))))
+      values))
 
 (define (digest items)
   "Return a string of 16 digits that sums up ITEMS: f64vectors, bytevectors and strings."
@@ -141,9 +143,9 @@ they are all there; if the disk fills first, the file is put back as it was."
 (define* (create-netcdf file dimensions variables attributes write-to #:key large?)
   "Make the empty FILE a NetCDF file, and call WRITE-TO with it to write every value.
 DIMENSIONS is an alist of lengths, with #f for that of records.  Each of VARIABLES is
-(NAME TYPE DIMENSION-NAMES . ATTRIBUTES), where TYPE is double or char.  Attributes
-are alists of strings, numbers, lists of numbers and bytevectors.  The format is
-64-bit offset, which every reader knows, or if LARGE?, 64-bit data."
+(NAME TYPE DIMENSION-NAMES . ATTRIBUTES), where TYPE is double, float or char.
+Attributes are alists of strings, numbers, lists of numbers and bytevectors.  The
+format is 64-bit offset, which every reader knows, or if LARGE?, 64-bit data."
   (call-with-descriptor file O_RDWR
     (lambda (port)
       (call-with-id port (lambda (name) (%create name large?))
@@ -166,9 +168,14 @@ are alists of strings, numbers, lists of numbers and bytevectors.  The format is
   "Return the names of the variables in the open file ID."
   (%variables id))
 
+(define (netcdf-type id variable)
+  "Return the type of VARIABLE in the open file ID: byte, char, short, int, float or double, or
+#f for one that the classic formats lack."
+  (%type id variable))
+
 (define (netcdf-text? id variable)
   "Does VARIABLE of the open file ID hold text?"
-  (%text? id variable))
+  (eq? (%type id variable) 'char))
 
 (define (netcdf-dimensions id variable)
   "Return the dimensions of VARIABLE in the open file ID, as an alist of lengths."

@@ -16,6 +16,7 @@
   #:use-module (refmap journal)
   #:use-module (refmap layout)
   #:use-module (refmap model)
+  #:use-module (refmap names)
   #:use-module (refmap netcdf)
   #:use-module (refmap provenance)
   #:use-module (refmap results)
@@ -201,15 +202,25 @@ OVERWRITE?."
   (define taken
     (append-map (lambda (column) (cons (column-name column) (map car (column-dimensions column))))
                 others))
-  (map (match-lambda
-         ((label . value)
-          (let* ((plain (netcdf-name label))
-                 (name (if (member plain taken) (string-append "result_" plain) plain)))
-            (encoded->column
-             (encode-variable 'report!
-                              `(,name ,(if (list? value) (list (string-append name "_index")) '())
-                                      ,value (long-name . ,label) (role . "result")))))))
-       results))
+  (define spellings (let ((labels (map car results))) (map (name-speller labels) labels)))
+  (define (prefix spelling)
+    (let try ((prefix "") (avoided taken))
+      (if (member (string-append prefix spelling) avoided)
+          (try (string-append "result_" prefix) (append spellings taken))
+          prefix)))
+  (define prefixes (map prefix spellings))
+  (define names (map string-append prefixes spellings))
+  (define (column result prefix name)
+    (match-let* (((label . value) result)
+                 (given (string-append prefix (name->string label)))
+                 (index (unused-name (string-append name "_index") names)))
+      (encoded->column
+       (encode-variable 'report!
+                        `(,given ,(if (list? value) (list index) '()) ,value
+                                 (long-name . ,(name->string label)) (role . "result"))
+                        #:spell (lambda (part) (if (eq? part given) name part))
+                        #:taken names))))
+  (map column results prefixes names))
 
 (define (result-column? column)
   (equal? (assoc-ref (column-attributes column) "role") "result"))
@@ -335,6 +346,7 @@ first few calls it waits until the frames have doubled."
 (add-hook! loose-result-hook
            (lambda (name value)
              (when (and latest-recorder (not (catching-up? latest-recorder)))
+               (check-distinct name (map car (recorder-results latest-recorder)))
                (set-recorder-results! latest-recorder
                                       (with-entry (recorder-results latest-recorder) name value))
                (tidy! latest-recorder))))

@@ -4,9 +4,10 @@
   #:use-module (ice-9 match)
   #:use-module (refmap check)
   #:use-module (refmap context)
-  #:use-module (refmap netcdf)
+  #:use-module (refmap names)
   #:use-module (refmap progress)
   #:export (report!
+            check-distinct
             loose-result-hook))
 
 ;; Run with the name and value of a result that is reported outside an experiment.
@@ -27,7 +28,7 @@
 (define (check-distinct name others)
   "Fail if the result NAME would be spelt in a dataset like one of the OTHERS."
   (for-each (lambda (other)
-              (when (and (not (eq? name other)) (string=? (netcdf-name name) (netcdf-name other)))
+              (when (and (not (eq? name other)) (same-name? name other))
                 (fail 'report! "~a and ~a would both be ~a in a dataset; rename one"
                       other name (netcdf-name name))))
             others))

@@ -14,9 +14,11 @@ enum { MOST_DIMENSIONS = 32, SMALLEST_BLOCK = 256, LARGEST_BLOCK = 64 * 1024 };
 
 static void check(int status)
 {
+    /* Floats are the only narrow type that refmap writes doubles to unchecked. */
+    const char *cause =
+        status == NC_ERANGE ? "a value is too large for single precision" : nc_strerror(status);
     if (status != NC_NOERR)
-        scm_throw(scm_from_utf8_symbol("netcdf-error"),
-                  scm_list_1(scm_from_locale_string(nc_strerror(status))));
+        scm_throw(scm_from_utf8_symbol("netcdf-error"), scm_list_1(scm_from_locale_string(cause)));
 }
 
 /* A copy of STRING that the collector frees, so that no error can leak it. */
@@ -53,13 +55,19 @@ static size_t doubles_in(SCM buffer)
     return scm_c_bytevector_length(buffer) / sizeof(double);
 }
 
+/* The types of the classic formats, as CDL names them. */
+static const char *const type_names[] = {
+    [NC_BYTE] = "byte", [NC_CHAR] = "char",   [NC_SHORT] = "short",
+    [NC_INT] = "int",   [NC_FLOAT] = "float", [NC_DOUBLE] = "double",
+};
+
 static nc_type to_type(SCM symbol)
 {
     const char *name = utf8(scm_symbol_to_string(symbol));
-    return strcmp(name, "char") == 0   ? NC_CHAR
-           : strcmp(name, "byte") == 0 ? NC_BYTE
-           : strcmp(name, "int") == 0  ? NC_INT
-                                       : NC_DOUBLE;
+    for (nc_type type = NC_BYTE; type <= NC_DOUBLE; type++)
+        if (strcmp(name, type_names[type]) == 0)
+            return type;
+    return NC_NAT;
 }
 
 static SCM create_file(SCM file, SCM large)
@@ -231,9 +239,11 @@ static Variable find_variable(SCM file, SCM name)
     return found;
 }
 
-static SCM is_text(SCM file, SCM name)
+static SCM variable_type(SCM file, SCM name)
 {
-    return scm_from_bool(find_variable(file, name).type == NC_CHAR);
+    const nc_type type = find_variable(file, name).type;
+    return type >= NC_BYTE && type <= NC_DOUBLE ? scm_from_utf8_symbol(type_names[type])
+                                                : SCM_BOOL_F;
 }
 
 static SCM variable_dimensions(SCM file, SCM name)
@@ -318,7 +328,7 @@ void refmap_init_netcdf(void)
     scm_c_define_gsubr("%put-attribute", 5, 0, 0, (scm_t_subr)put_attribute);
     scm_c_define_gsubr("%attributes", 2, 0, 0, (scm_t_subr)attributes);
     scm_c_define_gsubr("%variables", 1, 0, 0, (scm_t_subr)variable_names);
-    scm_c_define_gsubr("%text?", 2, 0, 0, (scm_t_subr)is_text);
+    scm_c_define_gsubr("%type", 2, 0, 0, (scm_t_subr)variable_type);
     scm_c_define_gsubr("%dimensions", 2, 0, 0, (scm_t_subr)variable_dimensions);
     scm_c_define_gsubr("%read", 4, 0, 0, (scm_t_subr)read_slab);
     scm_c_define_gsubr("%write", 5, 0, 0, (scm_t_subr)write_slab);

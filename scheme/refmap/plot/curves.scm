@@ -237,7 +237,7 @@ this is a convergence plot.  TITLE and OVERWRITE? are as for plot-curves."
                    (fail who "~a is a field; draw it with plot-field, or `refmap plot --field'" y)
                    (select-rows who dataset y (if against (list against) '()) where)))
          (numeric? (lambda (name) (every (compose real? (row-ref name)) rows)))
-         (free (lset-difference eq? dimensions (map (compose plain-name car) where)))
+         (free (lset-difference eq? dimensions (selected-names dataset where)))
          (candidates (if against (dimension-names dataset against) free))
          (along (or (find numeric? (lset-intersection eq? candidates free))
                     (fail who "~a has no numeric dimension to be drawn along" y)))

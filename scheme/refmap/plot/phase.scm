@@ -67,7 +67,7 @@ its runs that match WHERE.  Re and the mass ratio come first."
       (fail who "~a has several runs at one ~a and ~a; pick one value of ~a, with #:where \
 or, for refmap plot, as NAME=VALUE" file x y
             (match (lset-difference eq? (dimension-names file value) (list x y 'point)
-                                    (map (compose plain-name car) where))
+                                    (selected-names file where))
               (() "each other parameter")
               (names (string-join (map symbol->string names) " and ")))))
     rows))

@@ -5,12 +5,15 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
   #:use-module (refmap dataset)
+  #:use-module (refmap names)
+  #:use-module (refmap netcdf)
   #:use-module (refmap plot axes)
   #:export (plain-name
             variable-names
             has-variable?
             check-variable
             dimension-names
+            selected-names
             dataset-list
             dataset-rows
             row-ref
@@ -23,25 +26,43 @@
 (define (plain-name name)
   "Return NAME, a string or a symbol, as a symbol with - for _."
   (string->symbol (string-map (lambda (char) (if (char=? char #\_) #\- char))
-                              (object->string name display))))
+                              (name->string name))))
+
+(define (stored->plain id name)
+  "Return the plain form of the name that was given to what the open file ID calls NAME."
+  (plain-name (or (and (member name (netcdf-variables id)) (given-name id name)) name)))
 
 (define (variable-names file)
   "List the plain names of the variables in the dataset FILE."
-  (map plain-name (dataset-variables file)))
+  (call-with-dataset 'dataset-variables file
+    (lambda (id) (map (lambda (name) (stored->plain id name)) (netcdf-variables id)))))
 
 (define (has-variable? file name)
   "Does the dataset FILE have the variable with the plain NAME?"
   (and (memq name (variable-names file)) #t))
 
+(define (known-name file name)
+  "Return the plain name of the variable of the dataset FILE that NAME means, or else of NAME."
+  (call-with-dataset #f file
+    (lambda (id)
+      (stored->plain id (or (find-name name (netcdf-variables id)
+                                       (lambda (variable) (given-name id variable)))
+                            name)))))
+
 (define (check-variable who file name)
   "Return the plain form of NAME, which WHO needs to be a variable of the dataset FILE."
-  (unless (has-variable? file (plain-name name))
-    (fail who "~a has no variable ~a; ~a" file name (suggestion name (variable-names file))))
-  (plain-name name))
+  (let ((known (known-name file name)))
+    (unless (has-variable? file known)
+      (fail who "~a has no variable ~a; ~a" file name (suggestion name (variable-names file))))
+    known))
 
 (define (dimension-names file name)
   "List the plain names of the dimensions of the variable NAME in the dataset FILE."
-  (map (compose plain-name car) (dataset-dimensions file name)))
+  (map (lambda (dimension) (known-name file (car dimension))) (dataset-dimensions file name)))
+
+(define (selected-names file where)
+  "List the plain names of the keys of WHERE, an alist that picks rows of the dataset FILE."
+  (map (lambda (selection) (known-name file (car selection))) where))
 
 (define (dataset-list file name)
   "Return the one-dimensional variable NAME of the dataset FILE as a list."
@@ -110,19 +131,19 @@ alist that was given to WHO."
   (check who "#:where" where (lambda (x) (and (list? x) (every pair? x)))
          "a list of pairs, such as '((aspect . 5))")
   (fold (match-lambda*
-          (((key . wanted) rows)
-           (let ((value (row-ref (plain-name key))))
+          ((key (_ . wanted) rows)
+           (let ((value (row-ref key)))
              (unless (every value rows)
                (fail who "~a does not depend on ~a; ~a"
                      name key (suggestion key (dimension-names file name))))
              (match (filter (lambda (row) (same-cell? wanted (value row))) rows)
                (() (fail who "~a has nothing at ~a = ~a; choose from ~a" file key wanted
                          (string-join (map (compose cell->string value car)
-                                           (group-rows rows (list (plain-name key))))
+                                           (group-rows rows (list key)))
                                       ", ")))
                (rows rows)))))
-        (dataset-rows file name (append (map (compose plain-name car) where) others))
-        where))
+        (dataset-rows file name (append (selected-names file where) others))
+        (selected-names file where) where))
 
 (define (group-rows rows names)
   "Split ROWS into lists that agree in the values of NAMES, keeping their order."
