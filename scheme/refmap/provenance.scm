@@ -8,7 +8,7 @@
   #:use-module (refmap config)
   #:use-module (refmap context)
   #:use-module (refmap model)
-  #:use-module (refmap netcdf)
+  #:use-module (refmap names)
   #:export (plain-data?
             datum->text
             text->datum
@@ -70,11 +70,11 @@
 
 (define (provenance-attributes)
   "Return the attributes from which the current experiment can be repeated."
-  (define parameter-attribute
-    (match-lambda
-      ((name . value)
-       (cons (string-append "parameter_" (netcdf-name name))
-             (if (real? value) value (object->string value display))))))
+  (define (parameter-attributes parameters)
+    (let ((names (map (lambda (entry) (symbol-append 'parameter_ (car entry))) parameters)))
+      (map (lambda (name value)
+             (cons name (if (real? value) value (object->string value display))))
+           (map (name-speller names) names) (map cdr parameters))))
   (define (input-attributes input number)
     (filter-map (lambda (part value) (and value (cons (input-attribute number part) value)))
                 '(name digest bytes) input))
@@ -89,7 +89,7 @@
          ,@(match (context-stages context)
              (() '())
              (stages `(("experiment_stages" . ,(datum->text stages)))))
-         ,@(map parameter-attribute parameters)
+         ,@(parameter-attributes parameters)
          ,@(append-map input-attributes inputs (iota (length inputs) 1)))))))
 
 (define (attributes->inputs attributes)

@@ -5,7 +5,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap dataset)
   #:use-module (refmap experiment)
-  #:use-module (refmap netcdf)
+  #:use-module ((refmap names) #:select (same-name?))
   #:use-module (refmap parameters)
   #:use-module (refmap sweep plan)
   #:use-module (refmap sweep study)
@@ -72,7 +72,7 @@ DIMENSIONS, an alist of lengths.  Lists of numbers get one dimension more."
 
 (define (unused-name name taken)
   "Return NAME, lengthened until in a file it differs from all the names TAKEN."
-  (if (member (netcdf-name name) (map netcdf-name taken))
+  (if (member name taken same-name?)
       (unused-name (symbol-append name '-result) taken)
       name))
 
