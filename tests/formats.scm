@@ -54,7 +54,10 @@
                       (assq-ref (energy-budget sim) 'viscous-loss))
                 #:relative 1e-3)
     (run! sim #:until 1/2 #:output "sample.nc")
-    (test-equal "and goes on with its dataset" '(0. 0.25 0.5) (frame-times "sample.nc")))
+    (test-equal "and goes on with its dataset" '(0. 0.25 0.5) (frame-times "sample.nc"))
+    (test-equal "which then marks its time, and no longitude" '("T" #f)
+                (map (lambda (name) (dataset-attribute "sample.nc" 'axis #:variable name))
+                     '(time x))))
   (test-command "the stored program still runs" 0 "verdict = fine"
                 (refmap "reproduce" "table.nc" "--output" "again")))
 

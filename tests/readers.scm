@@ -49,4 +49,6 @@ print('(', grid.GetClassName(), *lists, ')')")
   (with-temporary-folder
    (run! (small-simulation) #:until 0.2 #:every 0.1 #:output "a.nc")
    (with-output-to-string (lambda () (for-each report! '(u+ u- verdict) '(1 (2 3) fine))))
-   (test-reading "a.nc")))
+   (test-reading "a.nc")
+   (run! (small-simulation) #:until 0.2 #:every 0.1 #:output "single.nc" #:precision 'single)
+   (test-reading "single.nc")))

@@ -158,7 +158,7 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                     (list-tabulate count (lambda (i) (array-ref positions i index))))))
     (if (zero? count) '() (list (column "x" 0) (column "y" 1)))))
 
-(define (field-column sim name)
+(define (field-column sim name precision)
   (match-let* ((values (field sim name))
                ((long-name dimensions) (field-description name)))
     (make-column (netcdf-name name)
@@ -166,10 +166,11 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                        (map cons (if (eq? name 'pressure) '("y_node" "x_node") '("y" "x"))
                             (array-dimensions values)))
                  (meaning long-name dimensions may-be-missing)
-                 (array-contents values))))
+                 (array-contents values)
+                 #:type (if (eq? precision 'single) 'float 'double))))
 
-(define (frame-columns sim fields)
-  "Return the present frame of SIM with FIELDS, and the names of its bodies."
+(define (frame-columns sim fields precision)
+  "Return the present frame of SIM with FIELDS in PRECISION, and the names of its bodies."
   (append (total-columns sim)
           (body-columns "solid" (simulation-solids sim) solid-name
                         `((,solid-centroid "centroid" "L" "x" "y")
@@ -181,4 +182,4 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
           (body-columns "tether" (simulation-tethers sim) tether-name
                         (loads "tether" tether-force tether-torque))
           (tracer-columns sim)
-          (map (lambda (name) (field-column sim name)) fields)))
+          (map (lambda (name) (field-column sim name precision)) fields)))

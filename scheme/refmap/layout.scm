@@ -69,7 +69,7 @@
   "Return the variables of the open dataset ID as columns without values or spare room."
   (map (lambda (name)
          (resize-column (make-column name (filled-dimensions id name) (netcdf-attributes id name) #f
-                                     #:type (if (netcdf-text? id name) 'char 'double))
+                                     #:type (netcdf-type id name))
                         '(("time" . 1))))
        (netcdf-variables id)))
 
@@ -143,7 +143,7 @@ ROOM.  FRAME is the index of their frame."
                    (shape (map cdr (column-dimensions column))))
                (and (member name variables)
                     (has-room? (netcdf-dimensions id name) (list column))
-                    (equal? (column-values column)
+                    (equal? (as-stored (column-type column) (column-values column))
                             (netcdf-read id name shape (start-at frame shape))))))
            (filter column-in-frame? columns))))
 

@@ -197,13 +197,14 @@ on its way already, so a failure is only a warning."
     (#f (end-display! (and call (= (call-number call) 1))))
     (signal (pass-on signal sim journal))))
 
-(define/keywords (run! sim #:key until output every fields (hooks '()) stop-when
+(define/keywords (run! sim #:key until output every fields precision (hooks '()) stop-when
                        checkpoint-every overwrite?)
   "Advance SIM to exactly the time #:until, and return it.  A later call goes on from there.
 
 #:output names a NetCDF dataset, which gets a frame at the start, at each multiple of #:every
-and at the end.  #:fields lists the fields in a frame.  A later call with the same name adds to
-the dataset; any other existing file is refused unless #:overwrite? is true.
+and at the end.  #:fields lists the fields in a frame, and #:precision 'single stores them as
+floats rather than doubles.  A later call with the same name adds to the dataset; any other
+existing file is refused unless #:overwrite? is true.
 
 #:hooks is a list of (at-every INTERVAL PROCEDURE).  (#:stop-when sim) is asked after each step,
 and ends the run early if true.  #:checkpoint-every saves the state at that interval: in an
@@ -212,6 +213,7 @@ are in simulated time.  Ctrl-C stops the run between two steps."
   (check-sim 'run! sim)
   (when stop-when (check-procedure 'run! #:stop-when stop-when 'sim))
   (when output (check-file-name 'run! #:output output))
+  (when precision (check-choice 'run! #:precision precision '(single double)))
   (let* ((until (check-until sim until stop-when))
          (span (- until (simulation-time sim)))
          (every (and every (check-interval 'run! #:every every)))
@@ -230,7 +232,7 @@ are in simulated time.  Ctrl-C stops the run between two steps."
       (#f (when interval (check-replaceable 'run! sim checkpoint overwrite?)))
       (journal (when (journal-interruption journal) (raise-interrupt "interrupted"))))
     (supervise! (make-course sim until every
-                             (and output (open-recorder sim output fields overwrite?))
+                             (and output (open-recorder sim output fields precision overwrite?))
                              hooks stop-when)
                 interval checkpoint overwrite?)
     sim))

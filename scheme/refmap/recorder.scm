@@ -30,11 +30,12 @@
             set-simulation-bookmarks!))
 
 (define-record-type <recorder>
-  (%make-recorder name file fields frames samples tidied calls results)
+  (%make-recorder name file fields precision frames samples tidied calls results)
   recorder?
   (name recorder-name)                                 ;as the user gave it
   (file recorder-file)
   (fields recorder-fields)
+  (precision recorder-precision)                       ;of the fields: single or double
   (overwrite? recorder-overwrite? set-recorder-overwrite!)
   (frames recorder-frames set-recorder-frames!)        ;that the simulation has got through
   (samples recorder-samples set-recorder-samples!)     ;the same, of its probes
@@ -48,8 +49,8 @@
   (calls recorder-calls set-recorder-calls!)
   (results recorder-results set-recorder-results!))    ;reported outside an experiment
 
-(define (make-recorder name file fields)
-  (%make-recorder name file fields 0 0 0 0 '()))
+(define (make-recorder name file fields precision)
+  (%make-recorder name file (or fields default-fields) (or precision 'double) 0 0 0 0 '()))
 
 ;; The recorders of each simulation, and the bookmarks of the checkpoint that it came from.
 (define recorders (make-object-property))
@@ -80,6 +81,12 @@
 (define (dataset-fields id)
   (map string->symbol (string-tokenize (assoc-ref (netcdf-attributes id) "fields"))))
 
+(define (dataset-precision id)
+  "Return the precision of the fields in the open dataset ID, or #f if it has none."
+  (match (dataset-fields id)
+    (() #f)
+    ((field . _) (if (eq? (netcdf-type id (netcdf-name field)) 'float) 'single 'double))))
+
 (define (probing file use)
   "Return what USE makes of the open dataset FILE, or #f if it is not a dataset of a run."
   (false-if-exception
@@ -108,6 +115,7 @@ file does not hold the frames that the bookmark was made from."
                ((frames samples signature)
                 (and (<= frames (frame-count id))
                      (equal? (dataset-fields id) (recorder-fields recorder))
+                     (memq (dataset-precision id) (list #f (recorder-precision recorder)))
                      (or (zero? frames) (equal? signature (frame-signature id frames)))
                      (begin
                        (set-recorder-frames! recorder frames)
@@ -135,46 +143,50 @@ file does not hold the frames that the bookmark was made from."
 
 ;;; Opening.
 
-(define (known-recorder sim name file fields overwrite?)
+(define (known-recorder sim name file fields precision overwrite?)
   "Return the recorder with which SIM has been writing FILE, if it can go on."
+  (define (refuse what old new)
+    (and (not overwrite?)
+         (fail 'run! "~a records ~a ~a; to record ~a, choose another #:output" name what old new)))
   (match (find (lambda (recorder) (string=? (recorder-file recorder) file))
                (or (recorders sim) '()))
     ((or #f (? (negate still-ours?))) #f)
     (recorder
-     (cond ((or (not fields) (lset= eq? fields (recorder-fields recorder))) recorder)
-           (overwrite? #f)
-           (else (fail 'run! "~a records the fields ~a; to record ~a, choose another #:output"
-                       name (recorder-fields recorder) fields))))))
+     (cond ((and fields (not (lset= eq? fields (recorder-fields recorder))))
+            (refuse "the fields" (recorder-fields recorder) fields))
+           ((and precision (pair? (recorder-fields recorder))
+                 (not (eq? precision (recorder-precision recorder))))
+            (refuse "with the #:precision" (recorder-precision recorder) precision))
+           (else recorder)))))
 
-(define (new-recorder sim name file fields overwrite?)
+(define (new-recorder sim name file fields precision overwrite?)
   "Return a recorder for FILE that goes on from a checkpoint if it can, and else starts anew."
   (define journal (current-journal))
   (define (at bookmark)
-    (let ((recorder (make-recorder
-                     name file
-                     (or fields
-                         (and (positive? (car bookmark)) (probing file dataset-fields))
-                         default-fields))))
+    (define (inherited property)
+      (and (positive? (car bookmark)) (probing file property)))
+    (let ((recorder (make-recorder name file (or fields (inherited dataset-fields))
+                                   (or precision (inherited dataset-precision)))))
       (and (move-to-bookmark! recorder bookmark) recorder)))
   (or (any at (sort (or (restored-bookmarks sim) '()) (lambda (a b) (> (car a) (car b)))))
       (and journal (journal-resumed? journal) (at '(0 0 #f)))
       (if (and (file-exists? file) (not overwrite?))
           (refuse-to-overwrite 'run! name)
-          (make-recorder name file (or fields default-fields)))))
+          (make-recorder name file fields precision))))
 
 ;; Where results go outside an experiment.
 (define latest-recorder #f)
 
-(define (open-recorder sim name fields overwrite?)
-  "Return the recorder of SIM for the dataset NAME.  FIELDS is a list, or #f for those that it
-has already or else the default.  A file that is not this simulation's is refused unless
-OVERWRITE?."
+(define (open-recorder sim name fields precision overwrite?)
+  "Return the recorder of SIM for the dataset NAME.  FIELDS is a list and PRECISION single or
+double; either may be #f, for what it has already or else the default.  A file that is not this
+simulation's is refused unless OVERWRITE?."
   (let* ((file (in-vicinity (with-file-errors 'run! "write" name
                               (lambda () (canonicalize-path (dirname name))))
                             (basename name)))
          (may-overwrite? (or overwrite? (overwrite-allowed?)))
-         (recorder (or (known-recorder sim name file fields overwrite?)
-                       (new-recorder sim name file fields may-overwrite?))))
+         (recorder (or (known-recorder sim name file fields precision overwrite?)
+                       (new-recorder sim name file fields precision may-overwrite?))))
     (set-recorder-overwrite! recorder may-overwrite?)
     (set-recorder-calls! recorder (+ (recorder-calls recorder) 1))
     (set! (recorders sim)
@@ -234,6 +246,9 @@ OVERWRITE?."
     ,@(provenance-attributes)
     ,@(if (null? results) '() `(("results" . ,(datum->text results))))))
 
+(define (present-frame recorder sim)
+  (frame-columns sim (recorder-fields recorder) (recorder-precision recorder)))
+
 (define (sample-count columns)
   (or (any (lambda (column) (assoc-ref (column-dimensions column) "probe_time")) columns) 0))
 
@@ -284,7 +299,7 @@ place that may not be overwritten."
   "Add the present state of SIM to the dataset of RECORDER, unless it ends with this time."
   (unless (eqv? (recorder-time recorder) (simulation-time sim))
     (let ((columns (append (probe-columns sim (recorder-samples recorder))
-                           (frame-columns sim (recorder-fields recorder)))))
+                           (present-frame recorder sim))))
       (call-with-blocked-asyncs
        (lambda ()
          (unless (repeated-frame? recorder columns)
@@ -328,7 +343,7 @@ place that may not be overwritten."
               (append probes
                       (map (lambda (column)
                              (if (column-in-frame? column) (resize-column column '()) column))
-                           (frame-columns sim (recorder-fields recorder)))))
+                           (present-frame recorder sim))))
       (set-recorder-samples! recorder (sample-count probes)))))
 
 (define (pause-recorder! recorder sim)
