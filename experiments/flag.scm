@@ -26,6 +26,7 @@
 (define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
 (define-param conserve-area #t "give the flag back the area that it loses as it flaps")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
+(define-param precision 'double "of the fields in the dataset: single or double")
 
 (for-each (lambda (name value)
             (unless (positive? value)
@@ -64,6 +65,7 @@
                       #t)))
 
 (run! sim #:until until #:output "flag.nc" #:every (and (positive? every) every)
+      #:precision precision
       #:hooks (if early-stop (list (at-every 5 check-settled!)) '())
       #:stop-when (lambda (sim) settled?))
 
