@@ -1,20 +1,24 @@
-;;; quickstart's installing, on a pretend machine whose tools only say that they were called.
+;;; quickstart, on a pretend machine whose tools only say that they were called.
 
 (use-modules (srfi srfi-1)
              (srfi srfi-64)
+             (refmap)
+             (tests experiment-support)
              (tests support))
 
-(define* (quickstart #:key (without '()) (user 1000) (apt? #t))
-  "Run `quickstart build' as USER, where every need is met but the programs WITHOUT."
+(define* (quickstart #:key (without '()) (user 1000) (apt? #t) (arguments '("build")))
+  "Run quickstart with ARGUMENTS as USER, where every need is met but the programs WITHOUT."
   (define (tool name body)
     (chmod (write-file (in-vicinity "bin" name) (string-append "#!/bin/sh\n" body "\n")) #o755))
   (with-temporary-folder
    (mkdir "bin")
    (copy-file (source-file "quickstart") "quickstart")
    (chmod (write-file "configure" "#!/bin/sh\n") #o755)
+   (mkdir "build")
+   (chmod (write-file "build/pre-inst-env" "#!/bin/sh\necho \"$@\"\n") #o755)
    (for-each (lambda (name)
                (symlink (search-path (parse-path (getenv "PATH")) name) (in-vicinity "bin" name)))
-             '("cat" "dirname" "env" "getconf" "grep" "mkdir"))
+             '("cat" "dirname" "env" "getconf" "grep" "mkdir" "rm"))
    (for-each (lambda (name) (tool name ""))
              (lset-difference string=?
                               '("cc" "make" "autoreconf" "automake" "libtoolize" "pkg-config"
@@ -23,7 +27,7 @@
    (tool "id" (simple-format #f "echo ~a" user))
    (tool "sudo" "echo through sudo; exec \"$@\"")
    (when apt? (tool "apt-get" "echo called apt-get \"$@\""))
-   (run-command '("/bin/sh" "quickstart" "build")
+   (run-command `("/bin/sh" "quickstart" ,@arguments)
                 #:environment `(("PATH" . ,(canonicalize-path "bin"))))))
 
 (define (mentions? command word)
@@ -48,5 +52,15 @@
 
 (test-command "but it builds without gnuplot" 0 '("Optional" "gnuplot" "Built")
   (quickstart #:without '("gnuplot") #:apt? #f))
+
+(test-group "the first run"
+  (let* ((words (cdr (string-tokenize (command-output (quickstart #:arguments '())))))
+         (size (lambda (file) (stat:size (stat file)))))
+    (with-temporary-folder
+     (test-command "starts" 0 "" (apply refmap `(,@words "until=0.01" "--output" "run")))
+     ;; This has two frames; the whole run goes on to t = 40.
+     (let ((frames (+ 1 (/ 40 (dataset-attribute "run/flag.nc" 'parameter-every)))))
+       (test-at-most "leaves half of 40 MB to the build" 20e6
+                     (+ (* frames (size "run/flag.nc") 1/2) (size "run/run-1.checkpoint")))))))
 
 (test-end "quickstart")
