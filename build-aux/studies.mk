@@ -12,6 +12,8 @@ MODULES += \
   scheme/refmap/command/sweep.scm \
   scheme/refmap/machine.scm \
   scheme/refmap/outline.scm \
+  scheme/refmap/outline/blocks.scm \
+  scheme/refmap/outline/geometry.scm \
   scheme/refmap/signals.scm \
   scheme/refmap/smoothing.scm \
   scheme/refmap/studies.scm \
@@ -36,6 +38,7 @@ TESTS += \
   tests/slurm.scm \
   tests/slurm-limits.scm \
   tests/sweep.scm \
+  tests/outlines.scm \
   tests/tables.scm \
   tests/transition.scm
 SLOW_TESTS += tests/flags.scm tests/slurm.scm tests/slurm-limits.scm tests/sweep.scm

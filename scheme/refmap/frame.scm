@@ -31,7 +31,8 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
 
 (define may-be-missing '("_FillValue" . +nan.0))
 
-;;; Coordinates.
+;;; Coordinates.  They have no attribute axis, since in CF its X and Y suggest longitude and
+;;; latitude, and ParaView then wraps the fields on a sphere.
 
 (define (coordinate-columns sim fields)
   "Return the coordinates of the cells of SIM, and of its nodes if FIELDS need them."
@@ -39,8 +40,7 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
   (define (axis name where range cells offset count)
     (match-let (((low high) range))
       (make-column name `((,name . ,count))
-                   (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L"
-                            `("axis" . ,(string-upcase (string-take name 1))))
+                   (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
                    (list->f64vector
                     (list-tabulate count
                                    (lambda (i) (+ low (* (- high low) (/ (+ i offset) cells)))))))))
@@ -102,8 +102,8 @@ times come last, so that a reader who finds a time finds its positions too."
 
 (define one-frame '("time" . 1))
 
-(define (total-column name long-name dimensions value)
-  (make-column name (list one-frame) (meaning long-name dimensions) (f64vector value)))
+(define (total-column name long-name dimensions value . more)
+  (make-column name (list one-frame) (apply meaning long-name dimensions more) (f64vector value)))
 
 (define energies
   '((kinetic "kinetic_energy" "kinetic energy")
@@ -114,7 +114,7 @@ times come last, so that a reader who finds a time finds its positions too."
 (define (total-columns sim)
   (match-let ((budget (energy-budget sim))
               ((px py) (momentum sim)))
-    `(,(total-column "time" "time" "T" (simulation-time sim))
+    `(,(total-column "time" "time" "T" (simulation-time sim) '("axis" . "T"))
       ,(total-column "steps" "steps taken" "1" (simulation-steps sim))
       ,@(filter-map (match-lambda
                       ((key name long-name)
@@ -158,7 +158,7 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                     (list-tabulate count (lambda (i) (array-ref positions i index))))))
     (if (zero? count) '() (list (column "x" 0) (column "y" 1)))))
 
-(define (field-column sim name)
+(define (field-column sim name precision)
   (match-let* ((values (field sim name))
                ((long-name dimensions) (field-description name)))
     (make-column (netcdf-name name)
@@ -166,10 +166,11 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                        (map cons (if (eq? name 'pressure) '("y_node" "x_node") '("y" "x"))
                             (array-dimensions values)))
                  (meaning long-name dimensions may-be-missing)
-                 (array-contents values))))
+                 (array-contents values)
+                 #:type (if (eq? precision 'single) 'float 'double))))
 
-(define (frame-columns sim fields)
-  "Return the present frame of SIM with FIELDS, and the names of its bodies."
+(define (frame-columns sim fields precision)
+  "Return the present frame of SIM with FIELDS in PRECISION, and the names of its bodies."
   (append (total-columns sim)
           (body-columns "solid" (simulation-solids sim) solid-name
                         `((,solid-centroid "centroid" "L" "x" "y")
@@ -181,4 +182,4 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
           (body-columns "tether" (simulation-tethers sim) tether-name
                         (loads "tether" tether-force tether-torque))
           (tracer-columns sim)
-          (map (lambda (name) (field-column sim name)) fields)))
+          (map (lambda (name) (field-column sim name precision)) fields)))
