@@ -29,6 +29,7 @@ ENGINE_FILES = \
   src/poisson/transform.c \
   src/poisson/transform.h \
   src/flow/advect.c \
+  src/flow/backflow.c \
   src/flow/flow.c \
   src/flow/flow.h \
   src/flow/godunov.h \

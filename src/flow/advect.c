@@ -129,6 +129,7 @@ void flow_advect(struct flow *flow, const struct flow_step *step)
 {
     team_loop(flow->team, round_up(flow->grid->cells[Y], BLOCK) / BLOCK, 1, advect_bands,
               &(struct flow_task){flow, step});
+    flow_brake_backflow(flow, step->dt);
 }
 
 /* The index within the grid of cell K along AXIS, or of an edge if that may be at the far side. */

@@ -130,6 +130,7 @@ struct flow_task {
 };
 
 void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
+void flow_brake_backflow(const struct flow *flow, double dt);
 void flow_map_resistance(struct flow *flow, const struct density_map *density);
 bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
 double flow_round_off(const struct flow *flow);
