@@ -81,6 +81,7 @@ ENGINE_FILES = \
   src/sim/limits.c \
   src/sim/mixing.c \
   src/sim/moving.c \
+  src/sim/pace.c \
   src/sim/sim.c \
   src/sim/sim.h \
   src/sim/state.c \

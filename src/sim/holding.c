@@ -1,5 +1,6 @@
 /* How obstacles hold the flow.  Each acts on the velocity that the step would give under the old
- * pressure, so the projection that follows has only the change of pressure to add. */
+ * pressure, so the projection that follows has only the change of pressure to add.  A step
+ * that is cut short takes its share of what a usual one would: see pace.c. */
 
 #include "sim/sim.h"
 
@@ -7,19 +8,20 @@
     for (const struct held_cell *(cell) = (obstacle)->cells.items;                                 \
          (cell) < (obstacle)->cells.items + (obstacle)->cells.count; (cell)++)
 
-static double diffusion(const struct sim *sim, double dt)
+static double diffusion(const struct sim *sim)
 {
-    return dt * sim->settings.viscosity / sim->settings.density;
+    return sim->pace.usual * sim->settings.viscosity / sim->settings.density;
 }
 
 void hold_acceleration(struct sim *sim, double dt)
 {
+    const double usual = fmax(dt, sim->pace.usual);
     for (size_t k = 0; k < sim->obstacles.count; k++)
         FOR_EACH_HELD (cell, sim->obstacles.items[k]) {
-            const double keeps = held_cell_keeps(cell, diffusion(sim, dt));
+            const double keeps = held_cell_keeps(cell, diffusion(sim));
             for (enum axis c = X; c < AXES; c++) {
                 double *a = sim->coupling.acceleration[c] + cell->index;
-                *a = keeps * *a - (1 - keeps) * sim->flow.velocity[c][cell->index] / dt;
+                *a = keeps * *a - (1 - keeps) * sim->flow.velocity[c][cell->index] / usual;
             }
         }
 }
@@ -43,12 +45,13 @@ void hold_velocity(struct sim *sim, double dt)
         FOR_EACH_HELD (cell, obstacle) {
             const struct vec2 pushed =
                 node_gradient(sim->flow.pressure + cell->index, grid->stride, push.at);
-            const double loses = 1 - held_cell_keeps(cell, diffusion(sim, dt));
+            const double loses = 1 - held_cell_keeps(cell, diffusion(sim));
             const double rate = cell->share * density * grid_cell_area(grid) /
                                 (dt * (1 + sim->coupling.mobility[cell->index]));
             double lost[AXES];
             for (enum axis c = X; c < AXES; c++) {
-                lost[c] = loses * (sim->flow.next[c][cell->index] - pushed.at[c][0]);
+                const double spared = sim->pace.leniency * sim->flow.velocity[c][cell->index];
+                lost[c] = loses * (sim->flow.next[c][cell->index] - pushed.at[c][0] - spared);
                 sim->flow.next[c][cell->index] -= lost[c];
             }
             load_add(&obstacle->next_load, grid_point(grid, cell->at[X], cell->at[Y]),

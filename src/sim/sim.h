@@ -31,6 +31,12 @@ struct clock {
     double viscous_loss, extra_loss;
 };
 
+/* How the step in progress compares with those before it. */
+struct pace {
+    double usual;    /* their length if it is shorter, and otherwise its own */
+    double leniency; /* the share of what they left over that it leaves too */
+};
+
 enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, DIFFUSE, PROJECT, FINISH, STAGES };
 
 /* Fields that carry the bodies' effect into the flow, within the two regions. */
@@ -53,6 +59,7 @@ struct sim {
     struct hand *hands; /* one for each thread */
 
     struct clock clock;
+    struct pace pace;
     struct flow flow;
     LIST(struct solid *) solids;
     LIST(struct obstacle *) obstacles;
@@ -131,6 +138,13 @@ struct plan {
 
 /* Plans the next step of a mixed simulation, allowing for next_walls too if AHEAD. */
 struct plan sim_plan(const struct sim *sim, bool ahead);
+
+/* pace.c: the length of recent steps, slivers aside; zero before the first. */
+double usual_step(const struct clock *clock);
+
+/* Sets the pace of a step of DT; and enters that in the clock, just before flow_accept. */
+void pace_begin(struct sim *sim, double dt);
+void pace_end(struct sim *sim, double dt);
 
 /* step.c.  A fault leaves the state as it was. */
 

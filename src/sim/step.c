@@ -59,14 +59,11 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
         .swelling = has_bodies(sim) && sim->settings.conserve_area ? sim->mixture.swelling : NULL,
         .mean_swelling = sim->mixture.mean_swelling};
-    /* An approximate projection leaves a little divergence.  Removing it all in a step much shorter
-     * than the last would take a huge and meaningless pressure. */
-    const double usual = fmin(plan.dt, fmax(clock->last_dt, clock->earlier_dt));
-    step.leniency = clock->steps == 0 || dt < usual / 2 ? fmax(1 - 2 * dt / plan.dt, 0) : 0;
+    step.leniency = sim->pace.leniency;
     if (!step.density.region)
         return step;
 
-    const bool calm = clock->calm_steps >= CALM && step.leniency == 0 &&
+    const bool calm = clock->calm_steps >= CALM && step.leniency < 0.5 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm) {
@@ -120,6 +117,7 @@ static bool reserve(struct sim *sim, const struct flow_step *step)
 static void accept(struct sim *sim, double dt, double end, struct losses rates)
 {
     struct clock *clock = &sim->clock;
+    pace_end(sim, dt);
     flow_accept(&sim->flow);
     for (size_t k = 0; k < sim->solids.count; k++) {
         struct solid *solid = sim->solids.items[k];
@@ -136,8 +134,6 @@ static void accept(struct sim *sim, double dt, double end, struct losses rates)
         sim->obstacles.items[k]->load = sim->obstacles.items[k]->next_load;
     clock->time = end;
     clock->steps++;
-    clock->earlier_dt = clock->last_dt;
-    clock->last_dt = dt;
     clock->calm_steps += clock->calm_steps < CALM;
     clock->viscous_loss += dt * rates.viscous;
     clock->extra_loss += dt * rates.extra;
@@ -174,6 +170,7 @@ static struct fault take_step(struct sim *sim, double dt, double end)
 {
     struct flow *flow = &sim->flow;
     double mark = omp_get_wtime();
+    pace_begin(sim, dt);
     struct flow_step step = describe_step(sim, dt);
     if (!reserve(sim, &step))
         return (struct fault){.kind = NO_MEMORY};
