@@ -63,7 +63,7 @@ this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory
 (define/keywords (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
                                   (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
                                   (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
-                                  (interface 'paper) conserve-area? track-losses?)
+                                  (interface 'paper) conserve-area? track-losses? max-step)
   "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
 
 VELOCITY is the initial one: a vector, or a procedure of x and y that returns one.
@@ -74,6 +74,8 @@ TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
 variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
 for whichever is faster.  EXTRA-VISCOSITY scales the viscosity that stabilises solids.
 INTERFACE is 'paper, or 'sharp for a narrower blur that thickens bodies less than half as much.
+MAX-STEP bounds the step, for a pulse of forcing that is too short to be found: one that
+lasts less than a step, and less than 1/200 of the time at which it comes.
 With CONSERVE-AREA?, solids regain the area that the scheme loses as they bend.
 With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
   (define who 'make-simulation)
@@ -104,6 +106,7 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
                            (grid-sides grid)))
             (fixed-step . ,(if (symbol? time-step) 0 (exact->inexact time-step)))
             (scheme . ,(list-index (lambda (scheme) (eq? scheme viscous-scheme)) viscous-schemes))
+            (max-step . ,(and max-step (check-positive who #:max-step max-step)))
             (converge? . ,(eq? projection 'converged))
             (sharp? . ,(eq? interface 'sharp))
             ,@settings)))
@@ -118,7 +121,8 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
                                      (cons (simple-format #f "~a side" name) (or velocity kind)))
                                    side-names (grid-sides grid) (grid-side-velocities grid))
                             ,@(map (match-lambda ((key . value) (cons (symbol->string key) value)))
-                                   settings)))
+                                   settings)
+                            ,@(if max-step `(("max-step" . ,(sim-option sim 'max-step))) '())))
       (start-flow! sim velocity)
       sim)))
 
