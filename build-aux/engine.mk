@@ -92,7 +92,8 @@ ENGINE_FILES = \
   src/guile/diagnostics.c \
   src/guile/engine.c \
   src/guile/engine.h \
-  src/guile/simulation.c
+  src/guile/simulation.c \
+  src/guile/stepping.c
 
 # The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
 # may assume that there is none, and it rounds only as its source says: see src/grid/simd.h.
@@ -130,6 +131,8 @@ MODULES += \
   scheme/refmap/engine.scm \
   scheme/refmap/faults.scm \
   scheme/refmap/fields.scm \
+  scheme/refmap/following.scm \
+  scheme/refmap/forcing.scm \
   scheme/refmap/grid.scm \
   scheme/refmap/inputs.scm \
   scheme/refmap/materials.scm \

@@ -7,6 +7,8 @@
   #:use-module (refmap check)
   #:use-module (refmap engine)
   #:use-module (refmap faults)
+  #:use-module (refmap following)
+  #:use-module (refmap forcing)
   #:use-module (refmap inputs)
   #:use-module (refmap objects)
   #:use-module (refmap state)
@@ -41,26 +43,72 @@ OMP_NUM_THREADS, or else the number of processors."
       (/ (- until now) (max 1 (ceiling (- (/ (- until now) longest) negligible))))
       longest))
 
+;; The last step's pressure is the first guess at the next one's, so the two must be alike.
+(define most-growth 2)
+
+(define (fixed-step? sim)
+  (positive? (sim-option sim 'fixed-step)))
+
+(define (longest-step sim planned)
+  "The longest step that SIM may take next, if the engine has PLANNED one of that length."
+  (let ((usual (%usual-step (sim-handle sim))))
+    (min planned
+         (greatest-step sim)
+         (if (or (fixed-step? sim) (zero? usual)) +inf.0 (* most-growth usual)))))
+
+(define (objection who sim start end width)
+  "What keeps a step from following the procedures of SIM from the time START to END.  It is #f;
+(jump BEFORE AFTER OF-SIDE?), with two times at most WIDTH apart; or (bend TIME TOLERANCES)."
+  (define (object-to inputs of-side?)
+    (any (lambda (input)
+           (match (departure input start end)
+             (#f #f)
+             ((time . tolerances)
+              (match (jump-within input start end width)
+                (#f (list 'bend time tolerances))
+                ((before . after) (list 'jump before after of-side?))))))
+         inputs))
+  (and (not (fixed-step? sim))
+       (while-supplying sim
+         (or (object-to (side-inputs who sim) #t)
+             (object-to (other-inputs who sim start end) #f)))))
+
 (define (attempt-step! who sim until)
   (define handle (mixed-handle who sim))
   (define now (%time handle))
-  ;; Sides and forces that speed up during the step may ask for a shorter one.
-  (let retry ((longest (first (%plan handle #f))))
-    (let* ((dt (step-size now until longest))
-           (end (if (and until (= dt (- until now))) until (+ now dt))))
+  (define planned (first (%plan handle #f)))
+  (define longest (longest-step sim planned))
+  (define instant (* 2 negligible (min planned (+ now longest))))
+  ;; The inputs are followed from just before now, since the last step may have ended at a jump.
+  (let retry ((longest longest) (goal until) (start (max 0. (- now instant))))
+    (let* ((dt (step-size now goal longest))
+           (end (if (and goal (= dt (- goal now))) goal (+ now dt))))
+      (define (go!)
+        (supply-bodies! who sim end)
+        (raise-fault who sim (%step! handle dt end)))
       (unless (> end now)
         (fail who "the run diverged at t = ~a: the time step has shrunk to ~a.  The likely cause \
 is a velocity or a force that grows without bound." (brief now) (brief dt)))
       (supply-forcing! who sim now end)
       (let ((allowed (first (%plan handle #t))))
-        (cond ((> dt (* 1.25 allowed)) (retry (max allowed (/ dt 4))))
-              (else
-               (supply-bodies! who sim end)
-               (cond ((%solenoidal? handle) (raise-fault who sim (%step! handle dt end)))
-                     (else
-                      ;; The projection changes the speeds, so plan again after it.
-                      (raise-fault who sim (%make-solenoidal! handle))
-                      (attempt-step! who sim until)))))))))
+        (cond
+         ;; Sides and forces that speed up during the step may ask for a shorter one.
+         ((> dt (* 1.25 allowed)) (retry (max allowed (/ dt 4)) goal start))
+         ;; The projection changes the speeds, so plan again after it.
+         ((not (%solenoidal? handle))
+          (raise-fault who sim (%make-solenoidal! handle))
+          (attempt-step! who sim until))
+         (else
+          (match (objection who sim start end (/ instant 16))
+            (#f (go!))
+            (('jump before after of-side?)
+             (cond ((> before (+ now instant)) (retry longest before start))
+                   (else (when of-side? (supply-jump! who sim after))
+                         (retry longest goal after))))
+            (('bend time tolerances)
+             (cond ((<= dt (* 4 instant)) (go!))
+                   ((< (+ now instant) time (+ now (/ dt 4))) (retry longest time start))
+                   (else (retry (* dt (max 1/4 (/ 0.9 (sqrt tolerances)))) goal start)))))))))))
 
 (define (take-step! who sim until)
   (let* ((handle (sim-handle sim))
@@ -91,8 +139,9 @@ interrupted leaves it as it was before that step."
           ((positive? remaining) (%set-time! handle time)))))
 
 (define (time-step sim)
-  "Return the length of the next step of the simulation SIM."
-  (first (%plan (mixed-handle 'time-step sim) #f)))
+  "Return the length of the next step of the simulation SIM, unless an output time or one of its
+procedures of time cuts that short."
+  (longest-step sim (first (%plan (mixed-handle 'time-step sim) #f))))
 
 (define (time-step-limits sim)
   "Return the limits on the time step of the simulation SIM, the tightest first, as an
@@ -102,11 +151,14 @@ and body-forces; those that do not apply are left out."
 
 (define* (explain-time-step sim #:optional (port (current-output-port)))
   "Print to PORT the time step of the simulation SIM, and which limit sets it."
-  (match-let* (((and plan (dt implicit? . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
+  (match-let* (((and plan (planned implicit? . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
+               (dt (longest-step sim planned))
                (limits (plan-limits plan)))
     (format port "The time step is ~a, ~a.  Viscosity is ~:[explicit~;implicit~].~%"
             (brief dt)
-            (cond ((positive? (sim-option sim 'fixed-step)) "fixed by #:time-step")
+            (cond ((= dt (greatest-step sim)) "set by #:max-step")
+                  ((< dt planned) "which is twice the last")
+                  ((fixed-step? sim) "fixed by #:time-step")
                   ((null? limits) "though nothing limits it")
                   (else (string-append "set by " (assq-ref limit-meanings (caar limits)))))
             implicit?)

@@ -7,6 +7,7 @@ __attribute__((visibility("default"))) void refmap_init_engine(void);
 void refmap_init_engine(void)
 {
     define_simulation_primitives();
+    define_stepping_primitives();
     define_body_primitives();
     define_diagnostic_primitives();
 }

@@ -16,6 +16,7 @@
 void define_primitive(const char *name, int arity, scm_t_subr function);
 
 void define_simulation_primitives(void);
+void define_stepping_primitives(void);
 void define_body_primitives(void);
 void define_diagnostic_primitives(void);
 

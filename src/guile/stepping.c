@@ -1,0 +1,32 @@
+/* Primitives for choosing a step. */
+
+#include "guile/engine.h"
+
+#include <string.h>
+
+static SCM recent_step(SCM handle)
+{
+    return scm_from_double(usual_step(&to_sim(handle)->clock));
+}
+
+/* The greatest magnitude of a component of the velocity. */
+static SCM speed(SCM handle)
+{
+    const double *speeds = to_sim(handle)->flow.speed;
+    return scm_from_double(fmax(speeds[X], speeds[Y]));
+}
+
+/* Whether the sides' velocity at the end of the next step differs from the present one. */
+static SCM walls_change(SCM handle)
+{
+    const struct flow *flow = &to_sim(handle)->flow;
+    return scm_from_bool(memcmp(flow->walls.values, flow->next_walls.values,
+                                (size_t)flow->walls.count * sizeof(double)) != 0);
+}
+
+void define_stepping_primitives(void)
+{
+    PRIMITIVE("%usual-step", 1, recent_step);
+    PRIMITIVE("%speed", 1, speed);
+    PRIMITIVE("%walls-change?", 1, walls_change);
+}
