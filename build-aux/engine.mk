@@ -139,6 +139,7 @@ MODULES += \
   scheme/refmap/model.scm \
   scheme/refmap/objects.scm \
   scheme/refmap/peers.scm \
+  scheme/refmap/ridges.scm \
   scheme/refmap/sampling.scm \
   scheme/refmap/shapes.scm \
   scheme/refmap/simulation.scm \

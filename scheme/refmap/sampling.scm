@@ -11,6 +11,7 @@
   #:use-module (refmap check)
   #:use-module (refmap engine)
   #:use-module (refmap grid)
+  #:use-module (refmap ridges)
   #:use-module (refmap shapes)
   #:export (place-body
             place-region
@@ -186,7 +187,8 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                 (loop (+ k 1) (+ cells 1) (+ first-moment i) (+ second-moment (* j (+ i j))))
                 (loop (+ k 1) cells first-moment second-moment)))))))
 
-(define (tabulate who function axes)
+(define* (tabulate who function axes #:optional (given function))
+  "FUNCTION is sampled on AXES; the summary is that of the shape as it was GIVEN."
   (define (enough value)
     (or value (fail who "there is not enough memory for the shape")))
   (match-let* (((and counts (nx ny)) (map axis-count axes))
@@ -207,7 +209,10 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                              fine start)
               (+ start (* side side)))
             0 squares)
-      (make-placed axes (enough (%make-table lattice coarse fine)) (summarise axes coarse)))))
+      (let ((table (enough (%make-table lattice coarse fine))))
+        (unless (eq? given function)
+          (sample-block! given xs 0 nx ys 0 ny coarse 0))
+        (make-placed axes table (summarise axes coarse))))))
 
 (define (check-bounds who bounds)
   (map exact->inexact
@@ -218,17 +223,39 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                 (_ #f))
               "a list (x0 y0 x1 y1) of a lower left and an upper right corner")))
 
-(define (place-body who grid shape bounds)
+(define (thickened function searched)
+  "FUNCTION, with the parts that show among the cells SEARCHED made at least a cell thick."
+  (define (box axes)
+    (append (map axis-low axes) (map axis-high axes)))
+  (define (limits axis)
+    (let ((n (axis-cells axis)))
+      (if (axis-periodic? axis)
+          (axis-between axis (- (axis-low axis) n) (+ (axis-high axis) n))
+          (axis-between axis 0 n))))
+  (define (index axis x)
+    (- (/ (- x (axis-origin axis)) (axis-spacing axis)) .5))
+  (match-let (((x y) searched))
+    (match (if (any zero? (map axis-count searched))
+               '()
+               (ridge-discs (lambda (i j) (function (coordinate x i) (coordinate y j)))
+                            (box searched) (box (map limits searched))))
+      (() function)
+      (discs (let ((level (discs-level discs))
+                   (unit (apply min (map axis-spacing searched))))
+               (lambda (X Y) (min (function X Y) (* unit (level (index x X) (index y Y))))))))))
+
+(define* (place-body who grid shape bounds #:key watertight?)
   "Sample SHAPE, the shape of a body on GRID, for WHO.  BOUNDS is the user's box around
-it, or #f."
-  (let* ((function (shape-function who "the shape" shape))
+it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened."
+  (let* ((given (shape-function who "the shape" shape))
          (searched (axes-covering (grid-axes grid)
                                   (if bounds (check-bounds who bounds) (shape-bounds shape))))
+         (function (if watertight? (thickened given searched) given))
          (axes (body-axes function searched)))
     (unless axes
       (fail who "the shape covers the centre of no cell~a: it is outside the grid, smaller than a \
 cell, or nowhere negative" (if bounds " within #:bounds" "")))
-    (tabulate who function (with-margin axes))))
+    (tabulate who function (with-margin axes) given)))
 
 (define (place-region who body region)
   "Sample REGION, a shape that picks out a part of the placed BODY, for WHO."
