@@ -42,12 +42,12 @@ interrupt between them.  NOTHING-THERE is the message if the engine finds no mat
      (set-sim-supplied-time! sim #f)
      (register))))
 
-(define (place who sim shape bounds)
+(define* (place who sim shape bounds #:key watertight?)
   (let ((spacing (grid-spacing (sim-grid sim))))
     (when (> (apply max spacing) (* most-aspect (apply min spacing)))
       (fail who "a body needs cells at most ~a times as long as they are wide; those of the \
 grid are ~a" most-aspect (brief spacing)))
-    (place-body who (sim-grid sim) shape bounds)))
+    (place-body who (sim-grid sim) shape bounds #:watertight? watertight?)))
 
 (define (warn-of-thinness who name)
   (warn-user who "~s is thinner than three cells in places, which is less than the grid can \
@@ -129,11 +129,11 @@ A solid that starts on a wall or an obstacle stays fixed to it."
 (define/keywords (add-obstacle! sim shape #:key name bounds)
   "Add to the simulation SIM a fixed rigid body of SHAPE, and return it.  Solids bounce off
 it, except those that touch or overlap it when either is added: they are clamped to it.
-BOUNDS is as for add-solid!."
+A part that is thinner than a cell is made a cell thick.  BOUNDS is as for add-solid!."
   (define who 'add-obstacle!)
   (check-idle who sim)
   (let ((name (choose-name who sim 'obstacle name))
-        (placed (place who sim shape bounds)))
+        (placed (place who sim shape bounds #:watertight? #t)))
     (when (%too-thin? (placed-table placed))
       (warn-of-thinness who name))
     (add! who sim "the shape is thinner than a cell"
