@@ -55,6 +55,9 @@ stiffer solid"))
     (('unbalanced . _)
      (fail who "the imposed velocities carry a net flow through the sides, which an \
 incompressible fluid cannot take; balance them, or make a side 'outflow"))
+    (('sealed . _)
+     (fail who "the obstacles seal off the imposed velocities, which carry a net flow that an \
+incompressible fluid then cannot take; leave a gap of more than a cell on its way to an outlet"))
     (('diverged _ . place)
      (stop "the run diverged" place
            "The likely cause is a sudden push, or a flow that the grid cannot resolve; use more \

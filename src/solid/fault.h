@@ -11,6 +11,7 @@ enum fault_kind {
     DIVERGED,      /* the velocity ran away */
     NOT_CONVERGED, /* an iterated projection */
     UNBALANCED,    /* more flows in through the sides than out */
+    SEALED,        /* obstacles leave an imposed flow no way through */
     FOLDED,        /* a reference map turned inside out */
     TORN,          /* a solid came apart */
     VANISHED,      /* no cell centre lies in a shape */
