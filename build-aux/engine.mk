@@ -72,6 +72,7 @@ ENGINE_FILES = \
   src/solid/window.c \
   src/solid/window.h \
   src/sim/bodies.c \
+  src/sim/chambers.c \
   src/sim/coupling.c \
   src/sim/diagnostics.c \
   src/sim/diagnostics.h \

@@ -48,17 +48,31 @@ void walls_free(struct walls *walls)
     free(walls->values);
 }
 
-bool walls_balance(struct walls *walls, const struct grid *grid)
+void walls_copy(struct walls *to, const struct walls *from)
+{
+    memcpy(to->values, from->values, (size_t)from->count * sizeof *from->values);
+}
+
+static bool is_in_part(const struct grid *grid, const int32_t *parts, int32_t part, enum side side,
+                       ptrdiff_t k)
+{
+    return !parts || parts[side_start(grid, side) + k] == part;
+}
+
+bool walls_balance_part(struct walls *walls, const struct grid *grid, const int32_t *parts,
+                        int32_t part)
 {
     const double tolerated = 0.02; /* of all that crosses the sides */
     double net = 0;
     double gross = 0;
     for (enum side side = LEFT; side < SIDES; side++) {
-        if (grid->sides[side] == OUTFLOW)
-            return true;
         const enum axis axis = side_axis(side);
         const double width = grid->spacing[other_axis(axis)];
-        for (ptrdiff_t k = 0; grid->sides[side] == IMPOSED && k < side_length(grid, side); k++) {
+        for (ptrdiff_t k = 0; k < side_length(grid, side); k++) {
+            if (!is_in_part(grid, parts, part, side, k))
+                continue;
+            if (grid->sides[side] == OUTFLOW)
+                return true;
             const double flux = width * walls->velocity[side][axis][k];
             net += side_is_high(side) ? flux : -flux;
             gross += fabs(flux);
@@ -72,9 +86,15 @@ bool walls_balance(struct walls *walls, const struct grid *grid)
     for (enum side side = LEFT; side < SIDES; side++) {
         double *normal = walls->velocity[side][side_axis(side)];
         for (ptrdiff_t k = 0; k < side_length(grid, side); k++)
-            normal[k] -= (side_is_high(side) ? net : -net) / gross * fabs(normal[k]);
+            if (is_in_part(grid, parts, part, side, k))
+                normal[k] -= (side_is_high(side) ? net : -net) / gross * fabs(normal[k]);
     }
     return true;
+}
+
+bool walls_balance(struct walls *walls, const struct grid *grid)
+{
+    return walls_balance_part(walls, grid, NULL, 0);
 }
 
 static double side_speed(const struct walls *walls, const struct grid *grid, enum side side,

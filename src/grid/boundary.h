@@ -25,11 +25,21 @@ struct walls {
 
 bool walls_create(struct walls *walls, const struct grid *grid);
 void walls_free(struct walls *walls);
+void walls_copy(struct walls *to, const struct walls *from);
 
 /* The number of cells along a side. */
 INLINE ptrdiff_t side_length(const struct grid *grid, enum side side)
 {
     return grid->cells[other_axis(side_axis(side))];
+}
+
+/* The number of edges on the sides before this one. */
+INLINE ptrdiff_t side_start(const struct grid *grid, enum side side)
+{
+    ptrdiff_t start = 0;
+    for (enum side earlier = LEFT; earlier < side; earlier++)
+        start += side_length(grid, earlier);
+    return start;
 }
 
 /* The index of the K-th cell along a side, DEPTH cells in from it.  Ghosts are at depth -1... */
@@ -43,6 +53,10 @@ INLINE ptrdiff_t side_cell(const struct grid *grid, enum side side, ptrdiff_t k,
 /* With no outflow, as much must leave as enters.  Spreads a mismatch of the size that sampling
  * causes over the open edges; returns false if it is larger. */
 bool walls_balance(struct walls *walls, const struct grid *grid);
+
+/* The same for the edges whose entry in PARTS, counted from side_start, is PART. */
+bool walls_balance_part(struct walls *walls, const struct grid *grid, const int32_t *parts,
+                        int32_t part);
 
 /* The greatest magnitude of a velocity component on the sides. */
 double walls_speed(const struct walls *walls, const struct grid *grid, enum axis component);

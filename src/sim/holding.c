@@ -4,10 +4,6 @@
 
 #include "sim/sim.h"
 
-#define FOR_EACH_HELD(cell, obstacle)                                                              \
-    for (const struct held_cell *(cell) = (obstacle)->cells.items;                                 \
-         (cell) < (obstacle)->cells.items + (obstacle)->cells.count; (cell)++)
-
 static double diffusion(const struct sim *sim)
 {
     return sim->pace.usual * sim->settings.viscosity / sim->settings.density;

@@ -66,6 +66,7 @@ void sim_free(struct sim *sim)
     free(sim->obstacles.items);
     free(sim->probes.items);
     free(sim->tracers.items);
+    free(sim->chambers.of_edge);
     coupling_free(&sim->coupling);
     mixture_free(&sim->mixture);
     flow_free(&sim->flow);
@@ -118,6 +119,9 @@ struct fault sim_set_walls(struct sim *sim, const double *values, bool now)
     memcpy(flow->next_walls.values, values, bytes);
     if (!walls_balance(&flow->next_walls, &sim->grid))
         return (struct fault){.kind = UNBALANCED};
+    const struct fault fault = chambers_balance(sim);
+    if (fault.kind != NO_FAULT)
+        return fault;
     if (now) {
         memcpy(flow->walls.values, flow->next_walls.values, bytes);
         flow_refresh(flow);

@@ -51,6 +51,13 @@ struct coupling {
     void *memory;
 };
 
+/* The parts of the fluid that obstacles cut off from each other, as the sides meet them. */
+struct chambers {
+    size_t obstacles; /* how many there were when these were found */
+    int32_t count;
+    int32_t *of_edge; /* by side_start */
+};
+
 struct sim {
     struct grid grid;
     struct blur blur;
@@ -70,6 +77,7 @@ struct sim {
 
     /* Derived from the state when needed. */
     struct window walls[SIDES];
+    struct chambers chambers;
     struct mixture mixture;
     struct coupling coupling;
     bool mixed, accelerated, levelled;
@@ -187,6 +195,10 @@ double mean_momentum(const struct sim *sim, double *velocity);
 
 /* Gives a component of flow.next the mean momentum WANTED. */
 void remove_drift(struct sim *sim, enum axis axis, double wanted);
+
+/* chambers.c: stops flow.next_walls where obstacles cover them, and balances them in each chamber.
+ */
+struct fault chambers_balance(struct sim *sim);
 
 /* holding.c: what obstacles do in a step, in order. */
 void hold_acceleration(struct sim *sim, double dt);

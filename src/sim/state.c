@@ -206,6 +206,7 @@ struct fault sim_restore(struct sim *sim, const struct saved parts[PARTS])
             if (tape.fault != NO_FAULT)
                 return (struct fault){.kind = tape.fault, .solid = part};
         }
+    walls_copy(&sim->flow.next_walls, &sim->flow.walls);
     fill_velocity_ghosts(&sim->grid, &sim->team, &sim->flow.walls, sim->flow.velocity);
     sim->mixed = sim->accelerated = sim->levelled = false;
     return (struct fault){.kind = NO_FAULT};

@@ -3,7 +3,6 @@
 #include "sim/diagnostics.h"
 
 #include <omp.h>
-#include <string.h>
 
 enum {
     CALM = 3,             /* steps after which the pressure can be extrapolated */
@@ -222,7 +221,11 @@ static struct fault make_solenoidal(struct sim *sim)
         return (struct fault){.kind = NO_MEMORY};
     coupling_accelerate(sim); /* for the mobility */
     sim->accelerated = false;
-    memcpy(flow->next_walls.values, flow->walls.values, (size_t)flow->walls.count * sizeof(double));
+    walls_copy(&flow->next_walls, &flow->walls);
+    const struct fault fault = chambers_balance(sim);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    walls_copy(&flow->walls, &flow->next_walls);
     for (int sweep = 0; sweep < (sim->obstacles.count > 0 ? OBSTACLE_SWEEPS : 1); sweep++) {
         hold_state(sim);
         if (!flow_make_solenoidal(flow, &density))

@@ -38,6 +38,10 @@ struct obstacle {
     struct load load, next_load; /* what holding it took, in the last step and in this one */
 };
 
+#define FOR_EACH_HELD(cell, obstacle)                                                              \
+    for (const struct held_cell *(cell) = (obstacle)->cells.items;                                 \
+         (cell) < (obstacle)->cells.items + (obstacle)->cells.count; (cell)++)
+
 /* Completes a zeroed obstacle whose spans are set.  Free it even if this fails. */
 struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
                              const struct shape *shape);
