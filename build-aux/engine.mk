@@ -30,6 +30,8 @@ ENGINE_FILES = \
   src/poisson/transform.h \
   src/flow/advect.c \
   src/flow/backflow.c \
+  src/flow/barrier.c \
+  src/flow/barrier.h \
   src/flow/flow.c \
   src/flow/flow.h \
   src/flow/godunov.h \

@@ -73,6 +73,7 @@ struct flow_step {
      * over the grid everywhere. */
     const double *swelling;
     double mean_swelling;
+    const double *source; /* unless NULL, a field of nodes that is added to the projection's */
 };
 
 /* Prepares a zeroed flow, at rest.  Free it even if this fails. */
@@ -131,6 +132,8 @@ struct flow_task {
 
 void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
 void flow_brake_backflow(const struct flow *flow, double dt);
+void flow_subtract_gradient(struct flow *flow, double *potential, double *const velocity[AXES],
+                            double speed[AXES]);
 void flow_map_resistance(struct flow *flow, const struct density_map *density);
 bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
 double flow_round_off(const struct flow *flow);

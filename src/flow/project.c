@@ -24,6 +24,7 @@ struct projection {
     const struct density_map *density;
     /* The second term's share of the elements' twist stiffness, in the density's region; or NULL */
     double *twist;
+    const double *source;
 };
 
 /* An operation on a field of nodes; each uses some of the members. */
@@ -159,6 +160,8 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
         const vec along_y = change_across(v + i, stride) + change_across(v + i - 1, stride);
         store(row + i, minus_product(-weights.at[X] * along_x, weights.at[Y], along_y));
     }
+    for (ptrdiff_t i = 0; p->source && i < p->flow->nodal.transform.points; i += LANES)
+        accumulate(row + i, load(p->source + i + j * stride));
     if (!p->twist)
         return;
     if (j < grid->cells[Y])
@@ -209,6 +212,13 @@ static void push(const struct projection *p, double *x, const double *resistance
         for (ptrdiff_t j = 0; j < rows; j++)
             speed[c] = team->row_results[j][c] > speed[c] ? team->row_results[j][c] : speed[c];
     }
+}
+
+void flow_subtract_gradient(struct flow *flow, double *potential, double *const velocity[AXES],
+                            double speed[AXES])
+{
+    push(&(struct projection){.flow = flow, .velocity = velocity, .dt = flow->density}, potential,
+         NULL, speed);
 }
 
 static void blend_rows(const void *context, struct piece rows)
@@ -304,7 +314,7 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
     double *twist = step->density.region ? twist_field(flow) : NULL;
     double *expected = flow->edge[Y];
     const struct projection p = {flow,           flow->next,     step->dt, step->foresight,
-                                 step->leniency, &step->density, twist};
+                                 step->leniency, &step->density, twist,    step->source};
     bool converged = true;
     if (twist && !step->foreseen)
         team_loop(flow->team, step->density.region->bands, 1, foresee_bands,

@@ -4,6 +4,43 @@
 
 #include "sim/sim.h"
 
+/* Lists the cells that are THIN, or those that are not, unless the barrier's field marks them. */
+static bool list_inner_cells(struct sim *sim, bool thin)
+{
+    struct holding *holding = &sim->holding;
+    double *listed = holding->barrier.field;
+    for (size_t k = 0; k < sim->obstacles.count; k++)
+        FOR_EACH_HELD (cell, sim->obstacles.items[k]) {
+            if (!isinf(cell->drag) || cell->thin != thin || listed[cell->index] != 0)
+                continue;
+            listed[cell->index] = 1;
+            if (!LIST_APPEND(&holding->barrier.cells,
+                             (struct barrier_cell){.index = cell->index}) ||
+                !LIST_APPEND(&holding->holders, (struct holder){sim->obstacles.items[k], cell}))
+                return false;
+        }
+    return true;
+}
+
+bool hold_reserve(struct sim *sim)
+{
+    struct holding *holding = &sim->holding;
+    struct barrier *barrier = &holding->barrier;
+    if (holding->obstacles == sim->obstacles.count)
+        return true;
+    if (!barrier_reserve(barrier, &sim->grid))
+        return false;
+    field_clear(&sim->grid, barrier->field);
+    barrier->cells.count = holding->holders.count = 0;
+    if (!list_inner_cells(sim, true))
+        return false;
+    barrier->thin = barrier->cells.count;
+    if (!list_inner_cells(sim, false))
+        return false;
+    holding->obstacles = sim->obstacles.count;
+    return true;
+}
+
 static double diffusion(const struct sim *sim)
 {
     return sim->pace.usual * sim->settings.viscosity / sim->settings.density;
@@ -54,6 +91,22 @@ void hold_velocity(struct sim *sim, double dt)
                      rate * lost[X], rate * lost[Y]);
         }
     }
+}
+
+bool hold_projection(struct sim *sim, const struct flow_step *step)
+{
+    const struct holding *holding = &sim->holding;
+    size_t held = 0;
+    const bool converged = barrier_project(&holding->barrier, &sim->flow, *step, &held);
+    for (size_t k = 0; k < held; k++) {
+        const struct holder holder = holding->holders.items[k];
+        const double *impulse = holding->barrier.cells.items[k].impulse;
+        const double rate = sim->settings.density * grid_cell_area(&sim->grid) / step->dt;
+        load_add(&holder.obstacle->next_load,
+                 grid_point(&sim->grid, holder.cell->at[X], holder.cell->at[Y]), -rate * impulse[X],
+                 -rate * impulse[Y]);
+    }
+    return converged;
 }
 
 void hold_state(struct sim *sim)

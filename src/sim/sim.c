@@ -67,6 +67,8 @@ void sim_free(struct sim *sim)
     free(sim->probes.items);
     free(sim->tracers.items);
     free(sim->chambers.of_edge);
+    free(sim->holding.holders.items);
+    barrier_free(&sim->holding.barrier);
     coupling_free(&sim->coupling);
     mixture_free(&sim->mixture);
     flow_free(&sim->flow);

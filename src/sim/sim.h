@@ -6,6 +6,7 @@
 #ifndef REFMAP_SIM_SIM_H
 #define REFMAP_SIM_SIM_H
 
+#include "flow/barrier.h"
 #include "solid/marker.h"
 #include "solid/mixture.h"
 #include "solid/obstacle.h"
@@ -58,6 +59,18 @@ struct chambers {
     int32_t *of_edge; /* by side_start */
 };
 
+struct holder {
+    struct obstacle *obstacle;
+    const struct held_cell *cell;
+};
+
+/* The cells inside obstacles, each once. */
+struct holding {
+    size_t obstacles; /* how many there were when these were listed */
+    struct barrier barrier;
+    LIST(struct holder) holders; /* of the barrier's cells */
+};
+
 struct sim {
     struct grid grid;
     struct blur blur;
@@ -78,6 +91,7 @@ struct sim {
     /* Derived from the state when needed. */
     struct window walls[SIDES];
     struct chambers chambers;
+    struct holding holding;
     struct mixture mixture;
     struct coupling coupling;
     bool mixed, accelerated, levelled;
@@ -200,10 +214,13 @@ void remove_drift(struct sim *sim, enum axis axis, double wanted);
  */
 struct fault chambers_balance(struct sim *sim);
 
-/* holding.c: what obstacles do in a step, in order. */
+/* holding.c: what obstacles do in a step, in order.  The first is false if memory is short, and
+ * the last stands for flow_project. */
+bool hold_reserve(struct sim *sim);
 void hold_acceleration(struct sim *sim, double dt);
 void hold_edges(struct sim *sim);
 void hold_velocity(struct sim *sim, double dt);
+bool hold_projection(struct sim *sim, const struct flow_step *step);
 
 /* Stops the state's own velocity inside obstacles. */
 void hold_state(struct sim *sim);

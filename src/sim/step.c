@@ -110,7 +110,7 @@ static bool reserve(struct sim *sim, const struct flow_step *step)
     for (size_t k = 0; k < sim->probes.count; k++)
         if (!LIST_RESERVE(&sim->probes.items[k].history, sim->probes.items[k].history.count + 1))
             return false;
-    return flow_reserve(&sim->flow, step);
+    return hold_reserve(sim) && flow_reserve(&sim->flow, step);
 }
 
 static void accept(struct sim *sim, double dt, double end, struct losses rates)
@@ -200,7 +200,7 @@ static struct fault take_step(struct sim *sim, double dt, double end)
         flow_diffuse(flow, &step);
         lap(sim, DIFFUSE, &mark);
     }
-    const bool converged = flow_project(flow, &step);
+    const bool converged = hold_projection(sim, &step);
     lap(sim, PROJECT, &mark);
     if (has_run_away(sim, dt) || !converged)
         return fastest_cell(sim, has_run_away(sim, dt) ? DIVERGED : NOT_CONVERGED);
@@ -217,7 +217,8 @@ static struct fault make_solenoidal(struct sim *sim)
 {
     struct flow *flow = &sim->flow;
     const struct density_map density = density_map(sim, densities_of(sim));
-    if (!flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
+    if (!hold_reserve(sim) ||
+        !flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
         return (struct fault){.kind = NO_MEMORY};
     coupling_accelerate(sim); /* for the mobility */
     sim->accelerated = false;
@@ -228,7 +229,7 @@ static struct fault make_solenoidal(struct sim *sim)
     walls_copy(&flow->walls, &flow->next_walls);
     for (int sweep = 0; sweep < (sim->obstacles.count > 0 ? OBSTACLE_SWEEPS : 1); sweep++) {
         hold_state(sim);
-        if (!flow_make_solenoidal(flow, &density))
+        if (!barrier_make_solenoidal(&sim->holding.barrier, flow, &density))
             return fastest_cell(sim, NOT_CONVERGED);
     }
     sim->clock.solenoidal = true;

@@ -17,6 +17,23 @@ static double drag_at(const struct grid *grid, const double *phi, ptrdiff_t stri
     return drag;
 }
 
+/* Whether no deep cell is near the cell (I, J).  A right-angled corner has one. */
+static bool is_thin(const struct window *window, const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    const double h = grid_coarsest(grid);
+    const double deep = -1.75 * h;
+    if (window->phi[window_index(window, i, j)] < deep)
+        return false;
+    const struct box near = box_overlap(box_grow(cell_box(i, j), lround(3 * h / grid->spacing[X]),
+                                                 lround(3 * h / grid->spacing[Y])),
+                                        window->box);
+    FOR_EACH (b, near, Y)
+        FOR_EACH (a, near, X)
+            if (window->phi[window_index(window, a, b)] < deep)
+                return false;
+    return true;
+}
+
 static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
 {
     const struct window *window = &obstacle->window;
@@ -29,8 +46,11 @@ static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
             obstacle->area += area;
             for (enum axis c = X; c < AXES; c++)
                 moment.at[c] += area * grid_point(grid, i, j).at[c];
-            const struct held_cell cell = {
-                grid_index(grid, i, j), {i, j}, drag_at(grid, phi, window->stride), 1};
+            const struct held_cell cell = {grid_index(grid, i, j),
+                                           {i, j},
+                                           drag_at(grid, phi, window->stride),
+                                           1,
+                                           *phi < 0 && is_thin(window, grid, i, j)};
             if (cell.drag > 0 && !LIST_APPEND(&obstacle->cells, cell))
                 return false;
         }

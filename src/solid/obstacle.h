@@ -15,6 +15,7 @@ struct held_cell {
     ptrdiff_t at[AXES]; /* in the window */
     double drag;        /* over the kinematic viscosity; infinite inside */
     double share;       /* of the cell's mass that belongs to no clamped solid */
+    bool thin;          /* inside a part that is only a few cells thick */
 };
 
 /* A force, and its moment about the origin. */
