@@ -41,9 +41,23 @@ bool hold_reserve(struct sim *sim)
     return true;
 }
 
-static double diffusion(const struct sim *sim)
+/* The share of its velocity that a cell keeps.  Round a sharp edge the boundary layer is thinner
+ * than a cell, and a drag by viscosity alone would leave a staircase, whose steps change the lift
+ * as the edge moves within its cell.  There the viscosity is at least that which a cell can
+ * resolve. */
+static double share_kept(const struct sim *sim, const struct obstacle *obstacle,
+                         const struct held_cell *cell)
 {
-    return sim->pace.usual * sim->settings.viscosity / sim->settings.density;
+    const struct grid *grid = &sim->grid;
+    double nu = sim->settings.viscosity / sim->settings.density;
+    for (enum side side = LEFT; side < SIDES && obstacle->has_thin_part && !isinf(cell->drag);
+         side++) {
+        const ptrdiff_t at =
+            cell->index + (side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), grid->stride);
+        const double speed = hypot(sim->flow.velocity[X][at], sim->flow.velocity[Y][at]);
+        nu = fmax(nu, speed * grid_finest(grid) / 2);
+    }
+    return held_cell_keeps(cell, sim->pace.usual * nu);
 }
 
 void hold_acceleration(struct sim *sim, double dt)
@@ -51,7 +65,7 @@ void hold_acceleration(struct sim *sim, double dt)
     const double usual = fmax(dt, sim->pace.usual);
     for (size_t k = 0; k < sim->obstacles.count; k++)
         FOR_EACH_HELD (cell, sim->obstacles.items[k]) {
-            const double keeps = held_cell_keeps(cell, diffusion(sim));
+            const double keeps = share_kept(sim, sim->obstacles.items[k], cell);
             for (enum axis c = X; c < AXES; c++) {
                 double *a = sim->coupling.acceleration[c] + cell->index;
                 *a = keeps * *a - (1 - keeps) * sim->flow.velocity[c][cell->index] / usual;
@@ -78,7 +92,7 @@ void hold_velocity(struct sim *sim, double dt)
         FOR_EACH_HELD (cell, obstacle) {
             const struct vec2 pushed =
                 node_gradient(sim->flow.pressure + cell->index, grid->stride, push.at);
-            const double loses = 1 - held_cell_keeps(cell, diffusion(sim));
+            const double loses = 1 - share_kept(sim, obstacle, cell);
             const double rate = cell->share * density * grid_cell_area(grid) /
                                 (dt * (1 + sim->coupling.mobility[cell->index]));
             double lost[AXES];

@@ -2,21 +2,6 @@
 
 #include <stdlib.h>
 
-static double drag_at(const struct grid *grid, const double *phi, ptrdiff_t stride)
-{
-    if (*phi < 0)
-        return INFINITY;
-    double drag = 0;
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const double h = grid->spacing[side_axis(side)];
-        const double beside =
-            phi[(side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), stride)];
-        if (beside < 0)
-            drag += -beside / (*phi * h * h);
-    }
-    return drag;
-}
-
 /* Whether no deep cell is near the cell (I, J).  A right-angled corner has one. */
 static bool is_thin(const struct window *window, const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
 {
@@ -34,7 +19,44 @@ static bool is_thin(const struct window *window, const struct grid *grid, ptrdif
     return true;
 }
 
-static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
+/* The part of the way from the cell (I, J) to its neighbour on a SIDE at which the surface lies. */
+static double surface_between(const struct shape *shape, const struct grid *grid, ptrdiff_t i,
+                              ptrdiff_t j, enum side side)
+{
+    const enum axis axis = side_axis(side);
+    double outside = 0;
+    for (double step = 0.5; step > 1e-9; step /= 2) {
+        struct point point = grid_point(grid, i, j);
+        point.at[axis] += (side_is_high(side) ? 1 : -1) * (outside + step) * grid->spacing[axis];
+        outside += shape_distance(shape, point) < 0 ? 0 : step;
+    }
+    return outside;
+}
+
+static double drag_at(const struct window *window, const struct shape *shape,
+                      const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    const double phi = window->phi[window_index(window, i, j)];
+    if (phi < 0)
+        return INFINITY;
+    double drag = 0;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const double h = grid->spacing[side_axis(side)];
+        ptrdiff_t at[AXES] = {i, j};
+        at[side_axis(side)] += side_is_high(side) ? 1 : -1;
+        const double beside = window->phi[window_index(window, at[X], at[Y])];
+        if (beside >= 0)
+            continue;
+        /* Across a thin part the distance has a crease, and is not linear between two centres. */
+        drag += is_thin(window, grid, at[X], at[Y])
+                    ? (1 / surface_between(shape, grid, i, j, side) - 1) / (h * h)
+                    : -beside / (phi * h * h);
+    }
+    return drag;
+}
+
+static bool list_cells(struct obstacle *obstacle, const struct grid *grid,
+                       const struct shape *shape)
 {
     const struct window *window = &obstacle->window;
     const struct box box = box_overlap(box_grow(window->inside, 1, 1), window->core);
@@ -48,9 +70,10 @@ static bool list_cells(struct obstacle *obstacle, const struct grid *grid)
                 moment.at[c] += area * grid_point(grid, i, j).at[c];
             const struct held_cell cell = {grid_index(grid, i, j),
                                            {i, j},
-                                           drag_at(grid, phi, window->stride),
+                                           drag_at(window, shape, grid, i, j),
                                            1,
                                            *phi < 0 && is_thin(window, grid, i, j)};
+            obstacle->has_thin_part |= cell.thin;
             if (cell.drag > 0 && !LIST_APPEND(&obstacle->cells, cell))
                 return false;
         }
@@ -73,7 +96,7 @@ struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
         FOR_EACH (i, window->core, X)
             window->phi[window_index(window, i, j)] = shape_distance(shape, grid_point(grid, i, j));
     window_fill_phi(window, obstacle->spans);
-    return fault_unless(list_cells(obstacle, grid), NO_MEMORY);
+    return fault_unless(list_cells(obstacle, grid, shape), NO_MEMORY);
 }
 
 void obstacle_free(struct obstacle *obstacle)

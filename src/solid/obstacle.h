@@ -34,6 +34,7 @@ struct obstacle {
     struct window window;
     bool spans[AXES];
     LIST(struct held_cell) cells;
+    bool has_thin_part;
     double area;
     struct point centroid;
     struct load load, next_load; /* what holding it took, in the last step and in this one */
