@@ -29,6 +29,9 @@ ENGINE_FILES = \
   src/poisson/transform.c \
   src/poisson/transform.h \
   src/flow/advect.c \
+  src/flow/backflow.c \
+  src/flow/barrier.c \
+  src/flow/barrier.h \
   src/flow/flow.c \
   src/flow/flow.h \
   src/flow/godunov.h \
@@ -71,6 +74,7 @@ ENGINE_FILES = \
   src/solid/window.c \
   src/solid/window.h \
   src/sim/bodies.c \
+  src/sim/chambers.c \
   src/sim/coupling.c \
   src/sim/diagnostics.c \
   src/sim/diagnostics.h \
@@ -80,6 +84,7 @@ ENGINE_FILES = \
   src/sim/limits.c \
   src/sim/mixing.c \
   src/sim/moving.c \
+  src/sim/pace.c \
   src/sim/sim.c \
   src/sim/sim.h \
   src/sim/state.c \
@@ -90,7 +95,8 @@ ENGINE_FILES = \
   src/guile/diagnostics.c \
   src/guile/engine.c \
   src/guile/engine.h \
-  src/guile/simulation.c
+  src/guile/simulation.c \
+  src/guile/stepping.c
 
 # The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
 # may assume that there is none, and it rounds only as its source says: see src/grid/simd.h.
@@ -128,12 +134,15 @@ MODULES += \
   scheme/refmap/engine.scm \
   scheme/refmap/faults.scm \
   scheme/refmap/fields.scm \
+  scheme/refmap/following.scm \
+  scheme/refmap/forcing.scm \
   scheme/refmap/grid.scm \
   scheme/refmap/inputs.scm \
   scheme/refmap/materials.scm \
   scheme/refmap/model.scm \
   scheme/refmap/objects.scm \
   scheme/refmap/peers.scm \
+  scheme/refmap/ridges.scm \
   scheme/refmap/sampling.scm \
   scheme/refmap/shapes.scm \
   scheme/refmap/simulation.scm \

@@ -6,6 +6,7 @@
 #ifndef REFMAP_SIM_SIM_H
 #define REFMAP_SIM_SIM_H
 
+#include "flow/barrier.h"
 #include "solid/marker.h"
 #include "solid/scheme.h"
 
@@ -30,6 +31,12 @@ struct clock {
     double viscous_loss, extra_loss;
 };
 
+/* How the step in progress compares with those before it. */
+struct pace {
+    double usual;    /* their length if it is shorter, and otherwise its own */
+    double leniency; /* the share of what they left over that it leaves too */
+};
+
 enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, DIFFUSE, PROJECT, FINISH, STAGES };
 
 /* Fields that carry the bodies' effect into the flow, within the two regions. */
@@ -44,6 +51,25 @@ struct coupling {
     void *memory;
 };
 
+/* The parts of the fluid that obstacles cut off from each other, as the sides meet them. */
+struct chambers {
+    size_t obstacles; /* how many there were when these were found */
+    int32_t count;
+    int32_t *of_edge; /* by side_start */
+};
+
+struct holder {
+    struct obstacle *obstacle;
+    const struct held_cell *cell;
+};
+
+/* The cells inside obstacles, each once. */
+struct holding {
+    size_t obstacles; /* how many there were when these were listed */
+    struct barrier barrier;
+    LIST(struct holder) holders; /* of the barrier's cells */
+};
+
 struct sim {
     struct grid grid;
     const struct scheme *scheme;
@@ -53,6 +79,7 @@ struct sim {
     struct hand *hands; /* one for each thread */
 
     struct clock clock;
+    struct pace pace;
     struct flow flow;
     LIST(struct solid *) solids;
     LIST(struct obstacle *) obstacles;
@@ -63,6 +90,8 @@ struct sim {
 
     /* Derived from the state when needed. */
     struct window walls[SIDES];
+    struct chambers chambers;
+    struct holding holding;
     struct mixture mixture;
     struct coupling coupling;
     bool mixed, accelerated, levelled;
@@ -134,6 +163,13 @@ struct plan {
 /* Plans the next step of a mixed simulation, allowing for next_walls too if AHEAD. */
 struct plan sim_plan(const struct sim *sim, bool ahead);
 
+/* pace.c: the length of recent steps, slivers aside; zero before the first. */
+double usual_step(const struct clock *clock);
+
+/* Sets the pace of a step of DT; and enters that in the clock, just before flow_accept. */
+void pace_begin(struct sim *sim, double dt);
+void pace_end(struct sim *sim, double dt);
+
 /* step.c.  A fault leaves the state as it was. */
 
 /* Removes the divergence of a mixed simulation's velocity, which must precede its next step. */
@@ -176,10 +212,17 @@ double mean_momentum(const struct sim *sim, double *velocity);
 /* Gives a component of flow.next the mean momentum WANTED. */
 void remove_drift(struct sim *sim, enum axis axis, double wanted);
 
-/* holding.c: what obstacles do in a step, in order. */
+/* chambers.c: stops flow.next_walls where obstacles cover them, and balances them in each chamber.
+ */
+struct fault chambers_balance(struct sim *sim);
+
+/* holding.c: what obstacles do in a step, in order.  The first is false if memory is short, and
+ * the last stands for flow_project. */
+bool hold_reserve(struct sim *sim);
 void hold_acceleration(struct sim *sim, double dt);
 void hold_edges(struct sim *sim);
 void hold_velocity(struct sim *sim, double dt);
+bool hold_projection(struct sim *sim, const struct flow_step *step);
 
 /* Stops the state's own velocity inside obstacles. */
 void hold_state(struct sim *sim);

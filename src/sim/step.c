@@ -3,7 +3,6 @@
 #include "sim/diagnostics.h"
 
 #include <omp.h>
-#include <string.h>
 
 enum {
     CALM = 3,             /* steps after which the pressure can be extrapolated */
@@ -59,10 +58,7 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
         .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->incremental ? sim->mixture.swelling : NULL,
         .mean_swelling = sim->mixture.mean_swelling};
-    /* An approximate projection leaves a little divergence.  Removing it all in a step much shorter
-     * than the last would take a huge and meaningless pressure. */
-    const double usual = fmin(plan.dt, fmax(clock->last_dt, clock->earlier_dt));
-    step.leniency = clock->steps == 0 || dt < usual / 2 ? fmax(1 - 2 * dt / plan.dt, 0) : 0;
+    step.leniency = sim->pace.leniency;
     if (sim->scheme->incremental && sim->solids.count > 0) {
         step.incremental = sim->mixture.solid_cells;
         step.density.region = &sim->mixture.region;
@@ -70,7 +66,7 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     if (densities.least == densities.greatest)
         return step;
 
-    const bool calm = clock->calm_steps >= CALM && step.leniency == 0 &&
+    const bool calm = clock->calm_steps >= CALM && step.leniency < 0.5 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm) {
@@ -118,12 +114,13 @@ static bool reserve(struct sim *sim, const struct flow_step *step)
     for (size_t k = 0; k < sim->probes.count; k++)
         if (!LIST_RESERVE(&sim->probes.items[k].history, sim->probes.items[k].history.count + 1))
             return false;
-    return flow_reserve(&sim->flow, step);
+    return hold_reserve(sim) && flow_reserve(&sim->flow, step);
 }
 
 static void accept(struct sim *sim, double dt, double end, struct losses rates)
 {
     struct clock *clock = &sim->clock;
+    pace_end(sim, dt);
     flow_accept(&sim->flow);
     for (size_t k = 0; k < sim->solids.count; k++) {
         struct solid *solid = sim->solids.items[k];
@@ -140,8 +137,6 @@ static void accept(struct sim *sim, double dt, double end, struct losses rates)
         sim->obstacles.items[k]->load = sim->obstacles.items[k]->next_load;
     clock->time = end;
     clock->steps++;
-    clock->earlier_dt = clock->last_dt;
-    clock->last_dt = dt;
     clock->calm_steps += clock->calm_steps < CALM;
     clock->viscous_loss += dt * rates.viscous;
     clock->extra_loss += dt * rates.extra;
@@ -178,6 +173,7 @@ static struct fault take_step(struct sim *sim, double dt, double end)
 {
     struct flow *flow = &sim->flow;
     double mark = omp_get_wtime();
+    pace_begin(sim, dt);
     struct flow_step step = describe_step(sim, dt);
     if (!reserve(sim, &step))
         return (struct fault){.kind = NO_MEMORY};
@@ -208,7 +204,7 @@ static struct fault take_step(struct sim *sim, double dt, double end)
         flow_diffuse(flow, &step);
         lap(sim, DIFFUSE, &mark);
     }
-    const bool converged = flow_project(flow, &step);
+    const bool converged = hold_projection(sim, &step);
     lap(sim, PROJECT, &mark);
     if (has_run_away(sim, dt) || !converged)
         return fastest_cell(sim, has_run_away(sim, dt) ? DIVERGED : NOT_CONVERGED);
@@ -225,14 +221,19 @@ static struct fault make_solenoidal(struct sim *sim)
 {
     struct flow *flow = &sim->flow;
     const struct density_map density = density_map(sim, densities_of(sim));
-    if (!flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
+    if (!hold_reserve(sim) ||
+        !flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
         return (struct fault){.kind = NO_MEMORY};
     coupling_accelerate(sim); /* for the mobility */
     sim->accelerated = false;
-    memcpy(flow->next_walls.values, flow->walls.values, (size_t)flow->walls.count * sizeof(double));
+    walls_copy(&flow->next_walls, &flow->walls);
+    const struct fault fault = chambers_balance(sim);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    walls_copy(&flow->walls, &flow->next_walls);
     for (int sweep = 0; sweep < (sim->obstacles.count > 0 ? OBSTACLE_SWEEPS : 1); sweep++) {
         hold_state(sim);
-        if (!flow_make_solenoidal(flow, &density))
+        if (!barrier_make_solenoidal(&sim->holding.barrier, flow, &density))
             return fastest_cell(sim, NOT_CONVERGED);
     }
     sim->clock.solenoidal = true;

@@ -15,6 +15,7 @@ struct held_cell {
     ptrdiff_t at[AXES]; /* in the window */
     double drag;        /* over the kinematic viscosity; infinite inside */
     double share;       /* of the cell's mass that belongs to no clamped solid */
+    bool thin;          /* inside a part that is only a few cells thick */
 };
 
 /* A force, and its moment about the origin. */
@@ -33,10 +34,15 @@ struct obstacle {
     struct window window;
     bool spans[AXES];
     LIST(struct held_cell) cells;
+    bool has_thin_part;
     double area;
     struct point centroid;
     struct load load, next_load; /* what holding it took, in the last step and in this one */
 };
+
+#define FOR_EACH_HELD(cell, obstacle)                                                              \
+    for (const struct held_cell *(cell) = (obstacle)->cells.items;                                 \
+         (cell) < (obstacle)->cells.items + (obstacle)->cells.count; (cell)++)
 
 /* Completes a zeroed obstacle whose spans are set.  Free it even if this fails. */
 struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
