@@ -39,11 +39,12 @@ ENGINE_FILES = \
   src/flow/kicks.h \
   src/flow/predict.c \
   src/flow/project.c \
+  src/flow/relax.c \
+  src/flow/viscous.h \
   src/solid/actuator.c \
   src/solid/actuator.h \
   src/solid/bend.c \
   src/solid/blur.h \
-  src/solid/contact.c \
   src/solid/extrapolate.c \
   src/solid/fault.h \
   src/solid/ghosts.c \
@@ -59,6 +60,7 @@ ENGINE_FILES = \
   src/solid/outline.c \
   src/solid/outline.h \
   src/solid/pieces.c \
+  src/solid/scheme.h \
   src/solid/shape.c \
   src/solid/shape.h \
   src/solid/sheet.c \
@@ -67,12 +69,34 @@ ENGINE_FILES = \
   src/solid/solid.h \
   src/solid/strain.c \
   src/solid/strain.h \
-  src/solid/stress.c \
-  src/solid/swelling.c \
   src/solid/tether.c \
-  src/solid/transport.c \
   src/solid/window.c \
   src/solid/window.h \
+  src/paper/advance.c \
+  src/paper/contact.c \
+  src/paper/paper.h \
+  src/paper/scheme.c \
+  src/paper/stress.c \
+  src/paper/swelling.c \
+  src/paper/tether.c \
+  src/paper/transport.c \
+  src/paper/viscosity.c \
+  src/sharp/advance.c \
+  src/sharp/blend.c \
+  src/sharp/body.c \
+  src/sharp/body.h \
+  src/sharp/cells.h \
+  src/sharp/contact.c \
+  src/sharp/elasticity.c \
+  src/sharp/element.h \
+  src/sharp/extension.c \
+  src/sharp/fit.c \
+  src/sharp/fit.h \
+  src/sharp/knobs.h \
+  src/sharp/normals.c \
+  src/sharp/scheme.c \
+  src/sharp/sharp.h \
+  src/sharp/viscosity.c \
   src/sim/bodies.c \
   src/sim/chambers.c \
   src/sim/coupling.c \
@@ -90,8 +114,8 @@ ENGINE_FILES = \
   src/sim/state.c \
   src/sim/state.h \
   src/sim/step.c \
-  src/sim/viscous.h \
   src/guile/bodies.c \
+  src/guile/compiler.c \
   src/guile/diagnostics.c \
   src/guile/engine.c \
   src/guile/engine.h \

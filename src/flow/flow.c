@@ -47,6 +47,8 @@ void flow_free(struct flow *flow)
     direct_free(&flow->mac);
     direct_free(&flow->nodal);
     free_implicit(flow);
+    free(flow->relaxed.memory);
+    region_free(&flow->relaxed.region);
     free(flow->iterated.memory);
     free(flow->iterated.work.memory);
 }
@@ -81,9 +83,20 @@ static bool reserve_iterated(struct flow *flow)
            (flow->iterated.work.memory || iteration_create(&flow->iterated.work, flow->grid));
 }
 
+static bool reserve_relaxed(struct flow *flow)
+{
+    double **const fields[] = {&flow->relaxed.beta, &flow->relaxed.expected, &flow->relaxed.iterates[0], &flow->relaxed.iterates[1]};
+    if (flow->relaxed.memory)
+        return true;
+    region_free(&flow->relaxed.region);
+    if (region_create(&flow->relaxed.region, flow->grid))
+        flow->relaxed.memory = fields_allocate(flow->grid, SPARSE, LENGTH(fields), fields);
+    return flow->relaxed.memory != NULL;
+}
+
 bool flow_reserve(struct flow *flow, const struct flow_step *step)
 {
-    return (!step->implicit || reserve_implicit(flow)) &&
+    return (!step->implicit || reserve_implicit(flow)) && (step->sweeps == 0 || reserve_relaxed(flow)) &&
            ((step->mac == ONE_SOLVE && step->nodal == ONE_SOLVE) || reserve_iterated(flow));
 }
 

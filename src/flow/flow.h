@@ -43,6 +43,11 @@ struct flow {
         struct iteration work;
         double *resistance;
     } iterated;
+    struct {
+        void *memory;
+        struct region region;
+        double *beta, *expected, *iterates[2];
+    } relaxed;
 };
 
 /* How a projection deals with a density that varies: it iterates until its residual has fallen by
@@ -65,6 +70,7 @@ struct flow_step {
     bool foreseen;        /* whether the caller sees to flow_foresee */
     double leniency;      /* the share of the old velocity's divergence that is left in */
     double mac, nodal;    /* the factors of the two projections */
+    int sweeps;           /* that improve the expected pressure before one solve; under BLOCK */
     struct density_map density;
     /* Unless NULL: in the density's region, 1 in the cells where the projection is incremental. */
     const double *incremental;
@@ -136,6 +142,8 @@ void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
 void flow_brake_backflow(const struct flow *flow, double dt);
 void flow_subtract_gradient(struct flow *flow, double *potential, double *const velocity[AXES],
                             double speed[AXES]);
+/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a part of. */
+void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source, const void *context, double *twist);
 void flow_map_resistance(struct flow *flow, const struct density_map *density);
 bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
 double flow_round_off(const struct flow *flow);

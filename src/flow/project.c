@@ -258,6 +258,15 @@ static void eliminate_source(const void *context, struct piece strips)
     }
 }
 
+static void find_relaxed_source(const void *context, struct piece bands)
+{
+    const struct projection *p = context;
+    const struct flow *flow = p->flow;
+    FOR_EACH_IN (band, bands)
+        for (ptrdiff_t j = band * BLOCK; j < index_min((band + 1) * BLOCK, flow->nodal.rows) && region_has_band(&flow->relaxed.region, band); j++)
+            find_source(p, j, flow->potential + j * flow->grid->stride);
+}
+
 static void solve_once(const struct projection *p, double speed[AXES])
 {
     struct flow *flow = p->flow;
@@ -328,6 +337,10 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
         add_old_velocity(flow, -p.leniency);
     fill_flux_ghosts(&p);
     if (step->nodal == ONE_SOLVE) {
+        if (step->sweeps > 0) {
+            flow_relax(flow, step, find_relaxed_source, &p, twist);
+            fill_flux_ghosts(&p);
+        }
         solve_once(&p, flow->next_speed);
         /* Splitting about the least density is stable.  It gives this velocity, and a pressure
          * that has moved only part of the way. */

@@ -34,6 +34,11 @@ INLINE bool *region_marks(const struct region *region, ptrdiff_t band)
     return region->marked + band * region->blocks;
 }
 
+INLINE bool region_has_band(const struct region *region, ptrdiff_t band)
+{
+    return region->runs[band * (region->blocks + 1)].high > 0;
+}
+
 /* Brings the runs of a band into line with its marks. */
 void region_index(const struct region *region, ptrdiff_t band);
 

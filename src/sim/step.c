@@ -3,6 +3,7 @@
 #include "sim/diagnostics.h"
 
 #include <omp.h>
+#include "sharp/knobs.h"
 
 enum {
     CALM = 3,             /* steps after which the pressure can be extrapolated */
@@ -71,9 +72,11 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm) {
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
-    } else if (densities.greatest > ONE_SOLVE_RATIO * densities.least ||
+    } else if (sim->scheme->incremental && densities.least == 1 && densities.greatest <= KNOB("RATIO", 12)) {
+        step.sweeps = (int)KNOB("M", 0) ? (int)KNOB("M", 0) : densities.greatest <= 6.5 ? 4 : 6;
+    } else if (densities.greatest > (sim->scheme->incremental ? 1 : ONE_SOLVE_RATIO * densities.least) ||
                densities.least < ONE_SOLVE_LIGHTEST) {
-        step.nodal = 0.1;
+        step.nodal = KNOB("TOL", 0.1);
         step.mac = densities.least < 1                      ? 0.01
                    : densities.greatest > UNIFORM_MAC_RATIO ? 0.1
                                                             : ONE_SOLVE;
