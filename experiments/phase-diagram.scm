@@ -19,7 +19,7 @@
 (define-param until 30 "end time of each run")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #t "stop each run once its amplitude has settled or died away")
-(define-param interface 'paper "the scheme at the flag's surface: paper or sharp")
+(define-param interface 'sharp "the scheme at the flag's surface: paper or sharp")
 (define-param conserve-area #t "give each flag back the area that it loses as it flaps")
 (define-param slurm #f "submit the runs to Slurm")
 (define-param sbatch "" "options for sbatch, such as '--partition=long --time=8:00:00'")

@@ -18,7 +18,7 @@
 (define-param density 3 "of the star; the fluid's is 1")
 (define-param viscosity 1e-3 "of the fluid")
 (define-param extra-viscosity 0.4 "scale of the viscosity that stabilises the solid")
-(define-param interface 'paper "treatment of the solid's surface: paper or sharp")
+(define-param interface 'sharp "treatment of the solid's surface: paper or sharp")
 (define-param tracers 1000 "number of fluid tracers")
 (define-param every 0.1 "time between frames")
 

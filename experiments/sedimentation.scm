@@ -18,7 +18,7 @@
 (define-param shear-modulus 2 "of the squares")
 (define-param density 3 "of the squares; the fluid's is 1")
 (define-param viscosity 1e-3 "of the fluid")
-(define-param interface 'paper "treatment of the solids' surfaces: paper or sharp")
+(define-param interface 'sharp "treatment of the solids' surfaces: paper or sharp")
 (define-param every 1/2 "time between frames, and between checks of gaps and areas")
 
 (unless (and (exact-integer? squares) (positive? squares) (exact-integer? seed))

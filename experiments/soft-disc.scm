@@ -14,7 +14,7 @@
 (define-param shear-modulus 0.1 "of the disc")
 (define-param viscosity 0.01 "of the fluid and of the disc")
 (define-param viscous-scheme 'auto "auto, explicit or implicit")
-(define-param interface 'paper "treatment of the solid's surface: paper or sharp")
+(define-param interface 'sharp "treatment of the solid's surface: paper or sharp")
 (define-param every 1/2 "time between frames")
 
 (define sim

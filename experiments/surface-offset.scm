@@ -9,7 +9,7 @@
 (define-param cells 32 "across the channel")
 (define-param shear-modulus 200 "of the layer; both densities are 1")
 (define-param viscosity 0.02 "of the fluid")
-(define-param interface 'paper "treatment of the solid's surface: paper or sharp")
+(define-param interface 'sharp "treatment of the solid's surface: paper or sharp")
 (define-param positions 4 "of the surface within a cell")
 
 (define (profile sim y)

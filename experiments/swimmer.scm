@@ -17,7 +17,7 @@
 (define-param density 4 "of the swimmer; the fluid's is 1")
 (define-param viscosity 5e-4 "of the fluid")
 (define-param greatest-stretch 2.2 "of the muscle's upper face")
-(define-param interface 'paper "treatment of the solid's surface: paper or sharp")
+(define-param interface 'sharp "treatment of the solid's surface: paper or sharp")
 (define-param every 1/2 "time between frames")
 
 (define pi (acos -1))

@@ -77,6 +77,7 @@ struct flow_step {
     /* Within the region, the whole acceleration at the start of the step. */
     const struct region *region;
     const double *acceleration[AXES];
+    const double *first_half[AXES]; /* for sharp solids: the part of the step's that its start gives */
     /* Unless NULL, the edge velocities are given this divergence within the region, less its mean
      * over the grid everywhere. */
     const double *swelling;

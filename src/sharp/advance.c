@@ -68,9 +68,10 @@ static void find_displacement(const struct body *body, const struct flow *flow, 
     body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work);
 }
 
-/* Sets the NEXT map in the solid cells, and the velocity that advection alone would leave in them. */
-static void transport(const struct body *target, const struct window *next, const struct flow *flow, double dt)
+/* Sets the NEXT map in the solid cells, and the velocity that the material brings to them. */
+static void transport(const struct body *target, const struct window *next, const struct flow *flow, const struct flow_step *step)
 {
+    const double dt = step->dt;
     const struct body body = *target; /* copies, which no store can alias */
     const struct window now = body.window;
     const struct grid grid = *flow->grid;
@@ -83,7 +84,7 @@ static void transport(const struct body *target, const struct window *next, cons
             const vec change = change_upstream(&upstream, body.work[c] + at, now.stride);
             travel.at[c] += change;
             store(body.viscous[c] + at,
-                  plus_product(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j), 1 / dt, change));
+                  plus_product(plus_product(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j), 1 / dt, change), dt * KNOB("JW", 0), load_wrapped(&grid, step->first_half[c], cursor.i, cursor.j)));
         }
         upstream = upstream_by(travel, &grid);
         UNROLL
@@ -112,7 +113,7 @@ static void choose_cells(const struct body *body, const struct window *next)
         const struct ghost *ghost = &body->ghosts[0].items[k];
         if (next->phi[ghost->at] >= 0)
             continue;
-        const struct point velocity = ghost_value(body, ghost, QUADRATIC, body->viscous);
+        const struct point velocity = ghost_value(body, ghost, KNOB("DLIN", 0) > 1 ? LINEAR : QUADRATIC, body->viscous);
         for (enum axis c = X; c < AXES; c++)
             body->viscous[c][ghost->at] = velocity.at[c];
     }
@@ -146,7 +147,7 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow, const s
     if (!window_place(next, solid->grid, now->around, solid->spans, true))
         return (struct fault){.kind = NO_MEMORY};
     find_displacement(body_of(solid), flow, step);
-    transport(body_of(solid), next, flow, step->dt);
+    transport(body_of(solid), next, flow, step);
     choose_cells(body_of(solid), next);
     return body_settle(solid, &solid->next, &flow->next_walls, crew->hands);
 }

@@ -1,7 +1,6 @@
 /* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then one adds
  * all that lies in a band of the grid, in a fixed order. */
 
-#include "flow/viscous.h"
 #include "sharp/body.h"
 
 /* The force of a tether on the cells at a cursor, per unit volume. */
@@ -107,24 +106,6 @@ static struct box cells_in_band(const struct mixture *mixture, const struct imag
     return box_in_band(box_overlap(image->box, grid_box(mixture->grid)), band);
 }
 
-/* The fluid's advection would bring a heavy solid the velocity of the fluid beside it.  So the mass that
- * the solid has beyond the fluid's takes the velocity that the solid brought along. */
-INLINE void carry_excess(const struct body *body, const struct blend *blend, ptrdiff_t from, ptrdiff_t to,
-                         vec excess)
-{
-    const struct flow *flow = blend->flow;
-    const double dt = blend->step->dt;
-    const struct weights viscous = laplacian_weights(flow->grid, dt * flow->viscosity / flow->density);
-    const vec share = (excess + KNOB("THETA", 0) * flow->density) / (flow->density + excess);
-    const mask inside = set_lanes(body->inside, from);
-    UNROLL
-    for (enum axis c = X; c < AXES; c++) {
-        const vec wanted = load(body->viscous[c] + from) + dt * blend->step->uniform[c] +
-                           laplacian(flow->velocity[c] + to, flow->grid->stride, viscous.at);
-        accumulate(flow->next[c] + to, keep(inside, share * (wanted - load(flow->next[c] + to))));
-    }
-}
-
 static void add_solid(const struct mixture *mixture, const struct blend *blend, const struct image *image,
                       const struct sheet *sheet)
 {
@@ -142,14 +123,18 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend, 
             UNROLL
             for (enum axis c = X; c < AXES; c++)
                 accumulate(sheet->force[c] + sheet_index(sheet, i, j), keep(near, load(body.force[c] + from)));
-            store(mixture->solid_cells + to,
-                  choose(near & set_lanes(body.inside, from), splat(KNOB("INC", 1)), load(mixture->solid_cells + to)));
+            const mask inside = near & set_lanes(body.inside, from);
+            const mask shared = less(splat(0), load(mixture->solid_cells + to));
+            store(mixture->solid_cells + to, keep(inside | shared, splat(1)));
             /* Where light solids overlap, a cell is no lighter than the lightest. */
             const vec excess = keep(near, contrast * load(body.share + from));
             const vec before = load(mixture->excess + to);
             store(mixture->excess + to, vmax(before + excess, vmin(before, splat(contrast))));
-            if (blend->step && (contrast > 0 || KNOB("THETA", 0) > 0))
-                carry_excess(&body, blend, from, to, excess);
+            for (enum axis c = X; c < AXES && blend->step; c++) {
+                double *brought = sheet->brought[c] + sheet_index(sheet, i, j);
+                const vec own = load(body.viscous[c] + from);
+                store(brought, choose(inside, choose(shared, 0.5 * (own + load(brought)), own), load(brought)));
+            }
         }
     struct band *band = &mixture->bands[sheet->band];
     band->wave_speed_squared = fmax(band->wave_speed_squared, body.wave_speed_squared);

@@ -104,7 +104,7 @@ static void hand_back(const struct body *body, const struct ghost *ghost, enum d
 
 static enum degree degree_of(enum quantity quantity)
 {
-    return quantity == VELOCITY ? LINEAR : QUADRATIC;
+    return quantity == VELOCITY || (quantity == DISPLACEMENT && KNOB("DLIN", 0)) ? LINEAR : QUADRATIC;
 }
 
 /* The first value beyond a side is last a[0] + before a[-1] + offset. */

@@ -129,7 +129,7 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
 
 const struct scheme sharp_scheme = {.blur = 1,
                                     .wave_courant = 0.4,
-                                    .incremental = true,
+                                    .sharp = true,
                                     .start = start,
                                     .release = release,
                                     .first_share = first_share,

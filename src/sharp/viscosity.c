@@ -14,6 +14,7 @@
  * Second differences within the solid damp waves of a few cells, which nothing else would.  That is an
  * error of third order, and counts as extra viscosity. */
 
+#include "flow/viscous.h"
 #include "sharp/element.h"
 
 #define DAMPING KNOB("DAMP", 0.005)
@@ -101,11 +102,11 @@ static double add_elements(const struct body *target, double removed, double own
 }
 
 /* Adds the force of the second differences over three solid cells, and returns its rate of dissipation. */
-static double add_damping(const struct body *target)
+static double add_damping(const struct body *target, double speed, double dt)
 {
     const struct body body = *target;
     const struct solid *solid = body.solid;
-    const double strength = DAMPING * solid->density * solid->wave_speed / grid_finest(solid->grid);
+    const double strength = solid->density * fmin((DAMPING * solid->wave_speed + KNOB("DU", 0.1) * speed) / grid_finest(solid->grid), KNOB("DMAX", 0.025) / dt);
     vec rate = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.inside, &body.window, body.box) {
         const mask own = cursor.lanes & set_lanes(body.core, cursor.at);
@@ -142,9 +143,13 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
     const struct grid *grid = solid->grid;
     const double least = fmin(solid->viscosity, flow->viscosity);
     const double most = greatest_share(solid, flow, dt);
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
+    vec fastest = splat(0);
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+        struct vec2 v;
         for (enum axis c = X; c < AXES; c++)
-            store(body->work[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
+            store(body->work[c] + cursor.at, v.at[c] = load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
+        fastest = vmax(keep(set_lanes(body->inside, cursor.at), dot2(v, v)), fastest);
+    }
     for (enum axis c = X; c < AXES; c++)
         body_clear(body, body->viscous[c]);
     body_wrap(body, VELOCITY, body->work);
@@ -171,7 +176,7 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
         for (enum axis c = X; c < AXES; c++)
             body->viscous[c][ghost->at] = -ghost->drag.at[c];
     }
-    body->losses = (struct losses){grid_cell_area(grid) * rate, grid_cell_area(grid) * add_damping(body)};
+    body->losses = (struct losses){grid_cell_area(grid) * rate, grid_cell_area(grid) * add_damping(body, sqrt(lane_max(fastest)), dt)};
 }
 
 /* The cells of a light solid feel the fluid's viscosity through the links that the surface cuts. */

@@ -7,6 +7,10 @@
  * ends of the step, as in Verlet's method; V is taken at its start.  The end of one step leaves
  * them in coupling.carried for the start of the next.
  *
+ * Across a blurred surface, both halves act on the step's mean density.  A sharp one can cross half a
+ * cell in a step, so there each acts on the density of its own end, and a solid brings the first along
+ * with its material.
+ *
  * The pressure leaves out the weight rho_ref g: that of the fluid along an axis with ends, and the
  * mean weight along a periodic one, where nothing else could hold the whole up. */
 
@@ -15,6 +19,7 @@
 #include "flow/viscous.h"
 
 #include <stdlib.h>
+#include "sharp/knobs.h"
 #include <string.h>
 
 bool coupling_create(struct coupling *coupling, const struct grid *grid)
@@ -58,6 +63,7 @@ struct terms {
     double uniform[AXES], gravity[AXES];
     double dt;                      /* zero outside a step */
     double *next[AXES];
+    bool sharp;
 };
 
 static struct terms gather(const struct sim *sim, const double uniform[AXES], double dt)
@@ -74,19 +80,23 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
                           {uniform[X], uniform[Y]},
                           {settings->gravity[X], settings->gravity[Y]},
                           dt,
-                          {sim->flow.next[X], sim->flow.next[Y]}};
+                          {sim->flow.next[X], sim->flow.next[Y]}, sim->scheme->sharp};
 }
 
-/* The acceleration that plain fluid would have, apart from g itself.  In a mixture it is weighted
- * by the fluid's density over the local one. */
-INLINE struct vec2 plain_acceleration(const struct terms *t, ptrdiff_t at)
+/* The acceleration that plain fluid would have by the pressure and by body forces, apart from g itself.  In
+ * a mixture it is weighted by the fluid's density over the local one, as is that by viscosity. */
+INLINE struct vec2 plain_push(const struct terms *t, ptrdiff_t at)
 {
     struct vec2 a = node_gradient(t->pressure + at, t->stencil.stride, t->push.at);
     UNROLL
     for (enum axis c = X; c < AXES; c++)
-        a.at[c] = laplacian(t->stencil.velocity[c] + at, t->stencil.stride, t->viscous.at) +
-                  ((t->uniform[c] - t->gravity[c]) - a.at[c]);
+        a.at[c] = (t->uniform[c] - t->gravity[c]) - a.at[c];
     return a;
+}
+
+INLINE vec plain_diffusion(const struct terms *t, enum axis c, ptrdiff_t at)
+{
+    return laplacian(t->stencil.velocity[c] + at, t->stencil.stride, t->viscous.at);
 }
 
 /* Fetches what both kernels read of the rows to come. */
@@ -114,16 +124,19 @@ INLINE void accelerate_cells(const struct terms *t, const struct sheet *sheet, s
                 claim(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
             const vec excess = load(t->mixture.excess + at);
             const vec inverse = 1 / (t->density + excess);
-            const struct vec2 plain = plain_acceleration(t, at);
+            const struct vec2 push = plain_push(t, at);
             const struct vec2 positional = load2(t->coupling.carried, at);
             const struct vec2 viscous = load2(sheet->force, sheet_index(sheet, i, j));
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
-                store(t->coupling.acceleration[c] + at,
-                      inverse * (positional.at[c] + viscous.at[c] + t->density * plain.at[c]) +
-                          t->gravity[c]);
+                const vec diffusion = plain_diffusion(t, c, at);
+                const vec acceleration =
+                    inverse * (positional.at[c] + viscous.at[c] + t->density * (diffusion + push.at[c])) + t->gravity[c];
+                store(t->coupling.acceleration[c] + at, acceleration);
                 if (t->dt > 0)
-                    store(t->coupling.carried[c] + at, viscous.at[c] + 0.5 * positional.at[c]);
+                    store(t->coupling.carried[c] + at,
+                          t->sharp ? 0.5 * (acceleration + inverse * (viscous.at[c] + t->density * diffusion))
+                                   : viscous.at[c] + 0.5 * positional.at[c]);
             }
             store(t->coupling.mobility + at, -excess * inverse);
         }
@@ -167,7 +180,7 @@ void coupling_begin(struct sim *sim, double dt)
 
 /* Corrects row J of a BOX.  BEFORE and AFTER mark the blocks of its band in which the two ends of
  * the step have any force. */
-INLINE void correct_row(const struct terms *t, const struct sheet *sheet, struct box box,
+INLINE void correct_blurred_row(const struct terms *t, const struct sheet *sheet, struct box box,
                         ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
@@ -182,17 +195,48 @@ INLINE void correct_row(const struct terms *t, const struct sheet *sheet, struct
         const vec mean_excess = 0.5 * (excess - t->density * old_mobility / (1 + old_mobility));
         const vec inverse = 1 / (t->density + mean_excess);
         const vec mobility = -mean_excess * inverse;
-        const struct vec2 plain = plain_acceleration(t, at);
+        const struct vec2 push = plain_push(t, at);
         const struct vec2 positional =
             after[i / BLOCK] ? load2(sheet->force, sheet_index(sheet, i, j)) : (struct vec2){0};
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
             accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
-                                                 mobility * plain.at[c]));
+                                                 mobility * (plain_diffusion(t, c, at) + push.at[c])));
             store(t->coupling.carried[c] + at, positional.at[c]);
         }
         store(t->coupling.mobility + at, mobility);
+    }
+}
+
+INLINE void correct_sharp_row(const struct terms *t, const struct sheet *sheet, struct box box,
+                              ptrdiff_t j, const bool *before, const bool *after)
+{
+    FOR_EACH_VEC (i, box) {
+        const ptrdiff_t at = i + j * t->stencil.stride;
+        const ptrdiff_t from = sheet_index(sheet, i, j);
+        look_ahead(t, at);
+        const vec excess = load(t->mixture.excess + at);
+        const vec inverse = 1 / (t->density + excess);
+        const mask solid = less(splat(0), load(t->mixture.solid_cells + at));
+        const struct vec2 push = plain_push(t, at);
+        const struct vec2 positional = after[i / BLOCK] ? load2(sheet->force, from) : (struct vec2){0};
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            claim(t->next[c] + at + 2 * t->stencil.stride);
+            /* The velocity under the old pressure, before the second half of the step's force. */
+            const vec diffusion = plain_diffusion(t, c, at);
+            const vec first = before[i / BLOCK] ? load(t->coupling.carried[c] + at)
+                                                : diffusion + 0.5 * (push.at[c] + t->gravity[c]);
+            const vec advected = load(t->next[c] + at) + t->dt * (first - diffusion - t->uniform[c]);
+            const vec theta = KNOB("THETA", 1) == 1 ? splat(1) : vmax((excess + KNOB("THETA", 1) * t->density) * inverse, splat(0));
+            const vec brought = choose(solid, theta * (load(sheet->brought[c] + from) + (1 - KNOB("JW", 0)) * t->dt * first) + (1 - theta) * advected, advected);
+            const vec second = 0.5 * (inverse * (positional.at[c] + t->density * push.at[c]) + t->gravity[c]);
+            const vec pressed = push.at[c] + (t->gravity[c] - t->uniform[c]);
+            store(t->next[c] + at, brought + t->dt * (second - pressed));
+            store(t->coupling.carried[c] + at, positional.at[c]);
+        }
+        store(t->coupling.mobility + at, -excess * inverse);
     }
 }
 
@@ -216,7 +260,10 @@ static void correct_band(const void *context, const struct sheet *finished)
     FOR_EACH_RUN (run, swept, sheet.band) {
         const struct box cells = run_cells(t.mixture.grid, run, sheet.band);
         FOR_EACH (j, cells, Y)
-            correct_row(&t, &sheet, cells, j, before, after);
+            if (t.sharp)
+                correct_sharp_row(&t, &sheet, cells, j, before, after);
+            else
+                correct_blurred_row(&t, &sheet, cells, j, before, after);
     }
     if (correction->task.step->foreseen)
         flow_foresee(correction->task.flow, correction->task.step, sheet.band);

@@ -154,7 +154,7 @@ bool sim_field(struct sim *sim, enum field field, struct box box, double *out)
 {
     if (field >= FIELD_PHI)
         return body_field(sim, field, box, out);
-    if ((field >= FIELD_STRESS_XX || (field == FIELD_PRESSURE && sim->scheme->incremental)) && !sim_keep_stress(sim))
+    if ((field >= FIELD_STRESS_XX || (field == FIELD_PRESSURE && sim->scheme->sharp)) && !sim_keep_stress(sim))
         return false;
     if (field == FIELD_PRESSURE || field == FIELD_STRESS_XX || field == FIELD_STRESS_YY)
         level_pressure(sim);

@@ -57,10 +57,11 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .density = density_map(sim, densities),
         .region = has_bodies(sim) ? &sim->mixture.region : NULL,
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
-        .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->incremental ? sim->mixture.swelling : NULL,
+        .first_half = {sim->coupling.carried[X], sim->coupling.carried[Y]},
+        .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->sharp ? sim->mixture.swelling : NULL,
         .mean_swelling = sim->mixture.mean_swelling};
     step.leniency = sim->pace.leniency;
-    if (sim->scheme->incremental && sim->solids.count > 0) {
+    if (sim->scheme->sharp && sim->solids.count > 0) {
         step.incremental = sim->mixture.solid_cells;
         step.density.region = &sim->mixture.region;
     }
@@ -72,9 +73,9 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm) {
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
-    } else if (sim->scheme->incremental && densities.least == 1 && densities.greatest <= KNOB("RATIO", 12)) {
+    } else if (sim->scheme->sharp && densities.least == 1 && densities.greatest <= KNOB("RATIO", 21)) {
         step.sweeps = (int)KNOB("M", 0) ? (int)KNOB("M", 0) : densities.greatest <= 6.5 ? 4 : 6;
-    } else if (densities.greatest > (sim->scheme->incremental ? 1 : ONE_SOLVE_RATIO * densities.least) ||
+    } else if (densities.greatest > (sim->scheme->sharp ? 1 : ONE_SOLVE_RATIO * densities.least) ||
                densities.least < ONE_SOLVE_LIGHTEST) {
         step.nodal = KNOB("TOL", 0.1);
         step.mac = densities.least < 1                      ? 0.01

@@ -18,7 +18,9 @@ struct scheme {
     double blur;         /* the half-width of the smoothed step, in cells */
     double wave_courant; /* the stable c dt / h in an unstrained solid */
     bool shares_solids;  /* whether a crew of several can advance one */
-    bool incremental;    /* whether the projection is for the change of pressure, within solids */
+    /* Whether solids own whole cells.  They then bring their own velocity through a step, the projection is
+     * incremental in them, and no viscosity hides the error of its one solve. */
+    bool sharp;
 
     /* Completes a solid after solid_start; and frees what that added, even if it was not called. */
     struct fault (*start)(struct solid *solid, const struct mixture *mixture);

@@ -22,6 +22,8 @@ struct sheet sheet_create(const struct grid *grid, const struct region *region, 
                                      &sheet.force[X],       &sheet.force[Y]};
     for (size_t k = 0; k < ARRAYS; k++, scratch += ROWS * grid->stride)
         *arrays[k] = scratch;
+    for (enum axis c = X; c < AXES; c++)
+        sheet.brought[c] = sheet.traction[X][c];
     sheet.crowded = (bool *)scratch;
     return sheet;
 }

@@ -16,6 +16,7 @@ struct sheet {
     ptrdiff_t stride, offset;
     double *traction[AXES][AXES]; /* on the edges that face along each axis, by component */
     double *force[AXES];          /* per unit volume, in cells */
+    double *brought[AXES];        /* the velocity of sharp solids, which have no use for tractions */
     bool *crowded;                /* work space, with an entry for each block */
 };
 
