@@ -68,13 +68,14 @@ static void find_displacement(const struct body *body, const struct flow *flow, 
     body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work);
 }
 
-/* Sets the NEXT map in the solid cells, and the velocity that the material brings to them. */
-static void transport(const struct body *target, const struct window *next, const struct flow *flow, const struct flow_step *step)
+/* Sets the NEXT map in the solid cells, and in place of the force the velocity that the material brings to them.  Returns its greatest speed. */
+static double transport(const struct body *target, const struct window *next, const struct flow *flow, const struct flow_step *step)
 {
     const double dt = step->dt;
     const struct body body = *target; /* copies, which no store can alias */
     const struct window now = body.window;
     const struct grid grid = *flow->grid;
+    vec farthest = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.inside, &now, body.box) {
         const ptrdiff_t at = cursor.at;
         struct vec2 travel = load2(body.work, at);
@@ -83,14 +84,16 @@ static void transport(const struct body *target, const struct window *next, cons
         for (enum axis c = X; c < AXES; c++) {
             const vec change = change_upstream(&upstream, body.work[c] + at, now.stride);
             travel.at[c] += change;
-            store(body.viscous[c] + at,
+            store(body.force[c] + at,
                   plus_product(plus_product(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j), 1 / dt, change), dt * KNOB("JW", 0), load_wrapped(&grid, step->first_half[c], cursor.i, cursor.j)));
         }
         upstream = upstream_by(travel, &grid);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
             store(next->xi[c] + at, load(now.xi[c] + at) + change_upstream(&upstream, now.xi[c] + at, now.stride));
+        farthest = vmax(keep(cursor.lanes & set_lanes(body.core, at), travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]), farthest);
     }
+    return sqrt(lane_max(farthest)) / dt;
 }
 
 /* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it, and they take its velocity. */
@@ -120,7 +123,7 @@ static void choose_cells(const struct body *body, const struct window *next)
 }
 
 /* Moves the window to the solid, which changes the state's layout and not its meaning. */
-static struct fault recentre(struct solid *solid, const struct walls *walls, struct hand *hand)
+static struct fault recentre(struct solid *solid, const struct flow *flow, struct hand *hand)
 {
     struct window *now = &solid->now.window;
     struct window *next = &solid->next.window;
@@ -128,7 +131,10 @@ static struct fault recentre(struct solid *solid, const struct walls *walls, str
         return (struct fault){.kind = NO_MEMORY};
     window_copy(next, now, solid->grid);
     SWAP(*now, *next);
-    return body_settle(solid, &solid->now, walls, hand);
+    const struct fault fault = body_settle(solid, &solid->now, &flow->walls, hand);
+    if (fault.kind == NO_FAULT)
+        body_find_elastic_force(body_of(solid), flow->density); /* for the share */
+    return fault;
 }
 
 struct fault sharp_advance(struct solid *solid, const struct flow *flow, const struct flow_step *step,
@@ -140,14 +146,15 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow, const s
     if (solid->next.gone)
         return (struct fault){.kind = NO_FAULT};
     if (!box_contains(now->around, now->inside)) {
-        const struct fault fault = recentre(solid, &flow->walls, crew->hands);
+        const struct fault fault = recentre(solid, flow, crew->hands);
         if (fault.kind != NO_FAULT)
             return fault;
     }
     if (!window_place(next, solid->grid, now->around, solid->spans, true))
         return (struct fault){.kind = NO_MEMORY};
     find_displacement(body_of(solid), flow, step);
-    transport(body_of(solid), next, flow, step);
+    const double speed = transport(body_of(solid), next, flow, step);
+    body_damp(body_of(solid), body_of(solid)->force, flow->density, speed, step->dt);
     choose_cells(body_of(solid), next);
     return body_settle(solid, &solid->next, &flow->next_walls, crew->hands);
 }

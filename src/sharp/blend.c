@@ -59,6 +59,8 @@ static void find_forces(const void *context, struct piece solids)
                     accumulate(body->force[c] + cursor.at, force.at[c]);
             }
         body_add_contacts(body);
+        if (!body_add_self_contact(body))
+            body->fault = (struct fault){.kind = NO_MEMORY};
         body_hand_back(body, POSITION, body->force);
     }
 }

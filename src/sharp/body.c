@@ -12,6 +12,7 @@ void body_free(struct body *body)
         free(body->ghosts[layer].items);
     free(body->ends.items);
     free(body->neighbours.items);
+    free(body->points.items);
     free(body->memory);
     free(body);
 }

@@ -33,6 +33,14 @@ struct neighbour {
     struct load load;
 };
 
+/* A piece of the surface, by the cell nearest to it. */
+struct surface_point {
+    ptrdiff_t at, row;
+    struct point place, offset; /* the latter from the cell's centre */
+    struct point normal, xi;
+    double length;
+};
+
 struct body {
     const struct solid *solid;
     struct window window; /* a copy of now or next: the one that the rest describes */
@@ -49,6 +57,7 @@ struct body {
     LIST(struct ghost) ghosts[GHOST_LAYERS];
     LIST(struct line_stop) ends;
     LIST(struct neighbour) neighbours;
+    LIST(struct surface_point) points; /* while it is near itself */
 
     double *level;         /* the shape's distance at xi; in the rim, and beyond the sides */
     double *share;         /* the solid's area that a cell carries, over its own */
@@ -129,6 +138,10 @@ bool body_find_normals(struct body *body);
 struct fault sharp_advance(struct solid *solid, const struct flow *flow, const struct flow_step *step,
                            const struct crew *crew);
 
+/* damping.c: sets body->viscous to a VELOCITY of the solid cells, damped over a step of DT in which the
+ * fastest has that SPEED. */
+void body_damp(struct body *body, double *const velocity[AXES], double fluid_density, double speed, double dt);
+
 /* elasticity.c: sets the share, and the force to the elastic one as it lands on the elements' corners. */
 void body_find_elastic_force(struct body *body, double fluid_density);
 double sharp_strain_energy(const struct solid *solid);
@@ -144,6 +157,9 @@ double sharp_diffusivity(const struct solid *solid, const struct mixture *mixtur
 bool sharp_find_neighbours(const struct mixture *mixture);
 void body_add_contacts(struct body *body);
 struct load sharp_contact_load(const struct mixture *mixture, const struct window *rigid);
+
+/* self-contact.c: adds the push of its own parts on each other.  False if memory is short. */
+bool body_add_self_contact(struct body *body);
 
 /* blend.c: from the bodies to the grid. */
 struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend);

@@ -9,15 +9,9 @@
  *
  * The first puts the fluid's wall at the surface (Gibou, Fedkiw, Cheng and Kang, 2002).  The second takes
  * the Laplacian out of the solid, and the third turns that of the fluid into a symmetric stress.  With
- * the Laplacian, the sum is never negative.
- *
- * Second differences within the solid damp waves of a few cells, which nothing else would.  That is an
- * error of third order, and counts as extra viscosity. */
+ * the Laplacian, the sum is never negative. */
 
-#include "flow/viscous.h"
 #include "sharp/element.h"
-
-#define DAMPING KNOB("DAMP", 0.005)
 
 /* The drag is explicit, so a step of DT limits it.  That moves the wall into the solid, by less than a
  * cell.  Returns the greatest share of a link that counts as solid. */
@@ -101,55 +95,15 @@ static double add_elements(const struct body *target, double removed, double own
     return lane_sum(rate);
 }
 
-/* Adds the force of the second differences over three solid cells, and returns its rate of dissipation. */
-static double add_damping(const struct body *target, double speed, double dt)
-{
-    const struct body body = *target;
-    const struct solid *solid = body.solid;
-    const double strength = solid->density * fmin((DAMPING * solid->wave_speed + KNOB("DU", 0.1) * speed) / grid_finest(solid->grid), KNOB("DMAX", 0.025) / dt);
-    vec rate = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body.inside, &body.window, body.box) {
-        const mask own = cursor.lanes & set_lanes(body.core, cursor.at);
-        struct vec2 force = {0};
-        UNROLL
-        for (enum axis axis = X; axis < AXES; axis++) {
-            const ptrdiff_t step = axis_step(axis, body.window.stride);
-            const mask before = own & set_lanes(body.inside, cursor.at - step);
-            const mask after = own & set_lanes(body.inside, cursor.at + step);
-            const mask whole[] = {before & set_lanes(body.inside, cursor.at - 2 * step), before & after,
-                                  after & set_lanes(body.inside, cursor.at + 2 * step)};
-            UNROLL
-            for (enum axis c = X; c < AXES; c++) {
-                vec bends[3];
-                UNROLL
-                for (ptrdiff_t k = 0; k < 3; k++) {
-                    const double *w = body.work[c] + cursor.at + (k - 1) * step;
-                    bends[k] = keep(whole[k], minus_product(load(w - step) + load(w + step), 2, load(w)));
-                }
-                force.at[c] += minus_product(bends[0] + bends[2], 2, bends[1]);
-                rate = plus_product(rate, bends[1], bends[1]);
-            }
-        }
-        UNROLL
-        for (enum axis c = X; c < AXES; c++)
-            accumulate_product(body.viscous[c] + cursor.at, -strength, force.at[c]);
-    }
-    return strength * lane_sum(rate);
-}
-
 void body_find_viscous_force(struct body *body, const struct flow *flow, double dt)
 {
     const struct solid *solid = body->solid;
     const struct grid *grid = solid->grid;
     const double least = fmin(solid->viscosity, flow->viscosity);
     const double most = greatest_share(solid, flow, dt);
-    vec fastest = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
-        struct vec2 v;
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
         for (enum axis c = X; c < AXES; c++)
-            store(body->work[c] + cursor.at, v.at[c] = load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
-        fastest = vmax(keep(set_lanes(body->inside, cursor.at), dot2(v, v)), fastest);
-    }
+            store(body->work[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
     for (enum axis c = X; c < AXES; c++)
         body_clear(body, body->viscous[c]);
     body_wrap(body, VELOCITY, body->work);
@@ -176,7 +130,7 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
         for (enum axis c = X; c < AXES; c++)
             body->viscous[c][ghost->at] = -ghost->drag.at[c];
     }
-    body->losses = (struct losses){grid_cell_area(grid) * rate, grid_cell_area(grid) * add_damping(body, sqrt(lane_max(fastest)), dt)};
+    body->losses.viscous = grid_cell_area(grid) * rate;
 }
 
 /* The cells of a light solid feel the fluid's viscosity through the links that the surface cuts. */

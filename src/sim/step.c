@@ -157,14 +157,10 @@ static void lap(struct sim *sim, enum stage stage, double *mark)
     *mark = now;
 }
 
-/* Moves the solids, and adds what they and the obstacles do to the new velocity. */
+/* Adds what the solids and the obstacles do to the new velocity. */
 static struct fault couple_bodies(struct sim *sim, struct flow_step *step, double *mark)
 {
-    hold_edges(sim);
-    struct fault fault = move_solids(sim, step);
-    lap(sim, MOVE_SOLIDS, mark);
-    if (fault.kind == NO_FAULT)
-        fault = coupling_end(sim, step);
+    const struct fault fault = coupling_end(sim, step);
     lap(sim, MIX, mark);
     if (fault.kind != NO_FAULT)
         return fault;
@@ -192,18 +188,24 @@ static struct fault take_step(struct sim *sim, double dt, double end)
         hold_acceleration(sim, dt);
         lap(sim, COUPLE, &mark);
     }
-    const struct losses rates =
-        sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
     if (!flow_predict(flow, &step))
         return fastest_cell(sim, NOT_CONVERGED);
     lap(sim, PREDICT, &mark);
     flow_advect(flow, &step);
     lap(sim, ADVECT, &mark);
+    struct fault fault = {.kind = NO_FAULT};
     if (has_bodies(sim)) {
-        const struct fault fault = couple_bodies(sim, &step, &mark);
-        if (fault.kind != NO_FAULT)
-            return fault;
+        hold_edges(sim);
+        fault = move_solids(sim, &step);
+        lap(sim, MOVE_SOLIDS, &mark);
     }
+    const struct losses rates =
+        sim->settings.track_losses ? sim_loss_rates(sim) : (struct losses){0};
+    lap(sim, FINISH, &mark);
+    if (has_bodies(sim) && fault.kind == NO_FAULT)
+        fault = couple_bodies(sim, &step, &mark);
+    if (fault.kind != NO_FAULT)
+        return fault;
     if (step.implicit) {
         flow_diffuse(flow, &step);
         lap(sim, DIFFUSE, &mark);
