@@ -13,17 +13,19 @@
 /* How a field is read a fraction of a cell upstream: by the parabolas through three cells along each axis,
  * and along that axis alone the cubic through a fourth upstream (Leonard, 1979). */
 struct upstream {
-    mask forward[AXES];
+    mask forward[AXES], reaches[AXES];
     vec behind[AXES], ahead[AXES], cubic[AXES];
 };
 
-INLINE struct upstream upstream_by(struct vec2 travel, const struct grid *grid)
+INLINE struct upstream upstream_by(struct vec2 travel, const struct body *body, ptrdiff_t at)
 {
     struct upstream u;
     UNROLL
     for (enum axis axis = X; axis < AXES; axis++) {
-        const vec a = travel.at[axis] * (1 / grid->spacing[axis]);
+        const vec a = travel.at[axis] * (1 / body->solid->grid->spacing[axis]);
+        const ptrdiff_t step = 2 * axis_step(axis, body->window.stride);
         u.forward[axis] = less(splat(0), a);
+        u.reaches[axis] = (u.forward[axis] & set_lanes(body->known, at - step)) | (~u.forward[axis] & set_lanes(body->known, at + step));
         u.behind[axis] = 0.5 * a * (a + 1);
         u.ahead[axis] = 0.5 * a * (a - 1);
         u.cubic[axis] = vabs(a) * plus_product(-1.0 / 6, 1.0 / 6 * a, a);
@@ -49,7 +51,7 @@ INLINE vec change_upstream(const struct upstream *u, const double *a, ptrdiff_t 
         const vec far = choose(forward, load(a - 2 * step), load(a + 2 * step));
         const vec near = choose(forward, load(a - step), load(a + step));
         const vec past = choose(forward, load(a + step), load(a - step));
-        change = plus_product(change, u->cubic[axis], plus_product(far - past, 3, load(a) - near));
+        change = add_product(u->reaches[axis], change, u->cubic[axis], plus_product(far - past, 3, load(a) - near));
     }
     return change;
 }
@@ -76,32 +78,32 @@ static double transport(const struct body *target, const struct window *next, co
     const struct window now = body.window;
     const struct grid grid = *flow->grid;
     vec farthest = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body.inside, &now, body.box) {
+    FOR_EACH_OCCUPIED (cursor, body.near, &now, body.box) {
         const ptrdiff_t at = cursor.at;
         struct vec2 travel = load2(body.work, at);
-        struct upstream upstream = upstream_by(travel, &grid);
+        struct upstream upstream = upstream_by(travel, &body, at);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec change = change_upstream(&upstream, body.work[c] + at, now.stride);
             travel.at[c] += change;
+            const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
             store(body.force[c] + at,
-                  plus_product(plus_product(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j), 1 / dt, change), dt * KNOB("JW", 0), load_wrapped(&grid, step->first_half[c], cursor.i, cursor.j)));
+                  minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2, load_wrapped(&grid, kick, cursor.i, cursor.j)));
         }
-        upstream = upstream_by(travel, &grid);
+        upstream = upstream_by(travel, &body, at);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
             store(next->xi[c] + at, load(now.xi[c] + at) + change_upstream(&upstream, now.xi[c] + at, now.stride));
-        farthest = vmax(keep(cursor.lanes & set_lanes(body.core, at), travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]), farthest);
+        farthest = vmax(keep(set_lanes(body.inside, at) & set_lanes(body.core, at), travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]), farthest);
     }
     return sqrt(lane_max(farthest)) / dt;
 }
 
-/* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it, and they take its velocity. */
+/* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it. */
 static void choose_cells(const struct body *body, const struct window *next)
 {
     const struct solid *solid = body->solid;
     const vec past = splat(HYSTERESIS * grid_finest(solid->grid));
-    body_extend(body, POSITION, 1, next->xi);
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
     FOR_EACH_OCCUPIED (cursor, body->near, next, body->box) {
         /* A step moves the surface by less than a cell. */
@@ -110,15 +112,6 @@ static void choose_cells(const struct body *body, const struct window *next)
         if (any(open))
             store(next->phi + cursor.at,
                   choose(open, levels_at(solid, next, cursor.at, open) + with_sign(past, old), old));
-    }
-    body_wrap(body, DISPLACEMENT, body->viscous);
-    for (size_t k = 0; k < body->ghosts[0].count; k++) {
-        const struct ghost *ghost = &body->ghosts[0].items[k];
-        if (next->phi[ghost->at] >= 0)
-            continue;
-        const struct point velocity = ghost_value(body, ghost, KNOB("DLIN", 0) > 1 ? LINEAR : QUADRATIC, body->viscous);
-        for (enum axis c = X; c < AXES; c++)
-            body->viscous[c][ghost->at] = velocity.at[c];
     }
 }
 

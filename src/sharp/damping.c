@@ -19,8 +19,8 @@ void body_damp(struct body *target, double *const velocity[AXES], double fluid_d
         solid->density * fmin(dt * (AT_REST * solid->wave_speed + MOVING * speed) / grid_finest(solid->grid), MOST);
     vec sum = splat(0);
     body_wrap(&body, DISPLACEMENT, velocity);
-    FOR_EACH_OCCUPIED (cursor, body.inside, &body.window, body.box) {
-        const mask own = cursor.lanes & set_lanes(body.core, cursor.at);
+    FOR_EACH_OCCUPIED (cursor, body.near, &body.window, body.box) {
+        const mask own = set_lanes(body.inside, cursor.at) & set_lanes(body.core, cursor.at);
         struct vec2 change = {0};
         UNROLL
         for (enum axis axis = X; axis < AXES; axis++) {

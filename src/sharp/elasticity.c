@@ -11,7 +11,7 @@
 #include "sharp/element.h"
 #include "solid/strain.h"
 
-#define BULK KNOB("BULK", 0.5)
+#define BULK KNOB("BULK", 1)
 #define TWIST KNOB("TWIST", 1.0 / 3)
 static const double LEAST_DETERMINANT = 0.4; /* of grad xi that the stretch along n makes up for */
 

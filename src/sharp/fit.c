@@ -10,7 +10,7 @@ const double *fit_kernel(void)
     static double values[2 * REACH + 1 + WIDEST];
     if (values[REACH] == 0)
         for (int k = -REACH; k <= REACH; k++)
-            values[k + REACH] = exp(-k * k / (2 * pow(KNOB("SIGMA", 1.3), 2)));
+            values[k + REACH] = exp(-k * k / (2 * pow(KNOB("SIGMA", 1.4), 2)));
     return values + REACH;
 }
 
@@ -139,7 +139,7 @@ static struct fit find_fit(const struct grid *grid, uint64_t square, const int8_
     }
     solve(m, LINEAR_TERMS, 0, fit.linear);
     /* Large weights would stiffen the surface, so too few cells get a fit that is nearer a plane. */
-    const double most_gain = layer == 1 ? KNOB("GAIN1", 12) : KNOB("GAIN2", 100);
+    const double most_gain = (layer == 1 ? KNOB("GAIN1", 0.4) : KNOB("GAIN2", 4)) * __builtin_popcountll(square);
     double ridge = 1e-4;
     for (int tries = 0; tries < 10; tries++, ridge *= 4) {
         solve(m, QUADRATIC_TERMS, ridge, fit.quadratic);
