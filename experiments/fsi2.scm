@@ -2,18 +2,19 @@
 ;;;
 ;;; A beam 0.02 thick, ten times as dense as the fluid, is clamped behind a fixed cylinder
 ;;; of diameter 0.1 and ends at x = 0.6.  The channel is 2.5 by 0.41, with a parabolic
-;;; inflow of mean speed 1, and Re = 100.  Units are SI.  The tip's published motion is
-;;; 1.23 +- 80.6 mm at 2.0 Hz: Turek and Hron, Lect. Notes Comput. Sci. Eng. 53, 371 (2006).
+;;; inflow of mean speed 1, and Re = 100.  Units are SI.  On the finest grid of Featflow's
+;;; tables the tip moves by 1.30 +- 81.6 mm at 1.93 Hz, and the drag and lift on cylinder and
+;;; beam are 215.1 +- 77.7 and 0.6 +- 237.8: Turek and Hron, Lect. Notes Comput. Sci. Eng. 53,
+;;; 371 (2006).
 ;;;
 ;;; Their beam is compressible; this one has the same rigidity in plane strain.  The flow
 ;;; starts at full speed and the beam with a kick, to reach the limit cycle sooner.
 ;;;
-;;; The interface is sharp, because the paper's extra viscosity damps so slender a beam
-;;; until it does not flap.  The default has only four cells across the beam.  For six:
+;;; The default has four cells across the beam.  For six:
 ;;;
 ;;;     refmap run fsi2 resolution=30
 
-(use-modules (refmap))
+(use-modules (srfi srfi-1) (refmap))
 
 (define-param resolution 20 "cells per diameter of the cylinder")
 (define-param until 5 "end time")
@@ -38,26 +39,40 @@
                               #:left (imposed-velocity inflow) #:right 'outflow
                               #:bottom 'no-slip #:top 'no-slip)
                    #:density 1000 #:viscosity 1 #:velocity inflow #:interface interface))
-(add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder")
+(define cylinder (add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder"))
 (define beam
   (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"
               #:shear-modulus 4.17e5 #:density 1e4
               #:velocity (lambda (X Y) (list 0 (* kick (second-mode X))))))
 (define tip (add-probe! beam 0.6 0.2 #:name "tip"))
 
-(run! sim #:until until #:output "fsi2.nc" #:every every)
+(define from (max 0 (- until window)))
+(define loads '())                      ;of (t drag lift), the latest first
+
+(define (note-load! sim)
+  (when (>= (simulation-time sim) from)
+    (set! loads (cons (cons (simulation-time sim) (map + (fluid-force cylinder) (fluid-force beam)))
+                      loads))))
+
+(run! sim #:until until #:output "fsi2.nc" #:every every #:hooks (list (at-every 1/200 note-load!)))
 
 ;; The benchmark's mean and amplitude are those of the extremes.
-(define from (max 0 (- until window)))
-(define swings
-  (filter identity (map (lambda (t y) (and (>= t from) (- y 0.2)))
-                        (array->list (probe-times tip)) (array->list (probe-ys tip)))))
-(define highest (apply max swings))
-(define lowest (apply min swings))
+(define (report-extremes! mean amplitude numbers)
+  (unless (null? numbers)
+    (let ((highest (reduce max #f numbers)) (lowest (reduce min #f numbers)))
+      (report! mean (/ (+ highest lowest) 2))
+      (report! amplitude (/ (- highest lowest) 2)))))
 
-(report! 'tip-mean (/ (+ highest lowest) 2))
-(report! 'tip-amplitude (/ (- highest lowest) 2))
+(report-extremes! 'tip-mean 'tip-amplitude
+                  (filter-map (lambda (t y) (and (>= t from) (- y 0.2)))
+                              (array->list (probe-times tip)) (array->list (probe-ys tip))))
+(report-extremes! 'drag-mean 'drag-amplitude (map second loads))
+(report-extremes! 'lift-mean 'lift-amplitude (map third loads))
 (report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip) #:from from)))
 
 (plot-field "fsi2.png" sim #:x '(0 1.5))
 (plot-probe "tip.png" tip #:from from)
+(unless (null? loads)
+  (plot-curves "forces.png" (list (curve (map first loads) (map second loads) #:label "drag")
+                                  (curve (map first loads) (map third loads) #:label "lift"))
+               #:x-label "t" #:y-label "force on cylinder and beam"))

@@ -19,7 +19,7 @@ void body_free(struct body *body)
 
 static bool reserve(struct body *body, size_t capacity)
 {
-    double **const arrays[] = {&body->level,      &body->share,      &body->force[X], &body->force[Y],
+    double **const arrays[] = {&body->firmness, &body->level,      &body->share,      &body->force[X], &body->force[Y],
                                &body->viscous[X], &body->viscous[Y], &body->work[X],  &body->work[Y]};
     cell_set **const sets[] = {&body->inside,   &body->near,  &body->known,    &body->rim,     &body->core,
                                &body->elements, &body->sweep, &body->spare[0], &body->spare[1]};

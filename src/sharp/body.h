@@ -61,6 +61,7 @@ struct body {
 
     double *level;         /* the shape's distance at xi; in the rim, and beyond the sides */
     double *share;         /* the solid's area that a cell carries, over its own */
+    double *firmness;      /* of a clamped solid: the factor on the modulus of each element */
     double *force[AXES];   /* elastic, of contact and of tethers; per unit volume */
     double *viscous[AXES]; /* likewise; later in a step, the velocity that the solid brings along */
     double *work[AXES];

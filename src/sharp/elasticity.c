@@ -82,7 +82,7 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
         a[c].at[Y] = plus_product(row.at[Y], stretch, plus_product(row.at[X] * s.normal.xy, row.at[Y], s.normal.yy));
     }
     s.f = deformation_of(a[X], a[Y]).f;
-    s.modulus = splat(solid->modulus);
+    s.modulus = solid->modulus * (solid->clamps.count > 0 ? load(body->firmness + cursor->at) : splat(1));
     if (plain) {
         s.response = neo_hookean_response(&s.f);
         return s;
@@ -170,6 +170,30 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
 }
 
+/* An obstacle holds whole cells, so the last that it holds lie inside its surface.  An element across that
+ * surface is made as much stiffer as its free part is shorter, up to twice, as at a side of the grid. */
+static void find_firmness(const struct body *body, const struct window *clamp)
+{
+    const struct grid *grid = body->solid->grid;
+    const struct window *window = &body->window;
+    const struct box cells = box_grow(clamp->inside, 1, 1);
+    for (ptrdiff_t j = cells.low[Y]; j + 1 < cells.high[Y]; j++)
+        for (ptrdiff_t i = cells.low[X]; i + 1 < cells.high[X]; i++) {
+            const ptrdiff_t first[AXES] = {window_period(window, grid, X, i), window_period(window, grid, Y, j)};
+            if (!box_contains(window->core, (struct box){{first[X], first[Y]}, {first[X] + 2, first[Y] + 2}}))
+                continue;
+            double outside = 0;
+            double all = 0;
+            for (ptrdiff_t k = 0; k < 4; k++) {
+                const double level = clamp->phi[window_index(clamp, i + k % 2, j + k / 2)];
+                outside += level > 0 ? level : 0;
+                all += fabs(level);
+            }
+            if (outside > 0 && outside < all)
+                body->firmness[window_index(window, first[X], first[Y])] = fmin(all / outside, KNOB("FIRM", 2));
+        }
+}
+
 /* A heavy solid's mass must move with it, so its own cells carry all of that.  A light one's lack of mass
  * is shared with the ghosts, since it could leave a cell with less than none. */
 void body_find_elastic_force(struct body *body, double fluid_density)
@@ -179,6 +203,10 @@ void body_find_elastic_force(struct body *body, double fluid_density)
     body_clear(body, body->share);
     for (enum axis c = X; c < AXES; c++)
         body_clear(body, body->force[c]);
+    for (ptrdiff_t at = 0; solid->clamps.count > 0 && at < window_entries(&body->window); at += LANES)
+        store(body->firmness + at, splat(1));
+    for (size_t k = 0; k < solid->clamps.count; k++)
+        find_firmness(body, solid->clamps.items[k]);
     if (solid_is_uniform(solid) && material_is_neo_hookean(&solid->material))
         find_force(body, carriers, true);
     else

@@ -1,5 +1,7 @@
 #include "solid/obstacle.h"
 
+#include "solid/scheme.h"
+
 #include <stdlib.h>
 
 /* Whether no deep cell is near the cell (I, J).  A right-angled corner has one. */
@@ -109,13 +111,8 @@ void obstacle_free(struct obstacle *obstacle)
 static double level_at(const struct solid *solid, const ptrdiff_t cell[AXES])
 {
     const struct window *window = &solid->now.window;
-    ptrdiff_t at[AXES];
-    for (enum axis axis = X; axis < AXES; axis++) {
-        const ptrdiff_t low = window->core.low[axis];
-        at[axis] = grid_is_periodic(solid->grid, axis)
-                       ? low + wrap(cell[axis] - low, solid->grid->cells[axis])
-                       : cell[axis];
-    }
+    const ptrdiff_t at[AXES] = {window_period(window, solid->grid, X, cell[X]),
+                                window_period(window, solid->grid, Y, cell[Y])};
     return box_contains(window->core, cell_box(at[X], at[Y]))
                ? window->phi[window_index(window, at[X], at[Y])]
                : band_width(solid->grid);
@@ -130,7 +127,8 @@ bool obstacle_clamp(struct obstacle *obstacle, struct solid *solid, double fluid
     if (!overlap || solid->now.gone)
         return true;
     for (size_t k = 0; k < obstacle->cells.count; k++) {
-        const double fraction = solid_fraction(solid->blur, splat(level_at(solid, cells[k].at)))[0];
+        const double level = level_at(solid, cells[k].at);
+        const double fraction = solid->scheme->sharp ? level < 0 : solid_fraction(solid->blur, splat(level))[0];
         const double fluid = (1 - fraction) * fluid_density;
         cells[k].share *= fluid / (fluid + fraction * solid->density);
     }
