@@ -87,15 +87,17 @@ ENGINE_FILES = \
   src/sharp/body.h \
   src/sharp/cells.h \
   src/sharp/contact.c \
+  src/sharp/damping.c \
   src/sharp/elasticity.c \
   src/sharp/element.h \
   src/sharp/extension.c \
   src/sharp/fit.c \
   src/sharp/fit.h \
-  src/sharp/knobs.h \
   src/sharp/normals.c \
   src/sharp/scheme.c \
+  src/sharp/self-contact.c \
   src/sharp/sharp.h \
+  src/sharp/surface.h \
   src/sharp/viscosity.c \
   src/sim/bodies.c \
   src/sim/chambers.c \

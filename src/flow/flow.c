@@ -85,7 +85,8 @@ static bool reserve_iterated(struct flow *flow)
 
 static bool reserve_relaxed(struct flow *flow)
 {
-    double **const fields[] = {&flow->relaxed.beta, &flow->relaxed.expected, &flow->relaxed.iterates[0], &flow->relaxed.iterates[1]};
+    double **const fields[] = {&flow->relaxed.beta, &flow->relaxed.expected,
+                               &flow->relaxed.iterates[0], &flow->relaxed.iterates[1]};
     if (flow->relaxed.memory)
         return true;
     region_free(&flow->relaxed.region);
@@ -96,7 +97,8 @@ static bool reserve_relaxed(struct flow *flow)
 
 bool flow_reserve(struct flow *flow, const struct flow_step *step)
 {
-    return (!step->implicit || reserve_implicit(flow)) && (step->sweeps == 0 || reserve_relaxed(flow)) &&
+    return (!step->implicit || reserve_implicit(flow)) &&
+           (step->sweeps == 0 || reserve_relaxed(flow)) &&
            ((step->mac == ONE_SOLVE && step->nodal == ONE_SOLVE) || reserve_iterated(flow));
 }
 

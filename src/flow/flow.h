@@ -77,7 +77,8 @@ struct flow_step {
     /* Within the region, the whole acceleration at the start of the step. */
     const struct region *region;
     const double *acceleration[AXES];
-    const double *first_half[AXES]; /* for sharp solids: the part of the step's that its start gives */
+    const double
+        *first_half[AXES]; /* for sharp solids: the part of the step's that its start gives */
     /* Unless NULL, the edge velocities are given this divergence within the region, less its mean
      * over the grid everywhere. */
     const double *swelling;
@@ -143,8 +144,10 @@ void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
 void flow_brake_backflow(const struct flow *flow, double dt);
 void flow_subtract_gradient(struct flow *flow, double *potential, double *const velocity[AXES],
                             double speed[AXES]);
-/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a part of. */
-void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source, const void *context, double *twist);
+/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a
+ * part of. */
+void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
+                const void *context, double *twist);
 void flow_map_resistance(struct flow *flow, const struct density_map *density);
 bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
 double flow_round_off(const struct flow *flow);

@@ -11,8 +11,8 @@
  * known, and confined to the solids.  One solve drops the third; iterating keeps it.
  *
  * The elements also resist a twist of p, which its gradient in the cell does not see.  So a steady
- * pressure leaves a steady divergence, through which a loaded solid would creep.  Where the projection
- * is incremental, they resist only the change of the twist. */
+ * pressure leaves a steady divergence, through which a loaded solid would creep.  Where the
+ * projection is incremental, they resist only the change of the twist. */
 
 #include "flow/flow.h"
 
@@ -76,7 +76,9 @@ void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff
                 UNROLL
                 for (enum axis c = X; c < AXES; c++)
                     accumulate_product(flow->next[c] + at, mobility, past.at[c] - gradient.at[c]);
-                const vec spared = step->incremental ? load(step->incremental + at) * (1 + mobility) * node_twist(now, stride) : splat(0);
+                const vec spared = step->incremental ? load(step->incremental + at) *
+                                                           (1 + mobility) * node_twist(now, stride)
+                                                     : splat(0);
                 store(twist + at, stiffness * (mobility * twisted - spared));
             }
     }
@@ -263,7 +265,9 @@ static void find_relaxed_source(const void *context, struct piece bands)
     const struct projection *p = context;
     const struct flow *flow = p->flow;
     FOR_EACH_IN (band, bands)
-        for (ptrdiff_t j = band * BLOCK; j < index_min((band + 1) * BLOCK, flow->nodal.rows) && region_has_band(&flow->relaxed.region, band); j++)
+        for (ptrdiff_t j = band * BLOCK; j < index_min((band + 1) * BLOCK, flow->nodal.rows) &&
+                                         region_has_band(&flow->relaxed.region, band);
+             j++)
             find_source(p, j, flow->potential + j * flow->grid->stride);
 }
 

@@ -1,12 +1,13 @@
 /* A better expected pressure, by a few local sweeps before the one solve.
  *
  * Splitting about an extrapolated pressure makes a heavy solid's added mass lag, which feeds an
- * oscillation of frequency omega at the rate (omega dt)^4 a step.  Only short waves are that fast, and
- * their pressure is local.  So the true problem is relaxed around the solids, by Jacobi's method with
- * Chebyshev polynomials of the fourth kind (Lottes, Numer. Linear Algebra Appl. 30, 2023).
+ * oscillation of frequency omega at the rate (omega dt)^4 a step.  Only short waves are that fast,
+ * and their pressure is local.  So the true problem is relaxed around the solids, by Jacobi's
+ * method with Chebyshev polynomials of the fourth kind (Lottes, Numer. Linear Algebra Appl. 30,
+ * 2023).
  *
- * The sweeps cover a margin around the density's region.  Rubbish comes in from its edge by one node a
- * sweep, and never gets across. */
+ * The sweeps cover a margin around the density's region.  Rubbish comes in from its edge by one
+ * node a sweep, and never gets across. */
 
 #include "flow/flow.h"
 
@@ -24,12 +25,14 @@ struct relaxation {
 /* Runs the next statement for each vec of a region in a band, as far as the last node. */
 #define FOR_EACH_NODE_VEC(i, j, grid, region, band)                                                \
     FOR_EACH_RUN (run, region, band)                                                               \
-        for (ptrdiff_t j = (band)*BLOCK; (j) < index_min(((band) + 1) * BLOCK, (grid)->cells[Y] + 1); (j)++) \
+        for (ptrdiff_t j = (band)*BLOCK;                                                           \
+             (j) < index_min(((band) + 1) * BLOCK, (grid)->cells[Y] + 1); (j)++)                   \
             for (ptrdiff_t i = run->low; (i) < run->high; (i) += LANES)
 
 static ptrdiff_t fold(const struct grid *grid, enum axis axis, ptrdiff_t k)
 {
-    return grid_is_periodic(grid, axis) ? wrap(k, grid->cells[axis]) : index_clamp(k, 0, grid->cells[axis]);
+    return grid_is_periodic(grid, axis) ? wrap(k, grid->cells[axis])
+                                        : index_clamp(k, 0, grid->cells[axis]);
 }
 
 /* Marks the blocks of a BAND that are within a MARGIN of the region WITHIN. */
@@ -48,7 +51,8 @@ static void widen(const struct grid *grid, const struct region *within, ptrdiff_
             for (ptrdiff_t i = run->low; i < run->high; i += BLOCK)
                 marks[i / BLOCK] = true;
             for (ptrdiff_t k = 0; k < margin; k++)
-                marks[fold(grid, X, run->low - 1 - k) / BLOCK] = marks[fold(grid, X, end + k) / BLOCK] = true;
+                marks[fold(grid, X, run->low - 1 - k) / BLOCK] =
+                    marks[fold(grid, X, end + k) / BLOCK] = true;
         }
     }
     region_index(region, band);
@@ -64,17 +68,23 @@ static void prepare_bands(const void *context, struct piece bands)
     FOR_EACH_IN (band, bands) {
         const bool *varies = region_marks(density.region, band);
         widen(&grid, density.region, r.step->sweeps + 1, &flow->relaxed.region, band);
-        FOR_EACH_NODE_VEC (i, j, &grid, &flow->relaxed.region, band) {
+        FOR_EACH_NODE_VEC(i, j, &grid, &flow->relaxed.region, band)
+        {
             const ptrdiff_t at = i + j * grid.stride;
             const vec pressure = load(flow->pressure + at);
             const vec beta = varies[i / BLOCK] ? 1 + load(density.mobility + at) : splat(1);
-            store(flow->relaxed.beta + at, keep(before(i, j < grid.cells[Y] ? grid.cells[X] : 0), beta));
-            store(r.expected + at, keep(before(i, grid.cells[X] + 1), plus_product(pressure, foresight, pressure - load(flow->earlier_pressure + at))));
+            store(flow->relaxed.beta + at,
+                  keep(before(i, j < grid.cells[Y] ? grid.cells[X] : 0), beta));
+            store(r.expected + at,
+                  keep(before(i, grid.cells[X] + 1),
+                       plus_product(pressure, foresight,
+                                    pressure - load(flow->earlier_pressure + at))));
         }
     }
 }
 
-/* Gives a FIELD its neighbours across periodic sides.  Past other sides beta is zero, and they do not count. */
+/* Gives a FIELD its neighbours across periodic sides.  Past other sides beta is zero, and they do
+ * not count. */
 static void fill_neighbours(const struct flow *flow, double *field)
 {
     const struct grid *grid = flow->grid;
@@ -107,7 +117,8 @@ INLINE vec apply(const double *x, ptrdiff_t stride, const vec beta[2][2], const 
         sides[X] = plus_product(sides[X], beta[0][k] + beta[1][k], here - load(x + way));
         sides[Y] = plus_product(sides[Y], beta[k][0] + beta[k][1], here - load(x + way * stride));
     }
-    return plus_product(plus_product((weight[X] + weight[Y]) / 6 * corners, weight[X] / 3 - weight[Y] / 6, sides[X]),
+    return plus_product(plus_product((weight[X] + weight[Y]) / 6 * corners,
+                                     weight[X] / 3 - weight[Y] / 6, sides[X]),
                         weight[Y] / 3 - weight[X] / 6, sides[Y]);
 }
 
@@ -115,8 +126,10 @@ INLINE vec apply(const double *x, ptrdiff_t stride, const vec beta[2][2], const 
 INLINE mask free_nodes(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
 {
     const enum side_kind *sides = grid->sides;
-    const bool fixed = (j == 0 && sides[BOTTOM] == OUTFLOW) || (j == grid->cells[Y] && sides[TOP] == OUTFLOW);
-    return before(i, fixed ? 0 : grid->cells[X] + (sides[RIGHT] != OUTFLOW)) & ~before(i, sides[LEFT] == OUTFLOW);
+    const bool fixed =
+        (j == 0 && sides[BOTTOM] == OUTFLOW) || (j == grid->cells[Y] && sides[TOP] == OUTFLOW);
+    return before(i, fixed ? 0 : grid->cells[X] + (sides[RIGHT] != OUTFLOW)) &
+           ~before(i, sides[LEFT] == OUTFLOW);
 }
 
 INLINE void sweep_band(const struct relaxation *r, ptrdiff_t band, bool first)
@@ -129,7 +142,8 @@ INLINE void sweep_band(const struct relaxation *r, ptrdiff_t band, bool first)
     /* The operator's greatest eigenvalue is at most the sum of beta times the greater weight. */
     const double gain = (8 * k - 4) / (2 * k + 1) / fmax(weights.at[X], weights.at[Y]);
     const double *betas = r->flow->relaxed.beta;
-    FOR_EACH_NODE_VEC (i, j, &grid, &r->flow->relaxed.region, band) {
+    FOR_EACH_NODE_VEC(i, j, &grid, &r->flow->relaxed.region, band)
+    {
         const ptrdiff_t at = i + j * stride;
         const vec beta[2][2] = {{load(betas + at - stride - 1), load(betas + at - stride)},
                                 {load(betas + at - 1), load(betas + at)}};
@@ -139,16 +153,20 @@ INLINE void sweep_band(const struct relaxation *r, ptrdiff_t band, bool first)
             vec uniform[2][2];
             UNROLL
             for (int cell = 0; cell < 4; cell++)
-                uniform[cell / 2][cell % 2] = keep(less(splat(0), beta[cell / 2][cell % 2]), splat(1));
-            const vec residual = load(r->residual + at) - apply(r->expected + at, stride, uniform, weights.at);
+                uniform[cell / 2][cell % 2] =
+                    keep(less(splat(0), beta[cell / 2][cell % 2]), splat(1));
+            const vec residual =
+                load(r->residual + at) - apply(r->expected + at, stride, uniform, weights.at);
             store(r->residual + at, residual);
             store(r->older + at, keep(wanted, step * residual));
             store(r->x + at, splat(0));
         } else {
             const vec x = load(r->x + at);
-            const vec residual = load(r->residual + at) - apply(r->x + at, stride, beta, weights.at);
+            const vec residual =
+                load(r->residual + at) - apply(r->x + at, stride, beta, weights.at);
             store(r->older + at,
-                  keep(wanted, plus_product(plus_product(x, momentum, x - load(r->older + at)), step, residual)));
+                  keep(wanted, plus_product(plus_product(x, momentum, x - load(r->older + at)),
+                                            step, residual)));
         }
     }
 }
@@ -181,7 +199,8 @@ static void correct_bands(const void *context, struct piece bands)
                     UNROLL
                     for (enum axis c = X; c < AXES; c++)
                         accumulate_product(r.flow->next[c] + at, -mobility, gradient.at[c]);
-                    accumulate_product(r.twist + at, stiffness * mobility, node_twist(r.x + at, grid->stride));
+                    accumulate_product(r.twist + at, stiffness * mobility,
+                                       node_twist(r.x + at, grid->stride));
                 }
         }
 }
@@ -190,8 +209,14 @@ void flow_relax(const struct flow *flow, const struct flow_step *step, job *find
                 const void *context, double *twist)
 {
     const ptrdiff_t bands = flow->relaxed.region.bands;
-    struct relaxation r = {flow, step, flow->relaxed.expected, flow->potential, NULL,
-                           flow->relaxed.iterates[0], flow->relaxed.iterates[1], 0};
+    struct relaxation r = {flow,
+                           step,
+                           flow->relaxed.expected,
+                           flow->potential,
+                           NULL,
+                           flow->relaxed.iterates[0],
+                           flow->relaxed.iterates[1],
+                           0};
     r.twist = twist;
     team_loop(flow->team, bands, 1, prepare_bands, &r);
     team_loop(flow->team, bands, 1, find_source, context);

@@ -83,7 +83,8 @@ INLINE double cell_rate(const struct viscous_stencil *s, enum axis axis, enum ax
 {
     const struct edge_rates low = edge_rates(s, axis, at);
     const struct edge_rates high = edge_rates(s, axis, at + axis_step(axis, s->stride));
-    return (low.direct.at[c] + low.transposed.at[c] + high.direct.at[c] + high.transposed.at[c])[0] /
+    return (low.direct.at[c] + low.transposed.at[c] + high.direct.at[c] +
+            high.transposed.at[c])[0] /
            2;
 }
 

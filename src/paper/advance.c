@@ -1,7 +1,7 @@
 /* Moving a solid through a step.
  *
- * The map is advected within the solid and extended over the band.  Near the old surface, phi is set
- * to the shape's distance at xi, and the zero contour of that is the new surface. */
+ * The map is advected within the solid and extended over the band.  Near the old surface, phi is
+ * set to the shape's distance at xi, and the zero contour of that is the new surface. */
 
 #include "paper/paper.h"
 
@@ -74,13 +74,14 @@ static void find_surface(const struct solid *solid, struct box rows)
 static struct fault begin_step(struct solid *solid, const struct flow *flow, double dt)
 {
     solid_begin_step(solid, flow, dt);
-    return fault_unless(solid->next.gone || window_place(&solid->next.window, solid->grid,
-                                                         solid->now.window.inside, solid->spans, true),
+    return fault_unless(solid->next.gone ||
+                            window_place(&solid->next.window, solid->grid, solid->now.window.inside,
+                                         solid->spans, true),
                         NO_MEMORY);
 }
 
-struct fault paper_advance(struct solid *solid, const struct flow *flow, const struct flow_step *step,
-                           const struct crew *crew)
+struct fault paper_advance(struct solid *solid, const struct flow *flow,
+                           const struct flow_step *step, const struct crew *crew)
 {
     const struct window *window = &solid->next.window;
     crew_wait(crew);

@@ -1,5 +1,5 @@
-/* The surface of Rycroft, Wu, Yu and Kamrin, J. Fluid Mech. 898, A9 (2020): blurred over five cells,
- * and kept stable by an extra viscosity.
+/* The surface of Rycroft, Wu, Yu and Kamrin, J. Fluid Mech. 898, A9 (2020): blurred over five
+ * cells, and kept stable by an extra viscosity.
  *
  * Solid k fills the fraction f_k = 1 - H(phi_k) of a point.  Each property is the fluid's plus the
  * sum of f_k times the solid's difference from it, divided by the sum of the f_k where that is more
@@ -21,7 +21,8 @@ INLINE vec damping_profile(struct fade blend)
 /* advance.c and transport.c */
 struct fault paper_advance(struct solid *solid, const struct flow *flow,
                            const struct flow_step *step, const struct crew *crew);
-void paper_transport(const struct solid *solid, const struct flow *flow, double dt, struct box rows);
+void paper_transport(const struct solid *solid, const struct flow *flow, double dt,
+                     struct box rows);
 
 /* stress.c: adds the body of an image to the fields and to a sheet. */
 void paper_add_body(const struct mixture *mixture, const struct image *image,

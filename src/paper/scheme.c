@@ -20,8 +20,7 @@ static double peak_damping(const struct solid *solid, double fluid_density)
         const vec s = splat(k / 32.0);
         const vec on_edges = damping_profile(fade(s - step)) + damping_profile(fade(s + step)) +
                              2 * damping_profile(fade(s));
-        const vec density =
-            fluid_density + fade(s).fraction * (solid->density - fluid_density);
+        const vec density = fluid_density + fade(s).fraction * (solid->density - fluid_density);
         peak = fmax(peak, (on_edges / (4 * density))[0]);
     }
     return peak * solid->extra_viscosity;
@@ -108,7 +107,8 @@ static bool keep_stress(struct mixture *mixture, const struct blend *blend)
 
 /* The mean over a cell's two edges that face along AXIS of a component of the stress, without the
  * pressure or the extra viscosity. */
-static double stress(const struct mixture *mixture, const struct flow *flow, enum axis axis, enum axis c, ptrdiff_t i, ptrdiff_t j)
+static double stress(const struct mixture *mixture, const struct flow *flow, enum axis axis,
+                     enum axis c, ptrdiff_t i, ptrdiff_t j)
 {
     const struct viscous_stencil stencil = viscous_stencil_of(flow);
     double sum = 0;
@@ -124,7 +124,6 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
 }
 
 const struct scheme paper_scheme = {.blur = 2.5,
-                                    .wave_courant = 0.4,
                                     .shares_solids = true,
                                     .start = start,
                                     .release = release,

@@ -137,7 +137,7 @@ INLINE void add_body(const struct mixture *mixture, const struct image *image,
 }
 
 void paper_add_body(const struct mixture *mixture, const struct image *image,
-                      const struct sheet *sheet)
+                    const struct sheet *sheet)
 {
     const struct solid *solid = image->solid;
     if (solid && solid_is_uniform(solid) && material_is_neo_hookean(&solid->material))

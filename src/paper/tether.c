@@ -1,5 +1,5 @@
-/* A tether's pull on the mixture.  It fades out over the last cell of the solid's blur zone, so that
- * it never holds plain fluid. */
+/* A tether's pull on the mixture.  It fades out over the last cell of the solid's blur zone, so
+ * that it never holds plain fluid. */
 
 #include "paper/paper.h"
 #include "solid/strain.h"
@@ -15,7 +15,7 @@ static struct vec2 faded_pull(const struct tether *tether, const struct solid *s
 }
 
 void paper_add_tether(const struct mixture *mixture, const struct image *image,
-                        const struct tether *tether, const struct sheet *sheet)
+                      const struct tether *tether, const struct sheet *sheet)
 {
     const struct box box =
         box_overlap(box_in_band(image->box, sheet->band), grid_box(mixture->grid));
@@ -50,7 +50,7 @@ void paper_add_tether(const struct mixture *mixture, const struct image *image,
 }
 
 struct load paper_tether_load(const struct mixture *mixture, const struct solid *solid,
-                            const struct tether *tether)
+                              const struct tether *tether)
 {
     const struct grid *grid = mixture->grid;
     const struct box box = solid_cells(solid);

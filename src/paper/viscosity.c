@@ -4,7 +4,8 @@
 #include "flow/viscous.h"
 #include "paper/paper.h"
 
-INLINE struct vec2 viscous_force(const struct viscous_stencil *s, const struct mixture *mixture, ptrdiff_t at)
+INLINE struct vec2 viscous_force(const struct viscous_stencil *s, const struct mixture *mixture,
+                                 ptrdiff_t at)
 {
     struct vec2 force = {{-splat(0), -splat(0)}}; /* which the compiler need not add */
     UNROLL
@@ -69,8 +70,10 @@ struct losses paper_loss_rates(const struct mixture *mixture, const struct flow 
                     const vec contrast = load(mixture->contrast[axis] + at);
                     const vec direct = dot2(r.direct, r.direct);
                     const mask real = before(i, edges.high[X]);
-                    viscous += keep(real, weight * contrast * (direct + dot2(r.direct, r.transposed)));
-                    extra += keep(real, weight * (load(mixture->damping[axis] + at) - contrast) * direct);
+                    viscous +=
+                        keep(real, weight * contrast * (direct + dot2(r.direct, r.transposed)));
+                    extra += keep(real,
+                                  weight * (load(mixture->damping[axis] + at) - contrast) * direct);
                 }
     }
     return (struct losses){grid_cell_area(grid) * lane_sum(viscous),

@@ -1,17 +1,17 @@
 /* Moving a solid through a step.
  *
- * The material in a solid cell moves by D = dt (v + a dt / 2), as in Verlet's method, with the velocity and
- * acceleration of that cell: the same on which the force does its work.  What arrives at x comes from
- * x - D(x - D), and brings its xi along. */
+ * The material in a solid cell moves by D = dt (v + a dt / 2), as in Verlet's method, with the
+ * velocity and acceleration of that cell: the same on which the force does its work.  What arrives
+ * at x comes from x - D(x - D), and brings its xi along. */
 
 #include "sharp/body.h"
 
-/* A cell changes sides only when its centre is this many cells past the surface.  One that lay on the
- * surface would otherwise do so at every step. */
-#define HYSTERESIS KNOB("HYST", 0.02)
+/* A cell changes sides only when its centre is this many cells past the surface.  One that lay on
+ * the surface would otherwise do so at every step. */
+static const double HYSTERESIS = 0.02;
 
-/* How a field is read a fraction of a cell upstream: by the parabolas through three cells along each axis,
- * and along that axis alone the cubic through a fourth upstream (Leonard, 1979). */
+/* How a field is read a fraction of a cell upstream: by the parabolas through three cells along
+ * each axis, and along that axis alone the cubic through a fourth upstream (Leonard, 1979). */
 struct upstream {
     mask forward[AXES], reaches[AXES];
     vec behind[AXES], ahead[AXES], cubic[AXES];
@@ -25,7 +25,8 @@ INLINE struct upstream upstream_by(struct vec2 travel, const struct body *body, 
         const vec a = travel.at[axis] * (1 / body->solid->grid->spacing[axis]);
         const ptrdiff_t step = 2 * axis_step(axis, body->window.stride);
         u.forward[axis] = less(splat(0), a);
-        u.reaches[axis] = (u.forward[axis] & set_lanes(body->known, at - step)) | (~u.forward[axis] & set_lanes(body->known, at + step));
+        u.reaches[axis] = (u.forward[axis] & set_lanes(body->known, at - step)) |
+                          (~u.forward[axis] & set_lanes(body->known, at + step));
         u.behind[axis] = 0.5 * a * (a + 1);
         u.ahead[axis] = 0.5 * a * (a - 1);
         u.cubic[axis] = vabs(a) * plus_product(-1.0 / 6, 1.0 / 6 * a, a);
@@ -40,10 +41,12 @@ INLINE vec change_upstream(const struct upstream *u, const double *a, ptrdiff_t 
     UNROLL
     for (ptrdiff_t k = 0; k < 3; k++) {
         const double *row = a + (k - 1) * stride;
-        rows[k] = plus_product(plus_product(load(row) - load(a), u->behind[X], load(row - 1) - load(row)),
-                               u->ahead[X], load(row + 1) - load(row));
+        rows[k] =
+            plus_product(plus_product(load(row) - load(a), u->behind[X], load(row - 1) - load(row)),
+                         u->ahead[X], load(row + 1) - load(row));
     }
-    vec change = plus_product(plus_product(rows[1], u->behind[Y], rows[0] - rows[1]), u->ahead[Y], rows[2] - rows[1]);
+    vec change = plus_product(plus_product(rows[1], u->behind[Y], rows[0] - rows[1]), u->ahead[Y],
+                              rows[2] - rows[1]);
     UNROLL
     for (enum axis axis = X; axis < AXES; axis++) {
         const ptrdiff_t step = axis_step(axis, stride);
@@ -51,34 +54,39 @@ INLINE vec change_upstream(const struct upstream *u, const double *a, ptrdiff_t 
         const vec far = choose(forward, load(a - 2 * step), load(a + 2 * step));
         const vec near = choose(forward, load(a - step), load(a + step));
         const vec past = choose(forward, load(a + step), load(a - step));
-        change = add_product(u->reaches[axis], change, u->cubic[axis], plus_product(far - past, 3, load(a) - near));
+        change = add_product(u->reaches[axis], change, u->cubic[axis],
+                             plus_product(far - past, 3, load(a) - near));
     }
     return change;
 }
 
-static void find_displacement(const struct body *body, const struct flow *flow, const struct flow_step *step)
+static void find_displacement(const struct body *body, const struct flow *flow,
+                              const struct flow_step *step)
 {
     const double dt = step->dt;
     const double scale = step->implicit ? 1 : dt / 2;
-    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
-        for (enum axis c = X; c < AXES; c++) {
-            const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-            store(body->work[c] + cursor.at,
-                  dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j), scale,
-                                    load_wrapped(flow->grid, kick, cursor.i, cursor.j)));
-        }
+    FOR_EACH_OCCUPIED(cursor, body->inside, &body->window, body->box)
+    for (enum axis c = X; c < AXES; c++) {
+        const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
+        store(body->work[c] + cursor.at,
+              dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j),
+                                scale, load_wrapped(flow->grid, kick, cursor.i, cursor.j)));
+    }
     body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work);
 }
 
-/* Sets the NEXT map in the solid cells, and in place of the force the velocity that the material brings to them.  Returns its greatest speed. */
-static double transport(const struct body *target, const struct window *next, const struct flow *flow, const struct flow_step *step)
+/* Sets the NEXT map in the solid cells, and in place of the force the velocity that the material
+ * brings to them.  Returns its greatest speed. */
+static double transport(const struct body *target, const struct window *next,
+                        const struct flow *flow, const struct flow_step *step)
 {
     const double dt = step->dt;
     const struct body body = *target; /* copies, which no store can alias */
     const struct window now = body.window;
     const struct grid grid = *flow->grid;
     vec farthest = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body.near, &now, body.box) {
+    FOR_EACH_OCCUPIED(cursor, body.near, &now, body.box)
+    {
         const ptrdiff_t at = cursor.at;
         struct vec2 travel = load2(body.work, at);
         struct upstream upstream = upstream_by(travel, &body, at);
@@ -88,13 +96,17 @@ static double transport(const struct body *target, const struct window *next, co
             travel.at[c] += change;
             const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
             store(body.force[c] + at,
-                  minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2, load_wrapped(&grid, kick, cursor.i, cursor.j)));
+                  minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2,
+                                load_wrapped(&grid, kick, cursor.i, cursor.j)));
         }
         upstream = upstream_by(travel, &body, at);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            store(next->xi[c] + at, load(now.xi[c] + at) + change_upstream(&upstream, now.xi[c] + at, now.stride));
-        farthest = vmax(keep(set_lanes(body.inside, at) & set_lanes(body.core, at), travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]), farthest);
+            store(next->xi[c] + at,
+                  load(now.xi[c] + at) + change_upstream(&upstream, now.xi[c] + at, now.stride));
+        farthest = vmax(keep(set_lanes(body.inside, at) & set_lanes(body.core, at),
+                             travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]),
+                        farthest);
     }
     return sqrt(lane_max(farthest)) / dt;
 }
@@ -105,13 +117,15 @@ static void choose_cells(const struct body *body, const struct window *next)
     const struct solid *solid = body->solid;
     const vec past = splat(HYSTERESIS * grid_finest(solid->grid));
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
-    FOR_EACH_OCCUPIED (cursor, body->near, next, body->box) {
+    FOR_EACH_OCCUPIED(cursor, body->near, next, body->box)
+    {
         /* A step moves the surface by less than a cell. */
         const vec old = load(next->phi + cursor.at);
         const mask open = cursor.lanes & set_lanes(body->rim, cursor.at);
         if (any(open))
-            store(next->phi + cursor.at,
-                  choose(open, levels_at(solid, next, cursor.at, open) + with_sign(past, old), old));
+            store(
+                next->phi + cursor.at,
+                choose(open, levels_at(solid, next, cursor.at, open) + with_sign(past, old), old));
     }
 }
 
@@ -130,8 +144,8 @@ static struct fault recentre(struct solid *solid, const struct flow *flow, struc
     return fault;
 }
 
-struct fault sharp_advance(struct solid *solid, const struct flow *flow, const struct flow_step *step,
-                           const struct crew *crew)
+struct fault sharp_advance(struct solid *solid, const struct flow *flow,
+                           const struct flow_step *step, const struct crew *crew)
 {
     const struct window *now = &solid->now.window;
     struct window *next = &solid->next.window;

@@ -1,10 +1,11 @@
-/* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then one adds
- * all that lies in a band of the grid, in a fixed order. */
+/* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then
+ * one adds all that lies in a band of the grid, in a fixed order. */
 
 #include "sharp/body.h"
 
 /* The force of a tether on the cells at a cursor, per unit volume. */
-INLINE struct vec2 tether_force(const struct body *body, const struct tether *tether, const struct cursor *cursor)
+INLINE struct vec2 tether_force(const struct body *body, const struct tether *tether,
+                                const struct cursor *cursor)
 {
     const vec mass = body->solid->density * load(body->share + cursor->at);
     const struct vec2 pull = tether_pull(tether, body->solid, &body->window, cursor->i, cursor->j,
@@ -12,18 +13,20 @@ INLINE struct vec2 tether_force(const struct body *body, const struct tether *te
     return (struct vec2){{mass * pull.at[X], mass * pull.at[Y]}};
 }
 
-struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid, const struct tether *tether)
+struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid,
+                              const struct tether *tether)
 {
     const struct body *body = body_of(solid);
     const double area = grid_cell_area(mixture->grid);
     struct load load = {{0, 0}, 0};
     if (solid->now.gone)
         return load;
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+    FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
+    {
         const struct vec2 force = tether_force(body, tether, &cursor);
         for (ptrdiff_t k = 0; k < LANES; k++)
-            load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j), area * force.at[X][k],
-                     area * force.at[Y][k]);
+            load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j),
+                     area * force.at[X][k], area * force.at[Y][k]);
     }
     return load;
 }
@@ -40,7 +43,8 @@ static void settle_solids(const void *context, struct piece solids)
     const struct task *task = context;
     FOR_EACH_IN (k, solids) {
         struct solid *solid = task->mixture->solids.items[k];
-        body_of(solid)->fault = body_settle(solid, &solid->now, &task->flow->walls, task->hands + solids.rank);
+        body_of(solid)->fault =
+            body_settle(solid, &solid->now, &task->flow->walls, task->hands + solids.rank);
     }
 }
 
@@ -53,7 +57,8 @@ static void find_forces(const void *context, struct piece solids)
         body->fault.kind = NO_FAULT;
         body_find_elastic_force(body, mixture->fluid_density);
         for (size_t t = 0; t < solid->tethers.count; t++)
-            FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+            FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
+            {
                 const struct vec2 force = tether_force(body, &solid->tethers.items[t], &cursor);
                 for (enum axis c = X; c < AXES; c++)
                     accumulate(body->force[c] + cursor.at, force.at[c]);
@@ -79,37 +84,74 @@ struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *bl
 {
     const struct task task = {mixture, blend->flow, blend->hands, 0};
     mixture->keeps_tractions = false;
-    const struct fault fault = blend->step ? (struct fault){.kind = NO_FAULT} : for_each_solid(settle_solids, &task);
+    const struct fault fault =
+        blend->step ? (struct fault){.kind = NO_FAULT} : for_each_solid(settle_solids, &task);
     if (fault.kind != NO_FAULT)
         return fault;
-    return sharp_find_neighbours(mixture) ? for_each_solid(find_forces, &task) : (struct fault){.kind = NO_MEMORY};
+    return sharp_find_neighbours(mixture) ? for_each_solid(find_forces, &task)
+                                          : (struct fault){.kind = NO_MEMORY};
 }
 
 static void clear_force(const struct sheet *sheet, struct box box)
 {
     FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box)
+        FOR_EACH_VEC (i, box) {
+            store(sheet->weight + sheet_index(sheet, i, j), splat(0));
             for (enum axis c = X; c < AXES; c++)
                 store(sheet->force[c] + sheet_index(sheet, i, j), splat(0));
+        }
 }
 
 INLINE void mark(const struct sheet *sheet, ptrdiff_t i)
 {
     bool *marked = region_marks(sheet->region, sheet->band) + i / BLOCK;
-    const struct box block = {{i - i % BLOCK, sheet->band * BLOCK}, {i - i % BLOCK + BLOCK, sheet_seam(sheet)}};
+    const struct box block = {{i - i % BLOCK, sheet->band * BLOCK},
+                              {i - i % BLOCK + BLOCK, sheet_seam(sheet)}};
     if (!*marked)
         clear_force(sheet, block);
     *marked = true;
 }
 
 /* The cells of the grid that an image has in a band. */
-static struct box cells_in_band(const struct mixture *mixture, const struct image *image, ptrdiff_t band)
+static struct box cells_in_band(const struct mixture *mixture, const struct image *image,
+                                ptrdiff_t band)
 {
     return box_in_band(box_overlap(image->box, grid_box(mixture->grid)), band);
 }
 
-static void add_solid(const struct mixture *mixture, const struct blend *blend, const struct image *image,
-                      const struct sheet *sheet)
+/* The velocity has a kink at the surface, which Godunov's limiter takes for a reason to diffuse. So
+ * where the viscosity resolves a cell, the WANTED ones beside a solid are advected by Lax and
+ * Wendroff's centred scheme.  They have the index AT in the grid, and TO in the sheet. */
+INLINE void advect_beside(const struct blend *blend, const struct sheet *sheet, ptrdiff_t at,
+                          ptrdiff_t to, mask wanted)
+{
+    const struct flow *flow = blend->flow;
+    const struct grid *grid = flow->grid;
+    if (!any(wanted))
+        return;
+    const struct vec2 v = load2(flow->velocity, at);
+    const vec reynolds = vmax(vabs(v.at[X]) * grid->spacing[X], vabs(v.at[Y]) * grid->spacing[Y]) *
+                         (flow->density / flow->viscosity);
+    const vec weight = vclamp(2 - reynolds / 2, 0, 1); /* it makes no wiggles up to 2 */
+    store(sheet->weight + to, choose(wanted, weight, load(sheet->weight + to)));
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        vec advected = v.at[c];
+        UNROLL
+        for (enum axis axis = X; axis < AXES; axis++) {
+            const double *w = flow->velocity[c] + at;
+            const ptrdiff_t step = axis_step(axis, grid->stride);
+            const vec a = v.at[axis] * (blend->step->dt / grid->spacing[axis]);
+            advected +=
+                0.5 * a *
+                ((a + 1) * (load(w - step) - v.at[c]) + (a - 1) * (load(w + step) - v.at[c]));
+        }
+        store(sheet->brought[c] + to, choose(wanted, advected, load(sheet->brought[c] + to)));
+    }
+}
+
+static void add_solid(const struct mixture *mixture, const struct blend *blend,
+                      const struct image *image, const struct sheet *sheet)
 {
     const struct body body = *body_of(image->solid); /* a copy, which no store can alias */
     const struct box box = cells_in_band(mixture, image, sheet->band);
@@ -124,7 +166,8 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend, 
             mark(sheet, i);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
-                accumulate(sheet->force[c] + sheet_index(sheet, i, j), keep(near, load(body.force[c] + from)));
+                accumulate(sheet->force[c] + sheet_index(sheet, i, j),
+                           keep(near, load(body.force[c] + from)));
             const mask inside = near & set_lanes(body.inside, from);
             const mask shared = less(splat(0), load(mixture->solid_cells + to));
             store(mixture->solid_cells + to, keep(inside | shared, splat(1)));
@@ -132,26 +175,35 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend, 
             const vec excess = keep(near, contrast * load(body.share + from));
             const vec before = load(mixture->excess + to);
             store(mixture->excess + to, vmax(before + excess, vmin(before, splat(contrast))));
-            for (enum axis c = X; c < AXES && blend->step; c++) {
-                double *brought = sheet->brought[c] + sheet_index(sheet, i, j);
-                const vec own = load(body.viscous[c] + from);
-                store(brought, choose(inside, choose(shared, 0.5 * (own + load(brought)), own), load(brought)));
+            if (blend->step) {
+                const ptrdiff_t at = sheet_index(sheet, i, j);
+                advect_beside(blend, sheet, to, at, near & ~(inside | shared));
+                for (enum axis c = X; c < AXES; c++) {
+                    const vec own = load(body.viscous[c] + from);
+                    const vec other = load(sheet->brought[c] + at);
+                    store(sheet->brought[c] + at,
+                          choose(inside, choose(shared, 0.5 * (own + other), own), other));
+                }
+                store(sheet->weight + at, choose(inside, splat(1), load(sheet->weight + at)));
             }
         }
     struct band *band = &mixture->bands[sheet->band];
     band->wave_speed_squared = fmax(band->wave_speed_squared, body.wave_speed_squared);
 }
 
-static void mark_obstacle(const struct mixture *mixture, const struct image *image, const struct sheet *sheet)
+static void mark_obstacle(const struct mixture *mixture, const struct image *image,
+                          const struct sheet *sheet)
 {
     const struct box box = cells_in_band(mixture, image, sheet->band);
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box)
-            if (any(less(load(image->window->phi + image_index(image, i, j)), splat(mixture_reach(mixture)))))
+            if (any(less(load(image->window->phi + image_index(image, i, j)),
+                         splat(mixture_reach(mixture)))))
                 mark(sheet, i);
 }
 
-void sharp_blend_band(const struct mixture *mixture, const struct blend *blend, const struct sheet *sheet)
+void sharp_blend_band(const struct mixture *mixture, const struct blend *blend,
+                      const struct sheet *sheet)
 {
     const struct band *band = &mixture->bands[sheet->band];
     double *const fields[] = {mixture->excess, mixture->solid_cells};
@@ -179,7 +231,8 @@ void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *f
               &(struct task){.mixture = mixture, .flow = flow, .dt = dt});
 }
 
-void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow, const struct sheet *sheet)
+void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow,
+                        const struct sheet *sheet)
 {
     (void)flow;
     const struct band *band = &mixture->bands[sheet->band];
@@ -196,7 +249,8 @@ void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow, 
                 const ptrdiff_t from = image_index(image, i, j);
                 const mask near = set_lanes(body->near, from);
                 for (enum axis c = X; c < AXES && any(near); c++)
-                    accumulate(sheet->force[c] + sheet_index(sheet, i, j), keep(near, load(body->viscous[c] + from)));
+                    accumulate(sheet->force[c] + sheet_index(sheet, i, j),
+                               keep(near, load(body->viscous[c] + from)));
             }
     }
 }

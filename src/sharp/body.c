@@ -19,10 +19,12 @@ void body_free(struct body *body)
 
 static bool reserve(struct body *body, size_t capacity)
 {
-    double **const arrays[] = {&body->firmness, &body->level,      &body->share,      &body->force[X], &body->force[Y],
-                               &body->viscous[X], &body->viscous[Y], &body->work[X],  &body->work[Y]};
-    cell_set **const sets[] = {&body->inside,   &body->near,  &body->known,    &body->rim,     &body->core,
-                               &body->elements, &body->sweep, &body->spare[0], &body->spare[1]};
+    double **const arrays[] = {&body->firmness,   &body->level,    &body->share,
+                               &body->force[X],   &body->force[Y], &body->viscous[X],
+                               &body->viscous[Y], &body->work[X],  &body->work[Y]};
+    cell_set **const sets[] = {&body->inside, &body->near,     &body->known,
+                               &body->rim,    &body->core,     &body->elements,
+                               &body->sweep,  &body->spare[0], &body->spare[1]};
     if (capacity <= body->capacity)
         return true;
     double *memory = aligned_zeros(
@@ -67,12 +69,14 @@ static void dilate(const struct window *window, const cell_set *from, uint64_t f
                    const cell_set *within, cell_set *to)
 {
     const ptrdiff_t pitch = window->stride / 8;
-    FOR_EACH_WORD (k, window) {
+    FOR_EACH_WORD(k, window)
+    {
         uint64_t word = 0;
         UNROLL
         for (ptrdiff_t row = -1; row <= 1; row++) {
             const cell_set *bytes = from + k + row * pitch;
-            word |= (set_word(bytes) ^ flip) | (to_the_left(bytes) ^ flip) | (to_the_right(bytes) ^ flip);
+            word |= (set_word(bytes) ^ flip) | (to_the_left(bytes) ^ flip) |
+                    (to_the_right(bytes) ^ flip);
         }
         put_word(to + k, word & set_word(within + k));
     }
@@ -102,8 +106,8 @@ static struct box continued_core(const struct solid *solid, const struct window 
     return box;
 }
 
-/* Reads the solid cells from phi, and finds the box around them and their Euler number, by Gray's (1971)
- * count of 2 x 2 patterns. */
+/* Reads the solid cells from phi, and finds the box around them and their Euler number, by Gray's
+ * (1971) count of 2 x 2 patterns. */
 static void survey(struct body *body, struct window *window)
 {
     body->window = *window;
@@ -115,8 +119,8 @@ static void survey(struct body *body, struct window *window)
     memset(body->inside, 0, set_bytes(body->capacity));
     struct box inside = NO_BOX;
     FOR_EACH (j, window->box, Y)
-        for (ptrdiff_t i = window->box.low[X], at = window_index(window, i, j); i < window->box.high[X];
-             i += 8, at += 8) {
+        for (ptrdiff_t i = window->box.low[X], at = window_index(window, i, j);
+             i < window->box.high[X]; i += 8, at += 8) {
             unsigned bits = 0;
             UNROLL
             for (int lane = 0; lane < 8; lane += LANES)
@@ -131,7 +135,8 @@ static void survey(struct body *body, struct window *window)
         }
     window->inside = body->window.inside = inside;
     window->euler = 0;
-    FOR_EACH_WORD (k, window) {
+    FOR_EACH_WORD(k, window)
+    {
         const cell_set *low = body->inside + k;
         const cell_set *high = low + window->stride / 8;
         const uint64_t a = set_word(low), b = to_the_right(low);
@@ -161,15 +166,16 @@ static void find_sets(struct body *body)
     for (enum axis axis = X; axis < AXES; axis++)
         counted.low[axis] -= !body->solid->spans[axis] && counted.low[axis] > window->box.low[axis];
     fill_box(body, counted, body->spare[0]);
-    FOR_EACH_WORD (k, window) {
+    FOR_EACH_WORD(k, window)
+    {
         const cell_set *low = body->inside + k;
         const cell_set *high = low + window->stride / 8;
         put_word(body->elements + k,
                  (set_word(low) | to_the_right(low) | set_word(high) | to_the_right(high)) &
                      set_word(body->spare[0] + k));
     }
-    FOR_EACH_WORD (k, window)
-        put_word(body->sweep + k, set_word(body->elements + k) | to_the_left(body->elements + k));
+    FOR_EACH_WORD(k, window)
+    put_word(body->sweep + k, set_word(body->elements + k) | to_the_left(body->elements + k));
 
     body->box = box_grow(window->inside, GHOST_LAYERS, GHOST_LAYERS);
     body->box.low[X] -= (body->box.low[X] - window->box.low[X]) % LANES;
@@ -181,22 +187,22 @@ static bool list_ghosts(struct body *body, struct fit_cache *cache)
     const cell_set *const within[] = {body->inside, body->near, body->known};
     for (int layer = 0; layer < GHOST_LAYERS; layer++) {
         body->ghosts[layer].count = 0;
-        FOR_EACH_WORD (k, window)
-            for (uint64_t rest = set_word(within[layer + 1] + k) & ~set_word(within[layer] + k) &
-                                 set_word(body->core + k);
-                 rest; rest &= rest - 1) {
-                const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
-                const struct fit *fit =
-                    fit_at(cache, body->solid->grid, body->inside, window->stride, at, layer + 1);
-                if (!LIST_APPEND(&body->ghosts[layer], (struct ghost){.at = at, .fit = *fit}))
-                    return false;
-            }
+        FOR_EACH_WORD(k, window)
+        for (uint64_t rest = set_word(within[layer + 1] + k) & ~set_word(within[layer] + k) &
+                             set_word(body->core + k);
+             rest; rest &= rest - 1) {
+            const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
+            const struct fit *fit =
+                fit_at(cache, body->solid->grid, body->inside, window->stride, at, layer + 1);
+            if (!LIST_APPEND(&body->ghosts[layer], (struct ghost){.at = at, .fit = *fit}))
+                return false;
+        }
     }
     return true;
 }
 
-/* Lists the lines of known cells that reach a side.  Those at the bottom and top come last, and take in
- * the corners. */
+/* Lists the lines of known cells that reach a side.  Those at the bottom and top come last, and
+ * take in the corners. */
 static bool list_ends(struct body *body, const struct solid_state *state, const struct walls *walls)
 {
     const struct solid *solid = body->solid;
@@ -219,9 +225,9 @@ static bool list_ends(struct body *body, const struct solid_state *state, const 
                 continue;
             const struct grip grip = solid_grip(solid, state, side, hold, cell);
             struct line_stop end = {window_index(window, cell[X], cell[Y]) +
-                                       (k - cell[along]) * axis_step(along, window->stride),
-                                   (high ? 1 : -1) * axis_step(normal, window->stride), side, grip,
-                                   walls->velocity[side][along][0]};
+                                        (k - cell[along]) * axis_step(along, window->stride),
+                                    (high ? 1 : -1) * axis_step(normal, window->stride), side, grip,
+                                    walls->velocity[side][along][0]};
             end.grip.wall.at[along] += (double)(k - cell[along]) * solid->grid->spacing[along];
             if (!LIST_APPEND(&body->ends, end))
                 return false;
@@ -244,7 +250,8 @@ static void clear_ghosts(const struct body *body)
         }
 }
 
-/* Phi is the level with the sign that the cell's membership gives it, and the band's width elsewhere. */
+/* Phi is the level with the sign that the cell's membership gives it, and the band's width
+ * elsewhere. */
 static void find_levels(const struct body *body)
 {
     const struct window window = body->window;

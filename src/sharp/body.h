@@ -1,14 +1,13 @@
 /* What the sharp scheme derives from the state of a solid, and the parts of the scheme.
  *
- * The state is the sign of phi and the map in the solid cells.  All here follows from that alone, so a
- * resumed run has the same bits.  Arrays and sets have the layout of the solid's window. */
+ * The state is the sign of phi and the map in the solid cells.  All here follows from that alone,
+ * so a resumed run has the same bits.  Arrays and sets have the layout of the solid's window. */
 
 #ifndef REFMAP_SHARP_BODY_H
 #define REFMAP_SHARP_BODY_H
 
 #include "sharp/fit.h"
 #include "sharp/sharp.h"
-#include "sharp/knobs.h"
 
 enum { GHOST_LAYERS = 2 };
 
@@ -43,12 +42,13 @@ struct surface_point {
 
 struct body {
     const struct solid *solid;
-    struct window window; /* a copy of now or next: the one that the rest describes */
-    struct box box;              /* around the cells in use, from a whole vec */
-    double *normals[AXES];       /* on shape.coarse: cos 2 theta and sin 2 theta of the normal */
+    struct window window;  /* a copy of now or next: the one that the rest describes */
+    struct box box;        /* around the cells in use, from a whole vec */
+    double *normals[AXES]; /* on shape.coarse: cos 2 theta and sin 2 theta of the normal */
 
-    /* Beyond the grid, these hold the copies along a spanned axis and nothing else.  They are the solid
-     * cells; those and the first layer of ghosts; both layers; and the cells that have a level. */
+    /* Beyond the grid, these hold the copies along a spanned axis and nothing else.  They are the
+     * solid cells; those and the first layer of ghosts; both layers; and the cells that have a
+     * level. */
     cell_set *inside, *near, *known, *rim;
     cell_set *core;     /* the cells of the grid */
     cell_set *elements; /* with a solid corner, by their lower left one */
@@ -85,8 +85,8 @@ INLINE void body_clear(const struct body *body, double *array)
     memset(array + first, 0, (size_t)(box_size(window->box, Y) * window->stride) * sizeof *array);
 }
 
-/* The vec of a grid's FIELD from cell (I, J) of a window, where that is in the grid or in its periodic
- * continuation. */
+/* The vec of a grid's FIELD from cell (I, J) of a window, where that is in the grid or in its
+ * periodic continuation. */
 INLINE vec load_wrapped(const struct grid *grid, const double *field, ptrdiff_t i, ptrdiff_t j)
 {
     const ptrdiff_t nx = grid->cells[X];
@@ -99,20 +99,21 @@ INLINE vec load_wrapped(const struct grid *grid, const double *field, ptrdiff_t 
     return values;
 }
 
-/* body.c: derives the sets, the ghosts and the levels from a solid's STATE, and makes its phi and the map
- * in its ghosts agree. */
+/* body.c: derives the sets, the ghosts and the levels from a solid's STATE, and makes its phi and
+ * the map in its ghosts agree. */
 struct fault body_settle(struct solid *solid, struct solid_state *state, const struct walls *walls,
                          struct hand *hand);
 void body_free(struct body *body);
 
 /* The levels of the WANTED cells from index AT of a window. */
-INLINE vec levels_at(const struct solid *solid, const struct window *window, ptrdiff_t at, mask wanted)
+INLINE vec levels_at(const struct solid *solid, const struct window *window, ptrdiff_t at,
+                     mask wanted)
 {
     return shape_distances(&solid->shape, solid_folds(solid, load2(window->xi, at), wanted));
 }
 
-/* extension.c: P and its transpose, for a field of vectors.  What it is decides the fit and how it goes on
- * past the sides of the grid. */
+/* extension.c: P and its transpose, for a field of vectors.  What it is decides the fit and how it
+ * goes on past the sides of the grid. */
 enum quantity {
     POSITION,     /* the map, by the quadratic fit */
     DISPLACEMENT, /* likewise, but nothing holds it at a side */
@@ -120,7 +121,8 @@ enum quantity {
 };
 
 /* Fills so many LAYERS of ghosts, and the cells beyond the sides. */
-void body_extend(const struct body *body, enum quantity quantity, int layers, double *const field[AXES]);
+void body_extend(const struct body *body, enum quantity quantity, int layers,
+                 double *const field[AXES]);
 
 /* Moves a FORCE from those cells to the solid's own, so that it does the same work. */
 void body_hand_back(const struct body *body, enum quantity quantity, double *const force[AXES]);
@@ -136,14 +138,16 @@ struct point ghost_value(const struct body *body, const struct ghost *ghost, enu
 bool body_find_normals(struct body *body);
 
 /* advance.c */
-struct fault sharp_advance(struct solid *solid, const struct flow *flow, const struct flow_step *step,
-                           const struct crew *crew);
+struct fault sharp_advance(struct solid *solid, const struct flow *flow,
+                           const struct flow_step *step, const struct crew *crew);
 
-/* damping.c: sets body->viscous to a VELOCITY of the solid cells, damped over a step of DT in which the
- * fastest has that SPEED. */
-void body_damp(struct body *body, double *const velocity[AXES], double fluid_density, double speed, double dt);
+/* damping.c: sets body->viscous to a VELOCITY of the solid cells, damped over a step of DT in which
+ * the fastest has that SPEED. */
+void body_damp(struct body *body, double *const velocity[AXES], double fluid_density, double speed,
+               double dt);
 
-/* elasticity.c: sets the share, and the force to the elastic one as it lands on the elements' corners. */
+/* elasticity.c: sets the share, and the force to the elastic one as it lands on the elements'
+ * corners. */
 void body_find_elastic_force(struct body *body, double fluid_density);
 double sharp_strain_energy(const struct solid *solid);
 
@@ -154,7 +158,8 @@ void body_show_stress(const struct body *body, const struct mixture *mixture);
 void body_find_viscous_force(struct body *body, const struct flow *flow, double dt);
 double sharp_diffusivity(const struct solid *solid, const struct mixture *mixture, bool implicit);
 
-/* contact.c: lists each solid's neighbours, unless memory is short; and adds their push to its force. */
+/* contact.c: lists each solid's neighbours, unless memory is short; and adds their push to its
+ * force. */
 bool sharp_find_neighbours(const struct mixture *mixture);
 void body_add_contacts(struct body *body);
 struct load sharp_contact_load(const struct mixture *mixture, const struct window *rigid);
@@ -164,9 +169,11 @@ bool body_add_self_contact(struct body *body);
 
 /* blend.c: from the bodies to the grid. */
 struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend);
-void sharp_blend_band(const struct mixture *mixture, const struct blend *blend, const struct sheet *sheet);
+void sharp_blend_band(const struct mixture *mixture, const struct blend *blend,
+                      const struct sheet *sheet);
 void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *flow, double dt);
-void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow, const struct sheet *sheet);
+void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow,
+                        const struct sheet *sheet);
 struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid,
                               const struct tether *tether);
 

@@ -62,7 +62,8 @@ struct cursor {
     mask lanes;
 };
 
-/* Runs the next statement for each vec that has a cell of SET, in a BOX that starts at a whole vec. */
+/* Runs the next statement for each vec that has a cell of SET, in a BOX that starts at a whole vec.
+ */
 #define FOR_EACH_OCCUPIED(cursor_, set, window, box)                                               \
     for (struct cursor cursor_ = {.i = (box).low[X] - LANES, .j = (box).low[Y]};                   \
          cursor_advance(&(cursor_), set, window, box);)

@@ -1,20 +1,21 @@
 /* Contact, as a pressure that two surfaces exert on each other across a gap of under two cells.
  *
- * It is summed over the cells about the middle of the gap.  Each pushes the two bodies equally and along
- * one line, so momentum and angular momentum are conserved, and the fluid in the gap is not pushed. */
+ * It is summed over the cells about the middle of the gap.  Each pushes the two bodies equally and
+ * along one line, so momentum and angular momentum are conserved, and the fluid in the gap is not
+ * pushed. */
 
 #include "sharp/surface.h"
 
 #include <float.h>
 
 /* The pressure is STRENGTH G (1 - gap / RANGE)^2, with the lesser modulus and the gap in cells. */
-#define STRENGTH KNOB("ETA", 3)
+static const double STRENGTH = 3;
 static const double RANGE = 2;
 
 static bool introduce(const struct image *self, const struct image *other)
 {
-    return !self->solid ||
-           LIST_APPEND(&body_of(self->solid)->neighbours, (struct neighbour){self, other, other->window, {{0, 0}, 0}});
+    return !self->solid || LIST_APPEND(&body_of(self->solid)->neighbours,
+                                       (struct neighbour){self, other, other->window, {{0, 0}, 0}});
 }
 
 bool sharp_find_neighbours(const struct mixture *mixture)
@@ -36,9 +37,10 @@ bool sharp_find_neighbours(const struct mixture *mixture)
     return true;
 }
 
-/* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts a cell below the surface,
- * where the solid's own cells take it without the large weights of the fit. */
-INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptrdiff_t i, ptrdiff_t j, mask wanted)
+/* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts a cell below
+ * the surface, where the solid's own cells take it without the large weights of the fit. */
+INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptrdiff_t i,
+                       ptrdiff_t j, mask wanted)
 {
     const struct grid *grid = body->solid->grid;
     const struct image *other = neighbour->other;
@@ -46,19 +48,22 @@ INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptr
     const struct surface own = surface_near(grid, body->window.phi + at, body->window.stride);
     const struct surface far =
         surface_near(grid, other->window->phi + image_index(other, i, j), other->window->stride);
-    const vec apart[AXES] = {own.normal.at[X] - far.normal.at[X], own.normal.at[Y] - far.normal.at[Y]};
+    const vec apart[AXES] = {own.normal.at[X] - far.normal.at[X],
+                             own.normal.at[Y] - far.normal.at[Y]};
     const vec steepness = vsqrt(apart[X] * apart[X] + apart[Y] * apart[Y]) + DBL_EPSILON;
     const vec n[AXES] = {apart[X] / steepness, apart[Y] / steepness};
     const vec spans[AXES] = {n[X] * grid->spacing[X], n[Y] * grid->spacing[Y]};
     const vec h = vsqrt(spans[X] * spans[X] + spans[Y] * spans[Y]);
     const vec closeness = 1 - (own.distance + far.distance) / (RANGE * h);
     const vec hat = 1 - vabs(own.distance - far.distance) / (2 * h);
-    const double modulus = fmin(body->solid->modulus, other->solid ? other->solid->modulus : INFINITY);
+    const double modulus =
+        fmin(body->solid->modulus, other->solid ? other->solid->modulus : INFINITY);
     /* Past touching it grows no steeper, or it would shorten the step. */
     const vec law = vmin(closeness, splat(1)) * (2 * closeness - vmin(closeness, splat(1)));
     const vec push = STRENGTH * modulus * law * hat * steepness / (2 * h);
     const vec depth = vclamp(own.distance / h + 1, 0, 3) * h;
-    for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat)); lanes;) {
+    for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat));
+         lanes;) {
         const ptrdiff_t k = pop_lane(&lanes);
         const struct point force = {{-push[k] * n[X][k], -push[k] * n[Y][k]}};
         const struct point offset = {{clamp(-depth[k] * n[X][k] / grid->spacing[X], -3, 3),
@@ -76,12 +81,14 @@ void body_add_contacts(struct body *body)
     for (size_t k = 0; k < body->neighbours.count; k++) {
         struct neighbour *neighbour = &body->neighbours.items[k];
         const struct image *other = neighbour->other;
-        const struct box box = box_overlap(box_overlap(neighbour->self->box, other->box), grid_box(grid));
+        const struct box box =
+            box_overlap(box_overlap(neighbour->self->box, other->box), grid_box(grid));
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box) {
                 const vec own = load(body->window.phi + image_index(neighbour->self, i, j));
                 const vec others = load(other->window->phi + image_index(other, i, j));
-                const mask wanted = less(vmax(vabs(own), vabs(others)), far) & before(i, box.high[X]);
+                const mask wanted =
+                    less(vmax(vabs(own), vabs(others)), far) & before(i, box.high[X]);
                 if (any(wanted))
                     push_cells(body, neighbour, i, j, wanted);
             }

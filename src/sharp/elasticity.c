@@ -1,27 +1,27 @@
 /* The elastic force, as the weak form over the true body.
  *
- * The projection holds the area of whole elements, but not of those that the surface cuts.  Nor can it
- * balance a jump of pressure on a staircase.  So the stretch along the normal n is not read from the map
- * but set to keep the area, as for a plate, and the stress loses n . tau . n times the identity.  In the
- * continuum neither changes anything but the pressure, which becomes continuous.  A bulk modulus then
- * holds the map's own stretch along n.
+ * The projection holds the area of whole elements, but not of those that the surface cuts.  Nor can
+ * it balance a jump of pressure on a staircase.  So the stretch along the normal n is not read from
+ * the map but set to keep the area, as for a plate, and the stress loses n . tau . n times the
+ * identity.  In the continuum neither changes anything but the pressure, which becomes continuous.
+ * A bulk modulus equal to the shear modulus then holds the map's own stretch along n.
  *
- * One point does not see an element's twist, which gets the stiffness that it has in pure bending. */
+ * One point does not see an element's twist, which gets the stiffness that it has in pure bending.
+ */
 
 #include "sharp/element.h"
 #include "solid/strain.h"
 
-#define BULK KNOB("BULK", 1)
-#define TWIST KNOB("TWIST", 1.0 / 3)
+static const double TWIST = 1.0 / 3;         /* the stiffness of a twist, over the shear modulus */
 static const double LEAST_DETERMINANT = 0.4; /* of grad xi that the stretch along n makes up for */
 
 /* A vec of elements, at their centroids. */
 struct strained {
-    mask wanted;
+    mask wanted, cut;
     struct element element;
-    vec weight;  /* the area in the grid */
-    vec modulus; /* the local one */
-    vec swelling; /* 1 - det grad xi */
+    vec weight;              /* the area in the grid */
+    vec modulus;             /* the local one */
+    vec swelling;            /* 1 - det grad xi */
     struct symmetric normal; /* n n */
     struct tensor f;         /* less any actuation */
     struct vec2 twist;       /* of the displacement */
@@ -34,8 +34,8 @@ INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask 
 {
     const struct squares squares =
         lattice_squares(&body->solid->shape.coarse, solid_folds(body->solid, xi, wanted));
-    const vec cosine = KNOB("QN", 1) * bilinears(body->normals[X], &squares);
-    const vec sine = KNOB("QN", 1) * bilinears(body->normals[Y], &squares);
+    const vec cosine = bilinears(body->normals[X], &squares);
+    const vec sine = bilinears(body->normals[Y], &squares);
     struct vec2 pulled[AXES];
     UNROLL
     for (enum axis k = X; k < AXES; k++) {
@@ -49,12 +49,52 @@ INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask 
     return (struct symmetric){xx * inverse, xy * inverse, yy * inverse};
 }
 
+/* A bilinear function's change along an axis is the same all along it, so a cut element has that of
+ * its middle and not of its centroid.  That stiffens a sloping plate by as much as one point's
+ * blindness to the strain's variation softens it, twice over.  So half the difference is made up,
+ * from the second differences on the centroid's side.  These are their weights at the cells from
+ * one before the element to one after. */
+struct lean {
+    vec at[4];
+};
+
+INLINE struct lean lean_of(vec centroid)
+{
+    const vec low = 0.25 * vmin(centroid, splat(0));
+    const vec high = 0.25 * vmax(centroid, splat(0));
+    return (struct lean){{low, high - 2 * low, low - 2 * high, high}};
+}
+
+INLINE vec leaning_change(const struct lean *lean, const double *xi, ptrdiff_t along,
+                          ptrdiff_t across)
+{
+    vec change = splat(0);
+    UNROLL
+    for (ptrdiff_t k = 0; k < 4; k++)
+        change = plus_product(change, lean->at[k],
+                              load(xi + (k - 1) * along) + load(xi + (k - 1) * along + across));
+    return change;
+}
+
+/* Its transpose, negated, as in corner_forces. */
+INLINE void add_leaning_force(const struct lean *lean, vec by_change, mask wanted, double *force,
+                              ptrdiff_t along, ptrdiff_t across)
+{
+    UNROLL
+    for (ptrdiff_t k = 0; k < 4; k++) {
+        const vec part = keep(wanted, -by_change * lean->at[k]);
+        accumulate(force + (k - 1) * along, part);
+        accumulate(force + (k - 1) * along + across, part);
+    }
+}
+
 INLINE struct strained strain_at(const struct body *body, const struct cursor *cursor, bool plain)
 {
     const struct solid *solid = body->solid;
     const ptrdiff_t stride = body->window.stride;
     struct strained s = {.wanted = set_lanes(body->elements, cursor->at)};
     s.element = element_at(body->level, cursor->at, stride, s.wanted);
+    s.cut = s.wanted & less(s.element.area, splat(1));
     s.weight = s.element.area * share_in_grid(body, cursor);
 
     struct vec2 xi;
@@ -67,8 +107,16 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
         xi.at[c] = map.value;
         twist.at[c] = map.twist;
         UNROLL
-        for (enum axis k = X; k < AXES; k++)
-            a[c].at[k] = map.change.at[k] * (1 / solid->grid->spacing[k]);
+        for (enum axis k = X; k < AXES; k++) {
+            vec change = map.change.at[k];
+            if (any(s.cut)) {
+                const struct lean lean = lean_of(s.element.centroid.at[k]);
+                change += keep(s.cut, leaning_change(&lean, body->window.xi[c] + cursor->at,
+                                                     axis_step(k, stride),
+                                                     axis_step(other_axis(k), stride)));
+            }
+            a[c].at[k] = change * (1 / solid->grid->spacing[k]);
+        }
     }
     const struct deformation raw = deformation_of(a[X], a[Y]);
     s.swelling = 1 - raw.determinant;
@@ -78,11 +126,14 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
     for (enum axis c = X; c < AXES; c++) {
         s.twist.at[c] = -plus_product(raw.f.at[c][X] * twist.at[X], raw.f.at[c][Y], twist.at[Y]);
         const struct vec2 row = a[c];
-        a[c].at[X] = plus_product(row.at[X], stretch, plus_product(row.at[X] * s.normal.xx, row.at[Y], s.normal.xy));
-        a[c].at[Y] = plus_product(row.at[Y], stretch, plus_product(row.at[X] * s.normal.xy, row.at[Y], s.normal.yy));
+        a[c].at[X] = plus_product(row.at[X], stretch,
+                                  plus_product(row.at[X] * s.normal.xx, row.at[Y], s.normal.xy));
+        a[c].at[Y] = plus_product(row.at[Y], stretch,
+                                  plus_product(row.at[X] * s.normal.xy, row.at[Y], s.normal.yy));
     }
     s.f = deformation_of(a[X], a[Y]).f;
-    s.modulus = solid->modulus * (solid->clamps.count > 0 ? load(body->firmness + cursor->at) : splat(1));
+    s.modulus =
+        solid->modulus * (solid->clamps.count > 0 ? load(body->firmness + cursor->at) : splat(1));
     if (plain) {
         s.response = neo_hookean_response(&s.f);
         return s;
@@ -97,8 +148,9 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
 INLINE vec absorbed_pressure(const struct strained *s)
 {
     const struct response *tau = &s->response;
-    const vec across = plus_product(plus_product(s->normal.xx * tau->xx, 2 * s->normal.xy, tau->xy), s->normal.yy, tau->yy);
-    return s->modulus * minus_product(across, BULK * tau->stiffness, s->swelling);
+    const vec across = plus_product(plus_product(s->normal.xx * tau->xx, 2 * s->normal.xy, tau->xy),
+                                    s->normal.yy, tau->yy);
+    return s->modulus * minus_product(across, tau->stiffness, s->swelling);
 }
 
 INLINE struct symmetric stress_of(const struct strained *s)
@@ -146,32 +198,46 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     const ptrdiff_t stride = body.window.stride;
     vec right[AXES + 1][2] = {0};
     vec stiffest = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
+    FOR_EACH_OCCUPIED(cursor, body.sweep, &body.window, body.box)
+    {
         const struct strained s = strain_at(&body, &cursor, plain);
         const struct symmetric tau = stress_of(&s);
-        const vec scale[AXES] = {s.weight * (1 / grid.spacing[X]), s.weight * (1 / grid.spacing[Y])};
+        const vec scale[AXES] = {s.weight * (1 / grid.spacing[X]),
+                                 s.weight * (1 / grid.spacing[Y])};
         const struct vec2 rows[AXES] = {{{scale[X] * tau.xx, scale[Y] * tau.xy}},
                                         {{scale[X] * tau.xy, scale[Y] * tau.yy}}};
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            const struct corners forces =
-                corner_forces(rows[c], twist_stiffness_of(&s, &grid, c) * s.twist.at[c], s.element.centroid);
+            const struct corners forces = corner_forces(
+                rows[c], twist_stiffness_of(&s, &grid, c) * s.twist.at[c], s.element.centroid);
             add_to_corners(body.force[c], cursor.at, stride, &forces, s.wanted, right[c]);
+            if (!any(s.cut))
+                continue;
+            UNROLL
+            for (enum axis k = X; k < AXES; k++) {
+                const struct lean lean = lean_of(s.element.centroid.at[k]);
+                add_leaning_force(&lean, rows[c].at[k], s.cut, body.force[c] + cursor.at,
+                                  axis_step(k, stride), axis_step(other_axis(k), stride));
+            }
         }
         const struct corners shares = lump(&s, carriers, cursor.at, stride);
         add_to_corners(body.share, cursor.at, stride, &shares, s.wanted, right[AXES]);
 
-        stiffest = vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness), stiffest);
-        unsigned folded = lane_bits(s.wanted & less(splat(0.999), s.element.area) & ~less(s.swelling, splat(1)));
+        stiffest =
+            vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness), stiffest);
+        unsigned folded =
+            lane_bits(s.wanted & less(splat(0.999), s.element.area) & ~less(s.swelling, splat(1)));
         if (folded && target->fault.kind == NO_FAULT)
-            target->fault = (struct fault){FOLDED, body.solid->number,
-                                           grid_point(&grid, cursor.i + pop_lane(&folded), cursor.j)};
+            target->fault =
+                (struct fault){FOLDED, body.solid->number,
+                               grid_point(&grid, cursor.i + pop_lane(&folded), cursor.j)};
     }
     target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
 }
 
-/* An obstacle holds whole cells, so the last that it holds lie inside its surface.  An element across that
- * surface is made as much stiffer as its free part is shorter, up to twice, as at a side of the grid. */
+/* An obstacle holds whole cells, so the last that it holds lie inside its surface.  An element
+ * across that surface is made as much stiffer as its free part is shorter, up to twice, as at a
+ * side of the grid. */
 static void find_firmness(const struct body *body, const struct window *clamp)
 {
     const struct grid *grid = body->solid->grid;
@@ -179,8 +245,10 @@ static void find_firmness(const struct body *body, const struct window *clamp)
     const struct box cells = box_grow(clamp->inside, 1, 1);
     for (ptrdiff_t j = cells.low[Y]; j + 1 < cells.high[Y]; j++)
         for (ptrdiff_t i = cells.low[X]; i + 1 < cells.high[X]; i++) {
-            const ptrdiff_t first[AXES] = {window_period(window, grid, X, i), window_period(window, grid, Y, j)};
-            if (!box_contains(window->core, (struct box){{first[X], first[Y]}, {first[X] + 2, first[Y] + 2}}))
+            const ptrdiff_t first[AXES] = {window_period(window, grid, X, i),
+                                           window_period(window, grid, Y, j)};
+            if (!box_contains(window->core,
+                              (struct box){{first[X], first[Y]}, {first[X] + 2, first[Y] + 2}}))
                 continue;
             double outside = 0;
             double all = 0;
@@ -190,12 +258,12 @@ static void find_firmness(const struct body *body, const struct window *clamp)
                 all += fabs(level);
             }
             if (outside > 0 && outside < all)
-                body->firmness[window_index(window, first[X], first[Y])] = fmin(all / outside, KNOB("FIRM", 2));
+                body->firmness[window_index(window, first[X], first[Y])] = fmin(all / outside, 2);
         }
 }
 
-/* A heavy solid's mass must move with it, so its own cells carry all of that.  A light one's lack of mass
- * is shared with the ghosts, since it could leave a cell with less than none. */
+/* A heavy solid's mass must move with it, so its own cells carry all of that.  A light one's lack
+ * of mass is shared with the ghosts, since it could leave a cell with less than none. */
 void body_find_elastic_force(struct body *body, double fluid_density)
 {
     const struct solid *solid = body->solid;
@@ -203,7 +271,8 @@ void body_find_elastic_force(struct body *body, double fluid_density)
     body_clear(body, body->share);
     for (enum axis c = X; c < AXES; c++)
         body_clear(body, body->force[c]);
-    for (ptrdiff_t at = 0; solid->clamps.count > 0 && at < window_entries(&body->window); at += LANES)
+    for (ptrdiff_t at = 0; solid->clamps.count > 0 && at < window_entries(&body->window);
+         at += LANES)
         store(body->firmness + at, splat(1));
     for (size_t k = 0; k < solid->clamps.count; k++)
         find_firmness(body, solid->clamps.items[k]);
@@ -222,11 +291,12 @@ double sharp_strain_energy(const struct solid *solid)
     if (solid->now.gone)
         return 0;
     vec sum = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
+    FOR_EACH_OCCUPIED(cursor, body->elements, &body->window, body->box)
+    {
         const struct strained s = strain_at(body, &cursor, false);
         vec energy = s.weight * s.modulus *
                      (solid->material.law->energy(solid->material.parameters, &s.f) +
-                      BULK / 2 * s.response.stiffness * s.swelling * s.swelling);
+                      0.5 * s.response.stiffness * s.swelling * s.swelling);
         for (enum axis c = X; c < AXES; c++)
             energy += twist_stiffness_of(&s, solid->grid, c) / 2 * s.twist.at[c] * s.twist.at[c];
         sum += keep(s.wanted, energy);
@@ -234,8 +304,10 @@ double sharp_strain_energy(const struct solid *solid)
     return grid_cell_area(solid->grid) * lane_sum(sum);
 }
 
-/* Adds a VALUE to a field at the node (I, J) of a window, and at its twin if that is on a periodic side. */
-static void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptrdiff_t j, double value)
+/* Adds a VALUE to a field at the node (I, J) of a window, and at its twin if that is on a periodic
+ * side. */
+static void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptrdiff_t j,
+                        double value)
 {
     struct box nodes = cell_box(i, j);
     for (enum axis axis = X; axis < AXES; axis++)
@@ -248,22 +320,25 @@ static void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptr
             field[i + j * grid->stride] += value;
 }
 
-/* An element's middle is a node.  Each gets the stress times the solid's area, and in the spare one of
- * the tractions that area. */
+/* An element's middle is a node.  Each gets the stress times the solid's area, and in the spare one
+ * of the tractions that area. */
 void body_show_stress(const struct body *body, const struct mixture *mixture)
 {
-    FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
+    FOR_EACH_OCCUPIED(cursor, body->elements, &body->window, body->box)
+    {
         const struct strained s = strain_at(body, &cursor, false);
         const struct symmetric tau = stress_of(&s);
         const vec area = s.element.area;
         const vec values[] = {area * tau.xx, area * tau.xy, area * tau.yy, area,
                               keep(less(splat(0.5), area), absorbed_pressure(&s))};
-        double *const fields[] = {mixture->traction[X][X], mixture->traction[X][Y], mixture->traction[Y][Y],
-                                  mixture->traction[Y][X], mixture->absorbed};
+        double *const fields[] = {mixture->traction[X][X], mixture->traction[X][Y],
+                                  mixture->traction[Y][Y], mixture->traction[Y][X],
+                                  mixture->absorbed};
         for (unsigned lanes = lane_bits(s.wanted); lanes;) {
             const ptrdiff_t lane = pop_lane(&lanes);
             for (size_t k = 0; k < LENGTH(fields); k++)
-                add_to_node(mixture->grid, fields[k], cursor.i + lane + 1, cursor.j + 1, values[k][lane]);
+                add_to_node(mixture->grid, fields[k], cursor.i + lane + 1, cursor.j + 1,
+                            values[k][lane]);
         }
     }
 }

@@ -1,8 +1,8 @@
 /* Bilinear elements that join four cell centres, a vec of them at a time.
  *
- * The solid's part of one is the polygon that the level's zeros on its sides cut off.  One point at the
- * centroid of that integrates a bilinear function's gradient exactly, so a uniform stress gives no force
- * but its traction on the surface.  Lengths are in cells, from the element's middle. */
+ * The solid's part of one is the polygon that the level's zeros on its sides cut off.  One point at
+ * the centroid of that integrates a bilinear function's gradient exactly, so a uniform stress gives
+ * no force but its traction on the surface.  Lengths are in cells, from the element's middle. */
 
 #ifndef REFMAP_SHARP_ELEMENT_H
 #define REFMAP_SHARP_ELEMENT_H
@@ -29,13 +29,17 @@ INLINE vec solid_share(vec a, vec b)
     return -(vmin(a, splat(0)) + vmin(b, splat(0))) / (vabs(a) + vabs(b) + DBL_MIN);
 }
 
-/* The area and its moments are summed over the triangles from the middle to each side of the polygon. */
+/* The area and its moments are summed over the triangles from the middle to each side of the
+ * polygon. */
 INLINE struct element cut_element(const struct corners *level)
 {
     static const struct {
         enum side side;
         int from[AXES], to[AXES];
-    } walk[] = {{BOTTOM, {0, 0}, {1, 0}}, {RIGHT, {1, 0}, {1, 1}}, {TOP, {1, 1}, {0, 1}}, {LEFT, {0, 1}, {0, 0}}};
+    } walk[] = {{BOTTOM, {0, 0}, {1, 0}},
+                {RIGHT, {1, 0}, {1, 1}},
+                {TOP, {1, 1}, {0, 1}},
+                {LEFT, {0, 1}, {0, 0}}};
     struct element e = {0};
     struct vec2 exit = {0};
     struct vec2 entry = {0};
@@ -73,7 +77,8 @@ INLINE struct element cut_element(const struct corners *level)
     UNROLL
     for (enum axis c = X; c < AXES; c++)
         e.centroid.at[c] =
-            vclamp((e.centroid.at[c] + chord * (exit.at[c] + entry.at[c]) * (1.0 / 3)) * inverse, -0.5, 0.5);
+            vclamp((e.centroid.at[c] + chord * (exit.at[c] + entry.at[c]) * (1.0 / 3)) * inverse,
+                   -0.5, 0.5);
     return e;
 }
 
@@ -81,9 +86,11 @@ INLINE struct element cut_element(const struct corners *level)
 INLINE struct element element_at(const double *levels, ptrdiff_t at, ptrdiff_t stride, mask wanted)
 {
     const struct corners level = load_corners(levels, at, stride);
-    const vec highest = vmax(vmax(level.at[0][0], level.at[0][1]), vmax(level.at[1][0], level.at[1][1]));
+    const vec highest =
+        vmax(vmax(level.at[0][0], level.at[0][1]), vmax(level.at[1][0], level.at[1][1]));
     const mask cut = wanted & ~less(highest, splat(0));
-    const struct element whole = {splat(1), {{splat(0), splat(0)}}, {splat(1), splat(1), splat(1), splat(1)}};
+    const struct element whole = {
+        splat(1), {{splat(0), splat(0)}}, {splat(1), splat(1), splat(1), splat(1)}};
     if (!any(cut))
         return whole;
     struct element e = cut_element(&level);
@@ -121,30 +128,34 @@ INLINE struct interpolant interpolate(const struct corners *a, struct vec2 point
     struct interpolant f = {.twist = high - low};
     f.change.at[X] = plus_product(low, 0.5 + point.at[Y], f.twist);
     f.change.at[Y] = plus_product(left, 0.5 + point.at[X], f.twist);
-    f.value = plus_product(plus_product(a->at[0][0], 0.5 + point.at[X], low), 0.5 + point.at[Y], f.change.at[Y]);
+    f.value = plus_product(plus_product(a->at[0][0], 0.5 + point.at[X], low), 0.5 + point.at[Y],
+                           f.change.at[Y]);
     return f;
 }
 
-/* The transpose, negated: the force on the corners from an energy whose derivatives by the change and by
- * the twist are these. */
+/* The transpose, negated: the force on the corners from an energy whose derivatives by the change
+ * and by the twist are these. */
 INLINE struct corners corner_forces(struct vec2 by_change, vec by_twist, struct vec2 point)
 {
-    const vec twist =
-        plus_product(plus_product(by_twist, by_change.at[X], point.at[Y]), by_change.at[Y], point.at[X]);
+    const vec twist = plus_product(plus_product(by_twist, by_change.at[X], point.at[Y]),
+                                   by_change.at[Y], point.at[X]);
     const vec rising = 0.5 * (by_change.at[X] + by_change.at[Y]);
     const vec falling = 0.5 * (by_change.at[X] - by_change.at[Y]);
-    return (struct corners){{{rising - twist, twist - falling}, {twist + falling, -rising - twist}}};
+    return (struct corners){
+        {{rising - twist, twist - falling}, {twist + falling, -rising - twist}}};
 }
 
-/* Adds the WANTED elements' VALUES to a field at their corners.  It must be called for every vec of the
- * body's sweep, in order, with the same RIGHT, which holds the right corners of the vec before. */
-INLINE void add_to_corners(double *field, ptrdiff_t at, ptrdiff_t stride, const struct corners *values,
-                           mask wanted, vec right[2])
+/* Adds the WANTED elements' VALUES to a field at their corners.  It must be called for every vec of
+ * the body's sweep, in order, with the same RIGHT, which holds the right corners of the vec before.
+ */
+INLINE void add_to_corners(double *field, ptrdiff_t at, ptrdiff_t stride,
+                           const struct corners *values, mask wanted, vec right[2])
 {
     UNROLL
     for (ptrdiff_t up = 0; up < 2; up++) {
         const vec next = keep(wanted, values->at[up][1]);
-        accumulate(field + at + up * stride, keep(wanted, values->at[up][0]) + preceding(right[up], next));
+        accumulate(field + at + up * stride,
+                   keep(wanted, values->at[up][0]) + preceding(right[up], next));
         right[up] = next;
     }
 }

@@ -14,17 +14,18 @@ INLINE struct columns columns_of(const struct fit *fit, const double *p, enum de
 {
     const ptrdiff_t from = first + fit->shift[X] - FIT_RADIUS;
     const vec a = ramp(from);
-    const vec kernel = load(fit_kernel() + from);
+    const vec kernel = load(fit_kernel(from));
     if (degree == LINEAR)
         return (struct columns){kernel * plus_product(p[0], p[1], a), kernel * p[2], splat(0)};
     return (struct columns){kernel * plus_product(p[0], a, plus_product(p[1], p[3], a)),
                             kernel * plus_product(p[2], p[4], a), kernel * p[5]};
 }
 
-INLINE vec row_weights(const struct columns *c, enum degree degree, const double *kernel, ptrdiff_t b)
+INLINE vec row_weights(const struct columns *c, enum degree degree, ptrdiff_t b)
 {
     const double place = (double)b;
-    return kernel[b] * plus_product(c->one, place, degree == LINEAR ? c->b : plus_product(c->b, place, c->bb));
+    return *fit_kernel(b) *
+           plus_product(c->one, place, degree == LINEAR ? c->b : plus_product(c->b, place, c->bb));
 }
 
 /* The sum over a ghost's cells of a FIELD times the weights of the POLYNOMIAL. */
@@ -32,7 +33,6 @@ INLINE struct point gather(const struct ghost *ghost, const double *polynomial, 
                            ptrdiff_t stride, double *const field[AXES])
 {
     const struct fit *fit = &ghost->fit;
-    const double *kernel = fit_kernel();
     vec sum[AXES] = {splat(0), splat(0)};
     UNROLL
     for (ptrdiff_t first = 0; first < WIDEST; first += LANES) {
@@ -41,7 +41,7 @@ INLINE struct point gather(const struct ghost *ghost, const double *polynomial, 
         for (ptrdiff_t row = 0; row < FIT_WIDTH; row++) {
             const ptrdiff_t b = row + fit->shift[Y] - FIT_RADIUS;
             const ptrdiff_t at = ghost->at + first + fit->shift[X] - FIT_RADIUS + b * stride;
-            const vec weights = row_weights(&columns, degree, kernel, b);
+            const vec weights = row_weights(&columns, degree, b);
             const mask used = mask_of(fit->rows[row] >> first);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
@@ -56,7 +56,6 @@ INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum de
                     ptrdiff_t stride, struct point value, double *const field[AXES])
 {
     const struct fit *fit = &ghost->fit;
-    const double *kernel = fit_kernel();
     UNROLL
     for (ptrdiff_t first = 0; first < WIDEST; first += LANES) {
         const struct columns columns = columns_of(fit, polynomial, degree, first);
@@ -64,11 +63,12 @@ INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum de
         for (ptrdiff_t row = 0; row < FIT_WIDTH; row++) {
             const ptrdiff_t b = row + fit->shift[Y] - FIT_RADIUS;
             const ptrdiff_t at = ghost->at + first + fit->shift[X] - FIT_RADIUS + b * stride;
-            const vec weights = row_weights(&columns, degree, kernel, b);
+            const vec weights = row_weights(&columns, degree, b);
             const mask used = mask_of(fit->rows[row] >> first);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
-                store(field[c] + at, add_product(used, load(field[c] + at), weights, splat(value.at[c])));
+                store(field[c] + at,
+                      add_product(used, load(field[c] + at), weights, splat(value.at[c])));
         }
     }
 }
@@ -98,13 +98,14 @@ static void hand_back(const struct body *body, const struct ghost *ghost, enum d
     else
         scatter(ghost, ghost->fit.quadratic, QUADRATIC, stride, own, force);
     if (ghost->fit.in_line)
-        scatter(ghost, ghost->fit.turn, LINEAR, stride, (struct point){{own.at[Y], -own.at[X]}}, force);
+        scatter(ghost, ghost->fit.turn, LINEAR, stride, (struct point){{own.at[Y], -own.at[X]}},
+                force);
     force[X][ghost->at] = force[Y][ghost->at] = 0;
 }
 
 static enum degree degree_of(enum quantity quantity)
 {
-    return quantity == VELOCITY || (quantity == DISPLACEMENT && KNOB("DLIN", 0)) ? LINEAR : QUADRATIC;
+    return quantity == VELOCITY ? LINEAR : QUADRATIC;
 }
 
 /* The first value beyond a side is last a[0] + before a[-1] + offset. */
@@ -131,7 +132,8 @@ void body_wrap(const struct body *body, enum quantity quantity, double *const fi
     for (enum axis axis = X; axis < AXES; axis++)
         for (enum axis c = X; c < AXES && solid->spans[axis]; c++)
             window_wrap(&body->window, axis,
-                        quantity == POSITION && c == axis ? grid_length(solid->grid, axis) : 0, field[c]);
+                        quantity == POSITION && c == axis ? grid_length(solid->grid, axis) : 0,
+                        field[c]);
 }
 
 static void unwrap(const struct body *body, double *const force[AXES])
@@ -141,7 +143,8 @@ static void unwrap(const struct body *body, double *const force[AXES])
             window_unwrap(&body->window, axis, force[c]);
 }
 
-void body_extend(const struct body *body, enum quantity quantity, int layers, double *const field[AXES])
+void body_extend(const struct body *body, enum quantity quantity, int layers,
+                 double *const field[AXES])
 {
     if (layers > 0) {
         body_wrap(body, quantity, field);
@@ -159,8 +162,8 @@ void body_extend(const struct body *body, enum quantity quantity, int layers, do
         for (enum axis c = X; c < AXES; c++) {
             const struct continuation rule = continuation_of(end, quantity, c);
             double *a = field[c] + end->at;
-            a[end->out] =
-                rule.last * a[0] + (rule.before == 0 ? 0 : rule.before * a[-end->out]) + rule.offset;
+            a[end->out] = rule.last * a[0] + (rule.before == 0 ? 0 : rule.before * a[-end->out]) +
+                          rule.offset;
             a[2 * end->out] = 2 * a[end->out] - a[0];
         }
     }

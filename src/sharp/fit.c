@@ -1,18 +1,6 @@
 #include "sharp/fit.h"
-#include "sharp/knobs.h"
 
 #include <stdlib.h>
-
-enum { REACH = FIT_RADIUS + FARTHEST_SHIFT };
-
-const double *fit_kernel(void)
-{
-    static double values[2 * REACH + 1 + WIDEST];
-    if (values[REACH] == 0)
-        for (int k = -REACH; k <= REACH; k++)
-            values[k + REACH] = exp(-k * k / (2 * pow(KNOB("SIGMA", 1.4), 2)));
-    return values + REACH;
-}
 
 /* A square of cells is a word with a byte for each row. */
 static const uint64_t FIRST_COLUMN = 0x0101010101010101;
@@ -34,17 +22,19 @@ static struct sample sample_at(int bit, const int8_t shift[AXES])
 {
     const int a = bit % 8 - FIT_RADIUS + shift[X];
     const int b = bit / 8 - FIT_RADIUS + shift[Y];
-    return (struct sample){{1, a, b, a * a, a * b, b * b}, fit_kernel()[a] * fit_kernel()[b]};
+    return (struct sample){{1, a, b, a * a, a * b, b * b}, *fit_kernel(a) * *fit_kernel(b)};
 }
 
 #define FOR_EACH_BIT(rest, word) for (uint64_t rest = (word); (rest); (rest) &= (rest)-1)
 
-/* The cells of a SQUARE that are joined to those nearest the ghost.  The others are across a gap. */
+/* The cells of a SQUARE that are joined to those nearest the ghost.  The others are across a gap.
+ */
 static uint64_t nearest_part(uint64_t square, const int8_t shift[AXES])
 {
     uint64_t part = 0;
     double least = INFINITY;
-    FOR_EACH_BIT (rest, square) {
+    FOR_EACH_BIT(rest, square)
+    {
         const struct sample s = sample_at(__builtin_ctzll(rest), shift);
         const double distance = s.terms[3] + s.terms[5];
         part = (distance < least ? 0 : part) | (distance <= least ? rest & -rest : 0);
@@ -63,8 +53,8 @@ struct moments {
     double at[QUADRATIC_TERMS][QUADRATIC_TERMS];
 };
 
-/* Finds the polynomial of so many TERMS that gives the fit's value at the ghost, with a RIDGE against
- * curvature, by Gauss and Jordan's elimination. */
+/* Finds the polynomial of so many TERMS that gives the fit's value at the ghost, with a RIDGE
+ * against curvature, by Gauss and Jordan's elimination. */
 static void solve(struct moments m, int terms, double ridge, double *polynomial)
 {
     for (int k = 0; k < terms; k++) {
@@ -119,7 +109,8 @@ static struct fit find_fit(const struct grid *grid, uint64_t square, const int8_
     memcpy(fit.rows, &square, sizeof fit.rows);
     struct moments m = {0};
     struct moments squared = {0};
-    FOR_EACH_BIT (rest, square) {
+    FOR_EACH_BIT(rest, square)
+    {
         const struct sample s = sample_at(__builtin_ctzll(rest), shift);
         for (int k = 0; k < QUADRATIC_TERMS; k++)
             for (int l = 0; l < QUADRATIC_TERMS; l++) {
@@ -138,8 +129,9 @@ static struct fit find_fit(const struct grid *grid, uint64_t square, const int8_
         return fit;
     }
     solve(m, LINEAR_TERMS, 0, fit.linear);
-    /* Large weights would stiffen the surface, so too few cells get a fit that is nearer a plane. */
-    const double most_gain = (layer == 1 ? KNOB("GAIN1", 0.4) : KNOB("GAIN2", 4)) * __builtin_popcountll(square);
+    /* Large weights would stiffen the surface, so a tip of few cells gets a fit that is nearer a
+     * plane. */
+    const double most_gain = (layer == 1 ? 0.4 : 4) * __builtin_popcountll(square);
     double ridge = 1e-4;
     for (int tries = 0; tries < 10; tries++, ridge *= 4) {
         solve(m, QUADRATIC_TERMS, ridge, fit.quadratic);
@@ -167,8 +159,8 @@ const struct fit *fit_at(struct fit_cache *cache, const struct grid *grid, const
         shift[X] = shift[Y] = 0;
         square = square_around(inside, stride, at, FIT_RADIUS);
     }
-    const uint64_t pattern =
-        square | (uint64_t)(layer << 6 | (shift[Y] & 7) << 3 | (shift[X] & 7)) << 56;
+    const uint64_t pattern = square | (uint64_t)(layer << 6 | (shift[Y] & 7) << 3 | (shift[X] & 7))
+                                          << 56;
     const uint64_t golden = 0x9e3779b97f4a7c15; /* Knuth's multiplicative hash */
     const size_t slot = (pattern ^ pattern >> 29) * golden >> (64 - CACHE_BITS);
     if (cache->entries[slot].pattern != pattern) {

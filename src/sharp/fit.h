@@ -1,8 +1,8 @@
 /* The weights with which a ghost cell draws on the solid cells near it.
  *
- * They are those of a least-squares fit over a square of cells, weighted by a Gaussian about the ghost.
- * So each is that Gaussian times a polynomial in the cell's offset (a, b) from the ghost, and all depend
- * only on which cells are solid. */
+ * They are those of a least-squares fit over a square of cells, weighted by a Gaussian about the
+ * ghost. So each is that Gaussian times a polynomial in the cell's offset (a, b) from the ghost,
+ * and all depend only on which cells are solid. */
 
 #ifndef REFMAP_SHARP_FIT_H
 #define REFMAP_SHARP_FIT_H
@@ -19,14 +19,21 @@ enum { LINEAR_TERMS = 3, QUADRATIC_TERMS = 6 };
 struct fit {
     uint8_t rows[FIT_WIDTH]; /* the cells that are used, as bits */
     int8_t shift[AXES];      /* from the ghost to the middle of the square, toward the solid */
-    /* Cells in a line tell nothing of the change across it, which is then taken to be that along it,
-     * turned by a right angle as in a rigid motion.  The turn holds the weights of the turned vectors. */
+    /* Cells in a line tell nothing of the change across it, which is then taken to be that along
+     * it, turned by a right angle as in a rigid motion.  The turn holds the weights of the turned
+     * vectors. */
     bool in_line;
     double linear[LINEAR_TERMS], quadratic[QUADRATIC_TERMS], turn[LINEAR_TERMS];
 };
 
-/* The Gaussian, by the distance along one axis. */
-const double *fit_kernel(void);
+/* The Gaussian at a distance K along one axis.  Its width is 1.4 cells: a wider one misreads short
+ * waves, and a narrower one has weights so large that they shorten the step. */
+INLINE const double *fit_kernel(ptrdiff_t k)
+{
+    static const double values[] = {0.001699, 0.01688, 0.1007, 0.3604,  0.7748,   1,
+                                    0.7748,   0.3604,  0.1007, 0.01688, 0.001699, 0.0001027};
+    return values + FIT_RADIUS + FARTHEST_SHIFT + k;
+}
 
 /* Fits that were found lately.  All zeros is an empty one. */
 enum { CACHE_BITS = 12 };
@@ -37,8 +44,8 @@ struct fit_cache {
     } entries[1 << CACHE_BITS];
 };
 
-/* The fit for the ghost at index AT of a window, in LAYER 1 or 2 around the cells that are INSIDE.  It
- * lasts until the next call. */
+/* The fit for the ghost at index AT of a window, in LAYER 1 or 2 around the cells that are INSIDE.
+ * It lasts until the next call. */
 const struct fit *fit_at(struct fit_cache *cache, const struct grid *grid, const cell_set *inside,
                          ptrdiff_t stride, ptrdiff_t at, int layer);
 

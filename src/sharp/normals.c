@@ -1,13 +1,13 @@
 /* The normal of a shape, carried smoothly inward.
  *
- * It is kept as the doubled angle, so the two faces of a plate agree and its middle has their normal.
- * It fades to nothing at a corner and deep inside. */
+ * It is kept as the doubled angle, so the two faces of a plate agree and its middle has their
+ * normal. It fades to nothing at a corner and deep inside. */
 
 #include "sharp/body.h"
 
 #include <stdlib.h>
 
-enum { REACH = 8 };                /* of a segment of the outline, in cells */
+enum { REACH = 8 };               /* of a segment of the outline, in cells */
 static const double FAINT = 1e-3; /* a weight that stands for no direction */
 
 static void spread_segment(const struct body *body, const struct segment *segment, double *weights)
@@ -33,7 +33,8 @@ static void spread_segment(const struct body *body, const struct segment *segmen
             const double x = ((double)i * lattice->spacing[X] - middle[X]) / h;
             const double y = ((double)j * lattice->spacing[Y] - middle[Y]) / h;
             const double square = x * x + y * y;
-            const double root = square < REACH * REACH ? (1 - square / (REACH * REACH)) / (1 + square) : 0;
+            const double root =
+                square < REACH * REACH ? (1 - square / (REACH * REACH)) / (1 + square) : 0;
             const ptrdiff_t at = i + j * lattice->count[X];
             weights[at] += length / h * root * root;
             for (enum axis c = X; c < AXES; c++)

@@ -41,8 +41,8 @@ static struct losses loss_rates(const struct mixture *mixture, const struct flow
     return sum;
 }
 
-/* A step needs neither distances nor more than two layers of ghosts, so these are found on demand, in the
- * next state. */
+/* A step needs neither distances nor more than two layers of ghosts, so these are found on demand,
+ * in the next state. */
 static const struct window *banded(struct solid *solid, const struct walls *walls)
 {
     const struct window *now = &solid->now.window;
@@ -114,8 +114,8 @@ static double viscosity_at(const struct mixture *mixture, ptrdiff_t i, ptrdiff_t
 }
 
 /* A solid cell has the mean stress of the solid in the elements around it. */
-static double stress(const struct mixture *mixture, const struct flow *flow, enum axis axis, enum axis c,
-                     ptrdiff_t i, ptrdiff_t j)
+static double stress(const struct mixture *mixture, const struct flow *flow, enum axis axis,
+                     enum axis c, ptrdiff_t i, ptrdiff_t j)
 {
     const struct viscous_stencil stencil = viscous_stencil_of(flow);
     const ptrdiff_t at = i + j * stencil.stride;
@@ -124,11 +124,11 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
         return mixture->fluid_viscosity * rate;
     const double *sums = axis == c ? mixture->traction[c][c] : mixture->traction[X][Y];
     return viscosity_at(mixture, i, j) * rate +
-           node_sum(sums + at, stencil.stride) / (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
+           node_sum(sums + at, stencil.stride) /
+               (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
 }
 
 const struct scheme sharp_scheme = {.blur = 1,
-                                    .wave_courant = 0.4,
                                     .sharp = true,
                                     .start = start,
                                     .release = release,

@@ -1,13 +1,13 @@
 /* The contact of a solid with itself.
  *
- * One window has room for only one map, so two parts of a solid must stay far enough apart for each to keep
- * its own ghosts.  Points of the surface that face each other therefore repel along the line that joins
- * them, from five cells apart, or from half their distance at rest if that is less. */
+ * One window has room for only one map, so two parts of a solid must stay far enough apart for each
+ * to keep its own ghosts.  Points of the surface that face each other therefore repel along the
+ * line that joins them, from five cells apart, or from half their distance at rest if that is less.
+ */
 
 #include "sharp/surface.h"
 
 static const double RANGE = 5; /* in cells */
-#define STRENGTH KNOB("SELF", 1)
 
 /* Whether a solid cell in front of a GHOST has come much nearer to it than it was at rest. */
 static bool faces_stranger(const struct body *body, const struct ghost *ghost)
@@ -16,14 +16,15 @@ static bool faces_stranger(const struct body *body, const struct ghost *ghost)
     const double *spacing = body->solid->grid->spacing;
     const ptrdiff_t first[AXES] = {-4 * ghost->fit.shift[X] - 2, -4 * ghost->fit.shift[Y] - 2};
     for (ptrdiff_t b = first[Y]; b < first[Y] + 5; b++)
-        for (uint64_t rest = set_bits(body->inside, ghost->at + first[X] + b * window->stride, 5); rest;
-             rest &= rest - 1) {
+        for (uint64_t rest = set_bits(body->inside, ghost->at + first[X] + b * window->stride, 5);
+             rest; rest &= rest - 1) {
             const ptrdiff_t a = first[X] + __builtin_ctzll(rest);
             const ptrdiff_t at = ghost->at + a + b * window->stride;
             const double now[AXES] = {(double)a * spacing[X], (double)b * spacing[Y]};
             const double rest_at[AXES] = {window->xi[X][at] - window->xi[X][ghost->at],
                                           window->xi[Y][at] - window->xi[Y][ghost->at]};
-            if (rest_at[X] * rest_at[X] + rest_at[Y] * rest_at[Y] > 2.25 * (now[X] * now[X] + now[Y] * now[Y]))
+            if (rest_at[X] * rest_at[X] + rest_at[Y] * rest_at[Y] >
+                2.25 * (now[X] * now[X] + now[Y] * now[Y]))
                 return true;
         }
     return false;
@@ -36,16 +37,19 @@ static bool list_points(struct body *body)
     const struct window *window = &body->window;
     const double h = grid_coarsest(grid);
     body->points.count = 0;
-    FOR_EACH_OCCUPIED (cursor, body->near, window, window->box) {
+    FOR_EACH_OCCUPIED(cursor, body->near, window, window->box)
+    {
         const struct surface s = surface_near(grid, window->phi + cursor.at, window->stride);
         const vec length = (1 - vabs(s.distance) / h) * (grid_cell_area(grid) / h);
         for (unsigned lanes = lane_bits(cursor.lanes & less(splat(0), length)); lanes;) {
             const ptrdiff_t k = pop_lane(&lanes);
-            struct surface_point point = {.at = cursor.at + k, .row = cursor.j, .length = length[k]};
+            struct surface_point point = {
+                .at = cursor.at + k, .row = cursor.j, .length = length[k]};
             for (enum axis c = X; c < AXES; c++) {
                 point.normal.at[c] = s.normal.at[c][k];
                 point.offset.at[c] = -s.distance[k] * s.normal.at[c][k];
-                point.place.at[c] = grid_point(grid, cursor.i + k, cursor.j).at[c] + point.offset.at[c];
+                point.place.at[c] =
+                    grid_point(grid, cursor.i + k, cursor.j).at[c] + point.offset.at[c];
                 point.xi.at[c] = window->xi[c][point.at];
             }
             if (!LIST_APPEND(&body->points, point))
@@ -56,7 +60,8 @@ static bool list_points(struct body *body)
 }
 
 /* Adds the push of the point B on the point A. */
-static void repel(const struct body *body, const struct surface_point *a, const struct surface_point *b)
+static void repel(const struct body *body, const struct surface_point *a,
+                  const struct surface_point *b)
 {
     const struct grid *grid = body->solid->grid;
     const double h = grid_coarsest(grid);
@@ -68,15 +73,17 @@ static void repel(const struct body *body, const struct surface_point *a, const 
         return;
     const double distance = sqrt(square);
     const double closeness =
-        1 - distance / fmin(RANGE * h, hypot(b->xi.at[X] - a->xi.at[X], b->xi.at[Y] - a->xi.at[Y]) / 2);
+        1 -
+        distance / fmin(RANGE * h, hypot(b->xi.at[X] - a->xi.at[X], b->xi.at[Y] - a->xi.at[Y]) / 2);
     if (!(closeness > 0))
         return;
-    const double push = STRENGTH * body->solid->modulus * closeness * closeness * (-ahead * behind / square) *
+    const double push = body->solid->modulus * closeness * closeness * (-ahead * behind / square) *
                         a->length * b->length / (h * grid_cell_area(grid));
     struct point offset;
     struct point force;
     for (enum axis c = X; c < AXES; c++) {
-        offset.at[c] = clamp((a->offset.at[c] - grid_finest(grid) * apart[c] / distance) / grid->spacing[c], -3, 3);
+        offset.at[c] = clamp(
+            (a->offset.at[c] - grid_finest(grid) * apart[c] / distance) / grid->spacing[c], -3, 3);
         force.at[c] = -push * apart[c] / distance;
     }
     deposit(body, a->at, offset, force);
@@ -97,7 +104,8 @@ bool body_add_self_contact(struct body *body)
     for (const struct surface_point *a = body->points.items, *first = a; a < end; a++) {
         while (first->row < a->row - rows)
             first++;
-        for (const struct surface_point *b = first; set_has(body->core, a->at) && b < end && b->row <= a->row + rows; b++)
+        for (const struct surface_point *b = first;
+             set_has(body->core, a->at) && b < end && b->row <= a->row + rows; b++)
             repel(body, a, b);
     }
     return true;

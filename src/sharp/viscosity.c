@@ -2,24 +2,25 @@
  *
  * It is the gradient of a rate of dissipation, with w = P v by the linear fit:
  *
- *     mu (1 / theta - 1) |v - w|^2     on each link from a ghost to a solid cell, of which theta is fluid
+ *     mu (1 / theta - 1) |v - w|^2     on each link from a ghost to a solid cell, of which theta is
+ * fluid
  *     -(mu - m) s |grad w|^2           on each link, of which s is solid
  *     2 (mu - m) det grad w            over the solid
  *     2 (mu_s - m) |strain rate|^2     over the solid, with m the lesser of mu and mu_s
  *
- * The first puts the fluid's wall at the surface (Gibou, Fedkiw, Cheng and Kang, 2002).  The second takes
- * the Laplacian out of the solid, and the third turns that of the fluid into a symmetric stress.  With
- * the Laplacian, the sum is never negative. */
+ * The first puts the fluid's wall at the surface (Gibou, Fedkiw, Cheng and Kang, 2002).  The second
+ * takes the Laplacian out of the solid, and the third turns that of the fluid into a symmetric
+ * stress.  With the Laplacian, the sum is never negative. */
 
 #include "sharp/element.h"
 
-/* The drag is explicit, so a step of DT limits it.  That moves the wall into the solid, by less than a
- * cell.  Returns the greatest share of a link that counts as solid. */
+/* The drag is explicit, so a step of DT limits it.  That moves the wall into the solid, by less
+ * than a cell.  Returns the greatest share of a link that counts as solid. */
 static double greatest_share(const struct solid *solid, const struct flow *flow, double dt)
 {
     const double h = grid_finest(solid->grid);
-    const double mobility = 1 / flow->density + KNOB("AMP", 3) / solid->density;
-    return 1 / (1.02 + KNOB("CAP", 1.5) * dt * flow->viscosity * mobility / (h * h));
+    const double mobility = 1 / flow->density + 3 / solid->density; /* the fit has a gain of 3 */
+    return 1 / (1.02 + 1.5 * dt * flow->viscosity * mobility / (h * h));
 }
 
 /* The drag on a ghost over the viscosity, per unit of its slip. */
@@ -30,32 +31,38 @@ static double drag_at(const struct body *body, ptrdiff_t at, double most)
     UNROLL
     for (enum side side = LEFT; side < SIDES; side++) {
         const double h = body->solid->grid->spacing[side_axis(side)];
-        const double beside = phi[(side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), body->window.stride)];
+        const double beside =
+            phi[(side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), body->window.stride)];
         if (beside < 0)
-            drag += (beside * (1 - most) > -most * *phi ? -beside / *phi : most / (1 - most)) / (h * h);
+            drag +=
+                (beside * (1 - most) > -most * *phi ? -beside / *phi : most / (1 - most)) / (h * h);
     }
     return drag;
 }
 
-/* Adds the terms that live on the elements, each of which has half of the links on its sides.  Returns the
- * rate of dissipation. */
+/* Adds the terms that live on the elements, each of which has half of the links on its sides.
+ * Returns the rate of dissipation. */
 static double add_elements(const struct body *target, double removed, double own, double most)
 {
     const struct body body = *target; /* a copy, which no store can alias */
     const ptrdiff_t stride = body.window.stride;
-    const double per_length[AXES] = {1 / body.solid->grid->spacing[X], 1 / body.solid->grid->spacing[Y]};
+    const double per_length[AXES] = {1 / body.solid->grid->spacing[X],
+                                     1 / body.solid->grid->spacing[Y]};
     vec right[AXES][2] = {0};
     vec rate = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
+    FOR_EACH_OCCUPIED(cursor, body.sweep, &body.window, body.box)
+    {
         const mask wanted = set_lanes(body.elements, cursor.at);
         const struct element e = element_at(body.window.phi, cursor.at, stride, wanted);
         const vec counted = share_in_grid(&body, &cursor);
         vec links[SIDES];
         UNROLL
         for (enum side side = LEFT; side < SIDES; side++) {
-            const double per_square = per_length[other_axis(side_axis(side))] * per_length[other_axis(side_axis(side))];
-            links[side] = (0.5 * removed * per_square) * counted *
-                          choose(less(e.sides[side], splat(1)), vmin(e.sides[side], splat(most)), splat(1));
+            const double per_square =
+                per_length[other_axis(side_axis(side))] * per_length[other_axis(side_axis(side))];
+            links[side] =
+                (0.5 * removed * per_square) * counted *
+                choose(less(e.sides[side], splat(1)), vmin(e.sides[side], splat(most)), splat(1));
         }
         struct corners w[AXES];
         struct vec2 g[AXES];
@@ -67,13 +74,15 @@ static double add_elements(const struct body *target, double removed, double own
         }
         const vec stretching = own * (g[X].at[X] - g[Y].at[Y]);
         const vec shearing = own * (g[X].at[Y] + g[Y].at[X]);
-        const struct vec2 stress[AXES] = {
-            {{plus_product(stretching, removed, g[Y].at[Y]), minus_product(shearing, removed, g[Y].at[X])}},
-            {{minus_product(shearing, removed, g[X].at[Y]), plus_product(-stretching, removed, g[X].at[X])}}};
+        const struct vec2 stress[AXES] = {{{plus_product(stretching, removed, g[Y].at[Y]),
+                                            minus_product(shearing, removed, g[Y].at[X])}},
+                                          {{minus_product(shearing, removed, g[X].at[Y]),
+                                            plus_product(-stretching, removed, g[X].at[X])}}};
         const vec weight = counted * e.area;
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            const struct vec2 row = {{per_length[X] * weight * stress[c].at[X], per_length[Y] * weight * stress[c].at[Y]}};
+            const struct vec2 row = {{per_length[X] * weight * stress[c].at[X],
+                                      per_length[Y] * weight * stress[c].at[Y]}};
             struct corners f = corner_forces(row, splat(0), e.centroid);
             UNROLL
             for (int k = 0; k < 2; k++) {
@@ -101,9 +110,9 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
     const struct grid *grid = solid->grid;
     const double least = fmin(solid->viscosity, flow->viscosity);
     const double most = greatest_share(solid, flow, dt);
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
-        for (enum axis c = X; c < AXES; c++)
-            store(body->work[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
+    FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
+    for (enum axis c = X; c < AXES; c++)
+        store(body->work[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
     for (enum axis c = X; c < AXES; c++)
         body_clear(body, body->viscous[c]);
     body_wrap(body, VELOCITY, body->work);
@@ -137,6 +146,6 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
 double sharp_diffusivity(const struct solid *solid, const struct mixture *mixture, bool implicit)
 {
     const double nu = mixture->fluid_viscosity / mixture->fluid_density;
-    const double felt = fmax(solid->viscosity, KNOB("FELT", 0.5) * mixture->fluid_viscosity) / solid->density;
+    const double felt = fmax(solid->viscosity, 0.5 * mixture->fluid_viscosity) / solid->density;
     return (implicit ? fmax(felt - nu, 0) : felt) / PHYSICAL_MARGIN;
 }

@@ -26,8 +26,8 @@ static void blend_velocity(struct sim *sim, const struct solid *solid, const dou
     const struct box box = box_overlap(sampled, window->core);
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
-            const double share =
-                sim->scheme->first_share(solid, &sim->mixture, window->phi[window_index(window, i, j)]);
+            const double share = sim->scheme->first_share(solid, &sim->mixture,
+                                                          window->phi[window_index(window, i, j)]);
             const double *own =
                 velocities + AXES * (i - first[X] + (j - first[Y]) * lattice->count[X]);
             const ptrdiff_t at = grid_index(grid, i, j);
@@ -67,7 +67,7 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
     *solid =
         (struct solid){.grid = &sim->grid,
                        .scheme = sim->scheme,
-.blur = &sim->blur,
+                       .blur = &sim->blur,
                        .number = sim->solids.count,
                        .shape = take(shape),
                        .spans = {d->spans[X], d->spans[Y]},

@@ -7,9 +7,9 @@
  * ends of the step, as in Verlet's method; V is taken at its start.  The end of one step leaves
  * them in coupling.carried for the start of the next.
  *
- * Across a blurred surface, both halves act on the step's mean density.  A sharp one can cross half a
- * cell in a step, so there each acts on the density of its own end, and a solid brings the first along
- * with its material.
+ * Across a blurred surface, both halves act on the step's mean density.  A sharp one can cross half
+ * a cell in a step, so there each acts on the density of its own end, and a solid brings the first
+ * along with its material.
  *
  * The pressure leaves out the weight rho_ref g: that of the fluid along an axis with ends, and the
  * mean weight along a periodic one, where nothing else could hold the whole up. */
@@ -19,7 +19,6 @@
 #include "flow/viscous.h"
 
 #include <stdlib.h>
-#include "sharp/knobs.h"
 #include <string.h>
 
 bool coupling_create(struct coupling *coupling, const struct grid *grid)
@@ -61,7 +60,7 @@ struct terms {
     struct weights viscous, push;
     double density;
     double uniform[AXES], gravity[AXES];
-    double dt;                      /* zero outside a step */
+    double dt; /* zero outside a step */
     double *next[AXES];
     bool sharp;
 };
@@ -71,7 +70,7 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
     const struct settings *settings = &sim->settings;
     return (struct terms){sim->mixture,
                           sim->coupling,
-&sim->flow,
+                          &sim->flow,
                           viscous_stencil_of(&sim->flow),
                           sim->flow.pressure,
                           laplacian_weights(&sim->grid, settings->viscosity / settings->density),
@@ -80,11 +79,13 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
                           {uniform[X], uniform[Y]},
                           {settings->gravity[X], settings->gravity[Y]},
                           dt,
-                          {sim->flow.next[X], sim->flow.next[Y]}, sim->scheme->sharp};
+                          {sim->flow.next[X], sim->flow.next[Y]},
+                          sim->scheme->sharp};
 }
 
-/* The acceleration that plain fluid would have by the pressure and by body forces, apart from g itself.  In
- * a mixture it is weighted by the fluid's density over the local one, as is that by viscosity. */
+/* The acceleration that plain fluid would have by the pressure and by body forces, apart from g
+ * itself.  In a mixture it is weighted by the fluid's density over the local one, as is that by
+ * viscosity. */
 INLINE struct vec2 plain_push(const struct terms *t, ptrdiff_t at)
 {
     struct vec2 a = node_gradient(t->pressure + at, t->stencil.stride, t->push.at);
@@ -130,12 +131,14 @@ INLINE void accelerate_cells(const struct terms *t, const struct sheet *sheet, s
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 const vec diffusion = plain_diffusion(t, c, at);
-                const vec acceleration =
-                    inverse * (positional.at[c] + viscous.at[c] + t->density * (diffusion + push.at[c])) + t->gravity[c];
+                const vec acceleration = inverse * (positional.at[c] + viscous.at[c] +
+                                                    t->density * (diffusion + push.at[c])) +
+                                         t->gravity[c];
                 store(t->coupling.acceleration[c] + at, acceleration);
                 if (t->dt > 0)
                     store(t->coupling.carried[c] + at,
-                          t->sharp ? 0.5 * (acceleration + inverse * (viscous.at[c] + t->density * diffusion))
+                          t->sharp ? 0.5 * (acceleration +
+                                            inverse * (viscous.at[c] + t->density * diffusion))
                                    : viscous.at[c] + 0.5 * positional.at[c]);
             }
             store(t->coupling.mobility + at, -excess * inverse);
@@ -160,8 +163,7 @@ static void accelerate(const struct sim *sim, double dt)
 {
     const struct terms terms = gather(sim, coupling_uniform(sim).at, dt);
     if (sim->scheme->prepare_viscosity)
-    sim->scheme->prepare_viscosity(&sim->mixture, &sim->flow,
-                                   dt > 0 ? dt : sim->clock.last_dt);
+        sim->scheme->prepare_viscosity(&sim->mixture, &sim->flow, dt > 0 ? dt : sim->clock.last_dt);
     team_loop(&sim->team, sim->mixture.region.bands, 1, accelerate_bands, &terms);
 }
 
@@ -181,7 +183,7 @@ void coupling_begin(struct sim *sim, double dt)
 /* Corrects row J of a BOX.  BEFORE and AFTER mark the blocks of its band in which the two ends of
  * the step have any force. */
 INLINE void correct_blurred_row(const struct terms *t, const struct sheet *sheet, struct box box,
-                        ptrdiff_t j, const bool *before, const bool *after)
+                                ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
         const ptrdiff_t at = i + j * t->stencil.stride;
@@ -201,8 +203,9 @@ INLINE void correct_blurred_row(const struct terms *t, const struct sheet *sheet
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
-            accumulate(t->next[c] + at, t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
-                                                 mobility * (plain_diffusion(t, c, at) + push.at[c])));
+            accumulate(t->next[c] + at,
+                       t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
+                                mobility * (plain_diffusion(t, c, at) + push.at[c])));
             store(t->coupling.carried[c] + at, positional.at[c]);
         }
         store(t->coupling.mobility + at, mobility);
@@ -218,9 +221,11 @@ INLINE void correct_sharp_row(const struct terms *t, const struct sheet *sheet, 
         look_ahead(t, at);
         const vec excess = load(t->mixture.excess + at);
         const vec inverse = 1 / (t->density + excess);
-        const mask solid = less(splat(0), load(t->mixture.solid_cells + at));
+        const vec weight = after[i / BLOCK] ? load(sheet->weight + from) : splat(0);
+        const mask owned = less(splat(0), weight);
         const struct vec2 push = plain_push(t, at);
-        const struct vec2 positional = after[i / BLOCK] ? load2(sheet->force, from) : (struct vec2){0};
+        const struct vec2 positional =
+            after[i / BLOCK] ? load2(sheet->force, from) : (struct vec2){0};
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             claim(t->next[c] + at + 2 * t->stencil.stride);
@@ -228,12 +233,14 @@ INLINE void correct_sharp_row(const struct terms *t, const struct sheet *sheet, 
             const vec diffusion = plain_diffusion(t, c, at);
             const vec first = before[i / BLOCK] ? load(t->coupling.carried[c] + at)
                                                 : diffusion + 0.5 * (push.at[c] + t->gravity[c]);
-            const vec advected = load(t->next[c] + at) + t->dt * (first - diffusion - t->uniform[c]);
-            const vec theta = KNOB("THETA", 1) == 1 ? splat(1) : vmax((excess + KNOB("THETA", 1) * t->density) * inverse, splat(0));
-            const vec brought = choose(solid, theta * (load(sheet->brought[c] + from) + (1 - KNOB("JW", 0)) * t->dt * first) + (1 - theta) * advected, advected);
-            const vec second = 0.5 * (inverse * (positional.at[c] + t->density * push.at[c]) + t->gravity[c]);
+            const vec advected =
+                load(t->next[c] + at) + t->dt * (first - diffusion - t->uniform[c]);
+            const vec brought = choose(owned, load(sheet->brought[c] + from), splat(0));
+            const vec moved = plus_product(advected, weight, brought + t->dt * first - advected);
+            const vec second =
+                0.5 * (inverse * (positional.at[c] + t->density * push.at[c]) + t->gravity[c]);
             const vec pressed = push.at[c] + (t->gravity[c] - t->uniform[c]);
-            store(t->next[c] + at, brought + t->dt * (second - pressed));
+            store(t->next[c] + at, moved + t->dt * (second - pressed));
             store(t->coupling.carried[c] + at, positional.at[c]);
         }
         store(t->coupling.mobility + at, -excess * inverse);

@@ -98,7 +98,8 @@ struct load sim_solid_load(struct sim *sim, const struct solid *solid)
                          mass * (sim->coupling.acceleration[Y][at] - sim->settings.gravity[Y]));
         }
     for (size_t k = 0; k < solid->tethers.count; k++) {
-        const struct load pull = sim->scheme->tether_load(&sim->mixture, solid, &solid->tethers.items[k]);
+        const struct load pull =
+            sim->scheme->tether_load(&sim->mixture, solid, &solid->tethers.items[k]);
         load = load_plus(load, -1, pull);
     }
     return load;
@@ -107,8 +108,8 @@ struct load sim_solid_load(struct sim *sim, const struct solid *solid)
 struct load sim_obstacle_load(const struct sim *sim, const struct obstacle *obstacle)
 {
     struct load load = obstacle->load;
- if (sim->scheme->contact_load)
- load = load_plus(load, 1, sim->scheme->contact_load(&sim->mixture, &obstacle->window));
+    if (sim->scheme->contact_load)
+        load = load_plus(load, 1, sim->scheme->contact_load(&sim->mixture, &obstacle->window));
     const double displaced = sim->settings.density * obstacle->area;
     load_add(&load, obstacle->centroid, -displaced * sim->settings.gravity[X],
              -displaced * sim->settings.gravity[Y]);

@@ -37,7 +37,9 @@ typedef double node_value(const struct sim *sim, ptrdiff_t i, ptrdiff_t j);
 
 static double cell_mean(node_value *value, const struct sim *sim, ptrdiff_t i, ptrdiff_t j)
 {
-    return (value(sim, i, j) + value(sim, i + 1, j) + value(sim, i, j + 1) + value(sim, i + 1, j + 1)) / 4;
+    return (value(sim, i, j) + value(sim, i + 1, j) + value(sim, i, j + 1) +
+            value(sim, i + 1, j + 1)) /
+           4;
 }
 
 /* Without an outflow only differences of pressure have meaning, and its mean is made zero. */
@@ -154,7 +156,8 @@ bool sim_field(struct sim *sim, enum field field, struct box box, double *out)
 {
     if (field >= FIELD_PHI)
         return body_field(sim, field, box, out);
-    if ((field >= FIELD_STRESS_XX || (field == FIELD_PRESSURE && sim->scheme->sharp)) && !sim_keep_stress(sim))
+    if ((field >= FIELD_STRESS_XX || (field == FIELD_PRESSURE && sim->scheme->sharp)) &&
+        !sim_keep_stress(sim))
         return false;
     if (field == FIELD_PRESSURE || field == FIELD_STRESS_XX || field == FIELD_STRESS_YY)
         level_pressure(sim);

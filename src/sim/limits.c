@@ -1,10 +1,9 @@
 /* The limits on the time step, and the choice between explicit and implicit viscosity. */
 
 #include "sim/sim.h"
-#include "sharp/knobs.h"
 
-/* The stable step by the measured speed of waves in strained solid, over that by their speed at rest. */
-static const double STRETCHED_ALLOWANCE = 1.5;
+static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
+static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
 static const double COURANT_NUMBER = 0.5;
 
 /* An implicit step must be this much longer than an explicit one to repay its cost. */
@@ -36,7 +35,7 @@ static void shorten(struct plan *plan, enum limit limit, double dt)
 static void limit_by_solid(struct plan *plan, const struct sim *sim, const struct solid *solid)
 {
     const struct grid *grid = &sim->grid;
-    shorten(plan, SHEAR_WAVES, (sim->scheme->sharp ? KNOB("CFL", 0.4) : 0.4) * grid_finest(grid) / solid->wave_speed);
+    shorten(plan, SHEAR_WAVES, WAVE_COURANT * grid_finest(grid) / solid->wave_speed);
     shorten(plan, SOLID_VISCOSITY,
             diffusion_limit(grid, sim->scheme->diffusivity(solid, &sim->mixture, plan->implicit)));
     for (size_t k = 0; k < solid->tethers.count; k++)
@@ -70,7 +69,7 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
         const double contrast = fabs(solid->density - settings->density);
         buoyancy = fmax(buoyancy, contrast / (solid->density + settings->density));
     }
-    shorten(&plan, SHEAR_WAVES, STRETCHED_ALLOWANCE * (sim->scheme->sharp ? KNOB("CFL", 0.4) : 0.4) * grid_finest(grid) / sim->mixture.wave_speed);
+    shorten(&plan, SHEAR_WAVES, STRETCHED_COURANT * grid_finest(grid) / sim->mixture.wave_speed);
     const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
                                 hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
     shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));

@@ -2,7 +2,8 @@
 
 #include "sim/sim.h"
 
-bool sim_list_images(const struct sim *sim, enum version version, double distance, image_list *images)
+bool sim_list_images(const struct sim *sim, enum version version, double distance,
+                     image_list *images)
 {
     bool listed = true;
     images->count = 0;
@@ -11,7 +12,10 @@ bool sim_list_images(const struct sim *sim, enum version version, double distanc
         const struct solid_state *state = version == NEXT ? &solid->next : &solid->now;
         if (state->gone)
             continue;
-        const struct image body = {.window = version == BANDED ? sim->scheme->banded(solid, &sim->flow.walls) : &state->window, .solid = solid};
+        const struct image body = {.window = version == BANDED
+                                                 ? sim->scheme->banded(solid, &sim->flow.walls)
+                                                 : &state->window,
+                                   .solid = solid};
         listed = body.window && add_images(images, &sim->grid, body, solid->spans, distance);
     }
     for (size_t k = 0; k < sim->obstacles.count && listed; k++) {
@@ -22,7 +26,8 @@ bool sim_list_images(const struct sim *sim, enum version version, double distanc
     return listed;
 }
 
-struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use, const void *context)
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use,
+                       const void *context)
 {
     struct mixture *mixture = &sim->mixture;
     const double reach = mixture_reach(mixture);
@@ -33,8 +38,9 @@ struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job 
         listed = walls_open(step ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
                  add_images(&mixture->images, &sim->grid, wall, whole, reach);
     }
-    return listed ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->hands, use, context})
-                  : (struct fault){.kind = NO_MEMORY};
+    return listed
+               ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->hands, use, context})
+               : (struct fault){.kind = NO_MEMORY};
 }
 
 static void carry_force(const void *context, const struct sheet *sheet)

@@ -14,8 +14,8 @@ struct move {
 static void advance(const struct move *move, struct solid *solid, const struct crew *crew)
 {
     struct hand *hand = &crew->hands[crew->rank];
-    hand->earliest =
-        earlier_fault(hand->earliest, solid->scheme->advance(solid, &move->sim->flow, move->step, crew));
+    hand->earliest = earlier_fault(
+        hand->earliest, solid->scheme->advance(solid, &move->sim->flow, move->step, crew));
 }
 
 static void move_large(const void *context, struct piece all)
@@ -47,7 +47,10 @@ struct fault move_solids(struct sim *sim, const struct flow_step *step)
     for (ptrdiff_t rank = 0; rank < threads; rank++)
         sim->hands[rank].earliest.kind = NO_FAULT;
 
-    const struct move move = {sim, step, step->dt, sim->scheme->shares_solids ? index_max(total / (4 * threads), LEAST_SHARED_WORKLOAD) : total};
+    const struct move move = {sim, step, step->dt,
+                              sim->scheme->shares_solids
+                                  ? index_max(total / (4 * threads), LEAST_SHARED_WORKLOAD)
+                                  : total};
     team_all(&sim->team, move_large, &move);
     team_loop(&sim->team, (ptrdiff_t)sim->solids.count, 1, move_small, &move);
 

@@ -33,7 +33,7 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
     sim->blur = (struct blur){sim->scheme->blur * grid_coarsest(grid)};
     sim->mixture = (struct mixture){.grid = &sim->grid,
                                     .scheme = sim->scheme,
-.blur = &sim->blur,
+                                    .blur = &sim->blur,
                                     .fluid_density = settings->density,
                                     .fluid_viscosity = settings->viscosity,
                                     .conserves_area = settings->conserve_area};

@@ -140,10 +140,13 @@ struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed);
 enum version { NOW, BANDED, NEXT };
 
 /* Lists where the bodies appear on the grid, with the cells within DISTANCE of them. */
-bool sim_list_images(const struct sim *sim, enum version version, double distance, image_list *images);
+bool sim_list_images(const struct sim *sim, enum version version, double distance,
+                     image_list *images);
 
-/* Makes the mixture of the bodies by mixture_blend: at the end of STEP, or if that is NULL as now. */
-struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use, const void *context);
+/* Makes the mixture of the bodies by mixture_blend: at the end of STEP, or if that is NULL as now.
+ */
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use,
+                       const void *context);
 
 /* Brings all that is derived from the state up to date, given the inputs for the present time. */
 struct fault sim_mix(struct sim *sim);

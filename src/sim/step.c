@@ -3,7 +3,6 @@
 #include "sim/diagnostics.h"
 
 #include <omp.h>
-#include "sharp/knobs.h"
 
 enum {
     CALM = 3,             /* steps after which the pressure can be extrapolated */
@@ -15,6 +14,7 @@ enum {
  * leave the velocity within 3e-3 of the converged one even on a grid of 64 x 64. */
 static const double ONE_SOLVE_RATIO = 6.5;
 static const double ONE_SOLVE_LIGHTEST = 0.3;
+static const double RELAXED_RATIO = 20; /* with sweeps before it */
 static const double UNIFORM_MAC_RATIO = 20;
 
 struct densities {
@@ -44,6 +44,22 @@ static bool has_bodies(const struct sim *sim)
     return sim->solids.count + sim->obstacles.count > 0;
 }
 
+/* How hard the projections of a calm step must work at these DENSITIES.  A SHARP surface has no
+ * viscosity to hide their error, which feeds the short waves of a heavy solid. */
+static void choose_effort(struct flow_step *step, struct densities densities, bool sharp)
+{
+    const bool heavy = sharp && densities.greatest > 1;
+    if (heavy && densities.least == 1 && densities.greatest <= RELAXED_RATIO) {
+        step->sweeps = densities.greatest <= ONE_SOLVE_RATIO ? 4 : 6;
+    } else if (heavy || densities.greatest > ONE_SOLVE_RATIO * densities.least ||
+               densities.least < ONE_SOLVE_LIGHTEST) {
+        step->nodal = heavy ? 0.01 : 0.1;
+        step->mac = densities.least < 1                      ? 0.01
+                    : densities.greatest > UNIFORM_MAC_RATIO ? 0.1
+                                                             : ONE_SOLVE;
+    }
+}
+
 static struct flow_step describe_step(const struct sim *sim, double dt)
 {
     const struct clock *clock = &sim->clock;
@@ -58,7 +74,9 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .region = has_bodies(sim) ? &sim->mixture.region : NULL,
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
         .first_half = {sim->coupling.carried[X], sim->coupling.carried[Y]},
-        .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->sharp ? sim->mixture.swelling : NULL,
+        .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->sharp
+                        ? sim->mixture.swelling
+                        : NULL,
         .mean_swelling = sim->mixture.mean_swelling};
     step.leniency = sim->pace.leniency;
     if (sim->scheme->sharp && sim->solids.count > 0) {
@@ -71,17 +89,10 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     const bool calm = clock->calm_steps >= CALM && step.leniency < 0.5 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
     step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
-    if (sim->settings.converge || !calm) {
+    if (sim->settings.converge || !calm)
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
-    } else if (sim->scheme->sharp && densities.least == 1 && densities.greatest <= KNOB("RATIO", 21)) {
-        step.sweeps = (int)KNOB("M", 0) ? (int)KNOB("M", 0) : densities.greatest <= 6.5 ? 4 : 6;
-    } else if (densities.greatest > (sim->scheme->sharp ? 1 : ONE_SOLVE_RATIO * densities.least) ||
-               densities.least < ONE_SOLVE_LIGHTEST) {
-        step.nodal = KNOB("TOL", 0.1);
-        step.mac = densities.least < 1                      ? 0.01
-                   : densities.greatest > UNIFORM_MAC_RATIO ? 0.1
-                                                            : ONE_SOLVE;
-    }
+    else
+        choose_effort(&step, densities, sim->scheme->sharp);
     return step;
 }
 

@@ -51,9 +51,9 @@ static void fill_line(const struct solid *solid, enum side side, enum hold hold,
         double *xi = window->xi[c] + at;
         for (ptrdiff_t k = 1; k <= index_min(GHOSTS, room); k++) {
             const double mirror = xi[(1 - k) * out];
-            xi[k * out] = grip.hold == LOOSE                   ? xi[0] + (double)k * (xi[0] - xi[-out])
+            xi[k * out] = grip.hold == LOOSE ? xi[0] + (double)k * (xi[0] - xi[-out])
                           : grip.hold == SLIDING && c == along ? mirror
-                                                          : 2 * grip.wall.at[c] - mirror;
+                                                               : 2 * grip.wall.at[c] - mirror;
         }
     }
 }

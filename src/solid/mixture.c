@@ -7,10 +7,11 @@
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[] = {&mixture->excess, &mixture->swelling, &mixture->solid_cells,
-                               &mixture->contrast[X], &mixture->contrast[Y], &mixture->damping[X], &mixture->damping[Y],
-                               &mixture->traction[X][X], &mixture->traction[X][Y],
-                               &mixture->traction[Y][X], &mixture->traction[Y][Y], &mixture->absorbed};
+    double **const fields[] = {
+        &mixture->excess,         &mixture->swelling,       &mixture->solid_cells,
+        &mixture->contrast[X],    &mixture->contrast[Y],    &mixture->damping[X],
+        &mixture->damping[Y],     &mixture->traction[X][X], &mixture->traction[X][Y],
+        &mixture->traction[Y][X], &mixture->traction[Y][Y], &mixture->absorbed};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
     if (!mixture->memory || !region_create(&mixture->region, mixture->grid))
@@ -115,7 +116,8 @@ static void blend_bands(const void *context, struct piece bands)
     const struct mixture *mixture = blending->mixture;
     FOR_EACH_IN (index, bands) {
         struct band *band = &mixture->bands[index];
-        const struct sheet sheet = sheet_create(mixture->grid, &mixture->region, index, bands.scratch);
+        const struct sheet sheet =
+            sheet_create(mixture->grid, &mixture->region, index, bands.scratch);
         band->wave_speed_squared = band->swelling = 0;
         band->fault.kind = NO_FAULT;
         mixture->scheme->blend_band(mixture, blending->blend, &sheet);

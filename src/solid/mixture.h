@@ -1,5 +1,5 @@
-/* What all the bodies together add to the plain fluid, on the grid.  Every field is zero outside the
- * region, unless it is said to be undefined there. */
+/* What all the bodies together add to the plain fluid, on the grid.  Every field is zero outside
+ * the region, unless it is said to be undefined there. */
 
 #ifndef REFMAP_SOLID_MIXTURE_H
 #define REFMAP_SOLID_MIXTURE_H
@@ -95,8 +95,8 @@ struct blend {
 /* Makes the fields from mixture->images. */
 struct fault mixture_blend(struct mixture *mixture, const struct blend *blend);
 
-/* Zeroes COUNT FIELDS in a band, and takes that out of the region.  Going through all of them at once
- * keeps many more lines on their way from memory than clearing one after another does. */
+/* Zeroes COUNT FIELDS in a band, and takes that out of the region.  Going through all of them at
+ * once keeps many more lines on their way from memory than clearing one after another does. */
 INLINE void mixture_clear_band(const struct mixture *mixture, ptrdiff_t band, size_t count,
                                double *const fields[])
 {

@@ -128,7 +128,8 @@ bool obstacle_clamp(struct obstacle *obstacle, struct solid *solid, double fluid
         return true;
     for (size_t k = 0; k < obstacle->cells.count; k++) {
         const double level = level_at(solid, cells[k].at);
-        const double fraction = solid->scheme->sharp ? level < 0 : solid_fraction(solid->blur, splat(level))[0];
+        const double fraction =
+            solid->scheme->sharp ? level < 0 : solid_fraction(solid->blur, splat(level))[0];
         const double fluid = (1 - fraction) * fluid_density;
         cells[k].share *= fluid / (fluid + fraction * solid->density);
     }

@@ -15,11 +15,10 @@ struct losses {
 
 /* Those of the procedures that prepare, and contact_load, are NULL if there is nothing to do. */
 struct scheme {
-    double blur;         /* the half-width of the smoothed step, in cells */
-    double wave_courant; /* the stable c dt / h in an unstrained solid */
-    bool shares_solids;  /* whether a crew of several can advance one */
-    /* Whether solids own whole cells.  They then bring their own velocity through a step, the projection is
-     * incremental in them, and no viscosity hides the error of its one solve. */
+    double blur;        /* the half-width of the smoothed step, in cells */
+    bool shares_solids; /* whether a crew of several can advance one */
+    /* Whether solids own whole cells.  They then bring their own velocity through a step, the
+     * projection is incremental in them, and no viscosity hides the error of its one solve. */
     bool sharp;
 
     /* Completes a solid after solid_start; and frees what that added, even if it was not called. */
@@ -29,7 +28,8 @@ struct scheme {
     /* The share of a cell at the distance PHI whose first velocity is the solid's own. */
     double (*first_share)(const struct solid *solid, const struct mixture *mixture, double phi);
 
-    /* The kinematic viscosity whose explicit limit, with no margin, is the solid's viscous limit. */
+    /* The kinematic viscosity whose explicit limit, with no margin, is the solid's viscous limit.
+     */
     double (*diffusivity)(const struct solid *solid, const struct mixture *mixture, bool implicit);
 
     /* A step, in order.  First the viscous force beyond the plain fluid's: what a step of DT needs
@@ -49,11 +49,12 @@ struct scheme {
     void (*blend_band)(const struct mixture *mixture, const struct blend *blend,
                        const struct sheet *sheet);
 
-    /* The present window with the distance and the map over its whole band; NULL if memory is short. */
+    /* The present window with the distance and the map over its whole band; NULL if memory is
+     * short. */
     const struct window *(*banded)(struct solid *solid, const struct walls *walls);
 
-    /* The rest measure a mixed simulation.  This is the solid's area in a cell of its window, over the
-     * cell's, as its mass is counted. */
+    /* The rest measure a mixed simulation.  This is the solid's area in a cell of its window, over
+     * the cell's, as its mass is counted. */
     double (*mass_share)(const struct solid *solid, ptrdiff_t at);
     double (*strain_energy)(const struct solid *solid);
     struct load (*tether_load)(const struct mixture *mixture, const struct solid *solid,
@@ -62,10 +63,12 @@ struct scheme {
     /* The push of solids on a RIGID body that does not reach it through the fluid. */
     struct load (*contact_load)(const struct mixture *mixture, const struct window *rigid);
 
-    /* Makes mixture->traction and mixture->absorbed, unless they are kept.  False if memory is short. */
+    /* Makes mixture->traction and mixture->absorbed, unless they are kept.  False if memory is
+     * short. */
     bool (*keep_stress)(struct mixture *mixture, const struct blend *blend);
 
-    /* After that: component C of the traction across AXIS in a cell, without the flow's pressure. */
+    /* After that: component C of the traction across AXIS in a cell, without the flow's pressure.
+     */
     double (*stress)(const struct mixture *mixture, const struct flow *flow, enum axis axis,
                      enum axis c, ptrdiff_t i, ptrdiff_t j);
 };

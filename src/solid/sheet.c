@@ -24,6 +24,7 @@ struct sheet sheet_create(const struct grid *grid, const struct region *region, 
         *arrays[k] = scratch;
     for (enum axis c = X; c < AXES; c++)
         sheet.brought[c] = sheet.traction[X][c];
+    sheet.weight = sheet.traction[Y][X];
     sheet.crowded = (bool *)scratch;
     return sheet;
 }

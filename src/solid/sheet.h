@@ -16,8 +16,10 @@ struct sheet {
     ptrdiff_t stride, offset;
     double *traction[AXES][AXES]; /* on the edges that face along each axis, by component */
     double *force[AXES];          /* per unit volume, in cells */
-    double *brought[AXES];        /* the velocity of sharp solids, which have no use for tractions */
-    bool *crowded;                /* work space, with an entry for each block */
+    /* A sharp surface has no use for tractions.  In their place are the velocity that its own
+     * advection brings to a cell, and the weight of that against the fluid's. */
+    double *brought[AXES], *weight;
+    bool *crowded; /* work space, with an entry for each block */
 };
 
 /* The doubles of scratch space that a sheet needs. */

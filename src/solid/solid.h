@@ -32,7 +32,7 @@ struct solid {
     double modulus;  /* the greatest shear modulus */
     double *grading; /* on shape.coarse, the modulus as a fraction of that; NULL if uniform */
     double density, viscosity;
-    double wave_speed; /* of shear waves in it, undeformed */
+    double wave_speed;      /* of shear waves in it, undeformed */
     double extra_viscosity; /* kappa_e h sqrt(G rho) */
 
     LIST(struct tether) tethers;
@@ -118,7 +118,8 @@ void solid_free(struct solid *solid);
  * values elsewhere.  False if memory is short. */
 bool solid_grade(struct solid *solid, const double *values);
 
-/* Starts the next state: how far the sides slide in a step of DT, and whether the solid has gone. */
+/* Starts the next state: how far the sides slide in a step of DT, and whether the solid has gone.
+ */
 void solid_begin_step(struct solid *solid, const struct flow *flow, double dt);
 
 /* The acceleration that a tether gives the WANTED cells from (I, J) of a solid's WINDOW. */

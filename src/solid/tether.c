@@ -1,4 +1,5 @@
-/* Tethers.  The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region. */
+/* Tethers.  The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
+ */
 
 #include "solid/strain.h"
 

@@ -84,7 +84,8 @@ void window_copy(struct window *window, const struct window *from, const struct 
     for (size_t k = 0; k < LENGTH(targets); k++)
         FOR_EACH (j, box, Y)
             memcpy(targets[k] + window_index(window, box.low[X], j),
-                   sources[k] + window_index(from, box.low[X], j), (size_t)box_size(box, X) * sizeof(double));
+                   sources[k] + window_index(from, box.low[X], j),
+                   (size_t)box_size(box, X) * sizeof(double));
     window->inside = from->inside;
     window->euler = from->euler;
 }

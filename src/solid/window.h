@@ -39,8 +39,10 @@ INLINE struct box window_cell(const struct window *window, ptrdiff_t at)
     return cell_box(low[X] + at % window->stride, low[Y] + at / window->stride);
 }
 
-/* Index K along AXIS, moved along a periodic one into the period that starts with the window's core. */
-INLINE ptrdiff_t window_period(const struct window *window, const struct grid *grid, enum axis axis, ptrdiff_t k)
+/* Index K along AXIS, moved along a periodic one into the period that starts with the window's
+ * core. */
+INLINE ptrdiff_t window_period(const struct window *window, const struct grid *grid, enum axis axis,
+                               ptrdiff_t k)
 {
     const ptrdiff_t low = window->core.low[axis];
     return grid_is_periodic(grid, axis) ? low + wrap(k - low, grid->cells[axis]) : k;
