@@ -209,13 +209,6 @@ START to END."
       (%set-body-force! handle
                         (body-force-at who (sim-option sim 'body-force) (/ (+ start end) 2))))))
 
-(define (supply-jump! who sim time)
-  "Give the sides of SIM their velocity at TIME as of now, and the fluid the impulse of that."
-  (let ((handle (sim-handle sim))
-        (velocities (while-supplying sim (wall-velocities who (sim-grid sim) time))))
-    (raise-fault who sim (%set-walls! handle velocities #t))
-    (raise-fault who sim (%make-solenoidal! handle))))
-
 (define (supply-bodies! who sim time)
   "Give the engine the poses of the tethers of SIM and its actuations at TIME."
   (set-sim-supplied-time! sim #f)
@@ -228,6 +221,17 @@ START to END."
     (for-each (lambda (actuator) (supply-actuator! who actuator time))
               (sim-parts sim 'actuator)))
   (set-sim-supplied-time! sim time))
+
+(define (supply-jump! who sim time sides?)
+  "Start the next step of SIM from its tethers and actuators at TIME, which is just after a jump.
+With SIDES?, give those their velocity then too, and the fluid the impulse of that."
+  (let ((handle (sim-handle sim)))
+    (supply-bodies! who sim time)
+    (raise-fault who sim (%mix! handle))
+    (when sides?
+      (let ((velocities (while-supplying sim (wall-velocities who (sim-grid sim) time))))
+        (raise-fault who sim (%set-walls! handle velocities #t))
+        (raise-fault who sim (%make-solenoidal! handle))))))
 
 (define (mixed-handle who sim)
   "Return the engine's handle of SIM, an argument of WHO, with all that is derived from its

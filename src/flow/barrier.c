@@ -2,6 +2,7 @@
 
 #include "grid/stencil.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 enum { MOST_ITERATIONS = 60, CORNERS = 4 };
@@ -12,7 +13,7 @@ static const double SUDDEN_REDUCTION = 1e-3;
 
 /* As parts of the greatest speed: what may be left in a cell, and what makes a change violent. */
 static const double NEGLIGIBLE = 1e-7;
-static const double VIOLENT = 0.2;
+static const double VIOLENT = 0.05;
 
 /* The first COUNT cells of a barrier, in a flow. */
 struct system {
@@ -95,6 +96,7 @@ static double squared_residual(const struct system *s)
  * or a NEGLIGIBLE speed.  False if none is needed. */
 static bool find_impulses(const struct system *s, double reduction, double negligible)
 {
+    negligible = fmax(negligible, sqrt(DBL_MIN) / DBL_EPSILON); /* lest a square underflow */
     const double enough = fmax(reduction * reduction * squared_residual(s),
                                negligible * negligible * (double)s->count);
     FOR_EACH_MODE (cell, m, s)
@@ -205,14 +207,14 @@ bool barrier_project(const struct barrier *barrier, struct flow *flow, struct fl
     if (!flow_project(flow, &step))
         return false;
 
-    /* A sliver of a step is judged by the pace at which it changes things. */
     double speed = step.dt * hypot(step.uniform[X], step.uniform[Y]);
     for (enum axis c = X; c < AXES; c++)
-        speed = fmax(speed, (1 - step.leniency) * fmax(flow->speed[c], flow->next_speed[c]));
+        speed = fmax(speed, fmax(flow->speed[c], flow->next_speed[c]));
     const bool violent = is_violent(barrier, flow, &step, speed);
     s.count = violent ? barrier->cells.count : barrier->thin;
     measure(&s, &step, barrier->thin);
-    if (!find_impulses(&s, violent ? SUDDEN_REDUCTION : STEP_REDUCTION, NEGLIGIBLE * speed))
+    const double negligible = NEGLIGIBLE * (1 - step.leniency) * speed;
+    if (!find_impulses(&s, violent ? SUDDEN_REDUCTION : STEP_REDUCTION, negligible))
         return true;
     apply_impulses(&s, flow->next, flow->next_speed);
     /* As in a split projection, the pressure moves only as far as the lightest density asks. */
