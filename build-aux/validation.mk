@@ -25,6 +25,7 @@ LONG_VALIDATIONS = \
   tests/validate/energy.scm \
   tests/validate/flags.scm \
   tests/validate/fsi2.scm \
+  tests/validate/same-bits.scm \
   tests/validate/soft-disc.scm \
   tests/validate/squares.scm \
   tests/validate/swimmer.scm
