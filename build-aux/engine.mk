@@ -149,8 +149,20 @@ MODULES += \
   scheme/refmap/state.scm \
   scheme/refmap/stepping.scm
 
-TESTS += tests/area.scm tests/arguments.scm tests/bodies.scm tests/flow.scm tests/peers.scm
-EXTRA_DIST += tests/engine.scm
+TESTS += \
+  tests/area.scm \
+  tests/arguments.scm \
+  tests/bodies.scm \
+  tests/flow.scm \
+  tests/forcing.scm \
+  tests/obstacles.scm \
+  tests/outflow.scm \
+  tests/peers.scm \
+  tests/properties.scm \
+  tests/same-bits.scm \
+  tests/slivers.scm
+SLOW_TESTS += tests/same-bits.scm tests/slivers.scm
+EXTRA_DIST += tests/engine.scm tests/teams.scm
 
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
 dist_experiment_DATA += experiments/benchmark.scm experiments/surface-offset.scm

@@ -23,7 +23,7 @@
 
 (define (advance! sim time)
   "Step SIM to TIME, and return it."
-  (while (< (simulation-time sim) time)
+  (while (< (simulation-time sim) (exact->inexact time))
     (step-toward! sim time))
   sim)
 

@@ -16,7 +16,7 @@
 
 (define (negligible-speed sim share duration)
   "A SHARE of the flow's speed, and what would move the fluid by no distance to speak of."
-  (+ (* share (%speed (sim-handle sim))) (/ (* 1e-9 (cell-size sim)) duration)))
+  (+ (* share (%speed (sim-handle sim))) (/ (* 1e-12 (cell-size sim)) duration)))
 
 (define (side-inputs who sim)
   "Return an input for each side of SIM whose velocity is a procedure.  The engine must have been

@@ -1,0 +1,15 @@
+;;; Results are the same bits however many threads there are, and however that changes.
+
+(use-modules (srfi srfi-64) (tests teams))
+
+(test-begin "same-bits")
+
+(for-each (lambda (interface)
+            (test-group (symbol->string interface)
+              (test-eqv "a flag" #f (first-difference (lambda () (flag interface)) 400))
+              (test-eqv "colliding bodies" #f
+                        (first-difference (lambda () (colliding-bodies interface)) 200))
+              (test-eqv "a disc and a plate" #f (first-difference (lambda () (plate interface)) 50))))
+          '(paper sharp))
+
+(test-end "same-bits")
