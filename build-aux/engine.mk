@@ -127,6 +127,9 @@ endif
 
 librefmap_la_SOURCES += src/guile/processor.c
 
+# Compiles the portable engine without linking it, which a cross compiler can do with no libraries.
+objects: $(librefmap_baseline_la_OBJECTS) $(librefmap_la_OBJECTS)
+
 MODULES += \
   scheme/refmap/bodies.scm \
   scheme/refmap/check.scm \
@@ -177,4 +180,4 @@ bench: all
 	    frames='$(FRAMES)' \
 	    $(if $(INCRMT),incrmt='$(abspath $(INCRMT))') $(if $(LBRMT),lbrmt='$(abspath $(LBRMT))')
 
-.PHONY: bench
+.PHONY: bench objects
