@@ -21,6 +21,9 @@ struct system {
     struct barrier_cell *cells;
     size_t count;
     double *field;
+    /* The index of each corner from its cell's, and the entries of E there. */
+    ptrdiff_t offset[CORNERS];
+    double factor[CELL_MODES][CORNERS];
 };
 
 #define FOR_EACH_MODE(cell, m, system)                                                             \
@@ -31,7 +34,7 @@ struct system {
 bool barrier_reserve(struct barrier *barrier, const struct grid *grid)
 {
     if (!barrier->memory)
-        barrier->memory = fields_allocate(grid, SPARSE, 1, (double **const[]){&barrier->field});
+        barrier->memory = fields_allocate(grid, DENSE, 1, (double **const[]){&barrier->field});
     return barrier->memory != NULL;
 }
 
@@ -41,20 +44,26 @@ void barrier_free(struct barrier *barrier)
     free(barrier->memory);
 }
 
-/* The entry of E for a MODE of a cell and the node at its CORNER, counted by rows. */
-static double factor_entry(const struct grid *grid, int mode, int corner)
+static struct system thin_system(const struct barrier *barrier, struct flow *flow)
 {
-    const double sign[AXES] = {corner % 2 ? 1 : -1, corner / 2 ? 1 : -1};
-    return mode == TWIST ? sign[X] * sign[Y] * sqrt(twist_stiffness(laplacian_weights(grid, 1).at))
-                         : sign[mode] * gradient_weights(grid, 1).at[mode];
+    const struct grid *grid = flow->grid;
+    struct system s = {flow, barrier->cells.items, barrier->thin, barrier->field, {0}, {{0}}};
+    for (int corner = 0; corner < CORNERS; corner++) {
+        const double sign[AXES] = {corner % 2 ? 1 : -1, corner / 2 ? 1 : -1};
+        s.offset[corner] = corner % 2 + corner / 2 * grid->stride;
+        for (enum axis c = X; c < AXES; c++)
+            s.factor[c][corner] = sign[c] * gradient_weights(grid, 1).at[c];
+        s.factor[TWIST][corner] =
+            sign[X] * sign[Y] * sqrt(twist_stiffness(laplacian_weights(grid, 1).at));
+    }
+    return s;
 }
 
-static double mode_of(const struct grid *grid, const double *nodes, ptrdiff_t cell, int mode)
+static double mode_of(const struct system *s, const double *nodes, ptrdiff_t cell, int mode)
 {
     double sum = 0;
     for (int corner = 0; corner < CORNERS; corner++)
-        sum +=
-            factor_entry(grid, mode, corner) * nodes[cell + corner % 2 + corner / 2 * grid->stride];
+        sum += s->factor[mode][corner] * nodes[cell + s->offset[corner]];
     return sum;
 }
 
@@ -65,8 +74,8 @@ static void scatter(const struct system *s, bool impulses)
     field_clear(grid, s->field);
     FOR_EACH_MODE (cell, m, s)
         for (int corner = 0; corner < CORNERS; corner++)
-            s->field[cell->index + corner % 2 + corner / 2 * grid->stride] +=
-                factor_entry(grid, m, corner) * (impulses ? cell->impulse : cell->residual)[m];
+            s->field[cell->index + s->offset[corner]] +=
+                s->factor[m][corner] * (impulses ? cell->impulse : cell->residual)[m];
     for (enum axis axis = X; axis < AXES; axis++) {
         const ptrdiff_t along = axis_step(other_axis(axis), grid->stride);
         const ptrdiff_t period = grid->cells[axis] * axis_step(axis, grid->stride);
@@ -107,7 +116,7 @@ static bool find_impulses(const struct system *s, double reduction, double negli
         find_potential(s, false);
         double energy = 0;
         FOR_EACH_MODE (cell, m, s) {
-            cell->image[m] = cell->residual[m] - mode_of(s->flow->grid, s->field, cell->index, m);
+            cell->image[m] = cell->residual[m] - mode_of(s, s->field, cell->index, m);
             energy += cell->residual[m] * cell->image[m];
         }
         /* No impulse removes a residual that the projection gives back whole. */
@@ -145,10 +154,10 @@ static double lightness(const struct density_map *density, ptrdiff_t cell)
     return density->region ? 1 + density->mobility[cell] : 1;
 }
 
-static double expected_twist(const struct flow *flow, const struct flow_step *step, ptrdiff_t cell)
+static double expected_twist(const struct system *s, const struct flow_step *step, ptrdiff_t cell)
 {
-    return (1 + step->foresight) * mode_of(flow->grid, flow->pressure, cell, TWIST) -
-           step->foresight * mode_of(flow->grid, flow->earlier_pressure, cell, TWIST);
+    return (1 + step->foresight) * mode_of(s, s->flow->pressure, cell, TWIST) -
+           step->foresight * mode_of(s, s->flow->earlier_pressure, cell, TWIST);
 }
 
 /* Makes the field the source by which the expected pressure's twist carries no flux. */
@@ -156,7 +165,7 @@ static void untwist(const struct system *s, const struct flow_step *step)
 {
     FOR_EACH_MODE (cell, m, s)
         cell->impulse[m] = m == TWIST ? lightness(&step->density, cell->index) *
-                                            expected_twist(s->flow, step, cell->index)
+                                            expected_twist(s, step, cell->index)
                                       : 0;
     scatter(s, true);
 }
@@ -178,8 +187,8 @@ static void measure(const struct system *s, const struct flow_step *step, size_t
             cell->residual[c] = intrusion(flow, step, cell->index, c);
         const double beta = lightness(&step->density, cell->index);
         const double response = step->nodal == ONE_SOLVE ? 1 / step->density.lightest : beta;
-        const double expected = expected_twist(flow, step, cell->index);
-        const double surprise = mode_of(flow->grid, flow->potential, cell->index, TWIST) - expected;
+        const double expected = expected_twist(s, step, cell->index);
+        const double surprise = mode_of(s, flow->potential, cell->index, TWIST) - expected;
         cell->residual[TWIST] = -step->dt / flow->density *
                                 (response * surprise + (k < untwisted ? 0 : beta * expected));
     }
@@ -198,7 +207,7 @@ static bool is_violent(const struct barrier *barrier, const struct flow *flow,
 bool barrier_project(const struct barrier *barrier, struct flow *flow, struct flow_step step,
                      size_t *held)
 {
-    struct system s = {flow, barrier->cells.items, barrier->thin, barrier->field};
+    struct system s = thin_system(barrier, flow);
     *held = 0;
     if (s.count > 0) {
         untwist(&s, &step);
@@ -234,12 +243,11 @@ bool barrier_make_solenoidal(const struct barrier *barrier, struct flow *flow,
 {
     if (!flow_make_solenoidal(flow, density))
         return false;
-    const struct system s = {flow, barrier->cells.items, barrier->thin, barrier->field};
+    const struct system s = thin_system(barrier, flow);
     FOR_EACH_MODE (cell, m, &s)
-        cell->residual[m] = m == TWIST
-                                ? -lightness(density, cell->index) / flow->density *
-                                      mode_of(flow->grid, flow->potential, cell->index, TWIST)
-                                : flow->velocity[m][cell->index];
+        cell->residual[m] = m == TWIST ? -lightness(density, cell->index) / flow->density *
+                                             mode_of(&s, flow->potential, cell->index, TWIST)
+                                       : flow->velocity[m][cell->index];
     if (find_impulses(&s, STEP_REDUCTION, NEGLIGIBLE * fmax(flow->speed[X], flow->speed[Y]))) {
         apply_impulses(&s, flow->velocity, flow->speed);
         flow_refresh(flow);

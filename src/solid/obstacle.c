@@ -25,7 +25,8 @@ static double surface_between(const struct shape *shape, const struct grid *grid
 {
     const enum axis axis = side_axis(side);
     double outside = 0;
-    for (double step = 0.5; step > 1e-9; step /= 2) {
+    for (int bit = 1; bit <= 30; bit++) {
+        const double step = ldexp(1, -bit);
         struct point point = grid_point(grid, i, j);
         point.at[axis] += (side_is_high(side) ? 1 : -1) * (outside + step) * grid->spacing[axis];
         outside += shape_distance(shape, point) < 0 ? 0 : step;
