@@ -1,7 +1,7 @@
 ;;; Long runs give the same bits on a changing team of threads, with every build of the engine
 ;;; that this processor can run.
 
-(use-modules (srfi srfi-1) (srfi srfi-64) (refmap config) (refmap engine) (tests support))
+(use-modules (srfi srfi-1) (srfi srfi-64) (refmap config) (tests support))
 
 (define (verdict set case interface steps)
   "Run a CASE in a process of its own, since a process has one instruction SET."
@@ -25,6 +25,6 @@
                                          (verdict set case interface steps)))
                          '(flag colliding-bodies) '(10000 4000)))
              '(paper sharp)))
- (lset-intersection eq? built-instruction-sets (%instruction-sets)))
+ (lset-intersection eq? built-instruction-sets ((@@ (refmap engine) %instruction-sets))))
 
 (test-end "same-bits")
