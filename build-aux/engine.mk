@@ -153,6 +153,9 @@ endif
 
 librefmap_la_SOURCES += src/guile/processor.c
 
+# Compiles the portable engine without linking it, which a cross compiler can do with no libraries.
+objects: $(librefmap_baseline_la_OBJECTS) $(librefmap_la_OBJECTS)
+
 MODULES += \
   scheme/refmap/bodies.scm \
   scheme/refmap/check.scm \
@@ -175,8 +178,20 @@ MODULES += \
   scheme/refmap/state.scm \
   scheme/refmap/stepping.scm
 
-TESTS += tests/area.scm tests/arguments.scm tests/bodies.scm tests/flow.scm tests/peers.scm
-EXTRA_DIST += tests/engine.scm
+TESTS += \
+  tests/area.scm \
+  tests/arguments.scm \
+  tests/bodies.scm \
+  tests/flow.scm \
+  tests/forcing.scm \
+  tests/obstacles.scm \
+  tests/outflow.scm \
+  tests/peers.scm \
+  tests/properties.scm \
+  tests/same-bits.scm \
+  tests/slivers.scm
+SLOW_TESTS += tests/properties.scm tests/same-bits.scm
+EXTRA_DIST += tests/engine.scm tests/teams.scm
 
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
 dist_experiment_DATA += experiments/benchmark.scm experiments/surface-offset.scm
@@ -191,4 +206,4 @@ bench: all
 	    frames='$(FRAMES)' \
 	    $(if $(INCRMT),incrmt='$(abspath $(INCRMT))') $(if $(LBRMT),lbrmt='$(abspath $(LBRMT))')
 
-.PHONY: bench
+.PHONY: bench objects
