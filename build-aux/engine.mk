@@ -204,6 +204,11 @@ bench: all
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && \
 	  ./pre-inst-env refmap run benchmark --output "$$folder/run" --quiet cases='$(CASES)' \
 	    frames='$(FRAMES)' \
-	    $(if $(INCRMT),incrmt='$(abspath $(INCRMT))') $(if $(LBRMT),lbrmt='$(abspath $(LBRMT))')
+	    $(if $(INCRMT),incrmt='$(abspath $(INCRMT))') $(if $(LBRMT),lbrmt='$(abspath $(LBRMT))') && \
+	  for interface in $(if $(filter all,$(CASES)),sharp paper); do \
+	    echo; echo "the plate's frequency to 2%, with interface=$$interface"; \
+	    ./pre-inst-env refmap run yardsticks --output "$$folder/$$interface" --quiet --threads 1 \
+	      kind=cost interface=$$interface || exit; \
+	  done
 
 .PHONY: bench objects

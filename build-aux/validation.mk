@@ -2,12 +2,14 @@
 
 dist_experiment_DATA += \
   experiments/convergence.scm \
+  experiments/csm3.scm \
   experiments/cylinder.scm \
   experiments/fsi2.scm \
   experiments/rotor.scm \
   experiments/sedimentation.scm \
   experiments/soft-disc.scm \
-  experiments/swimmer.scm
+  experiments/swimmer.scm \
+  experiments/yardsticks.scm
 
 dist_doc_DATA += doc/validation.md
 

@@ -1,9 +1,11 @@
 ;;; The cost of a step, beside that of the authors' codes.
 ;;;
-;;; Each case is timed in nanoseconds per cell per step.  Given the path of a built
+;;; Each case is timed with the paper's interface, in nanoseconds per cell per step.  Given the path of a built
 ;;; IncRMT (its ftest) or LBRMT (its sim_fsi), those are timed in the same run, on one
 ;;; thread.  Otherwise, and for the two cases that IncRMT cannot run in minutes, the
 ;;; baseline is the figure measured on a Zen 5 core that is given with the case.
+;;;
+;;; Then the sharp interface and the paper's take turns over the same simulated time.
 
 (use-modules (ice-9 format) (ice-9 match) (srfi srfi-1)
              (refmap) (refmap peers) (refmap progress) (refmap stepping))
@@ -18,21 +20,26 @@
 (define pi (acos -1))
 (define walls '(#:left no-slip #:right no-slip #:bottom no-slip #:top no-slip))
 
+(define interface (make-parameter 'paper))
+
+(define (simulation grid . options)
+  (apply make-simulation grid #:interface (interface) options))
+
 (define (square size cells . sides)
   (apply make-grid #:x (list (- size) size) #:y (list (- size) size) #:cells (list cells cells) sides))
 
 (define (fluid cells)
-  (make-simulation (square 1 cells) #:viscosity 1e-3 #:viscous-scheme 'explicit
-                   #:velocity (lambda (x y) (list (sin (* pi y)) (cos (* 2 pi x))))))
+  (simulation (square 1 cells) #:viscosity 1e-3 #:viscous-scheme 'explicit
+              #:velocity (lambda (x y) (list (sin (* pi y)) (cos (* 2 pi x))))))
 
 (define (rotor cells)
-  (let* ((sim (make-simulation (square 1 cells) #:viscosity 1e-3))
+  (let* ((sim (simulation (square 1 cells) #:viscosity 1e-3))
          (rotor (add-solid! sim (star 0 0 7 0.62 0.2213) #:shear-modulus 24 #:density 3)))
     (add-tether! rotor (circle 0 0 0.16) #:angle (lambda (t) (* pi (- 1 (cos t)))))
     sim))
 
 (define (swimmer)
-  (let* ((sim (make-simulation (apply square 1.5 400 walls) #:viscosity 5e-4))
+  (let* ((sim (simulation (apply square 1.5 400 walls) #:viscosity 5e-4))
          (body (add-solid! sim (capsule -0.25 0 0.25 0 0.026) #:shear-modulus 10 #:density 4))
          (curvature (/ (log 2.2) 0.021)))
     (add-actuator! body (capsule -0.14 0 0.14 0 0.021)
@@ -40,16 +47,16 @@
     sim))
 
 (define (flag)
-  (let* ((sim (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1) #:cells '(1824 608)
-                                          #:left (imposed-velocity '(1 0)) #:right 'outflow)
-                               #:viscosity 1/1400 #:velocity '(1 0)))
+  (let* ((sim (simulation (make-grid #:x '(-1 5) #:y '(-1 1) #:cells '(1824 608)
+                                     #:left (imposed-velocity '(1 0)) #:right 'outflow)
+                          #:viscosity 1/1400 #:velocity '(1 0)))
          (flag (add-solid! sim (capsule 0 0 1 0 0.025) #:shear-modulus 32 #:density 3.2
                            #:velocity (lambda (X _Y) (list 0 (* 0.2 X))))))
     (add-tether! flag (circle 0 0 0.0125))
     sim))
 
 (define (squares)
-  (let ((sim (make-simulation (apply square 1 256 walls) #:viscosity 1e-3 #:gravity '(0 -0.5))))
+  (let ((sim (simulation (apply square 1 256 walls) #:viscosity 1e-3 #:gravity '(0 -0.5))))
     (do ((k 0 (+ k 1))) ((= k 40) sim)
       (let ((x (- (* 0.26 (remainder k 7)) 0.78))
             (y (- (* 0.3 (quotient k 7)) 0.75))
@@ -60,18 +67,18 @@
 
 (define (discs side)
   "SIDE by SIDE discs in a shear flow, each with 32 by 32 cells to itself."
-  (let ((sim (make-simulation (square (/ side 2) (* 32 side)) #:viscosity 1e-3
-                              #:velocity (lambda (_x y) (list (* 0.3 (sin (/ (* 2 pi y) side))) 0.1)))))
+  (let ((sim (simulation (square (/ side 2) (* 32 side)) #:viscosity 1e-3
+                         #:velocity (lambda (_x y) (list (* 0.3 (sin (/ (* 2 pi y) side))) 0.1)))))
     (do ((k 0 (+ k 1))) ((= k (* side side)) sim)
       (add-solid! sim (circle (- (remainder k side) (/ (- side 1) 2))
                               (- (quotient k side) (/ (- side 1) 2)) 0.3)
                   #:shear-modulus 1 #:density 2))))
 
 (define (soft-disc)
-  (let ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(200 200)
-                                         #:left 'no-slip #:right 'no-slip #:bottom 'no-slip
-                                         #:top (imposed-velocity '(1 0)))
-                              #:viscosity 0.01)))
+  (let ((sim (simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(200 200)
+                                    #:left 'no-slip #:right 'no-slip #:bottom 'no-slip
+                                    #:top (imposed-velocity '(1 0)))
+                         #:viscosity 0.01)))
     (add-solid! sim (circle 0.6 0.5 0.2) #:shear-modulus 0.1 #:viscosity 0.01)
     sim))
 
@@ -150,6 +157,27 @@ differs between moments and between processors, so they take turns on one."
     (force-output)
     `((bytes . ,bytes) (cells . ,cells) (sim . ,sim))))
 
+(define (compare-interfaces name make . _)
+  "Print the processor time of the case NAME per unit of simulated time, with each interface."
+  (let* ((sims (map (lambda (scheme) (step! (parameterize ((interface scheme)) (make)) 8))
+                    '(paper sharp)))
+         (turn (* 16 (time-step (second sims))))
+         (seconds-to (lambda (time)
+                       (map (lambda (sim)
+                              (let ((start (get-internal-run-time)))
+                                (while (< (simulation-time sim) time) (step! sim))
+                                (/ (- (get-internal-run-time) start) 1. internal-time-units-per-second)))
+                            sims)))
+         (starts (begin (seconds-to turn) (map simulation-time sims))))
+    (let loop ((time (* 2 turn)) (spent '(0 0)))
+      (if (< (apply + spent) (* 2 seconds))
+          (loop (+ time turn) (map + spent (seconds-to time)))
+          (match (map (lambda (sim start spent) (/ spent (- (simulation-time sim) start)))
+                      sims starts spent)
+            ((paper sharp)
+             (format #t "~11a~10,3f~10,3f~10,2f~%" name paper sharp (/ paper sharp))
+             (force-output)))))))
+
 (define (percent fraction)
   (inexact->exact (round (* 100 fraction))))
 
@@ -175,6 +203,14 @@ differs between moments and between processors, so they take turns on one."
 
 (define (result name key)
   (assq-ref (assoc-ref results name) key))
+
+(format #t "~%processor seconds per unit of simulated time, on one thread~%~11a~{~10@a~}~%"
+        "case" '(paper sharp gain))
+(set-threads! 1)
+(for-each (lambda (entry)
+            (when (and (member (first entry) chosen) (pair? (simulation-solids (result (first entry) 'sim))))
+              (apply compare-interfaces entry)))
+          table)
 
 (define (cost-ratio name other)
   (* (step-ratio (result name 'sim) 1 (result other 'sim) 1)

@@ -14,12 +14,14 @@
 ;;;
 ;;; By default it prints the whole table.  One line of it is, for example,
 ;;;
-;;;     refmap run yardsticks case=plate cells=6 density=3.2 slope=1/2
+;;;     refmap run yardsticks kind=plate cells=6 density=3.2 slope=1/2
+;;;
+;;; and kind=cost finds the processor time that it takes to get the plate's frequency within 2%.
 
 (use-modules (ice-9 format) (ice-9 match) (srfi srfi-1) (refmap))
 
 (define-param interface 'sharp "treatment of the solid's surface: sharp or paper")
-(define-param case 'all "plate, disc, swing or vortices; or all, for the table")
+(define-param kind 'all "plate, disc, swing or vortices; all, for the table; or cost")
 (define-param cells 6 "across the body, or for vortices the box")
 (define-param density 1 "of the body: 0.3, 1, 3.2 or 10 for the plate, and 1 or 3 for the disc")
 (define-param offset 0.3 "of the plate from the lines of the grid, in cells")
@@ -163,7 +165,7 @@ plate lies in the least square that repeats it."
 (define cases `((plate . ,plate) (disc . ,disc) (swing . ,swing) (vortices . ,vortices)))
 
 (define (measure name . arguments)
-  (apply (or (assq-ref cases name) (error "case must be all, or one of" (map first cases)))
+  (apply (or (assq-ref cases name) (error "kind must be all, cost, or one of" (map first cases)))
          arguments))
 
 (define table
@@ -175,21 +177,31 @@ plate lies in the least square that repeats it."
     (disc 16) (disc 32) (disc 16 #:density 3) (disc 32 #:density 3)
     (swing 6) (swing 8) (swing 12) (vortices 128)))
 
-(if (eq? case 'all)
-    (begin
-      (format #t "~9a~6@a  ~16a~{~11@a~}~%" "case" "cells" "" '(frequency decay energy))
-      (for-each (match-lambda
-                  ((and row (name cells . options))
-                   (let ((errors (apply measure row)))
-                     (format #t "~9a~6d  ~16a~{~:[~11@a~;~10,2@f%~]~}~%" name cells
-                             (match options
-                               (() "")
-                               ((key value) (format #f "~a ~a" (keyword->symbol key) value)))
-                             (append-map (lambda (key)
-                                           (let ((found (assq-ref errors key)))
-                                             (list found (if found (* 100 found) ""))))
-                                         '(frequency-error decay-error energy-error)))
-                     (force-output))))
-                table))
-    (for-each (match-lambda ((name . value) (report! name value)))
-              (measure case cells #:density density #:offset offset #:slope slope #:drift drift)))
+(define (print-row name cells . options)
+  (let ((errors (apply measure name cells options)))
+    (format #t "~9a~6d  ~16a~{~11@a~}~%" name cells
+            (match options
+              (() "")
+              ((key value) (format #f "~a ~a" (keyword->symbol key) value)))
+            (map (lambda (key)
+                   (match (assq-ref errors key)
+                     (#f "")
+                     (error (format #f "~,2@f%" (* 100 error)))))
+                 '(frequency-error decay-error energy-error)))
+    (force-output)))
+
+(define (report-cost! cells)
+  (let* ((start (get-internal-run-time))
+         (error (assq-ref (plate cells) 'frequency-error))
+         (ticks (- (get-internal-run-time) start)))
+    (cond ((> (abs error) 0.02) (report-cost! (+ cells (if (< cells 16) 4 2))))
+          (else (report! 'cells-needed cells)
+                (report! 'frequency-error error)
+                (report! 'processor-seconds (/ ticks 1. internal-time-units-per-second))))))
+
+(match kind
+  ('all (format #t "~9a~6@a  ~16a~{~11@a~}~%" "case" "cells" "" '(frequency decay energy))
+        (for-each (lambda (row) (apply print-row row)) table))
+  ('cost (report-cost! 4))
+  (_ (for-each (match-lambda ((name . value) (report! name value)))
+               (measure kind cells #:density density #:offset offset #:slope slope #:drift drift))))
