@@ -68,14 +68,14 @@ static void find_displacement(const struct body *body, const struct flow *flow,
     FOR_EACH_OCCUPIED(cursor, body->inside, &body->window, body->box)
     for (enum axis c = X; c < AXES; c++) {
         const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-        store(body->work[c] + cursor.at,
+        store(body->work[0][c] + cursor.at,
               dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j),
                                 scale, load_wrapped(flow->grid, kick, cursor.i, cursor.j)));
     }
-    body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work);
+    body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[0]);
 }
 
-/* Sets the NEXT map in the solid cells, and in place of the force the velocity that the material
+/* Sets the NEXT map in the solid cells, and in the second work arrays the velocity that the material
  * brings to them.  Returns its greatest speed. */
 static double transport(const struct body *target, const struct window *next,
                         const struct flow *flow, const struct flow_step *step)
@@ -88,14 +88,14 @@ static double transport(const struct body *target, const struct window *next,
     FOR_EACH_OCCUPIED(cursor, body.near, &now, body.box)
     {
         const ptrdiff_t at = cursor.at;
-        struct vec2 travel = load2(body.work, at);
+        struct vec2 travel = load2(body.work[0], at);
         struct upstream upstream = upstream_by(travel, &body, at);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            const vec change = change_upstream(&upstream, body.work[c] + at, now.stride);
+            const vec change = change_upstream(&upstream, body.work[0][c] + at, now.stride);
             travel.at[c] += change;
             const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-            store(body.force[c] + at,
+            store(body.work[1][c] + at,
                   minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2,
                                 load_wrapped(&grid, kick, cursor.i, cursor.j)));
         }
@@ -119,9 +119,12 @@ static void choose_cells(const struct body *body, const struct window *next)
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
     FOR_EACH_OCCUPIED(cursor, body->near, next, body->box)
     {
-        /* A step moves the surface by less than a cell. */
+        /* The level changes no more than the map does. */
         const vec old = load(next->phi + cursor.at);
-        const mask open = cursor.lanes & set_lanes(body->rim, cursor.at);
+        vec moved = 1e-3 * past;
+        for (enum axis c = X; c < AXES; c++)
+            moved += vabs(load(next->xi[c] + cursor.at) - load(body->window.xi[c] + cursor.at));
+        const mask open = cursor.lanes & set_lanes(body->rim, cursor.at) & less(vabs(old), moved);
         if (any(open))
             store(
                 next->phi + cursor.at,
@@ -138,10 +141,7 @@ static struct fault recentre(struct solid *solid, const struct flow *flow, struc
         return (struct fault){.kind = NO_MEMORY};
     window_copy(next, now, solid->grid);
     SWAP(*now, *next);
-    const struct fault fault = body_settle(solid, &solid->now, &flow->walls, hand);
-    if (fault.kind == NO_FAULT)
-        body_find_elastic_force(body_of(solid), flow->density); /* for the share */
-    return fault;
+    return body_settle(solid, &solid->now, flow, hand);
 }
 
 struct fault sharp_advance(struct solid *solid, const struct flow *flow,
@@ -152,16 +152,16 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
     solid_begin_step(solid, flow, step->dt);
     if (solid->next.gone)
         return (struct fault){.kind = NO_FAULT};
-    if (!box_contains(now->around, now->inside)) {
+    if (!box_contains(box_grow(now->around, DRIFT - 1, DRIFT - 1), now->inside)) {
         const struct fault fault = recentre(solid, flow, crew->hands);
         if (fault.kind != NO_FAULT)
             return fault;
     }
-    if (!window_place(next, solid->grid, now->around, solid->spans, true))
+    if (!window_place(next, solid->grid, now->around, solid->spans, true) || !body_borrow(body_of(solid), crew->hands))
         return (struct fault){.kind = NO_MEMORY};
     find_displacement(body_of(solid), flow, step);
     const double speed = transport(body_of(solid), next, flow, step);
-    body_damp(body_of(solid), body_of(solid)->force, flow->density, speed, step->dt);
+    body_damp(body_of(solid), body_of(solid)->work[1], flow->density, speed, step->dt);
     choose_cells(body_of(solid), next);
-    return body_settle(solid, &solid->next, &flow->next_walls, crew->hands);
+    return body_settle(solid, &solid->next, flow, crew->hands);
 }

@@ -7,7 +7,7 @@
 INLINE struct vec2 tether_force(const struct body *body, const struct tether *tether,
                                 const struct cursor *cursor)
 {
-    const vec mass = body->solid->density * load(body->share + cursor->at);
+    const vec mass = keep(cursor->lanes, body->solid->density * load(body->share + cursor->at));
     const struct vec2 pull = tether_pull(tether, body->solid, &body->window, cursor->i, cursor->j,
                                          cursor->lanes & less(splat(0), mass));
     return (struct vec2){{mass * pull.at[X], mass * pull.at[Y]}};
@@ -44,18 +44,16 @@ static void settle_solids(const void *context, struct piece solids)
     FOR_EACH_IN (k, solids) {
         struct solid *solid = task->mixture->solids.items[k];
         body_of(solid)->fault =
-            body_settle(solid, &solid->now, &task->flow->walls, task->hands + solids.rank);
+            body_settle(solid, &solid->now, task->flow, task->hands + solids.rank);
     }
 }
 
-static void find_forces(const void *context, struct piece solids)
+static void finish_forces(const void *context, struct piece solids)
 {
     const struct mixture *mixture = ((const struct task *)context)->mixture;
     FOR_EACH_IN (k, solids) {
         const struct solid *solid = mixture->solids.items[k];
         struct body *body = body_of(solid);
-        body->fault.kind = NO_FAULT;
-        body_find_elastic_force(body, mixture->fluid_density);
         for (size_t t = 0; t < solid->tethers.count; t++)
             FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
             {
@@ -88,7 +86,7 @@ struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *bl
         blend->step ? (struct fault){.kind = NO_FAULT} : for_each_solid(settle_solids, &task);
     if (fault.kind != NO_FAULT)
         return fault;
-    return sharp_find_neighbours(mixture) ? for_each_solid(find_forces, &task)
+    return sharp_find_neighbours(mixture) ? for_each_solid(finish_forces, &task)
                                           : (struct fault){.kind = NO_MEMORY};
 }
 
@@ -134,6 +132,8 @@ INLINE void advect_beside(const struct blend *blend, const struct sheet *sheet, 
                          (flow->density / flow->viscosity);
     const vec weight = vclamp(2 - reynolds / 2, 0, 1); /* it makes no wiggles up to 2 */
     store(sheet->weight + to, choose(wanted, weight, load(sheet->weight + to)));
+    if (!any(wanted & less(splat(0), weight)))
+        return;
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
         vec advected = v.at[c];

@@ -21,9 +21,9 @@ static bool reserve(struct body *body, size_t capacity)
 {
     double **const arrays[] = {&body->firmness,   &body->level,    &body->share,
                                &body->force[X],   &body->force[Y], &body->viscous[X],
-                               &body->viscous[Y], &body->work[X],  &body->work[Y]};
+                               &body->viscous[Y]};
     cell_set **const sets[] = {&body->inside, &body->near,     &body->known,
-                               &body->rim,    &body->core,     &body->elements,
+                               &body->rim,    &body->core, &body->reached,     &body->elements,
                                &body->sweep,  &body->spare[0], &body->spare[1]};
     if (capacity <= body->capacity)
         return true;
@@ -38,6 +38,28 @@ static bool reserve(struct body *body, size_t capacity)
         *arrays[k] = memory;
     for (size_t k = 0; k < LENGTH(sets); k++)
         *sets[k] = (cell_set *)memory + k * set_bytes(capacity);
+    return true;
+}
+
+/* What a thread keeps for every solid that it works on, so that it stays in the cache. */
+struct shared {
+    struct fit_cache fits;
+    size_t capacity;
+    _Alignas(64) double arrays[];
+};
+
+bool body_borrow(struct body *body, struct hand *hand)
+{
+    struct shared *shared = hand->own;
+    if (!shared || shared->capacity < body->capacity) {
+        free(shared);
+        shared = hand->own = aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
+        if (!shared)
+            return false;
+        shared->capacity = 2 * body->capacity;
+    }
+    for (size_t k = 0; k < AXES * AXES; k++)
+        body->work[k / AXES][k % AXES] = shared->arrays + k * body->capacity;
     return true;
 }
 
@@ -152,14 +174,20 @@ static void survey(struct body *body, struct window *window)
 static void find_sets(struct body *body)
 {
     const struct window *window = &body->window;
-    cell_set *const sets[] = {body->near, body->known, body->rim, body->elements, body->sweep};
+    cell_set *const sets[] = {body->near, body->known, body->rim, body->reached, body->elements, body->sweep};
     for (size_t k = 0; k < LENGTH(sets); k++)
         memset(sets[k], 0, set_bytes(body->capacity));
     dilate(window, body->inside, 0, body->spare[0], body->near);
     dilate(window, body->near, 0, body->spare[0], body->known);
-    memset(body->spare[1], 0, set_bytes(body->capacity));
-    dilate(window, body->inside, UINT64_MAX, body->known, body->spare[1]);
-    dilate(window, body->spare[1], 0, body->known, body->rim);
+    dilate(window, body->inside, UINT64_MAX, body->known, body->rim);
+    if (window_has_ghosts(window)) {
+        fill_box(body, window->box, body->spare[0]);
+        memset(body->spare[1], 0, set_bytes(body->capacity));
+        dilate(window, body->inside, 0, body->spare[0], body->spare[1]);
+        dilate(window, body->spare[1], 0, body->spare[0], body->reached);
+    } else {
+        memcpy(body->reached, body->known, set_bytes(body->capacity));
+    }
 
     /* An element that straddles a side is counted; one at the seam of a period, once. */
     struct box counted = window->core;
@@ -192,11 +220,14 @@ static bool list_ghosts(struct body *body, struct fit_cache *cache)
                              set_word(body->core + k);
              rest; rest &= rest - 1) {
             const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
-            const struct fit *fit =
-                fit_at(cache, body->solid->grid, body->inside, window->stride, at, layer + 1);
-            if (!LIST_APPEND(&body->ghosts[layer], (struct ghost){.at = at, .fit = *fit}))
-                return false;
-        }
+                if (!LIST_RESERVE(&body->ghosts[layer], body->ghosts[layer].count + 1))
+                    return false;
+                struct ghost *ghost = &body->ghosts[layer].items[body->ghosts[layer].count++];
+                ghost->at = at;
+                ghost->fit.pattern = fit_pattern(cache, body->inside, window->stride, at, layer + 1);
+            }
+        for (size_t k = 0; k < body->ghosts[layer].count; k++)
+            fit_complete(&body->ghosts[layer].items[k].fit, cache, body->solid->grid);
     }
     return true;
 }
@@ -257,6 +288,8 @@ static void find_levels(const struct body *body)
     const struct window window = body->window;
     const vec far = splat(band_width(body->solid->grid));
     const vec slight = 1e-10 * far;
+    FOR_EACH_OCCUPIED (cursor, body->rim, &window, body->box)
+        shape_expect(&body->solid->shape, solid_folds(body->solid, load2(window.xi, cursor.at), cursor.lanes));
     FOR_EACH (j, window.box, Y)
         FOR_EACH_VEC (i, window.box) {
             const ptrdiff_t at = window_index(&window, i, j);
@@ -275,14 +308,13 @@ static void find_levels(const struct body *body)
     }
 }
 
-struct fault body_settle(struct solid *solid, struct solid_state *state, const struct walls *walls,
+struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow,
                          struct hand *hand)
 {
+    const struct walls *walls = state == &solid->next ? &flow->next_walls : &flow->walls;
     struct body *body = body_of(solid);
     struct window *window = &state->window;
-    if (!hand->own)
-        hand->own = calloc(1, sizeof(struct fit_cache));
-    if (!hand->own || !reserve(body, window->capacity))
+    if (!reserve(body, window->capacity) || !body_borrow(body, hand))
         return (struct fault){.kind = NO_MEMORY};
     survey(body, window);
     /* A piece cannot come loose without changing the Euler number, which is rare. */
@@ -297,7 +329,7 @@ struct fault body_settle(struct solid *solid, struct solid_state *state, const s
         return (struct fault){VANISHED, solid->number, grid_point(solid->grid, last[X], last[Y])};
     }
     find_sets(body);
-    if (!list_ghosts(body, hand->own))
+    if (!list_ghosts(body, &((struct shared *)hand->own)->fits))
         return (struct fault){.kind = NO_MEMORY};
     clear_ghosts(body);
     body->ends.count = 0;
@@ -306,5 +338,5 @@ struct fault body_settle(struct solid *solid, struct solid_state *state, const s
         return (struct fault){.kind = NO_MEMORY};
     body_extend(body, POSITION, 0, window->xi);
     find_levels(body);
-    return (struct fault){.kind = NO_FAULT};
+    return body_find_elastic_force(body, flow->density);
 }

@@ -9,12 +9,12 @@
 #include "sharp/fit.h"
 #include "sharp/sharp.h"
 
-enum { GHOST_LAYERS = 2 };
+enum { GHOST_LAYERS = 2, NORMAL_REACH = 8 /* in cells */ };
 
 struct ghost {
     ptrdiff_t at;
     struct fit fit;
-    struct point drag; /* of the fluid there, per unit volume */
+    struct point value; /* work space */
 };
 
 /* A line of cells that ends at a side of the grid. */
@@ -50,6 +50,7 @@ struct body {
      * solid cells; those and the first layer of ghosts; both layers; and the cells that have a
      * level. */
     cell_set *inside, *near, *known, *rim;
+    cell_set *reached;  /* within two cells of the solid, in the grid or not */
     cell_set *core;     /* the cells of the grid */
     cell_set *elements; /* with a solid corner, by their lower left one */
     cell_set *sweep;    /* those and the cells to their right */
@@ -64,7 +65,7 @@ struct body {
     double *firmness;      /* of a clamped solid: the factor on the modulus of each element */
     double *force[AXES];   /* elastic, of contact and of tethers; per unit volume */
     double *viscous[AXES]; /* likewise; later in a step, the velocity that the solid brings along */
-    double *work[AXES];
+    double *work[AXES][AXES]; /* borrowed from the thread at hand */
     void *memory;
     size_t capacity; /* of each array */
 
@@ -78,11 +79,20 @@ INLINE struct body *body_of(const struct solid *solid)
     return solid->own;
 }
 
-INLINE void body_clear(const struct body *body, double *array)
+/* Zeroes COUNT ARRAYS wherever a force can land. */
+INLINE void body_clear(const struct body *body, size_t count, double *const arrays[])
 {
     const struct window *window = &body->window;
-    const ptrdiff_t first = window_index(window, window->box.low[X], window->box.low[Y]);
-    memset(array + first, 0, (size_t)(box_size(window->box, Y) * window->stride) * sizeof *array);
+    if (body->solid->spans[X] || body->solid->spans[Y]) {
+        for (size_t k = 0; k < count; k++)
+            memset(arrays[k], 0, (size_t)window_entries(window) * sizeof(double));
+        return;
+    }
+    FOR_EACH_OCCUPIED (cursor, body->reached, window, body->box) {
+        UNROLL
+        for (size_t k = 0; k < count; k++)
+            store(arrays[k] + cursor.at, splat(0));
+    }
 }
 
 /* The vec of a grid's FIELD from cell (I, J) of a window, where that is in the grid or in its
@@ -99,10 +109,12 @@ INLINE vec load_wrapped(const struct grid *grid, const double *field, ptrdiff_t 
     return values;
 }
 
-/* body.c: derives the sets, the ghosts and the levels from a solid's STATE, and makes its phi and
- * the map in its ghosts agree. */
-struct fault body_settle(struct solid *solid, struct solid_state *state, const struct walls *walls,
-                         struct hand *hand);
+/* body.c: derives the sets, the ghosts, the levels and the elastic force from a solid's STATE, and makes its phi
+ * and the map in its ghosts agree. */
+struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow, struct hand *hand);
+
+/* Points the work arrays at those of a HAND.  False if memory is short. */
+bool body_borrow(struct body *body, struct hand *hand);
 void body_free(struct body *body);
 
 /* The levels of the WANTED cells from index AT of a window. */
@@ -130,9 +142,8 @@ void body_hand_back(const struct body *body, enum quantity quantity, double *con
 /* Fills the copies along the axes that the solid spans. */
 void body_wrap(const struct body *body, enum quantity quantity, double *const field[AXES]);
 
-/* P for one GHOST. */
-struct point ghost_value(const struct body *body, const struct ghost *ghost, enum degree degree,
-                         double *const field[AXES]);
+/* Sets the value of each ghost in a LAYER, from 0, to P of a FIELD. */
+void body_fit_ghosts(const struct body *body, int layer, enum degree degree, double *const field[AXES]);
 
 /* normals.c.  False if memory is short. */
 bool body_find_normals(struct body *body);
@@ -148,7 +159,7 @@ void body_damp(struct body *body, double *const velocity[AXES], double fluid_den
 
 /* elasticity.c: sets the share, and the force to the elastic one as it lands on the elements'
  * corners. */
-void body_find_elastic_force(struct body *body, double fluid_density);
+struct fault body_find_elastic_force(struct body *body, double fluid_density);
 double sharp_strain_energy(const struct solid *solid);
 
 /* Adds the solid's stress and absorbed pressure to those of the mixture. */

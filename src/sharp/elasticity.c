@@ -32,10 +32,16 @@ struct strained {
 INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask wanted,
                                   const struct vec2 a[AXES])
 {
-    const struct squares squares =
-        lattice_squares(&body->solid->shape.coarse, solid_folds(body->solid, xi, wanted));
-    const vec cosine = bilinears(body->normals[X], &squares);
-    const vec sine = bilinears(body->normals[Y], &squares);
+    const struct shape *shape = &body->solid->shape;
+    const double deep = shape->depth - (NORMAL_REACH + 3) * grid_coarsest(body->solid->grid);
+    const vec arm[AXES] = {xi.at[X] - shape->middle[X], xi.at[Y] - shape->middle[Y]};
+    vec cosine = splat(0);
+    vec sine = splat(0);
+    if (any(wanted & ~less(arm[X] * arm[X] + arm[Y] * arm[Y], splat(deep * fabs(deep))))) {
+        const struct squares squares = lattice_squares(&shape->coarse, solid_folds(body->solid, xi, wanted));
+        cosine = bilinears(body->normals[X], &squares);
+        sine = bilinears(body->normals[Y], &squares);
+    }
     struct vec2 pulled[AXES];
     UNROLL
     for (enum axis k = X; k < AXES; k++) {
@@ -52,39 +58,51 @@ INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask 
 /* A bilinear function's change along an axis is the same all along it, so a cut element has that of
  * its middle and not of its centroid.  That stiffens a sloping plate by as much as one point's
  * blindness to the strain's variation softens it, twice over.  So half the difference is made up,
- * from the second differences on the centroid's side.  These are their weights at the cells from
- * one before the element to one after. */
+ * from the second differences on the centroid's side.  These are their weights at the corners on the element's low and high side. */
 struct lean {
-    vec at[4];
+    vec at[2];
 };
 
 INLINE struct lean lean_of(vec centroid)
 {
-    const vec low = 0.25 * vmin(centroid, splat(0));
-    const vec high = 0.25 * vmax(centroid, splat(0));
-    return (struct lean){{low, high - 2 * low, low - 2 * high, high}};
+    return (struct lean){{0.25 * vmin(centroid, splat(0)), 0.25 * vmax(centroid, splat(0))}};
 }
 
-INLINE vec leaning_change(const struct lean *lean, const double *xi, ptrdiff_t along,
-                          ptrdiff_t across)
+INLINE vec leaning_change(struct lean lean, const double *xi, ptrdiff_t along, ptrdiff_t across)
 {
-    vec change = splat(0);
+    vec sums[4];
     UNROLL
     for (ptrdiff_t k = 0; k < 4; k++)
-        change = plus_product(change, lean->at[k],
-                              load(xi + (k - 1) * along) + load(xi + (k - 1) * along + across));
-    return change;
+        sums[k] = load(xi + (k - 1) * along) + load(xi + (k - 1) * along + across);
+    return plus_product(lean.at[0] * minus_product(sums[0] + sums[2], 2, sums[1]), lean.at[1],
+                        minus_product(sums[1] + sums[3], 2, sums[2]));
 }
 
-/* Its transpose, negated, as in corner_forces. */
-INLINE void add_leaning_force(const struct lean *lean, vec by_change, mask wanted, double *force,
-                              ptrdiff_t along, ptrdiff_t across)
+/* Its transpose, in two parts: the moments that the elements put on their corners, and the force of those. */
+INLINE struct corners leaning_moments(struct lean lean, vec by_change, enum axis axis)
 {
-    UNROLL
-    for (ptrdiff_t k = 0; k < 4; k++) {
-        const vec part = keep(wanted, -by_change * lean->at[k]);
-        accumulate(force + (k - 1) * along, part);
-        accumulate(force + (k - 1) * along + across, part);
+    const vec low = by_change * lean.at[0];
+    const vec high = by_change * lean.at[1];
+    return axis == X ? (struct corners){{{low, high}, {low, high}}} : (struct corners){{{low, low}, {high, high}}};
+}
+
+static void add_leaning_force(const struct body *body)
+{
+    const ptrdiff_t stride = body->window.stride;
+    FOR_EACH_OCCUPIED (cursor, body->reached, &body->window, body->box) {
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            vec force = load(body->force[c] + cursor.at);
+            UNROLL
+            for (enum axis k = X; k < AXES; k++) {
+                const double *moment = body->work[c][k] + cursor.at;
+                const ptrdiff_t step = axis_step(k, stride);
+                force -= minus_product(keep(set_lanes(body->reached, cursor.at - step), load(moment - step)) +
+                                           keep(set_lanes(body->reached, cursor.at + step), load(moment + step)),
+                                       2, load(moment));
+            }
+            store(body->force[c] + cursor.at, force);
+        }
     }
 }
 
@@ -109,12 +127,8 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
         UNROLL
         for (enum axis k = X; k < AXES; k++) {
             vec change = map.change.at[k];
-            if (any(s.cut)) {
-                const struct lean lean = lean_of(s.element.centroid.at[k]);
-                change += keep(s.cut, leaning_change(&lean, body->window.xi[c] + cursor->at,
-                                                     axis_step(k, stride),
-                                                     axis_step(other_axis(k), stride)));
-            }
+            if (any(s.cut))
+                change += keep(s.cut, leaning_change(lean_of(s.element.centroid.at[k]), body->window.xi[c] + cursor->at, axis_step(k, stride), axis_step(other_axis(k), stride)));
             a[c].at[k] = change * (1 / solid->grid->spacing[k]);
         }
     }
@@ -172,7 +186,10 @@ INLINE struct corners lump(const struct strained *s, const cell_set *carriers, p
                            ptrdiff_t stride)
 {
     const struct vec2 point = s->element.centroid;
-    struct corners shares;
+    struct corners shares = {{{0.25 * s->weight, 0.25 * s->weight}, {0.25 * s->weight, 0.25 * s->weight}}};
+    const uint64_t rows = set_bits(carriers, at, LANES + 1) & set_bits(carriers, at + stride, LANES + 1);
+    if (!any(s->cut) && (rows & rows >> 1) == ALL_LANES)
+        return shares;
     vec total = splat(DBL_MIN);
     UNROLL
     for (ptrdiff_t up = 0; up < 2; up++) {
@@ -197,6 +214,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     const struct grid grid = *body.solid->grid;
     const ptrdiff_t stride = body.window.stride;
     vec right[AXES + 1][2] = {0};
+    vec right_moments[AXES][AXES][2] = {0};
     vec stiffest = splat(0);
     FOR_EACH_OCCUPIED(cursor, body.sweep, &body.window, body.box)
     {
@@ -211,13 +229,10 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
             const struct corners forces = corner_forces(
                 rows[c], twist_stiffness_of(&s, &grid, c) * s.twist.at[c], s.element.centroid);
             add_to_corners(body.force[c], cursor.at, stride, &forces, s.wanted, right[c]);
-            if (!any(s.cut))
-                continue;
             UNROLL
             for (enum axis k = X; k < AXES; k++) {
-                const struct lean lean = lean_of(s.element.centroid.at[k]);
-                add_leaning_force(&lean, rows[c].at[k], s.cut, body.force[c] + cursor.at,
-                                  axis_step(k, stride), axis_step(other_axis(k), stride));
+                const struct corners moments = leaning_moments(lean_of(s.element.centroid.at[k]), rows[c].at[k], k);
+                add_to_corners(body.work[c][k], cursor.at, stride, &moments, s.cut, right_moments[c][k]);
             }
         }
         const struct corners shares = lump(&s, carriers, cursor.at, stride);
@@ -264,13 +279,13 @@ static void find_firmness(const struct body *body, const struct window *clamp)
 
 /* A heavy solid's mass must move with it, so its own cells carry all of that.  A light one's lack
  * of mass is shared with the ghosts, since it could leave a cell with less than none. */
-void body_find_elastic_force(struct body *body, double fluid_density)
+struct fault body_find_elastic_force(struct body *body, double fluid_density)
 {
     const struct solid *solid = body->solid;
     const cell_set *carriers = solid->density < fluid_density ? body->near : body->inside;
-    body_clear(body, body->share);
-    for (enum axis c = X; c < AXES; c++)
-        body_clear(body, body->force[c]);
+    body->fault.kind = NO_FAULT;
+    double *const cleared[] = {body->share, body->force[X], body->force[Y], body->work[X][X], body->work[X][Y], body->work[Y][X], body->work[Y][Y]};
+    body_clear(body, LENGTH(cleared), cleared);
     for (ptrdiff_t at = 0; solid->clamps.count > 0 && at < window_entries(&body->window);
          at += LANES)
         store(body->firmness + at, splat(1));
@@ -280,9 +295,11 @@ void body_find_elastic_force(struct body *body, double fluid_density)
         find_force(body, carriers, true);
     else
         find_force(body, carriers, false);
+    add_leaning_force(body);
     for (enum axis axis = X; axis < AXES; axis++)
         if (solid->spans[axis])
             window_unwrap(&body->window, axis, body->share);
+    return body->fault;
 }
 
 double sharp_strain_energy(const struct solid *solid)

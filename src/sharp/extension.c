@@ -48,7 +48,14 @@ INLINE struct point gather(const struct ghost *ghost, const double *polynomial, 
                 sum[c] = add_product(used, sum[c], weights, load(field[c] + at));
         }
     }
-    return (struct point){{lane_sum(sum[X]), lane_sum(sum[Y])}};
+    UNROLL
+    for (int round = 0; round < DOUBLINGS; round++) { /* as lane_sums does */
+        vec even;
+        vec odd;
+        deal(round, sum[X], sum[Y], &even, &odd);
+        sum[X] = sum[Y] = even + odd;
+    }
+    return (struct point){{sum[X][0], sum[X][1]}};
 }
 
 /* Its transpose: adds a VALUE times those weights. */
@@ -73,7 +80,7 @@ INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum de
     }
 }
 
-struct point ghost_value(const struct body *body, const struct ghost *ghost, enum degree degree,
+INLINE struct point ghost_value(const struct body *body, const struct ghost *ghost, enum degree degree,
                          double *const field[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
@@ -84,6 +91,15 @@ struct point ghost_value(const struct body *body, const struct ghost *ghost, enu
         return value;
     const struct point turned = gather(ghost, ghost->fit.turn, LINEAR, stride, field);
     return (struct point){{value.at[X] - turned.at[Y], value.at[Y] + turned.at[X]}};
+}
+
+/* The values are not stored in the field at once, since the next ghost's loads would have to wait for that. */
+void body_fit_ghosts(const struct body *body, int layer, enum degree degree, double *const field[AXES])
+{
+    double *const copy[AXES] = {field[X], field[Y]};
+    struct ghost *ghost = body->ghosts[layer].items;
+    for (size_t left = body->ghosts[layer].count; left > 0; left--, ghost++)
+        ghost->value = ghost_value(body, ghost, degree, copy);
 }
 
 static void hand_back(const struct body *body, const struct ghost *ghost, enum degree degree,
@@ -149,11 +165,12 @@ void body_extend(const struct body *body, enum quantity quantity, int layers,
     if (layers > 0) {
         body_wrap(body, quantity, field);
         for (int layer = 0; layer < layers; layer++)
+            body_fit_ghosts(body, layer, degree_of(quantity), field);
+        for (int layer = 0; layer < layers; layer++)
             for (size_t k = 0; k < body->ghosts[layer].count; k++) {
                 const struct ghost *ghost = &body->ghosts[layer].items[k];
-                const struct point value = ghost_value(body, ghost, degree_of(quantity), field);
                 for (enum axis c = X; c < AXES; c++)
-                    field[c][ghost->at] = value.at[c];
+                    field[c][ghost->at] = ghost->value.at[c];
             }
         body_wrap(body, quantity, field);
     }
@@ -182,8 +199,12 @@ void body_hand_back(const struct body *body, enum quantity quantity, double *con
         }
     }
     unwrap(body, force);
-    for (int layer = 0; layer < GHOST_LAYERS; layer++)
-        for (size_t k = 0; k < body->ghosts[layer].count; k++)
-            hand_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
+    /* Ghosts that are far apart take turns, so that none waits for the stores of the last. */
+    for (int layer = 0; layer < GHOST_LAYERS; layer++) {
+        const size_t count = body->ghosts[layer].count;
+        for (size_t first = 0, apart = count / 3 + 1; first < apart; first++)
+            for (size_t k = first; k < count; k += apart)
+                hand_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
+    }
     unwrap(body, force);
 }

@@ -1,5 +1,6 @@
 #include "sharp/fit.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 /* A square of cells is a word with a byte for each row. */
@@ -14,15 +15,10 @@ INLINE uint64_t square_around(const cell_set *set, ptrdiff_t stride, ptrdiff_t a
     return square;
 }
 
-struct sample {
-    double terms[QUADRATIC_TERMS], weight;
-};
-
-static struct sample sample_at(int bit, const int8_t shift[AXES])
+/* The offset along AXIS from the ghost to the cell at a BIT of its square. */
+INLINE int offset_of(int bit, const int8_t shift[AXES], enum axis axis)
 {
-    const int a = bit % 8 - FIT_RADIUS + shift[X];
-    const int b = bit / 8 - FIT_RADIUS + shift[Y];
-    return (struct sample){{1, a, b, a * a, a * b, b * b}, *fit_kernel(a) * *fit_kernel(b)};
+    return (axis == X ? bit % 8 : bit / 8) - FIT_RADIUS + shift[axis];
 }
 
 #define FOR_EACH_BIT(rest, word) for (uint64_t rest = (word); (rest); (rest) &= (rest)-1)
@@ -32,13 +28,13 @@ static struct sample sample_at(int bit, const int8_t shift[AXES])
 static uint64_t nearest_part(uint64_t square, const int8_t shift[AXES])
 {
     uint64_t part = 0;
-    double least = INFINITY;
-    FOR_EACH_BIT(rest, square)
-    {
-        const struct sample s = sample_at(__builtin_ctzll(rest), shift);
-        const double distance = s.terms[3] + s.terms[5];
+    int least = INT_MAX;
+    FOR_EACH_BIT (rest, square) {
+        const int a = offset_of(__builtin_ctzll(rest), shift, X);
+        const int b = offset_of(__builtin_ctzll(rest), shift, Y);
+        const int distance = a * a + b * b;
         part = (distance < least ? 0 : part) | (distance <= least ? rest & -rest : 0);
-        least = fmin(least, distance);
+        least = distance < least ? distance : least;
     }
     for (uint64_t before = 0; part != before;) {
         before = part;
@@ -53,32 +49,75 @@ struct moments {
     double at[QUADRATIC_TERMS][QUADRATIC_TERMS];
 };
 
+static struct moments moments_of(const struct fit *fit)
+{
+    enum { POWERS = 5 };
+    static const int powers[QUADRATIC_TERMS][AXES] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}};
+    double sums[POWERS][POWERS] = {0};
+    for (int row = 0; row < FIT_WIDTH; row++) {
+        double along[POWERS] = {0};
+        FOR_EACH_BIT (rest, fit->rows[row]) {
+            const int a = offset_of(__builtin_ctzll(rest), fit->shift, X);
+            double term = *fit_kernel(a);
+            UNROLL
+            for (int p = 0; p < POWERS; p++, term *= a)
+                along[p] += term;
+        }
+        const int b = offset_of(8 * row, fit->shift, Y);
+        double factor = *fit_kernel(b);
+        UNROLL
+        for (int q = 0; q < POWERS; q++, factor *= b) {
+            UNROLL
+            for (int p = 0; p + q < POWERS; p++)
+                sums[p][q] += factor * along[p];
+        }
+    }
+    struct moments m;
+    for (int k = 0; k < QUADRATIC_TERMS; k++)
+        for (int l = 0; l < QUADRATIC_TERMS; l++)
+            m.at[k][l] = sums[powers[k][X] + powers[l][X]][powers[k][Y] + powers[l][Y]];
+    return m;
+}
+
 /* Finds the polynomial of so many TERMS that gives the fit's value at the ghost, with a RIDGE
  * against curvature, by Gauss and Jordan's elimination. */
-static void solve(struct moments m, int terms, double ridge, double *polynomial)
+INLINE void solve(struct moments m, int terms, double ridge, double *polynomial)
 {
     for (int k = 0; k < terms; k++) {
         m.at[k][k] += k < LINEAR_TERMS ? 0 : ridge * m.at[0][0];
         polynomial[k] = k == 0;
     }
-    for (int pivot = 0; pivot < terms; pivot++)
+    double inverses[QUADRATIC_TERMS];
+    UNROLL
+    for (int pivot = 0; pivot < terms; pivot++) {
+        inverses[pivot] = 1 / m.at[pivot][pivot];
+        UNROLL
         for (int row = 0; row < terms; row++) {
-            const double factor = row == pivot ? 0 : m.at[row][pivot] / m.at[pivot][pivot];
-            for (int column = pivot; column < terms; column++)
+            const double factor = m.at[row][pivot] * inverses[pivot];
+            if (row == pivot)
+                continue;
+            UNROLL
+            for (int column = pivot + 1; column < terms; column++)
                 m.at[row][column] -= factor * m.at[pivot][column];
             polynomial[row] -= factor * polynomial[pivot];
         }
+    }
     for (int k = 0; k < terms; k++)
-        polynomial[k] /= m.at[k][k];
+        polynomial[k] *= inverses[k];
 }
 
-/* The sum of the squared weights. */
-static double gain(const struct moments *squared, const double polynomial[QUADRATIC_TERMS])
+/* The sum of the squared weights of the quadratic fit over a SQUARE. */
+static double gain(const struct fit *fit, uint64_t square)
 {
+    const double *p = fit->quadratic;
     double sum = 0;
-    for (int k = 0; k < QUADRATIC_TERMS; k++)
-        for (int l = 0; l < QUADRATIC_TERMS; l++)
-            sum += polynomial[k] * squared->at[k][l] * polynomial[l];
+    FOR_EACH_BIT (rest, square) {
+        const int a = offset_of(__builtin_ctzll(rest), fit->shift, X);
+        const int b = offset_of(__builtin_ctzll(rest), fit->shift, Y);
+        const double weight = *fit_kernel(a) * *fit_kernel(b) *
+                              (p[0] + a * (p[1] + a * p[3]) + b * (p[2] + a * p[4] + b * p[5]));
+        sum += weight * weight;
+    }
     return sum;
 }
 
@@ -101,24 +140,18 @@ static void fit_line(struct fit *fit, const double spacing[AXES], double total,
     }
 }
 
-static struct fit find_fit(const struct grid *grid, uint64_t square, const int8_t shift[AXES],
-                           int layer)
+/* A pattern is a square, with the layer and the shifts in its top byte. */
+enum { SHIFT_BITS = 3, TOP_BYTE = 8 * FIT_WIDTH };
+
+static struct fit find_fit(const struct grid *grid, uint64_t pattern)
 {
-    struct fit fit = {.shift = {shift[X], shift[Y]}};
-    square = nearest_part(square, shift);
+    struct fit fit = {.pattern = pattern};
+    for (enum axis axis = X; axis < AXES; axis++)
+        fit.shift[axis] = (int8_t)((int)(pattern >> (TOP_BYTE + SHIFT_BITS * axis) & 7) - FARTHEST_SHIFT);
+    const uint64_t layer = pattern >> (TOP_BYTE + 2 * SHIFT_BITS);
+    const uint64_t square = nearest_part(pattern << 8 >> 8, fit.shift);
     memcpy(fit.rows, &square, sizeof fit.rows);
-    struct moments m = {0};
-    struct moments squared = {0};
-    FOR_EACH_BIT(rest, square)
-    {
-        const struct sample s = sample_at(__builtin_ctzll(rest), shift);
-        for (int k = 0; k < QUADRATIC_TERMS; k++)
-            for (int l = 0; l < QUADRATIC_TERMS; l++) {
-                const double product = s.weight * s.terms[k] * s.terms[l];
-                m.at[k][l] += product;
-                squared.at[k][l] += s.weight * product;
-            }
-    }
+    const struct moments m = moments_of(&fit);
     const double total = m.at[0][0];
     const double mean[AXES] = {m.at[0][1] / total, m.at[0][2] / total};
     const double spread[] = {m.at[1][1] / total - mean[X] * mean[X],
@@ -135,37 +168,48 @@ static struct fit find_fit(const struct grid *grid, uint64_t square, const int8_
     double ridge = 1e-4;
     for (int tries = 0; tries < 10; tries++, ridge *= 4) {
         solve(m, QUADRATIC_TERMS, ridge, fit.quadratic);
-        if (gain(&squared, fit.quadratic) <= most_gain)
+        if (gain(&fit, square) <= most_gain)
             break;
     }
     return fit;
 }
 
-const struct fit *fit_at(struct fit_cache *cache, const struct grid *grid, const cell_set *inside,
-                         ptrdiff_t stride, ptrdiff_t at, int layer)
+static size_t slot_of(uint64_t pattern)
+{
+    const uint64_t golden = 0x9e3779b97f4a7c15; /* Knuth's multiplicative hash */
+    return (pattern ^ pattern >> 29) * golden >> (64 - CACHE_BITS);
+}
+
+uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride, ptrdiff_t at, int layer)
 {
     const uint64_t near = square_around(inside, stride, at, 2);
     const int lean[AXES] = {__builtin_popcountll(near & FIRST_COLUMN * 0x18) -
                                 __builtin_popcountll(near & FIRST_COLUMN * 0x03),
                             __builtin_popcountll(near >> 24) - __builtin_popcountll(near & 0xffff)};
-    int8_t shift[AXES];
+    int shift[AXES];
     UNROLL
     for (enum axis axis = X; axis < AXES; axis++) {
         const bool leans = 2 * abs(lean[axis]) > abs(lean[other_axis(axis)]);
-        shift[axis] = (int8_t)(!leans ? 0 : lean[axis] > 0 ? layer : -layer);
+        shift[axis] = !leans ? 0 : lean[axis] > 0 ? layer : -layer;
     }
     uint64_t square = square_around(inside, stride, at + shift[X] + shift[Y] * stride, FIT_RADIUS);
     if (!square) {
         shift[X] = shift[Y] = 0;
         square = square_around(inside, stride, at, FIT_RADIUS);
     }
-    const uint64_t pattern = square | (uint64_t)(layer << 6 | (shift[Y] & 7) << 3 | (shift[X] & 7))
-                                          << 56;
-    const uint64_t golden = 0x9e3779b97f4a7c15; /* Knuth's multiplicative hash */
-    const size_t slot = (pattern ^ pattern >> 29) * golden >> (64 - CACHE_BITS);
-    if (cache->entries[slot].pattern != pattern) {
-        cache->entries[slot].pattern = pattern;
-        cache->entries[slot].fit = find_fit(grid, square, shift, layer);
-    }
-    return &cache->entries[slot].fit;
+    const int top = (layer << SHIFT_BITS | (shift[Y] + FARTHEST_SHIFT)) << SHIFT_BITS | (shift[X] + FARTHEST_SHIFT);
+    const uint64_t pattern = square | (uint64_t)top << TOP_BYTE;
+    const struct fit *entry = &cache->entries[slot_of(pattern)];
+    __builtin_prefetch(entry);
+    __builtin_prefetch(entry->quadratic + 3);
+    __builtin_prefetch(entry->turn + 2);
+    return pattern;
+}
+
+void fit_complete(struct fit *fit, struct fit_cache *cache, const struct grid *grid)
+{
+    struct fit *entry = &cache->entries[slot_of(fit->pattern)];
+    if (entry->pattern != fit->pattern)
+        *entry = find_fit(grid, fit->pattern);
+    *fit = *entry;
 }

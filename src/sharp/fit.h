@@ -17,6 +17,7 @@ enum degree { LINEAR, QUADRATIC, DEGREES };
 enum { LINEAR_TERMS = 3, QUADRATIC_TERMS = 6 };
 
 struct fit {
+    uint64_t pattern; /* that decides the rest; never zero */
     uint8_t rows[FIT_WIDTH]; /* the cells that are used, as bits */
     int8_t shift[AXES];      /* from the ghost to the middle of the square, toward the solid */
     /* Cells in a line tell nothing of the change across it, which is then taken to be that along
@@ -36,17 +37,16 @@ INLINE const double *fit_kernel(ptrdiff_t k)
 }
 
 /* Fits that were found lately.  All zeros is an empty one. */
-enum { CACHE_BITS = 12 };
+enum { CACHE_BITS = 14 };
 struct fit_cache {
-    struct {
-        uint64_t pattern;
-        struct fit fit;
-    } entries[1 << CACHE_BITS];
+    struct fit entries[1 << CACHE_BITS];
 };
 
-/* The fit for the ghost at index AT of a window, in LAYER 1 or 2 around the cells that are INSIDE.
- * It lasts until the next call. */
-const struct fit *fit_at(struct fit_cache *cache, const struct grid *grid, const cell_set *inside,
-                         ptrdiff_t stride, ptrdiff_t at, int layer);
+/* The pattern of the ghost at index AT of a window, in LAYER 1 or 2 around the cells that are INSIDE.  It starts
+ * to fetch the fit from a CACHE. */
+uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride, ptrdiff_t at, int layer);
+
+/* Completes a FIT whose pattern is set. */
+void fit_complete(struct fit *fit, struct fit_cache *cache, const struct grid *grid);
 
 #endif

@@ -7,7 +7,6 @@
 
 #include <stdlib.h>
 
-enum { REACH = 8 };               /* of a segment of the outline, in cells */
 static const double FAINT = 1e-3; /* a weight that stands for no direction */
 
 static void spread_segment(const struct body *body, const struct segment *segment, double *weights)
@@ -24,8 +23,8 @@ static void spread_segment(const struct body *body, const struct segment *segmen
     struct box box;
     for (enum axis axis = X; axis < AXES; axis++) {
         middle[axis] = segment->start[axis] + run[axis] / 2;
-        box.low[axis] = index_max(lround((middle[axis] - REACH * h) / lattice->spacing[axis]), 0);
-        box.high[axis] = index_min(lround((middle[axis] + REACH * h) / lattice->spacing[axis]) + 1,
+        box.low[axis] = index_max(lround((middle[axis] - NORMAL_REACH * h) / lattice->spacing[axis]), 0);
+        box.high[axis] = index_min(lround((middle[axis] + NORMAL_REACH * h) / lattice->spacing[axis]) + 1,
                                    lattice->count[axis]);
     }
     FOR_EACH (j, box, Y)
@@ -34,7 +33,7 @@ static void spread_segment(const struct body *body, const struct segment *segmen
             const double y = ((double)j * lattice->spacing[Y] - middle[Y]) / h;
             const double square = x * x + y * y;
             const double root =
-                square < REACH * REACH ? (1 - square / (REACH * REACH)) / (1 + square) : 0;
+                square < NORMAL_REACH * NORMAL_REACH ? (1 - square / (NORMAL_REACH * NORMAL_REACH)) / (1 + square) : 0;
             const ptrdiff_t at = i + j * lattice->count[X];
             weights[at] += length / h * root * root;
             for (enum axis c = X; c < AXES; c++)

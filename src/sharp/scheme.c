@@ -76,7 +76,7 @@ static const struct window *banded(struct solid *solid, const struct walls *wall
 
 static double mass_share(const struct solid *solid, ptrdiff_t at)
 {
-    return body_of(solid)->share[at];
+    return set_has(body_of(solid)->near, at) ? body_of(solid)->share[at] : 0;
 }
 
 static bool keep_stress(struct mixture *mixture, const struct blend *blend)

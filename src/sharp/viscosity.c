@@ -68,7 +68,7 @@ static double add_elements(const struct body *target, double removed, double own
         struct vec2 g[AXES];
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            w[c] = load_corners(body.work[c], cursor.at, stride);
+            w[c] = load_corners(body.force[c], cursor.at, stride);
             const struct vec2 change = interpolate(&w[c], e.centroid).change;
             g[c] = (struct vec2){{per_length[X] * change.at[X], per_length[Y] * change.at[Y]}};
         }
@@ -104,6 +104,7 @@ static double add_elements(const struct body *target, double removed, double own
     return lane_sum(rate);
 }
 
+/* The force has been blended by now, so its arrays hold the velocity. */
 void body_find_viscous_force(struct body *body, const struct flow *flow, double dt)
 {
     const struct solid *solid = body->solid;
@@ -112,32 +113,32 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
     const double most = greatest_share(solid, flow, dt);
     FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
     for (enum axis c = X; c < AXES; c++)
-        store(body->work[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
-    for (enum axis c = X; c < AXES; c++)
-        body_clear(body, body->viscous[c]);
-    body_wrap(body, VELOCITY, body->work);
+        store(body->force[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
+    body_clear(body, AXES, body->viscous);
+    body_wrap(body, VELOCITY, body->force);
 
+    body_fit_ghosts(body, 0, LINEAR, body->force);
     double rate = 0;
     for (size_t k = 0; k < body->ghosts[0].count; k++) {
         struct ghost *ghost = &body->ghosts[0].items[k];
-        const struct point value = ghost_value(body, ghost, LINEAR, body->work);
+        const struct point value = ghost->value;
         const double drag = flow->viscosity * drag_at(body, ghost->at, most);
         for (enum axis c = X; c < AXES; c++) {
-            const double slip = body->work[c][ghost->at] - value.at[c];
-            body->work[c][ghost->at] = value.at[c];
-            body->viscous[c][ghost->at] = ghost->drag.at[c] = drag * slip;
+            const double slip = body->force[c][ghost->at] - value.at[c];
+            body->force[c][ghost->at] = value.at[c];
+            body->viscous[c][ghost->at] = ghost->value.at[c] = drag * slip;
             rate += drag * slip * slip;
         }
     }
-    body_wrap(body, VELOCITY, body->work);
-    body_extend(body, VELOCITY, 0, body->work);
+    body_wrap(body, VELOCITY, body->force);
+    body_extend(body, VELOCITY, 0, body->force);
     if (solid->viscosity != flow->viscosity)
         rate += add_elements(body, flow->viscosity - least, solid->viscosity - least, most);
     body_hand_back(body, VELOCITY, body->viscous);
     for (size_t k = 0; k < body->ghosts[0].count; k++) {
         const struct ghost *ghost = &body->ghosts[0].items[k];
         for (enum axis c = X; c < AXES; c++)
-            body->viscous[c][ghost->at] = -ghost->drag.at[c];
+            body->viscous[c][ghost->at] = -ghost->value.at[c];
     }
     body->losses.viscous = grid_cell_area(grid) * rate;
 }

@@ -117,8 +117,8 @@ static void solid_part(struct tape *tape, struct solid *solid)
     window->euler = whole_number(tape, window->euler, -FARTHEST_INDEX, FARTHEST_INDEX);
     if (tape->pass != WRITE) {
         place_window(tape, solid, around);
-        require(tape,
-                box_contains(box_overlap(box_grow(around, 1, 1), window->core), window->inside));
+        const ptrdiff_t drift = solid->scheme->sharp ? DRIFT : 1;
+        require(tape, box_contains(box_overlap(box_grow(around, drift, drift), window->core), window->inside));
         if (tape->fault != NO_FAULT)
             return;
     }

@@ -14,6 +14,9 @@
  * needs the blur zone and one cell more, advection three cells, and a step moves less than one. */
 enum { BAND = 5 };
 
+/* How far, in cells, a sharp solid may move within its window, since it needs less of a band. */
+enum { DRIFT = 3 };
+
 struct window {
     struct box around; /* as given to window_place */
     struct box box, core;
