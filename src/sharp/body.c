@@ -209,6 +209,14 @@ static void find_sets(struct body *body)
     body->box.low[X] -= (body->box.low[X] - window->box.low[X]) % LANES;
 }
 
+static enum ghost_kind kind_of(const struct body *body, int layer, ptrdiff_t at)
+{
+    if (layer > 0)
+        return SECOND;
+    const ptrdiff_t diagonal = body->window.stride + 1;
+    return set_has(body->known, at - diagonal) && set_has(body->known, at + diagonal) ? FIRST : FIRST_AT_SIDE;
+}
+
 static bool list_ghosts(struct body *body, struct fit_cache *cache)
 {
     const struct window *window = &body->window;
@@ -224,7 +232,7 @@ static bool list_ghosts(struct body *body, struct fit_cache *cache)
                     return false;
                 struct ghost *ghost = &body->ghosts[layer].items[body->ghosts[layer].count++];
                 ghost->at = at;
-                ghost->fit.pattern = fit_pattern(cache, body->inside, window->stride, at, layer + 1);
+                ghost->fit.pattern = fit_pattern(cache, body->inside, window->stride, at, kind_of(body, layer, at));
             }
         for (size_t k = 0; k < body->ghosts[layer].count; k++)
             fit_complete(&body->ghosts[layer].items[k].fit, cache, body->solid->grid);

@@ -42,9 +42,12 @@ struct fit_cache {
     struct fit entries[1 << CACHE_BITS];
 };
 
-/* The pattern of the ghost at index AT of a window, in LAYER 1 or 2 around the cells that are INSIDE.  It starts
+/* Where a ghost lies: in the first layer, at a side of the grid or not, or in the second. */
+enum ghost_kind { FIRST_AT_SIDE, FIRST, SECOND };
+
+/* The pattern of the ghost of some KIND at index AT of a window, around the cells that are INSIDE.  It starts
  * to fetch the fit from a CACHE. */
-uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride, ptrdiff_t at, int layer);
+uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride, ptrdiff_t at, enum ghost_kind kind);
 
 /* Completes a FIT whose pattern is set. */
 void fit_complete(struct fit *fit, struct fit_cache *cache, const struct grid *grid);

@@ -100,17 +100,17 @@ static double node_sum(const double *field, ptrdiff_t stride)
     return (field[0] + field[1]) + (field[stride] + field[stride + 1]);
 }
 
-/* The viscosity of whatever fills a cell. */
-static double viscosity_at(const struct mixture *mixture, ptrdiff_t i, ptrdiff_t j)
+/* The solid that owns a cell, or NULL. */
+static const struct solid *owner_of(const struct mixture *mixture, ptrdiff_t i, ptrdiff_t j)
 {
     const struct band *band = &mixture->bands[j / BLOCK];
     for (size_t k = 0; k < band->images.count; k++) {
         const struct image *image = band->images.items[k];
         if (image->solid && box_contains(image->box, cell_box(i, j)) &&
             image->window->phi[image_index(image, i, j)] < 0)
-            return image->solid->viscosity;
+            return image->solid;
     }
-    return mixture->fluid_viscosity;
+    return NULL;
 }
 
 /* A solid cell has the mean stress of the solid in the elements around it. */
@@ -120,10 +120,11 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
     const struct viscous_stencil stencil = viscous_stencil_of(flow);
     const ptrdiff_t at = i + j * stencil.stride;
     const double rate = cell_rate(&stencil, axis, c, at);
-    if (mixture->solid_cells[at] == 0)
+    const struct solid *solid = owner_of(mixture, i, j);
+    if (!solid)
         return mixture->fluid_viscosity * rate;
     const double *sums = axis == c ? mixture->traction[c][c] : mixture->traction[X][Y];
-    return viscosity_at(mixture, i, j) * rate +
+    return solid->viscosity * rate +
            node_sum(sums + at, stencil.stride) /
                (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
 }

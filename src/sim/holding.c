@@ -93,6 +93,8 @@ void hold_velocity(struct sim *sim, double dt)
             const struct vec2 pushed =
                 node_gradient(sim->flow.pressure + cell->index, grid->stride, push.at);
             const double loses = 1 - share_kept(sim, obstacle, cell);
+            if (sim->scheme->sharp) /* an incremental projection would fight the hold */
+                sim->mixture.solid_cells[cell->index] = 0;
             const double rate = cell->share * density * grid_cell_area(grid) /
                                 (dt * (1 + sim->coupling.mobility[cell->index]));
             double lost[AXES];

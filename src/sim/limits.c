@@ -35,7 +35,10 @@ static void shorten(struct plan *plan, enum limit limit, double dt)
 static void limit_by_solid(struct plan *plan, const struct sim *sim, const struct solid *solid)
 {
     const struct grid *grid = &sim->grid;
-    shorten(plan, SHEAR_WAVES, WAVE_COURANT * grid_finest(grid) / solid->wave_speed);
+    bool rooted = false; /* a sharp solid is stiffest where its surface meets a side of the grid */
+    for (enum side side = LEFT; side < SIDES; side++)
+        rooted |= sim->scheme->sharp && solid->touches[side];
+    shorten(plan, SHEAR_WAVES, (rooted ? 0.9 : 1) * WAVE_COURANT * grid_finest(grid) / solid->wave_speed);
     shorten(plan, SOLID_VISCOSITY,
             diffusion_limit(grid, sim->scheme->diffusivity(solid, &sim->mixture, plan->implicit)));
     for (size_t k = 0; k < solid->tethers.count; k++)
