@@ -20,7 +20,7 @@
 (define (vortex-departure name step shape density)
   "Return the relative L2 difference from the table NAME of the velocity of the six vortices,
 with the time STEP and a solid of SHAPE, unless that is #f, and DENSITY."
-  (let ((sim (make-simulation (square-grid 256) #:viscosity 1e-3 #:velocity vortices
+  (let ((sim (make-simulation (square-grid 256) #:viscosity 1e-3 #:interface 'paper #:velocity vortices
                               #:time-step step))
         (rows (table name)))
     (when shape
@@ -49,7 +49,7 @@ difference in kinetic energy over the table's peak, then each probe's greatest d
             rows))))
 
 (define (rotor-departures)
-  (let* ((sim (make-simulation (square-grid 256) #:viscosity 1e-3))
+  (let* ((sim (make-simulation (square-grid 256) #:viscosity 1e-3 #:interface 'paper))
          (rotor (add-solid! sim (star 0 0 7 0.62 0.2213) #:shear-modulus 24 #:density 3)))
     (add-tether! rotor (circle 0 0 0.16) #:angle (lambda (t) (* pi (- 1 (cos t))))
                  #:stiffness 20972)
@@ -58,7 +58,7 @@ difference in kinetic energy over the table's peak, then each probe's greatest d
 
 (define (swimmer-departures)
   (let* ((sim (make-simulation (make-grid #:x '(-1.5 1.5) #:y '(-1.5 1.5) #:cells '(300 300))
-                               #:viscosity 5e-4))
+                               #:viscosity 5e-4 #:interface 'paper))
          (swimmer (add-solid! sim (capsule -0.25 -0.8 0.25 -0.8 0.026)
                               #:shear-modulus 10 #:density 4)))
     (add-actuator! swimmer (capsule -0.14 -0.8 0.14 -0.8 0.021)
@@ -74,7 +74,7 @@ the time UNTIL, and its simulation."
   (let* ((sim (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1)
                                           #:cells (list (* 6 resolution) (* 2 resolution))
                                           #:left (imposed-velocity '(1 0)) #:right 'outflow)
-                               #:viscosity (/ 1 re) #:velocity '(1 0)))
+                               #:viscosity (/ 1 re) #:interface 'paper #:velocity '(1 0)))
          (flag (add-solid! sim (capsule 0 0 1 0 (/ 1/2 aspect))
                            #:shear-modulus (* 4 rigidity (expt aspect 3))
                            #:density (* mass-ratio aspect)

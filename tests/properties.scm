@@ -3,7 +3,7 @@
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64) (refmap) (tests engine)
              ((tests physics) #:select (test-figure test-known-miss)) (tests support))
 
-(define interfaces '(paper))
+(define interfaces '(paper sharp))
 
 (define (random-simulation seed interface)
   "Return vortices among obstacles, and with an INTERFACE among solids too.  Nothing drives them."

@@ -6,9 +6,11 @@
 
 #include "sharp/body.h"
 
-/* A cell changes sides only when its centre is this many cells past the surface.  One that lay on
- * the surface would otherwise do so at every step. */
+/* A cell changes sides only when its centre is this many cells past the surface, or one that lay on the surface
+ * would do so at every step.  It waits longer in a step that is cut short, since its velocity jumps, and the
+ * pressure that follows is that over the step. */
 static const double HYSTERESIS = 0.02;
+static const double SHORT_HYSTERESIS = 0.4;
 
 /* How a field is read a fraction of a cell upstream: by the parabolas through three cells along
  * each axis, and along that axis alone the cubic through a fourth upstream (Leonard, 1979). */
@@ -112,10 +114,10 @@ static double transport(const struct body *target, const struct window *next,
 }
 
 /* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it. */
-static void choose_cells(const struct body *body, const struct window *next)
+static void choose_cells(const struct body *body, const struct window *next, double leniency)
 {
     const struct solid *solid = body->solid;
-    const vec past = splat(HYSTERESIS * grid_finest(solid->grid));
+    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * leniency * leniency) * grid_finest(solid->grid));
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
     FOR_EACH_OCCUPIED(cursor, body->near, next, body->box)
     {
@@ -162,6 +164,6 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
     find_displacement(body_of(solid), flow, step);
     const double speed = transport(body_of(solid), next, flow, step);
     body_damp(body_of(solid), body_of(solid)->work[1], flow->density, speed, step->dt);
-    choose_cells(body_of(solid), next);
+    choose_cells(body_of(solid), next, step->leniency);
     return body_settle(solid, &solid->next, flow, crew->hands);
 }

@@ -184,7 +184,9 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
                     store(sheet->brought[c] + at,
                           choose(inside, choose(shared, 0.5 * (own + other), own), other));
                 }
-                store(sheet->weight + at, choose(inside, splat(1), load(sheet->weight + at)));
+                /* Much of the mass in a light solid's outer cells is fluid. */
+                const vec weight = vmin(image->solid->density / (mixture->fluid_density + excess), splat(1));
+                store(sheet->weight + at, choose(inside, contrast < 0 ? weight : splat(1), load(sheet->weight + at)));
             }
         }
     struct band *band = &mixture->bands[sheet->band];

@@ -70,6 +70,7 @@ struct body {
     size_t capacity; /* of each array */
 
     double wave_speed_squared;
+    double contact_energy; /* its share */
     struct losses losses;
     struct fault fault;
 };

@@ -39,7 +39,7 @@ bool sharp_find_neighbours(const struct mixture *mixture)
 
 /* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts a cell below
  * the surface, where the solid's own cells take it without the large weights of the fit. */
-INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptrdiff_t i,
+INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t i,
                        ptrdiff_t j, mask wanted)
 {
     const struct grid *grid = body->solid->grid;
@@ -59,8 +59,10 @@ INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptr
     const double modulus =
         fmin(body->solid->modulus, other->solid ? other->solid->modulus : INFINITY);
     /* Past touching it grows no steeper, or it would shorten the step. */
-    const vec law = vmin(closeness, splat(1)) * (2 * closeness - vmin(closeness, splat(1)));
-    const vec push = STRENGTH * modulus * law * hat * steepness / (2 * h);
+    const vec within = vmin(closeness, splat(1));
+    const vec scale = STRENGTH * modulus * hat * steepness / 2;
+    const vec push = scale / h * within * (2 * closeness - within);
+    const vec energy = scale * RANGE * within * (closeness * (closeness - within) + within * within / 3);
     const vec depth = vclamp(own.distance / h + 1, 0, 3) * h;
     for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat));
          lanes;) {
@@ -68,6 +70,7 @@ INLINE void push_cells(const struct body *body, struct neighbour *neighbour, ptr
         const struct point force = {{-push[k] * n[X][k], -push[k] * n[Y][k]}};
         const struct point offset = {{clamp(-depth[k] * n[X][k] / grid->spacing[X], -3, 3),
                                       clamp(-depth[k] * n[Y][k] / grid->spacing[Y], -3, 3)}};
+        body->contact_energy += (other->solid ? 0.5 : 1) * grid_cell_area(grid) * energy[k];
         deposit(body, at + k, offset, force);
         load_add(&neighbour->load, grid_point(grid, i + k + other->shift[X], j + other->shift[Y]),
                  -grid_cell_area(grid) * force.at[X], -grid_cell_area(grid) * force.at[Y]);
@@ -78,6 +81,7 @@ void body_add_contacts(struct body *body)
 {
     const struct grid *grid = body->solid->grid;
     const vec far = splat(band_width(grid));
+    body->contact_energy = 0;
     for (size_t k = 0; k < body->neighbours.count; k++) {
         struct neighbour *neighbour = &body->neighbours.items[k];
         const struct image *other = neighbour->other;

@@ -299,6 +299,9 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     for (enum axis axis = X; axis < AXES; axis++)
         if (solid->spans[axis])
             window_unwrap(&body->window, axis, body->share);
+    if (carriers == body->near) /* one point can put a share a little over 1 */
+        FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
+            store(body->share + cursor.at, vmin(load(body->share + cursor.at), splat(1)));
     return body->fault;
 }
 
@@ -318,7 +321,7 @@ double sharp_strain_energy(const struct solid *solid)
             energy += twist_stiffness_of(&s, solid->grid, c) / 2 * s.twist.at[c] * s.twist.at[c];
         sum += keep(s.wanted, energy);
     }
-    return grid_cell_area(solid->grid) * lane_sum(sum);
+    return grid_cell_area(solid->grid) * lane_sum(sum) + body->contact_energy;
 }
 
 /* Adds a VALUE to a field at the node (I, J) of a window, and at its twin if that is on a periodic

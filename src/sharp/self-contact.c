@@ -60,7 +60,7 @@ static bool list_points(struct body *body)
 }
 
 /* Adds the push of the point B on the point A. */
-static void repel(const struct body *body, const struct surface_point *a,
+static void repel(struct body *body, const struct surface_point *a,
                   const struct surface_point *b)
 {
     const struct grid *grid = body->solid->grid;
@@ -72,13 +72,13 @@ static void repel(const struct body *body, const struct surface_point *a,
     if (!(square < RANGE * RANGE * h * h && ahead > 0 && behind < 0))
         return;
     const double distance = sqrt(square);
-    const double closeness =
-        1 -
-        distance / fmin(RANGE * h, hypot(b->xi.at[X] - a->xi.at[X], b->xi.at[Y] - a->xi.at[Y]) / 2);
+    const double range = fmin(RANGE * h, hypot(b->xi.at[X] - a->xi.at[X], b->xi.at[Y] - a->xi.at[Y]) / 2);
+    const double closeness = 1 - distance / range;
     if (!(closeness > 0))
         return;
     const double push = body->solid->modulus * closeness * closeness * (-ahead * behind / square) *
                         a->length * b->length / (h * grid_cell_area(grid));
+    body->contact_energy += grid_cell_area(grid) * push * closeness * range / 6;
     struct point offset;
     struct point force;
     for (enum axis c = X; c < AXES; c++) {
