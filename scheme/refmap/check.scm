@@ -4,6 +4,7 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:export (fail
+            usage-error
             warn-user
             suggestion
             check
@@ -35,6 +36,16 @@ WHO.  MESSAGE is a simple-format string for ARGUMENTS."
       (when who (simple-format port "~a: " who))
       (apply simple-format port message arguments))
      (_ (default-printer)))))
+
+(define (usage-error message . arguments)
+  "Raise an error for which the command exits with status 2.  MESSAGE is a simple-format
+string for ARGUMENTS."
+  (scm-error 'refmap-usage-error #f message arguments #f))
+
+(set-exception-printer!
+ 'refmap-usage-error
+ (lambda (port key arguments default-printer)
+   (print-exception port #f 'refmap-error arguments)))
 
 (define (warn-user who message . arguments)
   "Print a warning from the procedure named WHO on the warning port.  MESSAGE is

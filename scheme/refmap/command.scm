@@ -3,7 +3,6 @@
 (define-module (refmap command)
   #:use-module (ice-9 match)
   #:use-module (refmap check)
-  #:use-module (refmap command options)
   #:use-module (refmap config)
   #:use-module (refmap errors)
   #:export (main))

@@ -8,7 +8,6 @@
   #:use-module (srfi srfi-9)
   #:use-module (system vm vm)
   #:use-module (refmap check)
-  #:use-module (refmap command options)
   #:use-module (refmap config)
   #:use-module (refmap context)
   #:use-module (refmap edition)

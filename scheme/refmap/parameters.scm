@@ -5,7 +5,6 @@
   #:use-module (ice-9 regex)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
-  #:use-module (refmap command options)
   #:use-module (refmap context)
   #:use-module (refmap provenance)
   #:export (define-param

@@ -4,7 +4,6 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
-  #:use-module (refmap command options)
   #:use-module (refmap context)
   #:use-module (refmap experiment)
   #:use-module (refmap files)

@@ -6,7 +6,6 @@
   #:use-module (ice-9 string-fun)
   #:use-module (srfi srfi-1)
   #:use-module (refmap check)
-  #:use-module (refmap command options)
   #:export (field-help
             field-grammar
             field-options

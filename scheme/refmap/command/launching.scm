@@ -1,7 +1,7 @@
 ;;; What `refmap run' and `refmap reproduce' share.
 
 (define-module (refmap command launching)
-  #:use-module (refmap command options)
+  #:use-module (refmap check)
   #:use-module (refmap context)
   #:use-module (refmap experiment)
   #:use-module (refmap model)

@@ -2,6 +2,7 @@
 
 (define-module (refmap command list)
   #:use-module (srfi srfi-1)
+  #:use-module (refmap check)
   #:use-module (refmap command options)
   #:use-module (refmap config)
   #:use-module (refmap experiment)

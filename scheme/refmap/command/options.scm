@@ -6,19 +6,8 @@
 (define-module (refmap command options)
   #:use-module (ice-9 match)
   #:use-module (refmap check)
-  #:export (usage-error
-            split-assignment
+  #:export (split-assignment
             parse-options))
-
-(define (usage-error message . arguments)
-  "Raise an error for which the command exits with status 2.  MESSAGE is a simple-format
-string for ARGUMENTS."
-  (scm-error 'refmap-usage-error #f message arguments #f))
-
-(set-exception-printer!
- 'refmap-usage-error
- (lambda (port key arguments default-printer)
-   (print-exception port #f 'refmap-error arguments)))
 
 (define (split-at-equals word)
   (match (string-index word #\=)

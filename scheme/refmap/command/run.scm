@@ -4,6 +4,7 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (refmap command launching)
+  #:use-module (refmap check)
   #:use-module (refmap command options)
   #:use-module (refmap experiment)
   #:use-module (refmap interrupts)

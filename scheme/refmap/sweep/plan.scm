@@ -9,7 +9,6 @@
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
   #:use-module (refmap check)
-  #:use-module (refmap command options)
   #:use-module (refmap context)
   #:use-module (refmap experiment)
   #:use-module (refmap parameters)
