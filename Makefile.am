@@ -14,7 +14,6 @@ AM_LDFLAGS = -module -avoid-version -no-undefined
 extension_LTLIBRARIES = librefmap.la
 librefmap_la_SOURCES =
 librefmap_la_LIBADD = $(GUILE_LIBS) $(GSL_LIBS) $(NETCDF_LIBS) -lm
-MODULES = scheme/refmap.scm
 TESTS =
 SLOW_TESTS =
 check_PROGRAMS =
@@ -23,6 +22,7 @@ dist_doc_DATA =
 EXTRA_DIST = LICENSE quickstart
 CLEANFILES =
 
+include build-aux/modules.mk
 include build-aux/engine.mk
 include build-aux/runs.mk
 include build-aux/studies.mk

@@ -156,28 +156,6 @@ librefmap_la_SOURCES += src/guile/processor.c
 # Compiles the portable engine without linking it, which a cross compiler can do with no libraries.
 objects: $(librefmap_baseline_la_OBJECTS) $(librefmap_la_OBJECTS)
 
-MODULES += \
-  scheme/refmap/bodies.scm \
-  scheme/refmap/check.scm \
-  scheme/refmap/diagnostics.scm \
-  scheme/refmap/engine.scm \
-  scheme/refmap/faults.scm \
-  scheme/refmap/fields.scm \
-  scheme/refmap/following.scm \
-  scheme/refmap/forcing.scm \
-  scheme/refmap/grid.scm \
-  scheme/refmap/inputs.scm \
-  scheme/refmap/materials.scm \
-  scheme/refmap/model.scm \
-  scheme/refmap/objects.scm \
-  scheme/refmap/peers.scm \
-  scheme/refmap/ridges.scm \
-  scheme/refmap/sampling.scm \
-  scheme/refmap/shapes.scm \
-  scheme/refmap/simulation.scm \
-  scheme/refmap/state.scm \
-  scheme/refmap/stepping.scm
-
 TESTS += \
   tests/area.scm \
   tests/arguments.scm \

@@ -5,39 +5,6 @@ librefmap_la_SOURCES += \
   src/io/classic.c src/io/classic.h \
   src/io/digest.c src/io/digest.h
 
-MODULES += \
-  scheme/refmap/checkpoint.scm \
-  scheme/refmap/command.scm \
-  scheme/refmap/command/launching.scm \
-  scheme/refmap/command/list.scm \
-  scheme/refmap/command/options.scm \
-  scheme/refmap/command/reproduce.scm \
-  scheme/refmap/command/run.scm \
-  scheme/refmap/context.scm \
-  scheme/refmap/course.scm \
-  scheme/refmap/dataset.scm \
-  scheme/refmap/errors.scm \
-  scheme/refmap/experiment.scm \
-  scheme/refmap/files.scm \
-  scheme/refmap/frame.scm \
-  scheme/refmap/interrupts.scm \
-  scheme/refmap/journal.scm \
-  scheme/refmap/launch.scm \
-  scheme/refmap/layout.scm \
-  scheme/refmap/loop.scm \
-  scheme/refmap/memory.scm \
-  scheme/refmap/names.scm \
-  scheme/refmap/netcdf.scm \
-  scheme/refmap/packing.scm \
-  scheme/refmap/parameters.scm \
-  scheme/refmap/progress.scm \
-  scheme/refmap/provenance.scm \
-  scheme/refmap/record.scm \
-  scheme/refmap/recorder.scm \
-  scheme/refmap/results.scm \
-  scheme/refmap/resume.scm \
-  scheme/refmap/run.scm
-
 # One launcher is for the build folder, and one is to be installed.
 noinst_SCRIPTS = bin/refmap
 bin_SCRIPTS = install-bin/refmap

@@ -2,12 +2,6 @@
 
 librefmap_la_SOURCES += src/guile/compiler.c
 
-MODULES += \
-  scheme/refmap/edition.scm \
-  scheme/refmap/former-sharp.scm \
-  scheme/refmap/released.scm \
-  scheme/refmap/replay.scm
-
 TESTS += tests/upgrade.scm
 SLOW_TESTS += tests/upgrade.scm
 EXTRA_DIST += tests/data/disc.scm tests/data/format-1/disc tests/data/format-1/sharp-disc \

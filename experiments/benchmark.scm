@@ -6,7 +6,7 @@
 ;;; baseline is the figure measured on a Zen 5 core that is given with the case.
 
 (use-modules (ice-9 format) (ice-9 match) (srfi srfi-1)
-             (refmap) (refmap peers) (refmap progress) (refmap stepping))
+             (refmap) (refmap experiment peers) (refmap io progress) (refmap model stepping))
 
 (define-param cases "all" "names of the cases to time, with spaces between, or all")
 (define-param incrmt "" "absolute path of IncRMT's ftest")

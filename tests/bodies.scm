@@ -1,7 +1,7 @@
 ;;; Shapes, solids and their parts, as the engine holds them.
 
 (use-modules (srfi srfi-1) (srfi srfi-4) (srfi srfi-64) (ice-9 match) (rnrs bytevectors)
-             (refmap) (refmap config) (refmap stepping) (tests engine) (tests support))
+             (refmap) (refmap config) (refmap model stepping) (tests engine) (tests support))
 
 (test-begin "bodies")
 
@@ -214,7 +214,7 @@
   (define (energy-with set)
     (run-command
      (list "guile" "-c"
-           "(use-modules (refmap) (refmap stepping))
+           "(use-modules (refmap) (refmap model stepping))
             (define (star-in-a-channel)
               (let* ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(57 44)
                                                       #:left 'no-slip #:right 'outflow)

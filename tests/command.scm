@@ -5,8 +5,8 @@
              (ice-9 string-fun)
              (srfi srfi-64)
              (refmap)
-             (refmap parameters)
-             (refmap record)
+             (refmap experiment parameters)
+             (refmap run status-file)
              (tests experiment-support)
              (tests support))
 
@@ -110,7 +110,7 @@
       ("without end" "(define (f)\n  (+ 1 (f)))\n(f)" "bad.scm:2:" "too deeply")
       ("in an argument" "(list\n (report! 'x car))" "bad.scm:3:" "report!")))
    (test-equal "goes on record" 'failed (assq-ref (read-run-record "out") 'status))
-   (test-command "has a backtrace on request" 1 '("In refmap/results.scm" "bad.scm:\n")
+   (test-command "has a backtrace on request" 1 '("In refmap/run/results.scm" "bad.scm:\n")
                  (refmap "run" "bad.scm" "--output" "out" "--force" "--backtrace"))))
 
 (test-group "input files"

@@ -3,7 +3,7 @@
 (use-modules (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap netcdf)
+             (refmap io netcdf)
              (tests support))
 
 (test-group "a table"

@@ -4,7 +4,7 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap record)
+             (refmap run status-file)
              (tests experiment-support)
              (tests support))
 

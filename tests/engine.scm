@@ -3,7 +3,7 @@
 (define-module (tests engine)
   #:use-module (srfi srfi-1)
   #:use-module (refmap)
-  #:use-module (refmap stepping)
+  #:use-module (refmap model stepping)
   #:export (pi square-grid vortices advance! flipped distance))
 
 (define pi (acos -1))

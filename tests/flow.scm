@@ -1,7 +1,7 @@
 ;;; The flow solver: its symmetries, its sides, and its time stepping.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (ice-9 match)
-             (refmap) (refmap stepping) (tests engine) (tests support))
+             (refmap) (refmap model stepping) (tests engine) (tests support))
 
 (test-begin "flow")
 

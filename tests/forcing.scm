@@ -1,7 +1,7 @@
 ;;; Every procedure of time is followed, whatever the output times.
 
 (use-modules (rnrs bytevectors) (srfi srfi-1) (srfi srfi-64)
-             (refmap) (refmap stepping) (tests engine) (tests support))
+             (refmap) (refmap model stepping) (tests engine) (tests support))
 
 (test-begin "forcing")
 

@@ -3,10 +3,10 @@
 (use-modules (ice-9 match)
              (srfi srfi-64)
              (refmap)
-             (refmap cgroup)
-             (refmap files)
-             (refmap machine)
-             (refmap sweep)
+             (refmap base cgroup)
+             (refmap base files)
+             (refmap base machine)
+             (refmap sweep dispatch)
              (tests support))
 
 (define (call-in-groups groups mounts files thunk)
@@ -87,7 +87,7 @@ of a hierarchy, and FILES is an alist of the texts of the files there."
         (test-equal "a sweep still fills the machine" (number->string (default-jobs 1))
           (command-output
            (run "guile" "-c"
-                "(use-modules (refmap)) (display ((@ (refmap sweep) default-jobs) 1))")))
+                "(use-modules (refmap)) (display ((@ (refmap sweep dispatch) default-jobs) 1))")))
         (test-unbound "its points may use any processor" "e.scm" "--table" (write-file "t" "a\n1\n")
                       "--force")
         (run "rm" "-r" "out/points/a=1")

@@ -4,7 +4,7 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap netcdf)
+             (refmap io netcdf)
              (tests experiment-support)
              (tests support))
 

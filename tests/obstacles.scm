@@ -1,7 +1,7 @@
 ;;; Obstacles that seal a channel, or are thinner than a cell.
 
 (use-modules (rnrs bytevectors) (srfi srfi-1) (srfi srfi-64)
-             (refmap) (refmap stepping) (tests engine) (tests support))
+             (refmap) (refmap model stepping) (tests engine) (tests support))
 
 (test-begin "obstacles")
 

@@ -4,7 +4,7 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap outline)
+             (refmap io outline-file)
              (tests support))
 
 (define (file-of . parts)

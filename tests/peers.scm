@@ -1,7 +1,7 @@
 ;;; The benchmark's handling of a peer, played here by a shell script.
 
 (use-modules (srfi srfi-64)
-             (refmap peers)
+             (refmap experiment peers)
              (tests support))
 
 (define (peer script)

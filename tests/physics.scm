@@ -6,7 +6,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-64)
   #:use-module (refmap)
-  #:use-module (refmap record)
+  #:use-module (refmap run status-file)
   #:use-module (tests support)
   #:export (pi
             square

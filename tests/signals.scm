@@ -5,7 +5,7 @@
              (srfi srfi-4)
              (srfi srfi-64)
              (refmap)
-             (refmap signals)
+             (refmap analysis signals)
              (tests support))
 
 (define state (seed->random-state 2020))

@@ -1,6 +1,7 @@
 ;;; Output times a hair apart disturb neither forces nor pressure.
 
-(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (refmap stepping) (tests engine) (tests support))
+(use-modules (srfi srfi-1) (srfi srfi-64)
+             (refmap) (refmap model stepping) (tests engine) (tests support))
 
 (test-begin "slivers")
 

@@ -4,7 +4,7 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap experiment)
+             (refmap experiment program)
              (refmap sweep plan)
              (tests support))
 

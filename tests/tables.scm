@@ -5,9 +5,9 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap outline)
-             (refmap table)
-             (refmap text)
+             (refmap io outline-file)
+             (refmap io csv)
+             (refmap io text)
              (tests support))
 
 (define (reading reader)

@@ -4,7 +4,7 @@
   #:use-module (rnrs bytevectors)
   #:use-module (srfi srfi-1)
   #:use-module (refmap)
-  #:use-module (refmap stepping)
+  #:use-module (refmap model stepping)
   #:export (flag colliding-bodies plate first-difference))
 
 ;; A thread needs 8192 cells, so each of these has room for three.

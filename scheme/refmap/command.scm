@@ -2,9 +2,9 @@
 
 (define-module (refmap command)
   #:use-module (ice-9 match)
-  #:use-module (refmap check)
+  #:use-module (refmap base check)
+  #:use-module (refmap base errors)
   #:use-module (refmap config)
-  #:use-module (refmap errors)
   #:export (main))
 
 (define commands '("run" "sweep" "reproduce" "plot" "movie" "list"))

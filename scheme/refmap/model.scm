@@ -1,15 +1,15 @@
 ;;; The public face of the engine: what can be simulated, and what can be measured.
 
 (define-module (refmap model)
-  #:use-module (refmap bodies)
-  #:use-module (refmap diagnostics)
-  #:use-module (refmap engine)
-  #:use-module (refmap fields)
-  #:use-module (refmap grid)
-  #:use-module (refmap materials)
-  #:use-module (refmap shapes)
-  #:use-module (refmap simulation)
-  #:use-module (refmap stepping)
+  #:use-module (refmap model bodies)
+  #:use-module (refmap model diagnostics)
+  #:use-module (refmap model engine)
+  #:use-module (refmap model fields)
+  #:use-module (refmap model grid)
+  #:use-module (refmap model materials)
+  #:use-module (refmap model shapes)
+  #:use-module (refmap model simulation)
+  #:use-module (refmap model stepping)
   #:re-export (make-grid imposed-velocity grid? grid-x grid-y grid-cells grid-spacing grid-sides
 
                shape? circle rectangle capsule polygon star everywhere

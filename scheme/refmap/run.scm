@@ -1,23 +1,12 @@
-;;; The public face of runs: experiments, datasets and checkpoints.
+;;; The public procedures for runs, their checkpoints and their results.
 
 (define-module (refmap run)
-  #:use-module (refmap checkpoint)
-  #:use-module (refmap context)
-  #:use-module (refmap course)
-  #:use-module (refmap dataset)
-  #:use-module (refmap loop)
-  #:use-module (refmap parameters)
-  #:use-module (refmap results)
+  #:use-module (refmap run checkpoint)
+  #:use-module (refmap run driver)
+  #:use-module (refmap run results)
+  #:use-module (refmap run schedule)
   #:re-export (run!
                at-every
                save-checkpoint
                restore-checkpoint!
-               define-param
-               report!
-               input-file
-               dataset-ref
-               dataset-variables
-               dataset-dimensions
-               dataset-attribute
-               dataset-results
-               write-dataset))
+               report!))

@@ -1,4 +1,4 @@
-/* Primitives behind (refmap signals), which has checked that the samples make a Series. */
+/* Primitives behind (refmap analysis signals), which has checked that the samples make a Series. */
 
 #include "analysis/envelope.h"
 #include "analysis/regime.h"

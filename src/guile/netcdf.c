@@ -1,4 +1,4 @@
-/* The NetCDF library for (refmap netcdf).  Values cross as f64vectors, or as bytevectors for
+/* The NetCDF library for (refmap io netcdf).  Values cross as f64vectors, or as bytevectors for
  * text; a failure is thrown as (netcdf-error MESSAGE). */
 
 #include "io/classic.h"

@@ -5,7 +5,7 @@
   #:use-module (ice-9 match)
   #:use-module (ice-9 string-fun)
   #:use-module (srfi srfi-1)
-  #:use-module (refmap check)
+  #:use-module (refmap base check)
   #:export (field-help
             field-grammar
             field-options

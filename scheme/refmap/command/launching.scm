@@ -1,11 +1,11 @@
 ;;; What `refmap run' and `refmap reproduce' share.
 
 (define-module (refmap command launching)
-  #:use-module (refmap check)
-  #:use-module (refmap context)
-  #:use-module (refmap experiment)
+  #:use-module (refmap base check)
+  #:use-module (refmap experiment program)
+  #:use-module (refmap io context)
+  #:use-module (refmap io progress)
   #:use-module (refmap model)
-  #:use-module (refmap progress)
   #:export (launch-grammar
             launch-options-help
             call-with-launch-options))

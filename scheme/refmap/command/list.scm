@@ -2,10 +2,10 @@
 
 (define-module (refmap command list)
   #:use-module (srfi srfi-1)
-  #:use-module (refmap check)
+  #:use-module (refmap base check)
   #:use-module (refmap command options)
   #:use-module (refmap config)
-  #:use-module (refmap experiment)
+  #:use-module (refmap experiment program)
   #:export (main))
 
 (define help "\

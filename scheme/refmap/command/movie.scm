@@ -2,10 +2,10 @@
 
 (define-module (refmap command movie)
   #:use-module (ice-9 match)
+  #:use-module (refmap base check)
   #:use-module (refmap command drawing)
-  #:use-module (refmap check)
   #:use-module (refmap command options)
-  #:use-module (refmap context)
+  #:use-module (refmap io context)
   #:use-module (refmap plot)
   #:export (main))
 

@@ -5,7 +5,7 @@
 
 (define-module (refmap command options)
   #:use-module (ice-9 match)
-  #:use-module (refmap check)
+  #:use-module (refmap base check)
   #:export (split-assignment
             parse-options))
 

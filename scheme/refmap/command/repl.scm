@@ -8,10 +8,10 @@
   #:use-module (system repl command)
   #:use-module (system repl common)
   #:use-module (system vm program)
+  #:use-module (refmap base errors)
   #:use-module (refmap command terminal)
   #:use-module (refmap config)
-  #:use-module (refmap errors)
-  #:use-module (refmap evaluator)
+  #:use-module (refmap experiment evaluator)
   #:export (main))
 
 (define (public-names)

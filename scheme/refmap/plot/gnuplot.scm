@@ -10,7 +10,7 @@
   #:use-module (rnrs bytevectors)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
-  #:use-module (refmap check)
+  #:use-module (refmap base check)
   #:use-module (refmap plot raster)
   #:use-module (refmap plot tool)
   #:export (make-figure

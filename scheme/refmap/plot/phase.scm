@@ -3,13 +3,13 @@
 (define-module (refmap plot phase)
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
-  #:use-module (refmap check)
-  #:use-module (refmap studies)
-  #:use-module (refmap plot curves)
+  #:use-module (refmap base check)
   #:use-module (refmap plot axes)
+  #:use-module (refmap plot curves)
   #:use-module (refmap plot gnuplot)
   #:use-module (refmap plot raster)
   #:use-module (refmap plot table)
+  #:use-module (refmap sweep)
   #:export (plot-phase-diagram
             sweep-parameters
             sweep-result))

@@ -3,10 +3,10 @@
 (define-module (refmap plot table)
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
-  #:use-module (refmap check)
-  #:use-module (refmap dataset)
-  #:use-module (refmap names)
-  #:use-module (refmap netcdf)
+  #:use-module (refmap base check)
+  #:use-module (refmap io dataset)
+  #:use-module (refmap io names)
+  #:use-module (refmap io netcdf)
   #:use-module (refmap plot axes)
   #:export (plain-name
             variable-names

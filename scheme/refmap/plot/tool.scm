@@ -8,9 +8,9 @@
   #:use-module (ice-9 popen)
   #:use-module (ice-9 textual-ports)
   #:use-module (srfi srfi-1)
-  #:use-module (refmap check)
-  #:use-module (refmap context)
-  #:use-module (refmap files)
+  #:use-module (refmap base check)
+  #:use-module (refmap base files)
+  #:use-module (refmap io context)
   #:export (file-format
             run-tool
             make-with-tools))

@@ -8,12 +8,12 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
-  #:use-module (refmap check)
-  #:use-module (refmap context)
-  #:use-module (refmap experiment)
-  #:use-module (refmap parameters)
-  #:use-module (refmap provenance)
-  #:use-module (refmap table)
+  #:use-module (refmap base check)
+  #:use-module (refmap experiment parameters)
+  #:use-module (refmap experiment program)
+  #:use-module (refmap io context)
+  #:use-module (refmap io csv)
+  #:use-module (refmap io provenance)
   #:export (most-points
             make-plan
             plan-axes

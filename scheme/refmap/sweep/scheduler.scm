@@ -9,7 +9,7 @@
   #:use-module (ice-9 string-fun)
   #:use-module (ice-9 textual-ports)
   #:use-module (srfi srfi-1)
-  #:use-module (refmap check)
+  #:use-module (refmap base check)
   #:export (check-slurm
             queue-visible?
             job-number

@@ -1,0 +1,14 @@
+;;; The public procedures for datasets and input files.
+
+(define-module (refmap io)
+  #:use-module (refmap io context)
+  #:use-module (refmap io dataset)
+  #:use-module (refmap io outline-file)
+  #:re-export (dataset-ref
+               dataset-variables
+               dataset-dimensions
+               dataset-attribute
+               dataset-results
+               write-dataset
+               input-file
+               read-outline))

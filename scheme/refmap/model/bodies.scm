@@ -1,0 +1,252 @@
+;;; Adding solids, obstacles and what goes with them to a simulation.
+;;;
+;;; Each procedure checks and evaluates all that the user gave before it changes
+;;; anything, so one that fails adds nothing.
+
+(define-module (refmap model bodies)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-4)
+  #:use-module (refmap base check)
+  #:use-module (refmap model engine)
+  #:use-module (refmap model faults)
+  #:use-module (refmap model forcing)
+  #:use-module (refmap model grid)
+  #:use-module (refmap model handles)
+  #:use-module (refmap model materials)
+  #:use-module (refmap model replay)
+  #:use-module (refmap model sampling)
+  #:export (add-solid!
+            add-obstacle!
+            add-tether!
+            add-actuator!
+            stretch
+            add-probe!
+            add-tracers!))
+
+(define most-aspect 16)                 ;of a cell, as in the engine
+(define most-density-ratio 1e6)
+(define most-tracers 10000000)
+(define blur-reach 3)                   ;in cells; a little more than its half-width
+
+(define (cell-size sim)
+  (apply max (grid-spacing (sim-grid sim))))
+
+(define (add! who sim nothing-there primitive register)
+  "Call PRIMITIVE, which changes the engine's side of SIM, and then REGISTER, with no
+interrupt between them.  NOTHING-THERE is the message if the engine finds no material."
+  (call-with-blocked-asyncs
+   (lambda ()
+     (match (primitive)
+       (('vanished . _) (fail who "~a" nothing-there))
+       (fault (raise-fault who sim fault)))
+     (set-sim-supplied-time! sim #f)
+     (register))))
+
+(define* (place who sim shape bounds #:key watertight?)
+  (let ((spacing (grid-spacing (sim-grid sim))))
+    (when (> (apply max spacing) (* most-aspect (apply min spacing)))
+      (fail who "a body needs cells at most ~a times as long as they are wide; those of the \
+grid are ~a" most-aspect (brief spacing)))
+    (place-body who (sim-grid sim) shape bounds #:watertight? watertight?)))
+
+(define (warn-of-thinness who name)
+  (warn-user who "~s is thinner than three cells in places, which is less than the grid can \
+carry; use more cells" name))
+
+(define (sample-moduli modulus placed)
+  (let ((moduli (make-f64vector (placed-size placed) 0.)))
+    (for-each (lambda (site)
+                (let* ((point (placed-point placed site))
+                       (value (apply modulus point)))
+                  (unless (and (finite-real? value) (positive? value))
+                    (apply bad-result 'add-solid! #:shear-modulus value "a positive number" point))
+                  (f64vector-set! moduli site value)))
+              (%sites-within (placed-table placed) -1e-300))
+    moduli))
+
+(define (sample-velocities velocity placed reach)
+  (let ((velocities (make-f64vector (* 2 (placed-size placed)) 0.)))
+    (for-each (lambda (site)
+                (let ((point (placed-point placed site)))
+                  (apply store-vector! velocities (* 2 site) (+ (* 2 site) 1) 'add-solid! #:velocity
+                         (if (procedure? velocity) (apply velocity point) velocity) point)))
+              (%sites-within (placed-table placed) reach))
+    velocities))
+
+(define (check-density sim density)
+  (let* ((fluid (sim-option sim 'density))
+         (density (check-positive 'add-solid! #:density (or density fluid))))
+    (unless (<= (/ most-density-ratio) (/ density fluid) most-density-ratio)
+      (fail 'add-solid! "#:density ~a must be within a factor of ~a of the fluid's, ~a"
+            density most-density-ratio fluid))
+    density))
+
+(define/replayable (add-solid! sim shape #:key shear-modulus density (viscosity 0) velocity
+                               (material (neo-hookean)) name bounds)
+  "Add to the simulation SIM an undeformed solid of SHAPE, and return it.
+
+SHEAR-MODULUS is a number or a procedure of X and Y.  DENSITY is the fluid's unless given,
+and VISCOSITY is the solid's own.  MATERIAL is (neo-hookean), (gent ...) or
+(fibre-reinforced ...).  The solid moves with the fluid unless it has a VELOCITY, a vector or
+a procedure of X and Y; the two are then blended by momentum.  BOUNDS, a list (x0 y0 x1 y1)
+around a shape that is a plain procedure, saves searching the whole grid for it.
+
+A solid that starts on a wall or an obstacle stays fixed to it."
+  (define who 'add-solid!)
+  (check-idle who sim)
+  (let* ((modulus (if (procedure? (check-given who #:shear-modulus shear-modulus))
+                      (check-procedure who #:shear-modulus shear-modulus 'X 'Y)
+                      (check-positive who #:shear-modulus shear-modulus)))
+         (density (check-density sim density))
+         (viscosity (check-non-negative who #:viscosity viscosity))
+         (velocity (and velocity (check-vector-or-procedure who #:velocity velocity 'X 'Y)))
+         (material (check who #:material material material? "a material, such as (gent 10)"))
+         (name (choose-name who sim 'solid name))
+         (placed (place who sim shape bounds))
+         (moduli (and (procedure? modulus) (sample-moduli modulus placed)))
+         (greatest (if moduli (reduce max 0 (f64vector->list moduli)) modulus))
+         (options `((spans . ,(placed-spans placed))
+                    (law . ,(material-law material))
+                    (parameters . ,(material-parameters material))
+                    (modulus . ,greatest)
+                    (moduli . ,moduli)
+                    (density . ,density)
+                    (viscosity . ,viscosity)
+                    (velocities . ,(and velocity (sample-velocities
+                                                  velocity placed (* blur-reach (cell-size sim))))))))
+    (when (%too-thin? (placed-table placed))
+      (warn-of-thinness who name))
+    (add! who sim "the shape is thinner than a cell"
+          (lambda () (%add-solid! (sim-handle sim) (placed-table placed) options))
+          (lambda ()
+            (register-part! sim 'solid name `((placed . ,placed) (density . ,density))
+                            `(("shape" . ,(placed-summary placed))
+                              ("material" . ,(material-description material))
+                              ("shear modulus" . ,(if moduli `(varying up to ,(brief greatest)) modulus))
+                              ("density" . ,density)
+                              ("viscosity" . ,viscosity)))))))
+
+(define/replayable (add-obstacle! sim shape #:key name bounds)
+  "Add to the simulation SIM a fixed rigid body of SHAPE, and return it.  Solids bounce off
+it, except those that touch or overlap it when either is added: they are clamped to it.
+A part that is thinner than a cell is made a cell thick.  BOUNDS is as for add-solid!."
+  (define who 'add-obstacle!)
+  (check-idle who sim)
+  (let ((name (choose-name who sim 'obstacle name))
+        (placed (place who sim shape bounds #:watertight? #t)))
+    (when (%too-thin? (placed-table placed))
+      (warn-of-thinness who name))
+    (add! who sim "the shape is thinner than a cell"
+          (lambda () (%add-obstacle! (sim-handle sim) (placed-table placed) (placed-spans placed)))
+          (lambda ()
+            (register-part! sim 'obstacle name '() `(("shape" . ,(placed-summary placed))))))))
+
+(define (solid-sim who solid)
+  (check-idle who (part-sim (check-part who 'solid solid))))
+
+(define (missed-solid solid)
+  (simple-format #f "the region holds no part of the solid ~s, as it was when added"
+                 (part-name solid)))
+
+(define (place-within who solid region)
+  (or (place-region who (part-detail solid 'placed) region)
+      (fail who "~a" (missed-solid solid))))
+
+(define (next-index solid kind)
+  (count (lambda (part) (eq? (part-detail part 'solid) solid)) (sim-parts (part-sim solid) kind)))
+
+(define/replayable (add-tether! solid region #:key (angle 0) (pivot '(0 0)) (offset '(0 0))
+                                stiffness name)
+  "Hold the material of SOLID that started in the shape REGION, and return the tether.
+
+That material is drawn to where it started, turned by ANGLE about PIVOT and then moved by
+OFFSET.  ANGLE and OFFSET are constants or procedures of t.  STIFFNESS is the acceleration
+per unit of displacement; by default it is 0.01 over the square of the present time step."
+  (define who 'add-tether!)
+  (let* ((sim (solid-sim who solid))
+         (angle (if (procedure? angle)
+                    (check-procedure who #:angle angle 't)
+                    (check-real who #:angle angle)))
+         (pivot (check-vector who #:pivot pivot))
+         (offset (check-vector-or-procedure who #:offset offset 't))
+         (given (and stiffness (check-positive who #:stiffness stiffness)))
+         (stiffness (or given (/ 0.01 (expt (first (%plan (mixed-handle who sim) #f)) 2))))
+         (name (choose-name who sim 'tether name))
+         (placed (place-within who solid region))
+         (details `((solid . ,solid) (index . ,(next-index solid 'tether))
+                    (angle . ,angle) (offset . ,offset) (pivot . ,pivot))))
+    (tether-pose who angle offset (%time (sim-handle sim)))
+    (add! who sim (missed-solid solid)
+          (lambda ()
+            (%add-tether! (sim-handle sim) (part-number solid) (placed-table placed) pivot stiffness))
+          (lambda ()
+            (register-part! sim 'tether name details
+                            `(("solid" . ,(part-name solid))
+                              ("region" . ,(placed-summary placed))
+                              ("angle" . ,angle)
+                              ("pivot" . ,pivot)
+                              ("offset" . ,offset)
+                              ("stiffness" . ,(or given 'auto))))))))
+
+(define (stretch factor)
+  "Return the deformation gradient that stretches by FACTOR along X and keeps the area, for
+the procedure of add-actuator!."
+  (check-positive 'stretch "the factor" factor)
+  (list factor 0 0 (/ factor)))
+
+(define/replayable (add-actuator! solid region actuation)
+  "Make the material of SOLID that started in the shape REGION change its shape at rest.
+
+ACTUATION is a procedure of X, Y and t that returns the deformation gradient at which that
+material is free of stress, as (a11 a12 a21 a22).  It fades to the identity across the edge
+of the region.  It is sampled a cell apart, and once in the time that a shear wave takes to
+cross a cell, up to that much ahead of the simulation."
+  (define who 'add-actuator!)
+  (let* ((sim (solid-sim who solid))
+         (handle (sim-handle sim))
+         (number (part-number solid))
+         (index (next-index solid 'actuator))
+         (placed (place-within who solid region))
+         (points (map (lambda (site) (placed-point placed site))
+                      (%actuator-sites handle number (placed-table placed)))))
+    (check-procedure who "the actuation" actuation 'X 'Y 't)
+    (actuation-at who actuation points (%time handle))
+    (add! who sim (missed-solid solid)
+          (lambda () (%add-actuator! handle number (placed-table placed)))
+          (lambda ()
+            (register-part! sim 'actuator (choose-name who sim 'actuator #f)
+                            `((solid . ,solid) (index . ,index) (actuation . ,actuation)
+                              (points . ,points) (knots . ,(vector #f #f))
+                              (interval . ,(/ (cell-size sim) (%wave-speed handle number))))
+                            `(("solid" . ,(part-name solid))
+                              ("region" . ,(placed-summary placed))))))))
+
+(define/replayable (add-probe! solid X Y #:key name)
+  "Follow the material point of SOLID that started at (X Y), and return the probe.  It
+records its position after every step."
+  (define who 'add-probe!)
+  (let* ((sim (solid-sim who solid))
+         (point (list (check-real who "X" X) (check-real who "Y" Y)))
+         (name (choose-name who sim 'probe name)))
+    (add! who sim (simple-format #f "the point (X Y) = ~a is outside the solid ~s, as it was when \
+added" point (part-name solid))
+          (lambda () (%add-probe! (sim-handle sim) (part-number solid) point))
+          (lambda ()
+            (register-part! sim 'probe name '()
+                            `(("solid" . ,(part-name solid)) ("point" . ,point)))))))
+
+(define/replayable (add-tracers! sim count #:key (seed 1))
+  "Scatter COUNT passive markers through the fluid of the simulation SIM, at places that
+depend only on SEED.  One that leaves through an outflow comes back in on the opposite side."
+  (define who 'add-tracers!)
+  (let ((handle (mixed-handle who (check-idle who sim)))
+        (count (check-count who "the count" count 0 most-tracers))
+        (seed (check-count who #:seed seed 0 (- (expt 2 32) 2))))
+    (add! who sim "there is no fluid to put tracers in"
+          (lambda () (%add-tracers! handle count seed))
+          (lambda ()
+            (let ((total (first (array-dimensions (%tracer-positions handle)))))
+              (unless (zero? count)
+                (note-setup! sim (simple-format #f "the tracers up to number ~a" total)
+                             `(("seed" . ,seed)))))))))

@@ -1,0 +1,70 @@
+;;; The engine's faults, as errors that say when, where and probably why.
+
+(define-module (refmap model faults)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (refmap base check)
+  #:use-module (refmap model engine)
+  #:use-module (refmap model handles)
+  #:export (limit-meanings
+            plan-limits
+            raise-fault))
+
+;; In the engine's order.
+(define limit-meanings
+  '((advection . "the fastest flow, which may cross half a cell")
+    (viscosity . "the fluid's viscosity")
+    (shear-waves . "the fastest shear wave in a solid")
+    (solid-viscosity . "the extra viscosity of a solid, with its own")
+    (tethers . "the stiffest tether")
+    (body-forces . "gravity and the body force")))
+
+(define (plan-limits plan)
+  "Return the limits that apply in the engine's PLAN of a step, the tightest first, as an
+association list."
+  (stable-sort (filter (lambda (limit) (finite? (cdr limit)))
+                       (map cons (map car limit-meanings) (cddr plan)))
+               (lambda (a b) (< (cdr a) (cdr b)))))
+
+(define (likely-cause sim otherwise)
+  (let ((step (sim-option sim 'fixed-step)))
+    (match (plan-limits (%plan (sim-handle sim) #t))
+      (((name . (? (lambda (limit) (< limit step)) limit)) . _)
+       (simple-format #f "The likely cause is the fixed time step: #:time-step ~a is above the \
+stable ~a, set by ~a.  Use a smaller one, or 'auto"
+                      (brief step) (brief limit) (assq-ref limit-meanings name)))
+      (_ (if (and (< (sim-option sim 'extra-viscosity) 0.4) (positive? (sim-count sim 'solid)))
+             "The likely cause is too little #:extra-viscosity; the default is 0.4"
+             otherwise)))))
+
+(define (raise-fault who sim fault)
+  "Raise the engine's FAULT in SIM as an error of WHO, unless it is #f."
+  (define (stop what place otherwise)
+    (fail who "~a at t = ~a (step ~a), near (x y) = ~a.  ~a."
+          what (brief (%time (sim-handle sim))) (+ 1 (%steps (sim-handle sim))) (brief place)
+          (likely-cause sim otherwise)))
+  (define (solid-failed number how place)
+    (stop (simple-format #f "the run diverged: solid ~s ~a"
+                         (part-name (list-ref (sim-parts sim 'solid) number)) how)
+          place
+          "The likely cause is more strain than the grid can resolve; use more cells or a \
+stiffer solid"))
+  (match fault
+    (#f #t)
+    (('no-memory . _) (fail who "there is not enough memory"))
+    (('unbalanced . _)
+     (fail who "the imposed velocities carry a net flow through the sides, which an \
+incompressible fluid cannot take; balance them, or make a side 'outflow"))
+    (('sealed . _)
+     (fail who "the obstacles seal off the imposed velocities, which carry a net flow that an \
+incompressible fluid then cannot take; leave a gap of more than a cell on its way to an outlet"))
+    (('diverged _ . place)
+     (stop "the run diverged" place
+           "The likely cause is a sudden push, or a flow that the grid cannot resolve; use more \
+cells or a smaller #:time-step"))
+    (('not-converged _ . place)
+     (stop "the run diverged: the projection did not converge" place
+           "The likely cause is an extreme ratio of densities"))
+    (('folded number . place) (solid-failed number "folded over itself" place))
+    (('torn number . place) (solid-failed number "was drawn out until it tore" place))
+    (('vanished number . place) (solid-failed number "became thinner than a cell" place))))

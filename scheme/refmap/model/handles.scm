@@ -1,0 +1,204 @@
+;;; The objects that stand for a simulation and its parts.
+;;;
+;;; The numbers live in the engine.  These records hold the user's procedures and
+;;; names.  Every part holds its simulation, and so keeps it alive.
+
+(define-module (refmap model handles)
+  #:use-module (ice-9 format)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-9)
+  #:use-module (srfi srfi-9 gnu)
+  #:use-module (refmap base check)
+  #:use-module (refmap model engine)
+  #:use-module (refmap model grid)
+  #:export (make-sim
+            sim?
+            sim-handle
+            sim-grid
+            sim-option
+            sim-setup
+            sim-supplied-time
+            set-sim-supplied-time!
+            sim-calls
+            set-sim-calls!
+            sim-parts
+            sim-count
+            check-sim
+
+            part-sim
+            part-handle
+            part-name
+            part-number
+            part-detail
+            part-of-kind?
+            check-part
+            choose-name
+            note-setup!
+            register-part!
+            counterpart
+            sim-become!
+            brief))
+
+(define-record-type <simulation>
+  (%make-sim handle grid options setup shelves calls supplied-time)
+  sim?
+  (handle sim-handle set-sim-handle!)
+  (grid sim-grid)
+  (options sim-options set-sim-options!) ;an association list of checked arguments
+  (setup sim-setup set-sim-setup!)      ;of (description . text), newest first
+  (shelves sim-shelves)                 ;from each kind of part to its <shelf>
+  (calls sim-calls set-sim-calls!)      ;that set it up, newest first
+  (supplied-time sim-supplied-time set-sim-supplied-time!)) ;of the engine's inputs, or #f
+
+(define-record-type <shelf>
+  (make-shelf parts names)
+  shelf?
+  (parts shelf-parts set-shelf-parts!)  ;newest first
+  (names shelf-names))
+
+(define-record-type <part>
+  (make-part kind sim number name details)
+  part?
+  (kind part-kind)                      ;solid, obstacle, tether, actuator or probe
+  (sim part-sim)
+  (number part-number)                  ;among those of its kind, from 0
+  (name part-name)
+  (details part-details set-part-details!)) ;an association list
+
+(define (make-sim handle grid options)
+  "Return the object for the engine's simulation HANDLE on GRID, made with OPTIONS."
+  (%make-sim handle grid options '()
+             (map (lambda (kind) (cons kind (make-shelf '() (make-hash-table))))
+                  '(solid obstacle tether actuator probe))
+             '() #f))
+
+(define (check-sim who sim)
+  "Return SIM, an argument of WHO; it must be a simulation."
+  (check who "the simulation" sim sim? "a simulation, from make-simulation"))
+
+(define (sim-option sim key)
+  "Return the option of SIM named KEY."
+  (assq-ref (sim-options sim) key))
+
+(define (shelf sim kind)
+  (assq-ref (sim-shelves sim) kind))
+
+(define (sim-parts sim kind)
+  "Return the parts of SIM of KIND, oldest first."
+  (reverse (shelf-parts (shelf sim kind))))
+
+(define (sim-count sim kind)
+  "Return how many parts of KIND there are in SIM."
+  (let ((parts (shelf-parts (shelf sim kind))))
+    (if (null? parts) 0 (+ 1 (part-number (first parts))))))
+
+(define (part-handle part)
+  "Return the engine's handle of the simulation that PART belongs to."
+  (sim-handle (part-sim part)))
+
+(define (part-detail part key)
+  "Return the detail of PART named KEY."
+  (assq-ref (part-details part) key))
+
+(define (part-of-kind? kind object)
+  "Is OBJECT a part of KIND?"
+  (and (part? object) (eq? (part-kind object) kind)))
+
+(define (check-part who kind object)
+  "Return OBJECT, an argument of WHO; it must be a part of KIND."
+  (if (part-of-kind? kind object)
+      object
+      (check who (format #f "the ~a" kind) object (const #f)
+             (format #f "~a ~a, from add-~a!" (if (eq? kind 'obstacle) "an" "a") kind kind))))
+
+(define (choose-name who sim kind name)
+  "Return a name for a new part of SIM of KIND: NAME, which WHO was given and must be
+unused, or if that is #f the first free one such as \"solid-1\"."
+  (define (taken? name)
+    (hash-ref (shelf-names (shelf sim kind)) name))
+  (if name
+      (let ((name (if (symbol? name) (symbol->string name) name)))
+        (check who #:name name (lambda (x) (and (string? x) (not (string-null? x)))) "a string")
+        (when (taken? name)
+          (fail who "#:name ~s is already that of another ~a" name kind))
+        (string-copy name))
+      (let next ((number (+ 1 (sim-count sim kind))))
+        (let ((name (simple-format #f "~a-~a" kind number)))
+          (if (taken? name) (next (+ number 1)) name)))))
+
+(define (note-setup! sim subject settings)
+  "Record SETTINGS, an association list, as part of the set-up of SIM that concerns
+SUBJECT, a string or #f."
+  (set-sim-setup!
+   sim
+   (fold (lambda (setting setup)
+           (acons (if subject (simple-format #f "~a of ~a" (car setting) subject) (car setting))
+                  (if (procedure? (cdr setting))
+                      "a procedure"
+                      (object->string (cdr setting) display))
+                  setup))
+         (sim-setup sim) settings)))
+
+(define (register-part! sim kind name details settings)
+  "Return the object for the part that the engine has just added to SIM.  It keeps DETAILS,
+and SETTINGS go into the record of the set-up."
+  (let ((part (make-part kind sim (sim-count sim kind) name details))
+        (shelf (shelf sim kind)))
+    (set-shelf-parts! shelf (cons part (shelf-parts shelf)))
+    (hash-set! (shelf-names shelf) name #t)
+    (note-setup! sim #f `((,(simple-format #f "name of ~a ~a" kind (+ 1 (part-number part))) . ,name)))
+    (note-setup! sim (simple-format #f "~a ~s" kind name) settings)
+    part))
+
+(define (counterpart part sim)
+  "Return the part of SIM that has the place which PART has in its own simulation."
+  (list-ref (sim-parts sim (part-kind part)) (part-number part)))
+
+(define (sim-become! sim twin)
+  "Have SIM and its parts stand for those of TWIN, which has as many and must not be used again."
+  (define (own value)
+    (if (part? value) (counterpart value sim) value))
+  (define (take-details! part other)
+    (set-part-details! part (map (lambda (detail) (cons (car detail) (own (cdr detail))))
+                                 (part-details other))))
+  (call-with-blocked-asyncs
+   (lambda ()
+     (set-sim-handle! sim (sim-handle twin))
+     (set-sim-options! sim (sim-options twin))
+     (set-sim-setup! sim (sim-setup twin))
+     (set-sim-supplied-time! sim (sim-supplied-time twin))
+     (for-each (lambda (kind) (for-each take-details! (sim-parts sim kind) (sim-parts twin kind)))
+               (map car (sim-shelves sim))))))
+
+(define (brief value)
+  "Return VALUE, a number or a list of them, rounded to five significant digits."
+  (cond ((list? value) (map brief value))
+        ((or (zero? value) (not (finite? value))) value)
+        (else (string->number (format #f "~,4e" value)))))
+
+(set-record-type-printer!
+ <simulation>
+ (lambda (sim port)
+   (format port "#<simulation ~{~ax~a~} cells, t = ~a after ~a step~:p"
+           (grid-cells (sim-grid sim)) (brief (%time (sim-handle sim))) (%steps (sim-handle sim)))
+   (for-each (lambda (kind)
+               (let ((count (sim-count sim kind)))
+                 (unless (and (zero? count) (eq? kind 'obstacle))
+                   (format port ", ~a ~a~p" count kind count))
+                 (when (<= 1 count 4)
+                   (format port " ~s" (map part-name (sim-parts sim kind))))))
+             '(solid obstacle))
+   (display ">" port)))
+
+(set-record-type-printer!
+ <part>
+ (lambda (part port)
+   (let ((handle (part-handle part)) (number (part-number part)))
+     (format port "#<~a ~s ~a>" (part-kind part) (part-name part)
+             (case (part-kind part)
+               ((solid) (let ((motion (%solid-motion handle number)))
+                          (format #f "at ~a, area ~a, density ~a" (brief (second motion))
+                                  (brief (first motion)) (brief (part-detail part 'density)))))
+               ((obstacle) (format #f "at ~a" (brief (%obstacle-centroid handle number))))
+               ((probe) (format #f "at ~a" (brief (%probe-position handle number))))
+               (else (format #f "on ~s" (part-name (part-detail part 'solid)))))))))

@@ -1,0 +1,158 @@
+;;; Making a simulation, and asking what it holds.
+
+(define-module (refmap model simulation)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-1)
+  #:use-module (srfi srfi-4)
+  #:use-module (refmap base check)
+  #:use-module (refmap base edition)
+  #:use-module (refmap base machine)
+  #:use-module (refmap model engine)
+  #:use-module (refmap model faults)
+  #:use-module (refmap model forcing)
+  #:use-module (refmap model grid)
+  #:use-module (refmap model handles)
+  #:use-module (refmap model replay)
+  #:export (make-simulation
+            simulation?
+            simulation-grid
+            simulation-time
+            simulation-steps
+            simulation-solids
+            simulation-obstacles
+            simulation-tethers
+            simulation-probes))
+
+;; In the engine's order.
+(define viscous-schemes '(auto explicit implicit))
+
+(define bytes-per-cell 100)
+
+(define (check-memory grid)
+  (let ((needed (* bytes-per-cell (apply * (grid-cells grid))))
+        (memory (usable-memory)))
+    (when (> needed memory)
+      (fail 'make-simulation "a grid of ~a cells needs about ~a GB of memory, and the limit on \
+this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory 1e9))))))
+
+(define (cell-velocities grid velocity)
+  (match-let* (((x0 y0) (grid-origin grid))
+               ((hx hy) (grid-spacing grid))
+               ((nx ny) (grid-cells grid))
+               (numbers (make-f64vector (* 2 nx ny))))
+    (do ((j 0 (+ j 1))) ((= j ny) numbers)
+      (do ((i 0 (+ i 1)) (k (* 2 nx j) (+ k 2))) ((= i nx))
+        (let ((x (+ x0 (* (+ i .5) hx))) (y (+ y0 (* (+ j .5) hy))))
+          (store-vector! numbers k (+ k 1) 'make-simulation #:velocity (velocity x y) x y))))))
+
+(define (start-flow! sim velocity)
+  (let ((handle (sim-handle sim)) (grid (sim-grid sim)))
+    (%set-body-force! handle (body-force-at 'make-simulation (sim-option sim 'body-force) 0.))
+    (raise-fault 'make-simulation sim
+                 (%set-walls! handle (wall-velocities 'make-simulation grid 0.) #t))
+    (%set-velocity! handle (if (procedure? velocity)
+                               (cell-velocities grid velocity)
+                               (list->f64vector velocity)))))
+
+(define/replayable (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
+                                    (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
+                                    (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
+                                    interface conserve-area? track-losses? max-step)
+  "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
+
+VELOCITY is the initial one: a vector, or a procedure of x and y that returns one.
+GRAVITY is an acceleration.  BODY-FORCE is a force per unit volume that acts like a mean
+pressure gradient: a vector, or a procedure of t.
+
+TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
+variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
+for whichever is faster.  MAX-STEP bounds the step, for a pulse of forcing that is too short to
+be found: one that lasts less than a step, and less than 1/200 of the time at which it comes.
+
+INTERFACE is the scheme at the surfaces of solids.  The default, 'sharp, is accurate to second
+order, with no blur and no extra viscosity.  'paper is the paper's, which blurs a surface over
+a few cells.  EXTRA-VISCOSITY applies only to 'paper, and scales the viscosity that stabilises it.
+Without an INTERFACE, work that was begun with 'paper goes on with it.
+
+With CONSERVE-AREA?, solids regain the area that the scheme loses as they bend.
+With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
+  (define who 'make-simulation)
+  (check who "the grid" grid grid? "a grid, from make-grid")
+  (let* ((interface (or interface (default-interface)))
+         (settings
+          `((viscosity . ,(check-non-negative who #:viscosity (check-given who #:viscosity viscosity)))
+            (density . ,(check-positive who #:density density))
+            (gravity . ,(check-vector who #:gravity gravity))
+            (body-force . ,(check-vector-or-procedure who #:body-force body-force 't))
+            (extra-viscosity . ,(check-non-negative who #:extra-viscosity extra-viscosity))
+            (time-step . ,(if (symbol? time-step)
+                              (check-choice who #:time-step time-step '(auto))
+                              (check-positive who #:time-step time-step)))
+            (projection . ,(check-choice who #:projection projection '(auto converged)))
+            (viscous-scheme . ,(check-choice who #:viscous-scheme viscous-scheme viscous-schemes))
+            (interface . ,(check-choice who #:interface interface '(paper sharp)))
+            (track-losses? . ,(check who #:track-losses? track-losses? boolean? "#t or #f"))
+            ;; Listed only if set, so that checkpoints which do not name it still match.
+            ,@(if (check who #:conserve-area? conserve-area? boolean? "#t or #f")
+                  '((conserve-area? . #t))
+                  '())))
+         (velocity (check-vector-or-procedure who #:velocity velocity 'x 'y))
+         (options
+          `((cells . ,(grid-cells grid))
+            (origin . ,(grid-origin grid))
+            (spacing . ,(grid-spacing grid))
+            (sides . ,(map (lambda (side) (list-index (lambda (kind) (eq? kind side)) side-kinds))
+                           (grid-sides grid)))
+            (fixed-step . ,(if (symbol? time-step) 0 (exact->inexact time-step)))
+            (scheme . ,(list-index (lambda (scheme) (eq? scheme viscous-scheme)) viscous-schemes))
+            (max-step . ,(and max-step (check-positive who #:max-step max-step)))
+            (converge? . ,(eq? projection 'converged))
+            (sharp? . ,(eq? interface 'sharp))
+            ,@settings)))
+    (check-memory grid)
+    (let ((sim (make-sim (or (%make-simulation options)
+                             (fail who "there is not enough memory for ~a cells" (grid-cells grid)))
+                         grid options)))
+      (note-setup! sim #f `(("grid cells" . ,(grid-cells grid))
+                            ("grid x" . ,(grid-x grid))
+                            ("grid y" . ,(grid-y grid))
+                            ,@(map (lambda (name kind velocity)
+                                     (cons (simple-format #f "~a side" name) (or velocity kind)))
+                                   side-names (grid-sides grid) (grid-side-velocities grid))
+                            ,@(map (match-lambda ((key . value) (cons (symbol->string key) value)))
+                                   settings)
+                            ,@(if max-step `(("max-step" . ,(sim-option sim 'max-step))) '())))
+      (start-flow! sim velocity)
+      sim)))
+
+(define (simulation? object)
+  "Is OBJECT a simulation?"
+  (sim? object))
+
+(define (simulation-grid sim)
+  "Return the grid of the simulation SIM."
+  (sim-grid (check-sim 'simulation-grid sim)))
+
+(define (simulation-time sim)
+  "Return the time that the simulation SIM has reached."
+  (%time (sim-handle (check-sim 'simulation-time sim))))
+
+(define (simulation-steps sim)
+  "Return the number of steps that the simulation SIM has taken."
+  (%steps (sim-handle (check-sim 'simulation-steps sim))))
+
+(define (simulation-solids sim)
+  "Return the solids of the simulation SIM, oldest first."
+  (sim-parts (check-sim 'simulation-solids sim) 'solid))
+
+(define (simulation-obstacles sim)
+  "Return the obstacles of the simulation SIM, oldest first."
+  (sim-parts (check-sim 'simulation-obstacles sim) 'obstacle))
+
+(define (simulation-tethers sim)
+  "Return the tethers of the simulation SIM, oldest first."
+  (sim-parts (check-sim 'simulation-tethers sim) 'tether))
+
+(define (simulation-probes sim)
+  "Return the probes of the simulation SIM, oldest first."
+  (sim-parts (check-sim 'simulation-probes sim) 'probe))

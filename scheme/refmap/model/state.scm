@@ -1,0 +1,46 @@
+;;; A simulation's set-up and state as plain data, for checkpoints.
+
+(define-module (refmap model state)
+  #:use-module (ice-9 match)
+  #:use-module (srfi srfi-4)
+  #:use-module (refmap base check)
+  #:use-module (refmap model engine)
+  #:use-module (refmap model faults)
+  #:use-module (refmap model forcing)
+  #:use-module (refmap model handles)
+  #:export (simulation-setup
+            simulation-state
+            restore-state!))
+
+;; In the engine's order.
+(define part-names
+  '("clock" "u" "v" "pressure" "earlier_pressure" "walls" "solids" "obstacles" "probes" "tracers"))
+
+(define (simulation-setup sim)
+  "Return how SIM was set up, as an association list from descriptions to texts."
+  (append (map (lambda (kind)
+                 (cons (simple-format #f "number of ~as" kind) (number->string (sim-count sim kind))))
+               '(solid obstacle tether actuator probe))
+          `(("number of tracers"
+             . ,(number->string (array-length (%tracer-positions (sim-handle sim))))))
+          (reverse (sim-setup sim))))
+
+(define (simulation-state sim)
+  "Return all of SIM that changes as it runs, as an association list from names to f64vectors."
+  (map (lambda (name number) (cons name (%save (sim-handle sim) number)))
+       part-names (iota (length part-names))))
+
+(define (restore-state! sim state)
+  "Give SIM the STATE of a simulation set up in the same way.  If that is malformed, fail and
+leave SIM as it was."
+  (define who 'restore-checkpoint!)
+  (define (malformed name)
+    (fail who "the saved ~s is damaged, or is not that of this simulation" name))
+  (let ((parts (map (lambda (name)
+                      (match (assoc-ref state name)
+                        ((? f64vector? numbers) numbers)
+                        (_ (malformed name))))
+                    part-names)))
+    (match (%restore! (sim-handle (check-idle who sim)) parts)
+      (('bad-state part . _) (malformed (list-ref part-names part)))
+      (fault (raise-fault who sim fault)))))
