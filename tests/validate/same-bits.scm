@@ -8,7 +8,7 @@
   (run-command
    (list "guile" "-L" (source-file ".") "-c"
          (object->string
-          `(begin (use-modules (refmap engine) (tests teams))
+          `(begin (use-modules (refmap model engine) (tests teams))
                   (simple-format #t "~a differs by step ~a" (instruction-set)
                                  (first-difference (lambda () (,case ',interface)) ,steps)))))
    #:environment `(("REFMAP_SIMD" . ,(symbol->string set))) #:timeout 3600))
@@ -25,6 +25,6 @@
                                          (verdict set case interface steps)))
                          '(flag colliding-bodies) '(10000 4000)))
              '(paper sharp)))
- (lset-intersection eq? built-instruction-sets ((@@ (refmap engine) %instruction-sets))))
+ (lset-intersection eq? built-instruction-sets ((@@ (refmap model engine) %instruction-sets))))
 
 (test-end "same-bits")
