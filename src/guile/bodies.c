@@ -1,6 +1,8 @@
 /* Primitives that tabulate shapes, add things to a simulation and set their inputs. */
 
-#include "guile/engine.h"
+#include "guile/bodies.h"
+
+#include "guile/primitive.h"
 
 #include <stdlib.h>
 

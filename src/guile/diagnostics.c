@@ -1,7 +1,8 @@
 /* Primitives that read a mixed simulation. */
 
-#include "guile/engine.h"
+#include "guile/diagnostics.h"
 
+#include "guile/primitive.h"
 #include "sim/diagnostics.h"
 
 #include <string.h>

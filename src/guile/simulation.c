@@ -1,7 +1,8 @@
 /* Primitives that make, step, save and restore a simulation. */
 
-#include "guile/engine.h"
+#include "guile/simulation.h"
 
+#include "guile/primitive.h"
 #include "sim/state.h"
 
 #include <omp.h>

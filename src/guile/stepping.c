@@ -1,6 +1,8 @@
 /* Primitives for choosing a step. */
 
-#include "guile/engine.h"
+#include "guile/stepping.h"
+
+#include "guile/primitive.h"
 
 #include <string.h>
 

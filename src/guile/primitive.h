@@ -1,11 +1,11 @@
-/* What the engine's primitives share.
+/* Defining the engine's primitives, and converting their arguments and results.
  *
  * They are internal: the modules that call them have checked what users gave.  They still verify
  * every index and length that memory safety rests on.  One that can fail returns #f for success or
  * a fault, (kind solid x y). */
 
-#ifndef REFMAP_GUILE_ENGINE_H
-#define REFMAP_GUILE_ENGINE_H
+#ifndef REFMAP_GUILE_PRIMITIVE_H
+#define REFMAP_GUILE_PRIMITIVE_H
 
 #include "sim/sim.h"
 
@@ -14,11 +14,6 @@
 /* Defines and exports a primitive in the module that is loading the engine. */
 #define PRIMITIVE(name, arity, function) define_primitive(name, arity, (scm_t_subr)(function))
 void define_primitive(const char *name, int arity, scm_t_subr function);
-
-void define_simulation_primitives(void);
-void define_stepping_primitives(void);
-void define_body_primitives(void);
-void define_diagnostic_primitives(void);
 
 struct sim *to_sim(SCM handle);
 struct solid *to_solid(SCM handle, SCM number);

@@ -1,0 +1,8 @@
+/* Primitives that make, step, save and restore a simulation. */
+
+#ifndef REFMAP_GUILE_SIMULATION_H
+#define REFMAP_GUILE_SIMULATION_H
+
+void define_simulation_primitives(void);
+
+#endif
