@@ -2,16 +2,17 @@
 
 #include "guile/diagnostics.h"
 
+#include "guile/names.h"
 #include "guile/primitive.h"
 #include "sim/diagnostics.h"
 
 #include <string.h>
 
 /* The values row by row, or #f if memory is short. */
-static SCM field(SCM handle, SCM number)
+static SCM field(SCM handle, SCM name)
 {
     struct sim *sim = to_sim(handle);
-    const enum field which = (enum field)to_index(number, FIELD_KINDS);
+    const enum field which = (enum field)to_member(&field_names, name);
     const struct box box = field_extent(&sim->grid, which);
     SCM shape = scm_list_2(scm_from_ssize_t(box.high[Y]), scm_from_ssize_t(box.high[X]));
     SCM array = scm_make_typed_array(scm_from_utf8_symbol("f64"), SCM_UNSPECIFIED, shape);
@@ -19,10 +20,10 @@ static SCM field(SCM handle, SCM number)
     return sim_field(sim, which, box, out) ? array : SCM_BOOL_F;
 }
 
-static SCM sample(SCM handle, SCM number, SCM point)
+static SCM sample(SCM handle, SCM name, SCM point)
 {
     double value = 0;
-    return sim_sample(to_sim(handle), (enum field)to_index(number, FIELD_KINDS), to_point(point),
+    return sim_sample(to_sim(handle), (enum field)to_member(&field_names, name), to_point(point),
                       &value)
                ? scm_from_double(value)
                : SCM_BOOL_F;

@@ -2,6 +2,7 @@
 
 #include "guile/bodies.h"
 #include "guile/diagnostics.h"
+#include "guile/names.h"
 #include "guile/simulation.h"
 #include "guile/stepping.h"
 
@@ -9,6 +10,7 @@ __attribute__((visibility("default"))) void refmap_init_engine(void);
 
 void refmap_init_engine(void)
 {
+    define_names();
     define_simulation_primitives();
     define_stepping_primitives();
     define_body_primitives();

@@ -2,6 +2,8 @@
 
 #include "guile/primitive.h"
 
+#include "guile/names.h"
+
 void define_primitive(const char *name, int arity, scm_t_subr function)
 {
     scm_c_define_gsubr(name, arity, 0, 0, function);
@@ -51,13 +53,9 @@ SCM from_point(struct point point)
 
 SCM from_fault(struct fault fault)
 {
-    static const char *const names[FAULT_KINDS] = {
-        [NO_MEMORY] = "no-memory",   [DIVERGED] = "diverged",   [NOT_CONVERGED] = "not-converged",
-        [UNBALANCED] = "unbalanced", [FOLDED] = "folded",       [TORN] = "torn",
-        [VANISHED] = "vanished",     [BAD_STATE] = "bad-state", [SEALED] = "sealed"};
     if (fault.kind == NO_FAULT)
         return SCM_BOOL_F;
-    return scm_cons2(scm_from_utf8_symbol(names[fault.kind]), scm_from_size_t(fault.solid),
+    return scm_cons2(from_member(&fault_names, fault.kind), scm_from_size_t(fault.solid),
                      from_point(fault.place));
 }
 

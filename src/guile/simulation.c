@@ -2,6 +2,7 @@
 
 #include "guile/simulation.h"
 
+#include "guile/names.h"
 #include "guile/primitive.h"
 #include "sim/state.h"
 
@@ -22,8 +23,8 @@ static SCM make_simulation(SCM options)
         .viscosity = scm_to_double(option(options, "viscosity")),
         .extra_viscosity = scm_to_double(option(options, "extra-viscosity")),
         .fixed_step = scm_to_double(option(options, "fixed-step")),
-        .viscous_scheme =
-            (enum viscous_scheme)to_index(option(options, "scheme"), IMPLICIT_SCHEME + 1),
+        .viscous_scheme = (enum viscous_scheme)to_member(&viscous_scheme_names,
+                                                         option(options, "viscous-scheme")),
         .converge = scm_is_true(option(options, "converge?")),
         .sharp = scm_is_true(option(options, "sharp?")),
         .conserve_area = scm_is_true(option(options, "conserve-area?")),
@@ -36,8 +37,9 @@ static SCM make_simulation(SCM options)
         settings.gravity[axis] = to_point(option(options, "gravity")).at[axis];
     }
     for (enum side side = LEFT; side < SIDES; side++)
-        grid.sides[side] = (enum side_kind)to_index(
-            scm_list_ref(option(options, "sides"), scm_from_uint(side)), SIDE_KINDS);
+        grid.sides[side] = (enum side_kind)to_member(
+            &side_kind_names,
+            scm_assq_ref(option(options, "sides"), from_member(&side_names, side)));
 
     /* Tell the collector what is coming, and let it free what has been dropped. */
     grid_lay_out(&grid);
@@ -108,14 +110,12 @@ static SCM make_solenoidal(SCM handle)
     return from_fault(sim_make_solenoidal(to_sim(handle)));
 }
 
-/* Returns (dt implicit? limit ...). */
+/* Returns (dt implicit? (name . limit) ...). */
 static SCM plan(SCM handle, SCM ahead)
 {
     const struct plan plan = sim_plan(to_sim(handle), scm_is_true(ahead));
-    SCM limits = SCM_EOL;
-    for (int limit = LIMITS - 1; limit >= 0; limit--)
-        limits = scm_cons(scm_from_double(plan.limits[limit]), limits);
-    return scm_cons2(scm_from_double(plan.dt), scm_from_bool(plan.implicit), limits);
+    return scm_cons2(scm_from_double(plan.dt), scm_from_bool(plan.implicit),
+                     from_named_doubles(&limit_names, plan.limits));
 }
 
 static SCM step(SCM handle, SCM dt, SCM end)
@@ -141,30 +141,32 @@ static SCM simulation_steps(SCM handle)
 
 static SCM stage_seconds(SCM handle)
 {
-    SCM seconds = SCM_EOL;
-    for (int stage = STAGES - 1; stage >= 0; stage--)
-        seconds = scm_cons(scm_from_double(to_sim(handle)->seconds[stage]), seconds);
-    return seconds;
+    return from_named_doubles(&stage_names, to_sim(handle)->seconds);
 }
 
-static SCM save(SCM handle, SCM number)
+static SCM save(SCM handle, SCM name)
 {
-    const enum part part = (enum part)to_index(number, PARTS);
+    const enum part part = (enum part)to_member(&state_array_names, name);
     const size_t count = sim_save(to_sim(handle), part, NULL);
     SCM numbers = new_doubles(count);
     sim_save(to_sim(handle), part, to_doubles(numbers, count));
     return numbers;
 }
 
-static SCM restore(SCM handle, SCM vectors)
+/* ARRAYS is an association list.  One that is malformed gives the fault (bad-state name). */
+static SCM restore(SCM handle, SCM arrays)
 {
     struct saved parts[PARTS];
-    for (enum part part = PART_CLOCK; part < PARTS; part++) {
-        SCM vector = scm_list_ref(vectors, scm_from_uint(part));
+    for (enum part part = 0; part < PARTS; part++) {
+        SCM vector = scm_assq_ref(arrays, from_member(&state_array_names, part));
         parts[part].count = scm_c_bytevector_length(vector) / sizeof(double);
         parts[part].numbers = to_doubles(vector, parts[part].count);
     }
-    return from_fault(sim_restore(to_sim(handle), parts));
+    const struct fault fault = sim_restore(to_sim(handle), parts);
+    if (fault.kind == BAD_STATE)
+        return scm_list_2(from_member(&fault_names, fault.kind),
+                          from_member(&state_array_names, fault.solid));
+    return from_fault(fault);
 }
 
 void define_simulation_primitives(void)

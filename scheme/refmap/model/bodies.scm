@@ -24,7 +24,6 @@
             add-probe!
             add-tracers!))
 
-(define most-aspect 16)                 ;of a cell, as in the engine
 (define most-density-ratio 1e6)
 (define most-tracers 10000000)
 (define blur-reach 3)                   ;in cells; a little more than its half-width
@@ -45,9 +44,9 @@ interrupt between them.  NOTHING-THERE is the message if the engine finds no mat
 
 (define* (place who sim shape bounds #:key watertight?)
   (let ((spacing (grid-spacing (sim-grid sim))))
-    (when (> (apply max spacing) (* most-aspect (apply min spacing)))
+    (when (> (apply max spacing) (* %most-aspect (apply min spacing)))
       (fail who "a body needs cells at most ~a times as long as they are wide; those of the \
-grid are ~a" most-aspect (brief spacing)))
+grid are ~a" %most-aspect (brief spacing)))
     (place-body who (sim-grid sim) shape bounds #:watertight? watertight?)))
 
 (define (warn-of-thinness who name)

@@ -10,7 +10,6 @@
             plan-limits
             raise-fault))
 
-;; In the engine's order.
 (define limit-meanings
   '((advection . "the fastest flow, which may cross half a cell")
     (viscosity . "the fluid's viscosity")
@@ -22,8 +21,7 @@
 (define (plan-limits plan)
   "Return the limits that apply in the engine's PLAN of a step, the tightest first, as an
 association list."
-  (stable-sort (filter (lambda (limit) (finite? (cdr limit)))
-                       (map cons (map car limit-meanings) (cddr plan)))
+  (stable-sort (filter (lambda (limit) (finite? (cdr limit))) (cddr plan))
                (lambda (a b) (< (cdr a) (cdr b)))))
 
 (define (likely-cause sim otherwise)

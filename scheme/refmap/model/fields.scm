@@ -2,7 +2,6 @@
 
 (define-module (refmap model fields)
   #:use-module (ice-9 match)
-  #:use-module (srfi srfi-1)
   #:use-module (refmap base check)
   #:use-module (refmap model engine)
   #:use-module (refmap model forcing)
@@ -13,8 +12,7 @@
             field-names
             field-description))
 
-;; In the engine's order.
-(define fields
+(define descriptions
   '((u "velocity along x" "L T-1")
     (v "velocity along y" "L T-1")
     (pressure "pressure" "M L-1 T-2")
@@ -33,16 +31,15 @@
 
 (define (field-names)
   "Return the names that field and sample know, as symbols."
-  (map first fields))
+  (list-copy %fields))
 
-(define (field-number who name)
-  (let ((name (check-choice who "the field's name" name (field-names))))
-    (list-index (lambda (entry) (eq? (first entry) name)) fields)))
+(define (check-field who name)
+  (check-choice who "the field's name" name %fields))
 
 (define (field-description name)
   "Return a list of two strings: what the field NAME is, and its dimensions in mass, length
 and time."
-  (cdr (list-ref fields (field-number 'field-description name))))
+  (assq-ref descriptions (check-field 'field-description name)))
 
 (define (field sim name)
   "Return the field NAME of the simulation SIM as a fresh f64 array, indexed by row (y) and
@@ -51,7 +48,7 @@ then column (x).  See field-names for the choice.
 The pressure is on the corners of the cells, and so has one more row and column; the rest are
 at their centres.  phi levels off a few cells from any surface.  The reference map, the strain
 and solid-index are those of the nearest solid, and NaN more than four cells from one."
-  (or (%field (mixed-handle 'field sim) (field-number 'field name))
+  (or (%field (mixed-handle 'field sim) (check-field 'field name))
       (fail 'field "there is not enough memory")))
 
 (define (check-coordinate name value range periodic?)
@@ -69,7 +66,7 @@ interpolation.  It is an error to ask for a solid's field away from every solid.
          (grid (sim-grid sim))
          (point (map check-coordinate '("x" "y") (list x y) (list (grid-x grid) (grid-y grid))
                      (grid-periodicity grid))))
-    (match (%sample handle (field-number 'sample name) point)
+    (match (%sample handle (check-field 'sample name) point)
       (#f (fail 'sample "there is not enough memory"))
       ((? nan?) (fail 'sample "~a is not defined at ~a, which is not in or near a solid" name point))
       (value value))))

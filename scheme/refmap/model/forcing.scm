@@ -81,7 +81,7 @@ second."
             (let ((part (side-velocities who grid side time)))
               (bytevector-copy! part 0 numbers start (bytevector-length part))
               (+ start (bytevector-length part))))
-          0 side-names)
+          0 %sides)
     numbers))
 
 (define (body-force-at who force time)

@@ -7,6 +7,7 @@
   #:use-module (srfi srfi-9)
   #:use-module (srfi srfi-9 gnu)
   #:use-module (refmap base check)
+  #:use-module (refmap model engine)
   #:export (make-grid
             grid?
             grid-x
@@ -16,14 +17,11 @@
             grid-sides
             imposed-velocity
 
-            side-kinds
             side-names
             grid-origin
             grid-periodicity
             grid-side-velocities))
 
-;; In the engine's order.
-(define side-kinds '(periodic no-slip free-slip outflow imposed-velocity))
 (define side-names '(left right bottom top))
 
 (define most-cells-per-axis (expt 2 20))
@@ -78,7 +76,7 @@ wall.  VELOCITY is a list (u v), or a procedure of x, y and t that returns one."
 
 (define (check-side name side)
   (cond ((imposed? side) side)
-        ((symbol? side) (check-choice 'make-grid name side (drop-right side-kinds 1)))
+        ((symbol? side) (check-choice 'make-grid name side (delq 'imposed-velocity %side-kinds)))
         (else (check 'make-grid name side (const #f)
                      "'periodic, 'no-slip, 'free-slip, 'outflow or (imposed-velocity V)"))))
 

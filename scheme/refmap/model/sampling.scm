@@ -21,8 +21,7 @@
             placed-size
             placed-point))
 
-(define subdivisions 4)                 ;as in the engine
-(define margin-in-cells 6)              ;a little more than the engine's tables reach
+(define margin-in-cells (+ %shape-reach 2)) ;a little more than the engine's tables reach
 
 ;;; An axis of the lattice of samples: the cells from LOW up to, but not including, HIGH.
 
@@ -196,16 +195,16 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                               (map (lambda (axis) (centre axis (axis-low axis))) axes)
                               (map axis-spacing axes)))
                ((xs ys) (map coordinates axes))
-               ((fine-xs fine-ys) (map (lambda (axis) (coordinates axis subdivisions)) axes))
-               (side (+ subdivisions 1))
+               ((fine-xs fine-ys) (map (lambda (axis) (coordinates axis %subdivisions)) axes))
+               (side (+ %subdivisions 1))
                (coarse (make-f64vector (* nx ny))))
     (sample-block! function xs 0 nx ys 0 ny coarse 0)
     (let* ((squares (enough (%unresolved-squares lattice coarse)))
            (fine (make-f64vector (* side side (length squares)))))
       (fold (lambda (square start)
               (sample-block! function
-                             fine-xs (* subdivisions (remainder square nx)) side
-                             fine-ys (* subdivisions (quotient square nx)) side
+                             fine-xs (* %subdivisions (remainder square nx)) side
+                             fine-ys (* %subdivisions (quotient square nx)) side
                              fine start)
               (+ start (* side side)))
             0 squares)

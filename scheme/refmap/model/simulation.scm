@@ -2,7 +2,6 @@
 
 (define-module (refmap model simulation)
   #:use-module (ice-9 match)
-  #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-4)
   #:use-module (refmap base check)
   #:use-module (refmap base edition)
@@ -22,9 +21,6 @@
             simulation-obstacles
             simulation-tethers
             simulation-probes))
-
-;; In the engine's order.
-(define viscous-schemes '(auto explicit implicit))
 
 (define bytes-per-cell 100)
 
@@ -89,7 +85,7 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
                               (check-choice who #:time-step time-step '(auto))
                               (check-positive who #:time-step time-step)))
             (projection . ,(check-choice who #:projection projection '(auto converged)))
-            (viscous-scheme . ,(check-choice who #:viscous-scheme viscous-scheme viscous-schemes))
+            (viscous-scheme . ,(check-choice who #:viscous-scheme viscous-scheme %viscous-schemes))
             (interface . ,(check-choice who #:interface interface '(paper sharp)))
             (track-losses? . ,(check who #:track-losses? track-losses? boolean? "#t or #f"))
             ;; Listed only if set, so that checkpoints which do not name it still match.
@@ -101,10 +97,8 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
           `((cells . ,(grid-cells grid))
             (origin . ,(grid-origin grid))
             (spacing . ,(grid-spacing grid))
-            (sides . ,(map (lambda (side) (list-index (lambda (kind) (eq? kind side)) side-kinds))
-                           (grid-sides grid)))
+            (sides . ,(map cons side-names (grid-sides grid)))
             (fixed-step . ,(if (symbol? time-step) 0 (exact->inexact time-step)))
-            (scheme . ,(list-index (lambda (scheme) (eq? scheme viscous-scheme)) viscous-schemes))
             (max-step . ,(and max-step (check-positive who #:max-step max-step)))
             (converge? . ,(eq? projection 'converged))
             (sharp? . ,(eq? interface 'sharp))

@@ -12,10 +12,6 @@
             simulation-state
             restore-state!))
 
-;; In the engine's order.
-(define part-names
-  '("clock" "u" "v" "pressure" "earlier_pressure" "walls" "solids" "obstacles" "probes" "tracers"))
-
 (define (simulation-setup sim)
   "Return how SIM was set up, as an association list from descriptions to texts."
   (append (map (lambda (kind)
@@ -27,20 +23,20 @@
 
 (define (simulation-state sim)
   "Return all of SIM that changes as it runs, as an association list from names to f64vectors."
-  (map (lambda (name number) (cons name (%save (sim-handle sim) number)))
-       part-names (iota (length part-names))))
+  (map (lambda (name) (cons (symbol->string name) (%save (sim-handle sim) name)))
+       %state-arrays))
 
 (define (restore-state! sim state)
   "Give SIM the STATE of a simulation set up in the same way.  If that is malformed, fail and
 leave SIM as it was."
   (define who 'restore-checkpoint!)
   (define (malformed name)
-    (fail who "the saved ~s is damaged, or is not that of this simulation" name))
-  (let ((parts (map (lambda (name)
-                      (match (assoc-ref state name)
-                        ((? f64vector? numbers) numbers)
-                        (_ (malformed name))))
-                    part-names)))
-    (match (%restore! (sim-handle (check-idle who sim)) parts)
-      (('bad-state part . _) (malformed (list-ref part-names part)))
+    (fail who "the saved ~s is damaged, or is not that of this simulation" (symbol->string name)))
+  (let ((arrays (map (lambda (name)
+                       (match (assoc-ref state (symbol->string name))
+                         ((? f64vector? numbers) (cons name numbers))
+                         (_ (malformed name))))
+                     %state-arrays)))
+    (match (%restore! (sim-handle (check-idle who sim)) arrays)
+      (('bad-state name) (malformed name))
       (fault (raise-fault who sim fault)))))

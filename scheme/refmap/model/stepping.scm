@@ -24,7 +24,7 @@
             step-toward!
             stage-seconds))
 
-(define thread-count (min 256 (default-threads (%default-threads))))
+(define thread-count (min %most-threads (default-threads (%default-threads))))
 
 (define (threads)
   "Return the number of threads that simulations may use."
@@ -33,7 +33,7 @@
 (define (set-threads! count)
   "Let simulations use up to COUNT threads.  The results do not depend on it.  The default is
 OMP_NUM_THREADS, or else the number of processors that this process may use."
-  (set! thread-count (check-count 'set-threads! "the count" count 1 256)))
+  (set! thread-count (check-count 'set-threads! "the count" count 1 %most-threads)))
 
 ;; Times that differ by less than this part of a step differ only by round-off.
 (define negligible 1e-9)
@@ -170,5 +170,4 @@ and body-forces; those that do not apply are left out."
 
 (define (stage-seconds sim)
   "Return the seconds that SIM has spent in each stage of its steps, as an association list."
-  (map cons '(predict advect move-solids mix couple diffuse project finish)
-       (%stage-seconds (sim-handle sim))))
+  (%stage-seconds (sim-handle sim)))

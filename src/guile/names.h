@@ -1,0 +1,24 @@
+/* The names by which Scheme knows the engine's enumerations and constants.
+ *
+ * A member crosses as a symbol and never as a number, so the engine may order them as it likes. */
+
+#ifndef REFMAP_GUILE_NAMES_H
+#define REFMAP_GUILE_NAMES_H
+
+#include <libguile.h>
+
+struct enumeration;
+extern const struct enumeration side_names, side_kind_names, viscous_scheme_names, fault_names,
+    limit_names, stage_names, field_names, state_array_names;
+
+/* Between a member and its name, a symbol. */
+SCM from_member(const struct enumeration *enumeration, size_t member);
+size_t to_member(const struct enumeration *enumeration, SCM name);
+
+/* An association list from each name to its entry in VALUES. */
+SCM from_named_doubles(const struct enumeration *enumeration, const double *values);
+
+/* Exports the constants, and each enumeration as the list of its names. */
+void define_names(void);
+
+#endif
