@@ -117,12 +117,19 @@ ENGINE_FILES = \
   src/sim/state.h \
   src/sim/step.c \
   src/guile/bodies.c \
+  src/guile/bodies.h \
   src/guile/compiler.c \
   src/guile/diagnostics.c \
+  src/guile/diagnostics.h \
   src/guile/engine.c \
-  src/guile/engine.h \
+  src/guile/names.c \
+  src/guile/names.h \
+  src/guile/primitive.c \
+  src/guile/primitive.h \
   src/guile/simulation.c \
-  src/guile/stepping.c
+  src/guile/simulation.h \
+  src/guile/stepping.c \
+  src/guile/stepping.h
 
 # The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
 # may assume that there is none, and it rounds only as its source says: see src/grid/simd.h.
