@@ -26,7 +26,7 @@ struct motion sim_solid_motion(const struct sim *sim, struct solid *solid);
 struct load sim_solid_load(struct sim *sim, const struct solid *solid);
 struct load sim_obstacle_load(const struct sim *sim, const struct obstacle *obstacle);
 
-/* fields.c.  The order is that of the table in scheme/refmap/fields.scm. */
+/* fields.c. */
 enum field {
     FIELD_U,
     FIELD_V,

@@ -7,7 +7,6 @@
 
 #include "sim/sim.h"
 
-/* The order is that of the names in scheme/refmap/stepping.scm. */
 enum part {
     PART_CLOCK,
     PART_U,
