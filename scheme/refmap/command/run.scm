@@ -62,10 +62,10 @@ Ctrl-C, SIGTERM, SIGHUP, SIGUSR1 or SIGUSR2 writes a checkpoint and stops the ru
          (resume? (assq-ref options 'resume))
          (folder (or (assq-ref options 'output)
                      (and resume?
-                          (or (latest-run-folder name)
+                          (or (latest-numbered-folder name)
                               (usage-error "there is no runs/~a-001 to resume; ~a"
                                            name "name the folder with --output")))
-                     (make-run-folder name))))
+                     (make-numbered-folder name))))
     (catch 'refmap-interrupt
       (lambda ()
         (launch-experiment experiment folder

@@ -17,13 +17,13 @@
   #:use-module (refmap run interrupts)
   #:use-module (refmap run run-folder)
   #:use-module (refmap run status-file)
-  #:export (latest-run-folder
-            make-run-folder
+  #:export (latest-numbered-folder
+            make-numbered-folder
             launch-experiment))
 
 ;;; Folders under runs/.
 
-(define (run-folder name number)
+(define (numbered-folder name number)
   (let ((digits (number->string number)))
     (string-append "runs/" name "-" (string-pad digits (max 3 (string-length digits)) #\0))))
 
@@ -34,18 +34,18 @@
       (and digits (string-every (string->char-set "0123456789") digits) (string->number digits))))
   (fold max 0 (filter-map number-of (or (scandir "runs") '()))))
 
-(define (latest-run-folder name)
+(define (latest-numbered-folder name)
   "Return the last of the folders runs/NAME-001, runs/NAME-002 and so on, or #f."
   (match (latest-run-number name)
     (0 #f)
-    (number (run-folder name number))))
+    (number (numbered-folder name number))))
 
-(define (make-run-folder name)
+(define (make-numbered-folder name)
   "Create the next of the folders runs/NAME-001, runs/NAME-002 and so on, and return it.
 Runs that start together get one each."
   (make-folders "runs")
   (let try ((number (+ (latest-run-number name) 1)))
-    (let ((folder (run-folder name number)))
+    (let ((folder (numbered-folder name number)))
       (with-file-errors #f "create the folder" folder
         (lambda ()
           (catch 'system-error
@@ -159,11 +159,11 @@ a new run, as far as FORCE? allows, and return #f."
   (let ((previous (getcwd)))
     (dynamic-wind (lambda () (chdir folder)) thunk (lambda () (chdir previous)))))
 
-(define (evaluate-whole experiment journal names)
+(define (evaluate-whole experiment run-folder names)
   "Run EXPERIMENT, which must turn out to have the parameters NAMES, to its end."
   (call-with-signal-handler
    (lambda (signal)
-     (set-journal-interruption! journal signal)
+     (set-run-folder-interruption! run-folder signal)
      (raise-interrupt "interrupted"))
    (lambda ()
      (catch 'quit
@@ -173,27 +173,27 @@ a new run, as far as FORCE? allows, and return #f."
            ((or () (0) (#t)) #t)
            ((status . _) (fail #f "the experiment exited with status ~a" status)))))))
   ;; The program may have caught the exception.
-  (when (journal-interruption journal)
+  (when (run-folder-interruption run-folder)
     (raise-interrupt "interrupted"))
   (check-parameter-names experiment names (map car (context-parameters (current-context)))))
 
-(define (carry-out experiment journal names)
-  "Run EXPERIMENT, complete its datasets, and put its fate on record in JOURNAL."
-  (save-journal! journal 'running)
+(define (carry-out experiment run-folder names)
+  "Run EXPERIMENT, complete its datasets, and put its fate on record in RUN-FOLDER."
+  (save-status! run-folder 'running)
   (with-exception-handler
       (lambda (exception)
         ;; On a full disk these fail too, and the first error is the one to show.
-        (false-if-exception (finish-journal! journal #f))
+        (false-if-exception (finish-run-folder! run-folder #f))
         (false-if-exception
-         (save-journal! journal
-                        (if (eq? (exception-kind exception) 'refmap-interrupt) 'interrupted 'failed)
-                        #:error (describe-exception exception)))
+         (save-status! run-folder
+                       (if (eq? (exception-kind exception) 'refmap-interrupt) 'interrupted 'failed)
+                       #:error (describe-exception exception)))
         (raise-exception exception))
     (lambda ()
-      (evaluate-whole experiment journal names)
+      (evaluate-whole experiment run-folder names)
       (flush-all-ports)
-      (finish-journal! journal #t)
-      (save-journal! journal 'done))
+      (finish-run-folder! run-folder #t)
+      (save-status! run-folder 'done))
     #:unwind? #t))
 
 (define* (launch-experiment experiment folder
@@ -228,14 +228,14 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
                     #:search-path (cons (getcwd) (match (experiment-file experiment)
                                                    (#f '())
                                                    (file (list (dirname file)))))))
-    (define journal
-      (make-journal home context #:halt halt #:changed? changed? #:end-times end-times
-                    #:resumed? (and record #t) #:lenient? (or force? (pair? stages))
-                    #:assigned (delete-duplicates (append assigned inherited)
-                                                  (lambda (a b) (eq? (car a) (car b))))))
+    (define run-folder
+      (make-run-folder home context #:halt halt #:changed? changed? #:end-times end-times
+                       #:resumed? (and record #t) #:stale-ok? (or force? (pair? stages))
+                       #:assigned (delete-duplicates (append assigned inherited)
+                                                     (lambda (a b) (eq? (car a) (car b))))))
     (remove-partial-files folder)
     (parameterize ((current-context context)
-                   (current-journal journal)
+                   (current-run-folder run-folder)
                    (overwrite-allowed? (and (or force? record) #t))
                    (starting-afresh? (and force? (not record))))
       (dynamic-wind
@@ -243,5 +243,5 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
         (lambda ()
           (call-with-edition (experiment-edition experiment)
             (lambda ()
-              (call-in-folder home (lambda () (carry-out experiment journal (map car texts)))))))
+              (call-in-folder home (lambda () (carry-out experiment run-folder (map car texts)))))))
         (lambda () (close-port lock))))))

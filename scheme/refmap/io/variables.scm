@@ -11,9 +11,9 @@
   #:use-module (refmap model stepping)
   #:export (default-fields
             simulation-attributes
-            coordinate-columns
-            probe-columns
-            frame-columns))
+            coordinate-vars
+            probe-vars
+            frame-vars))
 
 (define default-fields '(u v pressure vorticity density phi xi-x xi-y))
 
@@ -34,16 +34,16 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
 ;;; Coordinates.  They have no attribute axis, since in CF its X and Y suggest longitude and
 ;;; latitude, and ParaView then wraps the fields on a sphere.
 
-(define (coordinate-columns sim fields)
+(define (coordinate-vars sim fields)
   "Return the coordinates of the cells of SIM, and of its nodes if FIELDS need them."
   (define grid (simulation-grid sim))
   (define (axis name where range cells offset count)
     (match-let (((low high) range))
-      (make-column name `((,name . ,count))
-                   (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
-                   (list->f64vector
-                    (list-tabulate count
-                                   (lambda (i) (+ low (* (- high low) (/ (+ i offset) cells)))))))))
+      (make-var name `((,name . ,count))
+                (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
+                (list->f64vector
+                 (list-tabulate count
+                                (lambda (i) (+ low (* (- high low) (/ (+ i offset) cells)))))))))
   (match-let (((nx ny) (grid-cells grid)))
     `(,(axis "x" "cell centres" (grid-x grid) nx 1/2 nx)
       ,(axis "y" "cell centres" (grid-y grid) ny 1/2 ny)
@@ -52,8 +52,8 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
                   (axis "y_node" "nodes" (grid-y grid) ny 0 (+ ny 1)))
             '()))))
 
-(define (name-column kind names)
-  (encoded->column
+(define (name-var kind names)
+  (encoded->var
    (encode-variable 'run! `(,(string-append kind "_name") (,kind) ,names
                             (long-name . ,(string-append "name of the " kind))))))
 
@@ -67,15 +67,15 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
 All end at the last row; one that started late is missing before that."
   (let* ((width (length+ series))
          (table (make-f64vector (* width (- length first)) +nan.0)))
-    (for-each (lambda (values column)
+    (for-each (lambda (values var)
                 (let ((start (- length (f64vector-length values))))
                   (do ((row (max first start) (+ row 1))) ((= row length))
-                    (f64vector-set! table (+ (* width (- row first)) column)
+                    (f64vector-set! table (+ (* width (- row first)) var)
                                     (f64vector-ref values (- row start))))))
               series (iota width))
     table))
 
-(define (probe-columns sim written)
+(define (probe-vars sim written)
   "Return the histories of the probes of SIM, less most of the samples WRITTEN already.  The
 times come last, so that a reader who finds a time finds its positions too."
   (define probes (simulation-probes sim))
@@ -84,26 +84,26 @@ times come last, so that a reader who finds a time finds its positions too."
   ;; A probe added just now has a position at the last time written.
   (define from (max 0 (- (min written samples) 1)))
   (define (positions axis history)
-    (make-column (string-append "probe_" axis)
-                 `(("probe_time" . ,samples) ("probe" . ,(length probes)))
-                 (meaning (string-append axis " of the probe") "L"
-                          may-be-missing (labelled-by "probe"))
-                 (interleave (map history probes) samples from) #:first from))
+    (make-var (string-append "probe_" axis)
+              `(("probe_time" . ,samples) ("probe" . ,(length probes)))
+              (meaning (string-append axis " of the probe") "L"
+                       may-be-missing (labelled-by "probe"))
+              (interleave (map history probes) samples from) #:first from))
   (if (zero? samples)
       '()
-      (list (name-column "probe" (map probe-name probes))
+      (list (name-var "probe" (map probe-name probes))
             (positions "x" probe-xs)
             (positions "y" probe-ys)
-            (make-column "probe_time" `(("probe_time" . ,samples))
-                         (meaning "time of each step" "T" may-be-missing)
-                         (interleave (list times) samples from) #:first from))))
+            (make-var "probe_time" `(("probe_time" . ,samples))
+                      (meaning "time of each step" "T" may-be-missing)
+                      (interleave (list times) samples from) #:first from))))
 
 ;;; One frame.
 
 (define one-frame '("time" . 1))
 
-(define (total-column name long-name dimensions value . more)
-  (make-column name (list one-frame) (apply meaning long-name dimensions more) (f64vector value)))
+(define (total-var name long-name dimensions value . more)
+  (make-var name (list one-frame) (apply meaning long-name dimensions more) (f64vector value)))
 
 (define energies
   '((kinetic "kinetic_energy" "kinetic energy")
@@ -111,75 +111,75 @@ times come last, so that a reader who finds a time finds its positions too."
     (viscous-loss "viscous_loss" "energy lost to viscosity so far")
     (extra-viscous-loss "extra_viscous_loss" "energy lost to the extra viscosity so far")))
 
-(define (total-columns sim)
+(define (total-vars sim)
   (match-let ((budget (energy-budget sim))
               ((px py) (momentum sim)))
-    `(,(total-column "time" "time" "T" (simulation-time sim) '("axis" . "T"))
-      ,(total-column "steps" "steps taken" "1" (simulation-steps sim))
+    `(,(total-var "time" "time" "T" (simulation-time sim) '("axis" . "T"))
+      ,(total-var "steps" "steps taken" "1" (simulation-steps sim))
       ,@(filter-map (match-lambda
                       ((key name long-name)
                        (and=> (assq-ref budget key)
-                              (lambda (value) (total-column name long-name "M L T-2" value)))))
+                              (lambda (value) (total-var name long-name "M L T-2" value)))))
                     energies)
-      ,(total-column "momentum_x" "momentum along x" "M T-1" px)
-      ,(total-column "momentum_y" "momentum along y" "M T-1" py))))
+      ,(total-var "momentum_x" "momentum along x" "M T-1" px)
+      ,(total-var "momentum_y" "momentum along y" "M T-1" py))))
 
-(define (body-columns kind bodies name-of quantities)
+(define (body-vars kind bodies name-of quantities)
   "Return the series of BODIES of one KIND.  Each of QUANTITIES is (MEASURE LONG-NAME DIMENSIONS
 SUFFIX ...), with two suffixes if MEASURE returns a vector."
-  (define (column suffix long-name dimensions values)
-    (make-column (string-append kind "_" suffix) (list one-frame (cons kind (length bodies)))
-                 (meaning long-name dimensions may-be-missing (labelled-by kind))
-                 (list->f64vector values)))
-  (define quantity-columns
+  (define (var suffix long-name dimensions values)
+    (make-var (string-append kind "_" suffix) (list one-frame (cons kind (length bodies)))
+              (meaning long-name dimensions may-be-missing (labelled-by kind))
+              (list->f64vector values)))
+  (define quantity-vars
     (match-lambda
       ((measure long-name dimensions suffix)
-       (list (column suffix long-name dimensions (map measure bodies))))
+       (list (var suffix long-name dimensions (map measure bodies))))
       ((measure long-name dimensions x-suffix y-suffix)
        (let ((vectors (map measure bodies)))
-         (list (column x-suffix (string-append long-name ", x") dimensions (map first vectors))
-               (column y-suffix (string-append long-name ", y") dimensions
-                       (map second vectors)))))))
+         (list (var x-suffix (string-append long-name ", x") dimensions (map first vectors))
+               (var y-suffix (string-append long-name ", y") dimensions
+                    (map second vectors)))))))
   (if (null? bodies)
       '()
-      (cons (name-column kind (map name-of bodies)) (append-map quantity-columns quantities))))
+      (cons (name-var kind (map name-of bodies)) (append-map quantity-vars quantities))))
 
 (define (loads source force torque)
   `((,force ,(string-append "force of the " source) "M T-2" "force_x" "force_y")
     (,torque ,(string-append "torque of the " source) "M L T-2" "torque")))
 
-(define (tracer-columns sim)
+(define (tracer-vars sim)
   (let* ((positions (tracer-positions sim))
          (count (first (array-dimensions positions))))
-    (define (column axis index)
-      (make-column (string-append "tracer_" axis) (list one-frame (cons "tracer" count))
-                   (meaning (string-append axis " of the tracer") "L" may-be-missing)
-                   (list->f64vector
-                    (list-tabulate count (lambda (i) (array-ref positions i index))))))
-    (if (zero? count) '() (list (column "x" 0) (column "y" 1)))))
+    (define (var axis index)
+      (make-var (string-append "tracer_" axis) (list one-frame (cons "tracer" count))
+                (meaning (string-append axis " of the tracer") "L" may-be-missing)
+                (list->f64vector
+                 (list-tabulate count (lambda (i) (array-ref positions i index))))))
+    (if (zero? count) '() (list (var "x" 0) (var "y" 1)))))
 
-(define (field-column sim name precision)
+(define (field-var sim name precision)
   (match-let* ((values (field sim name))
                ((long-name dimensions) (field-description name)))
-    (make-column (netcdf-name name)
-                 (cons one-frame
-                       (map cons (if (eq? name 'pressure) '("y_node" "x_node") '("y" "x"))
-                            (array-dimensions values)))
-                 (meaning long-name dimensions may-be-missing)
-                 (array-contents values)
-                 #:type (if (eq? precision 'single) 'float 'double))))
+    (make-var (netcdf-name name)
+              (cons one-frame
+                    (map cons (if (eq? name 'pressure) '("y_node" "x_node") '("y" "x"))
+                         (array-dimensions values)))
+              (meaning long-name dimensions may-be-missing)
+              (array-contents values)
+              #:type (if (eq? precision 'single) 'float 'double))))
 
-(define (frame-columns sim fields precision)
+(define (frame-vars sim fields precision)
   "Return the present frame of SIM with FIELDS in PRECISION, and the names of its bodies."
-  (append (total-columns sim)
-          (body-columns "solid" (simulation-solids sim) solid-name
-                        `((,solid-centroid "centroid" "L" "x" "y")
-                          (,solid-velocity "mean velocity" "L T-1" "u" "v")
-                          (,solid-area "area" "L2" "area")
-                          ,@(loads "fluid" fluid-force fluid-torque)))
-          (body-columns "obstacle" (simulation-obstacles sim) obstacle-name
-                        (loads "fluid" fluid-force fluid-torque))
-          (body-columns "tether" (simulation-tethers sim) tether-name
-                        (loads "tether" tether-force tether-torque))
-          (tracer-columns sim)
-          (map (lambda (name) (field-column sim name precision)) fields)))
+  (append (total-vars sim)
+          (body-vars "solid" (simulation-solids sim) solid-name
+                     `((,solid-centroid "centroid" "L" "x" "y")
+                       (,solid-velocity "mean velocity" "L T-1" "u" "v")
+                       (,solid-area "area" "L2" "area")
+                       ,@(loads "fluid" fluid-force fluid-torque)))
+          (body-vars "obstacle" (simulation-obstacles sim) obstacle-name
+                     (loads "fluid" fluid-force fluid-torque))
+          (body-vars "tether" (simulation-tethers sim) tether-name
+                     (loads "tether" tether-force tether-torque))
+          (tracer-vars sim)
+          (map (lambda (name) (field-var sim name precision)) fields)))

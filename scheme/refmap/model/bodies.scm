@@ -28,7 +28,7 @@
 (define most-tracers 10000000)
 (define blur-reach 3)                   ;in cells; a little more than its half-width
 
-(define (cell-size sim)
+(define (coarser-spacing sim)
   (apply max (grid-spacing (sim-grid sim))))
 
 (define (add! who sim nothing-there primitive register)
@@ -112,8 +112,9 @@ A solid that starts on a wall or an obstacle stays fixed to it."
                     (moduli . ,moduli)
                     (density . ,density)
                     (viscosity . ,viscosity)
-                    (velocities . ,(and velocity (sample-velocities
-                                                  velocity placed (* blur-reach (cell-size sim))))))))
+                    (velocities . ,(and velocity
+                                        (sample-velocities velocity placed
+                                                           (* blur-reach (coarser-spacing sim))))))))
     (when (%too-thin? (placed-table placed))
       (warn-of-thinness who name))
     (add! who sim "the shape is thinner than a cell"
@@ -217,7 +218,7 @@ cross a cell, up to that much ahead of the simulation."
             (register-part! sim 'actuator (choose-name who sim 'actuator #f)
                             `((solid . ,solid) (index . ,index) (actuation . ,actuation)
                               (points . ,points) (knots . ,(vector #f #f))
-                              (interval . ,(/ (cell-size sim) (%wave-speed handle number))))
+                              (interval . ,(/ (coarser-spacing sim) (%wave-speed handle number))))
                             `(("solid" . ,(part-name solid))
                               ("region" . ,(placed-summary placed))))))))
 

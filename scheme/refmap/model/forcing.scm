@@ -21,11 +21,11 @@
             body-force-at
             tether-pose
             actuation-at
-            actuator-input
+            actuator-forcing
             knots-suffice?
             while-supplying
             supply-jump!
-            supply-forcing!
+            supply-flow!
             supply-bodies!
             mixed-handle
             check-idle))
@@ -116,12 +116,12 @@ second."
   (apply primitive (part-handle part) (part-number (part-detail part 'solid))
          (part-detail part 'index) arguments))
 
-(define most-watched 32)                ;points of an actuator at which its course is checked
+(define most-watched 32)                ;points of an actuator at which its history is checked
 
 (define watched-points (make-object-property))
 
-(define (actuator-input who actuator)
-  "Return the input that is the strain of ACTUATOR at some points spread over its region."
+(define (actuator-forcing who actuator)
+  "Return the forcing that is the strain of ACTUATOR at some points spread over its region."
   (unless (watched-points actuator)
     (let* ((points (list->vector (part-detail actuator 'points)))
            (count (vector-length points)))
@@ -131,13 +131,13 @@ second."
                              (vector-ref points (if (<= count most-watched)
                                                     k
                                                     (quotient (* count (modulo (* k 89) 144)) 144))))))))
-  (make-input (lambda (time)
-                (let ((entries (actuation-at who (part-detail actuator 'actuation)
-                                             (watched-points actuator) time)))
-                  (do ((k 0 (+ k 4))) ((= k (f64vector-length entries)) entries)
-                    (f64vector-set! entries k (- (f64vector-ref entries k) 1))
-                    (f64vector-set! entries (+ k 3) (- (f64vector-ref entries (+ k 3)) 1)))))
-              (lambda (size _duration) (max 1e-4 (* fidelity size)))))
+  (make-forcing (lambda (time)
+                  (let ((entries (actuation-at who (part-detail actuator 'actuation)
+                                               (watched-points actuator) time)))
+                    (do ((k 0 (+ k 4))) ((= k (f64vector-length entries)) entries)
+                      (f64vector-set! entries k (- (f64vector-ref entries k) 1))
+                      (f64vector-set! entries (+ k 3) (- (f64vector-ref entries (+ k 3)) 1)))))
+                (lambda (size _duration) (max 1e-4 (* relative-tolerance size)))))
 
 (define verdicts (make-object-property)) ;of an actuator, by knot: the last two
 
@@ -150,7 +150,7 @@ between them.  Does that of ACTUATOR, around TIME?"
     (match (assv knot known)
       ((_ . verdict) verdict)
       (#f (let ((verdict (and (<= interval (greatest-step (part-sim actuator)))
-                              (not (departure (actuator-input who actuator)
+                              (not (deviation (actuator-forcing who actuator)
                                               (* knot interval) (* (+ knot 1) interval))))))
             (set! (verdicts actuator) (acons knot verdict (if (null? known) '() (take known 1))))
             verdict)))))
@@ -199,7 +199,7 @@ eigenvalue"
 use a hook of run!"))
   sim)
 
-(define (supply-forcing! who sim start end)
+(define (supply-flow! who sim start end)
   "Give the engine the velocity of the sides and the body force of SIM, for a step from
 START to END."
   (let ((grid (sim-grid sim)) (handle (sim-handle sim)))

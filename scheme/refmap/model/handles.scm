@@ -40,21 +40,21 @@
             brief))
 
 (define-record-type <simulation>
-  (%make-sim handle grid options setup shelves calls supplied-time)
+  (%make-sim handle grid options setup registries calls supplied-time)
   sim?
   (handle sim-handle set-sim-handle!)
   (grid sim-grid)
   (options sim-options set-sim-options!) ;an association list of checked arguments
   (setup sim-setup set-sim-setup!)      ;of (description . text), newest first
-  (shelves sim-shelves)                 ;from each kind of part to its <shelf>
+  (registries sim-registries)           ;from each kind of part to its <registry>
   (calls sim-calls set-sim-calls!)      ;that set it up, newest first
   (supplied-time sim-supplied-time set-sim-supplied-time!)) ;of the engine's inputs, or #f
 
-(define-record-type <shelf>
-  (make-shelf parts names)
-  shelf?
-  (parts shelf-parts set-shelf-parts!)  ;newest first
-  (names shelf-names))
+(define-record-type <registry>
+  (make-registry parts names)
+  registry?
+  (parts registry-parts set-registry-parts!) ;newest first
+  (names registry-names))
 
 (define-record-type <part>
   (make-part kind sim number name details)
@@ -68,7 +68,7 @@
 (define (make-sim handle grid options)
   "Return the object for the engine's simulation HANDLE on GRID, made with OPTIONS."
   (%make-sim handle grid options '()
-             (map (lambda (kind) (cons kind (make-shelf '() (make-hash-table))))
+             (map (lambda (kind) (cons kind (make-registry '() (make-hash-table))))
                   '(solid obstacle tether actuator probe))
              '() #f))
 
@@ -80,16 +80,16 @@
   "Return the option of SIM named KEY."
   (assq-ref (sim-options sim) key))
 
-(define (shelf sim kind)
-  (assq-ref (sim-shelves sim) kind))
+(define (registry sim kind)
+  (assq-ref (sim-registries sim) kind))
 
 (define (sim-parts sim kind)
   "Return the parts of SIM of KIND, oldest first."
-  (reverse (shelf-parts (shelf sim kind))))
+  (reverse (registry-parts (registry sim kind))))
 
 (define (sim-count sim kind)
   "Return how many parts of KIND there are in SIM."
-  (let ((parts (shelf-parts (shelf sim kind))))
+  (let ((parts (registry-parts (registry sim kind))))
     (if (null? parts) 0 (+ 1 (part-number (first parts))))))
 
 (define (part-handle part)
@@ -115,7 +115,7 @@
   "Return a name for a new part of SIM of KIND: NAME, which WHO was given and must be
 unused, or if that is #f the first free one such as \"solid-1\"."
   (define (taken? name)
-    (hash-ref (shelf-names (shelf sim kind)) name))
+    (hash-ref (registry-names (registry sim kind)) name))
   (if name
       (let ((name (if (symbol? name) (symbol->string name) name)))
         (check who #:name name (lambda (x) (and (string? x) (not (string-null? x)))) "a string")
@@ -143,9 +143,9 @@ SUBJECT, a string or #f."
   "Return the object for the part that the engine has just added to SIM.  It keeps DETAILS,
 and SETTINGS go into the record of the set-up."
   (let ((part (make-part kind sim (sim-count sim kind) name details))
-        (shelf (shelf sim kind)))
-    (set-shelf-parts! shelf (cons part (shelf-parts shelf)))
-    (hash-set! (shelf-names shelf) name #t)
+        (registry (registry sim kind)))
+    (set-registry-parts! registry (cons part (registry-parts registry)))
+    (hash-set! (registry-names registry) name #t)
     (note-setup! sim #f `((,(simple-format #f "name of ~a ~a" kind (+ 1 (part-number part))) . ,name)))
     (note-setup! sim (simple-format #f "~a ~s" kind name) settings)
     part))
@@ -168,7 +168,7 @@ and SETTINGS go into the record of the set-up."
      (set-sim-setup! sim (sim-setup twin))
      (set-sim-supplied-time! sim (sim-supplied-time twin))
      (for-each (lambda (kind) (for-each take-details! (sim-parts sim kind) (sim-parts twin kind)))
-               (map car (sim-shelves sim))))))
+               (map car (sim-registries sim))))))
 
 (define (brief value)
   "Return VALUE, a number or a list of them, rounded to five significant digits."

@@ -1,46 +1,47 @@
 ;;; Whether a straight line follows a function of time across a step.
 ;;;
-;;; A step sees its inputs only at its ends or its middle.  What they do between is found
+;;; A step sees its forcings only at its ends or its middle.  What they do between is found
 ;;; by sampling, at times that depend on nothing but the step, so that a resumed run
 ;;; comes to the same verdicts as an unbroken one.
 
 (define-module (refmap model linearity)
   #:use-module (srfi srfi-4)
   #:use-module (srfi srfi-9)
-  #:export (make-input
-            fidelity
-            departure
+  #:export (make-forcing
+            relative-tolerance
+            deviation
             jump-within))
 
-(define-record-type <input>
-  (%make-input value tolerance level?)
-  input?
-  (value input-value)
-  (tolerance input-tolerance)
-  (level? input-level?))
+(define-record-type <forcing>
+  (%make-forcing value tolerance equal-ends?)
+  forcing?
+  (value forcing-value)
+  (tolerance forcing-tolerance)
+  (equal-ends? forcing-equal-ends?))
 
-(define* (make-input value tolerance #:key level?)
-  "Return an input whose VALUE at a time is an f64vector.  (TOLERANCE size duration) is how far
-values of that size may stray from a line of that duration.  LEVEL? tells that the input is known
-to be the same at both ends of the step."
-  (%make-input value tolerance level?))
+(define* (make-forcing value tolerance #:key equal-ends?)
+  "Return a forcing whose VALUE at a time is an f64vector.  (TOLERANCE size duration) is how far
+values of that size may stray from a line of that duration.  EQUAL-ENDS? tells that the forcing is
+known to be the same at both ends of the step."
+  (%make-forcing value tolerance equal-ends?))
 
-;; The part of its size by which an input may stray: fifty steps to the period of a sine.
-(define fidelity 2e-3)
+;; The part of its size by which a forcing may stray: fifty steps to the period of a sine.
+(define relative-tolerance 2e-3)
 
-;; Pulses are sought at the times exp(k / density), from a millionth of the step's end onward.
-(define density 200)
+;; Pulses are sought at the times exp(k / samples-per-e-fold), from a millionth of the step's
+;; end onward.
+(define samples-per-e-fold 200)
 (define earliest 1e-6)
 
 ;; No period fits a whole number of times into both a step and this part of it.
 (define golden (/ (- 3 (sqrt 5)) 2))
 
-(define (sample-times start end level?)
+(define (sample-times start end equal-ends?)
   (let ((low (max start (* earliest end))))
-    (let collect ((k (+ 1 (floor (* density (log low))))) (times '()))
-      (let ((time (exp (/ k density))))
+    (let collect ((k (+ 1 (floor (* samples-per-e-fold (log low))))) (times '()))
+      (let ((time (exp (/ k samples-per-e-fold))))
         (cond ((< time end) (collect (+ k 1) (cons time times)))
-              (level? times)
+              (equal-ends? times)
               (else (cons (+ start (* golden (- end start))) times)))))))
 
 (define (distance-from-line values from to share)
@@ -59,12 +60,12 @@ to be the same at both ends of the step."
 (define (size values)
   (distance values (make-f64vector (f64vector-length values) 0.)))
 
-(define (departure input start end)
-  "Return #f if INPUT keeps to a straight line from the time START to END.  Otherwise return a
+(define (deviation forcing start end)
+  "Return #f if FORCING keeps to a straight line from the time START to END.  Otherwise return a
 time at which it does not, paired with how many tolerances away it is.  Noise, which differs each
-time that it is asked for, cannot be followed and makes no departure."
-  (let ((value (input-value input))
-        (times (if (< start end) (sample-times start end (input-level? input)) '())))
+time that it is asked for, cannot be followed and makes no deviation."
+  (let ((value (forcing-value forcing))
+        (times (if (< start end) (sample-times start end (forcing-equal-ends? forcing)) '())))
     (and (pair? times)
          (let* ((from (value start))
                 (to (value end))
@@ -74,15 +75,15 @@ time that it is asked for, cannot be followed and makes no departure."
                   (let* ((time (car times))
                          (found (value time))
                          (gap (distance-from-line found from to (/ (- time start) (- end start))))
-                         (allowed ((input-tolerance input) (max ends gap) (- end start))))
+                         (allowed ((forcing-tolerance forcing) (max ends gap) (- end start))))
                     (if (> gap allowed)
                         (and (equal? found (value time)) (cons time (/ gap allowed)))
                         (scan (cdr times))))))))))
 
-(define (jump-within input start end width)
-  "If INPUT changes between the times START and END mostly by one jump, return a pair of times at
+(define (jump-within forcing start end width)
+  "If FORCING changes between the times START and END mostly by one jump, return a pair of times at
 most WIDTH apart on its two sides.  Otherwise return #f."
-  (let* ((value (input-value input))
+  (let* ((value (forcing-value forcing))
          (from (value start))
          (to (value end))
          (least (/ (distance from to) 8)))

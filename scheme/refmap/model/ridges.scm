@@ -14,8 +14,8 @@
   #:export (ridge-discs
             discs-level))
 
-(define parts 4)                        ;lines to a cell, on which a shape is cut
-(define longest-chord 9)                ;in such parts
+(define cuts 4)                         ;lines to a cell, on which a shape is cut
+(define longest-chord 9)                ;in spacings of those lines
 (define opposed -0.6)                   ;the cosine between the normals of a wedge of 53 degrees
 (define spare 0.05)                     ;on the radius, for the notches between discs
 
@@ -54,7 +54,7 @@
 
 (define (disc-on-row level x y)
   "The disc (x y radius) that the shape needs where LEVEL has a dip along x, near (X Y); or #f."
-  (let* ((step (/ 1. parts))
+  (let* ((step (/ 1. cuts))
          (along (lambda (x) (level x y)))
          (inside (if (negative? (along x)) x (point-inside along (- x step) (+ x step))))
          (left (and inside (way-out along inside (- step))))
@@ -73,14 +73,14 @@
 (define (discs-on-rows level i j)
   "The discs on the lines along x through the cell (I J)."
   (define (places centre first count)
-    (list-tabulate count (lambda (k) (+ centre (/ (+ first k 0.) parts)))))
-  (let ((xs (places i (- -1 (/ parts 2)) (+ parts 2))))
+    (list-tabulate count (lambda (k) (+ centre (/ (+ first k 0.) cuts)))))
+  (let ((xs (places i (- -1 (/ cuts 2)) (+ cuts 2))))
     (append-map (lambda (y)
                   (let ((levels (map (lambda (x) (level x y)) xs)))
                     (filter-map (lambda (x before here after)
                                   (and (<= here before) (< here after) (disc-on-row level x y)))
                                 (cdr xs) levels (cdr levels) (cddr levels))))
-                (places j (- (/ parts 2)) parts))))
+                (places j (- (/ cuts 2)) cuts))))
 
 (define (discs-in-cell level i j)
   (append (discs-on-rows level i j)

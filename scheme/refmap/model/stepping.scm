@@ -57,22 +57,22 @@ OMP_NUM_THREADS, or else the number of processors that this process may use."
          (greatest-step sim)
          (if (or (fixed-step? sim) (zero? usual)) +inf.0 (* most-growth usual)))))
 
-(define (objection who sim start end width)
+(define (rejection who sim start end width)
   "What keeps a step from following the procedures of SIM from the time START to END.  It is #f;
 (jump BEFORE AFTER OF-SIDE?), with two times at most WIDTH apart; or (bend TIME TOLERANCES)."
-  (define (object-to inputs of-side?)
-    (any (lambda (input)
-           (match (departure input start end)
+  (define (reject-for forcings of-side?)
+    (any (lambda (forcing)
+           (match (deviation forcing start end)
              (#f #f)
              ((time . tolerances)
-              (match (jump-within input start end width)
+              (match (jump-within forcing start end width)
                 (#f (list 'bend time tolerances))
                 ((before . after) (list 'jump before after of-side?))))))
-         inputs))
+         forcings))
   (and (not (fixed-step? sim))
        (while-supplying sim
-         (or (object-to (side-inputs who sim) #t)
-             (object-to (other-inputs who sim start end) #f)))))
+         (or (reject-for (side-forcings who sim) #t)
+             (reject-for (other-forcings who sim start end) #f)))))
 
 (define (attempt-step! who sim until)
   (define handle (mixed-handle who sim))
@@ -80,7 +80,7 @@ OMP_NUM_THREADS, or else the number of processors that this process may use."
   (define planned (first (%plan handle #f)))
   (define longest (longest-step sim planned))
   (define instant (* 2 negligible (min planned (+ now longest))))
-  ;; The inputs are followed from just before now, since the last step may have ended at a jump.
+  ;; The forcings are followed from just before now, since the last step may have ended at a jump.
   (let retry ((longest longest) (goal until) (start (max 0. (- now instant))))
     (let* ((dt (step-size now goal longest))
            (end (if (and goal (= dt (- goal now))) goal (+ now dt))))
@@ -90,7 +90,7 @@ OMP_NUM_THREADS, or else the number of processors that this process may use."
       (unless (> end now)
         (fail who "the run diverged at t = ~a: the time step has shrunk to ~a.  The likely cause \
 is a velocity or a force that grows without bound." (brief now) (brief dt)))
-      (supply-forcing! who sim now end)
+      (supply-flow! who sim now end)
       (let ((allowed (first (%plan handle #t))))
         (cond
          ;; Sides and forces that speed up during the step may ask for a shorter one.
@@ -100,7 +100,7 @@ is a velocity or a force that grows without bound." (brief now) (brief dt)))
           (raise-fault who sim (%make-solenoidal! handle))
           (attempt-step! who sim until))
          (else
-          (match (objection who sim start end (/ instant 16))
+          (match (rejection who sim start end (/ instant 16))
             (#f (go!))
             (('jump before after of-side?)
              (cond ((> before (+ now instant)) (retry longest before start))

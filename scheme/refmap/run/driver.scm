@@ -1,4 +1,4 @@
-;;; run!: its arguments, and all that watches over a course: progress, checkpoints, signals.
+;;; run!: its arguments, and all that watches over a schedule: progress, checkpoints, signals.
 
 (define-module (refmap run driver)
   #:use-module (ice-9 format)
@@ -57,7 +57,7 @@
 
 ;;; Progress.
 
-(define (make-display sim until journal)
+(define (make-display sim until run-folder)
   "Return two procedures for a run of SIM to UNTIL: one that shows its progress if that is due,
 and one that ends the display, given whether a summary is wanted even of a short run."
   (define progress (make-progress (or (and=> (current-context) context-name) "")))
@@ -76,8 +76,8 @@ and one that ends the display, given whether a summary is wanted even of a short
             (and (finite? until) (brief until)) (speed)))
   (values (lambda ()
             (set! steps (+ steps 1))
-            (when journal
-              (note-progress! journal fraction))
+            (when run-folder
+              (note-progress! run-folder fraction))
             (when (progress-due? progress)
               (show-progress! progress (fraction) (text))))
           (lambda (always?)
@@ -116,31 +116,32 @@ so that saving never changes a result."
                 (set! moment (next-moment))
                 #t))))
 
-;;; Following a course.
+;;; Following a schedule.
 
-(define (follow! course checkpoint-due? save! after-hooks! pause?)
-  "Take COURSE to its end or until PAUSE?, and return the outcome as advance! does."
-  (begin-course! course)
-  (advance! course (course-until course)
+(define (follow! schedule checkpoint-due? save! after-hooks! pause?)
+  "Take SCHEDULE to its end or until PAUSE?, and return the outcome as advance! does."
+  (begin-schedule! schedule)
+  (advance! schedule (schedule-until schedule)
             (lambda (hooked? end?)
               (when hooked? (after-hooks!))
               (or (pause?)
                   (begin (when (and (not end?) (checkpoint-due?)) (save! 'paused))
                          #f)))))
 
-(define (follow-alone! course interval file overwrite? pause?)
-  "Follow COURSE outside an experiment, with a checkpoint in FILE at each INTERVAL, if any."
-  (define sim (course-simulation course))
+(define (follow-alone! schedule interval file overwrite? pause?)
+  "Follow SCHEDULE outside an experiment, with a checkpoint in FILE at each INTERVAL, if any."
+  (define sim (schedule-simulation schedule))
   (define (save! outcome)
     (when interval
       (save-checkpoint sim file #:overwrite? overwrite?)))
-  (save! (follow! course (make-checkpoint-timer sim interval #f) save! (const #t) pause?)))
+  (save! (follow! schedule (make-checkpoint-timer sim interval #f) save! (const #t) pause?)))
 
-(define (follow-in-experiment! course call interval pause?)
-  "Follow COURSE as the CALL of an experiment, from its checkpoint if it has one."
+(define (follow-in-experiment! schedule call interval pause?)
+  "Follow SCHEDULE as the CALL of an experiment, from its checkpoint if it has one."
   (when (eq? (pick-up! call pause?) 'ready)
     (let* ((began (wall-time))
-           (outcome (follow! course (make-checkpoint-timer (course-simulation course) interval #t)
+           (outcome (follow! schedule
+                             (make-checkpoint-timer (schedule-simulation schedule) interval #t)
                              (lambda (outcome) (save-call! call outcome))
                              (lambda () (note-hooks! call))
                              (lambda () (or (pause?) (halt-due? call))))))
@@ -151,22 +152,22 @@ so that saving never changes a result."
   (when (halt-due? call)
     (throw 'refmap-halt)))
 
-(define (pause-recording! course)
-  "Close the dataset of COURSE.  Its frames are whole whatever happens here, and an error may be
+(define (pause-recording! schedule)
+  "Close the dataset of SCHEDULE.  Its frames are whole whatever happens here, and an error may be
 on its way already, so a failure is only a warning."
-  (when (course-recorder course)
+  (when (schedule-writer schedule)
     (with-exception-handler
         (lambda (exception)
           (warn-user 'run! "the frames are safe, but the dataset keeps its spare room: ~a"
                      (describe-exception exception)))
-      (lambda () (pause-recorder! (course-recorder course) (course-simulation course)))
+      (lambda () (pause-writer! (schedule-writer schedule) (schedule-simulation schedule)))
       #:unwind? #t #:unwind-for-type 'refmap-error)))
 
-(define (pass-on signal sim journal)
+(define (pass-on signal sim run-folder)
   "Stop the program, now that SIM is safe from the SIGNAL that came during its run."
   (let ((time (brief (simulation-time sim))))
-    (cond (journal
-           (set-journal-interruption! journal signal)
+    (cond (run-folder
+           (set-run-folder-interruption! run-folder signal)
            (raise-interrupt "interrupted at t = ~a" time))
           (else
            (unless (= signal SIGINT)
@@ -174,28 +175,28 @@ on its way already, so a failure is only a warning."
              (kill (getpid) signal))
            (raise-interrupt "run!: interrupted at t = ~a; call run! again to go on" time)))))
 
-(define (supervise! course interval file overwrite?)
-  "Follow COURSE with progress on show, checkpoints at each INTERVAL, and signals held back."
-  (define sim (course-simulation course))
-  (define journal (current-journal))
-  (define call (and journal (begin-call journal course)))
-  (define-values (show! end-display!) (make-display sim (course-until course) journal))
+(define (supervise! schedule interval file overwrite?)
+  "Follow SCHEDULE with progress on show, checkpoints at each INTERVAL, and signals held back."
+  (define sim (schedule-simulation schedule))
+  (define run-folder (current-run-folder))
+  (define call (and run-folder (begin-call run-folder schedule)))
+  (define-values (show! end-display!) (make-display sim (schedule-until schedule) run-folder))
   (define (follow signal-received)
     (define (pause?)
       (show!)
       (signal-received))
     ;; A run! inside a hook is part of this call, not one of the experiment's own.
-    (parameterize ((current-journal #f))
+    (parameterize ((current-run-folder #f))
       (if call
-          (follow-in-experiment! course call interval pause?)
-          (follow-alone! course interval file overwrite? pause?))))
+          (follow-in-experiment! schedule call interval pause?)
+          (follow-alone! schedule interval file overwrite? pause?))))
   (match (call-with-deferred-signals
           (lambda (signal-received)
             (dynamic-wind (const #t)
                           (lambda () (follow signal-received))
-                          (lambda () (clear-progress!) (pause-recording! course)))))
+                          (lambda () (clear-progress!) (pause-recording! schedule)))))
     (#f (end-display! (and call (= (call-number call) 1))))
-    (signal (pass-on signal sim journal))))
+    (signal (pass-on signal sim run-folder))))
 
 (define/keywords (run! sim #:key until output every fields precision (hooks '()) stop-when
                        checkpoint-every overwrite?)
@@ -228,11 +229,11 @@ are in simulated time.  Ctrl-C stops the run between two steps."
                 (check-event-count "a hook's interval" (hook-interval hook) span most-hook-calls
                                    "calls"))
               hooks)
-    (match (current-journal)
+    (match (current-run-folder)
       (#f (when interval (check-replaceable 'run! sim checkpoint overwrite?)))
-      (journal (when (journal-interruption journal) (raise-interrupt "interrupted"))))
-    (supervise! (make-course sim until every
-                             (and output (open-recorder sim output fields precision overwrite?))
-                             hooks stop-when)
+      (run-folder (when (run-folder-interruption run-folder) (raise-interrupt "interrupted"))))
+    (supervise! (make-schedule sim until every
+                               (and output (open-writer sim output fields precision overwrite?))
+                               hooks stop-when)
                 interval checkpoint overwrite?)
     sim))

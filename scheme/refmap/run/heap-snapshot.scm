@@ -2,7 +2,7 @@
 ;;;
 ;;; Resuming runs the program again as far as the call of run!, which rebuilds all that
 ;;; existed when the call began.  So a checkpoint needs only what has changed since.  A
-;;; survey numbers the objects that the program can reach, in an order that depends on
+;;; snapshot numbers the objects that the program can reach, in an order that depends on
 ;;; the program alone, and notes what each holds.  The changes are then plain data: for
 ;;; each object that is changed or new, its number and its contents.
 
@@ -16,9 +16,9 @@
   #:use-module (refmap io netcdf)
   #:use-module (refmap model)
   #:use-module (refmap model handles)
-  #:export (survey-memory
-            memory-changes
-            memory-restorer))
+  #:export (take-heap-snapshot
+            heap-changes
+            heap-restorer))
 
 ;;; Kinds of object.
 
@@ -71,28 +71,28 @@
          (and (not (procedure? x)) (false-if-exception (random-state->datum x))))
         (else #f)))
 
-;;; Surveys.
+;;; Snapshots.
 
-(define-record-type <survey>
-  (make-survey simulation numbers entries)
-  survey?
-  (simulation survey-simulation)
-  (numbers survey-numbers)              ;a table from each object to its number
-  (entries survey-entries))             ;each (OBJECT MARK . SLOTS), in order
+(define-record-type <snapshot>
+  (make-snapshot simulation numbers entries)
+  snapshot?
+  (simulation snapshot-simulation)
+  (numbers snapshot-numbers)            ;a table from each object to its number
+  (entries snapshot-entries))           ;each (OBJECT MARK . SLOTS), in order
 
 (define (top-level-variables module)
   (map cdr (sort (module-map (lambda (name variable) (cons (symbol->string name) variable)) module)
                  (lambda (a b) (string<? (car a) (car b))))))
 
-(define (survey-memory sim module procedures)
-  "Return a survey of all that can be reached from the top level of MODULE and from
+(define (take-heap-snapshot sim module procedures)
+  "Return a snapshot of all that can be reached from the top level of MODULE and from
 PROCEDURES, while SIM runs."
   (define numbers (make-hash-table))
   (let next ((pending `(,*random-state* ,@procedures ,@(top-level-variables module)))
              (entries '())
              (count 0))
     (match pending
-      (() (make-survey sim numbers (reverse entries)))
+      (() (make-snapshot sim numbers (reverse entries)))
       ((x . rest)
        (if (or (atom? x) (hashq-ref numbers x))
            (next rest entries count)
@@ -100,24 +100,24 @@ PROCEDURES, while SIM runs."
              (hashq-set! numbers x count)
              (next (append held rest) (cons (cons* x (mark x sim) held) entries) (+ count 1))))))))
 
-(define (survey-signature survey)
-  "Return what another survey shares with SURVEY if it numbers the same objects."
+(define (snapshot-signature snapshot)
+  "Return what another snapshot shares with SNAPSHOT if it numbers the same objects."
   (digest (map (match-lambda
                  ((x _ . slots) (simple-format #f "~a ~a" (kind-of x) (length slots))))
-               (survey-entries survey))))
+               (snapshot-entries snapshot))))
 
 ;;; Changes.  An object's contents are an array of numbers, or a list in which an atom stands
 ;;; for itself and #(N) for the object numbered N.
 
-(define (memory-changes survey)
-  "Return as plain data what has changed since SURVEY, or #f if that cannot be written down."
+(define (heap-changes snapshot)
+  "Return as plain data what has changed since SNAPSHOT, or #f if that cannot be written down."
   (let/ec give-up
     (define new-numbers (make-hash-table))
-    (define count (length (survey-entries survey)))
+    (define count (length (snapshot-entries snapshot)))
     (define pending '())
     (define (reference x)
       (cond ((atom? x) x)
-            ((or (hashq-ref (survey-numbers survey) x) (hashq-ref new-numbers x)) => vector)
+            ((or (hashq-ref (snapshot-numbers snapshot) x) (hashq-ref new-numbers x)) => vector)
             ((memq (kind-of x) '(pair vector numbers))
              (hashq-set! new-numbers x count)
              (set! count (+ count 1))
@@ -134,18 +134,18 @@ PROCEDURES, while SIM runs."
     (define changed?
       (match-lambda
         ((x old-mark . old-slots)
-         (not (and (equal? old-mark (mark x (survey-simulation survey)))
+         (not (and (equal? old-mark (mark x (snapshot-simulation snapshot)))
                    (list= eqv? old-slots (slots x)))))))
-    (set! pending (map car (filter changed? (survey-entries survey))))
+    (set! pending (map car (filter changed? (snapshot-entries snapshot))))
     (let next ((changes '()))
       (match pending
-        (() (if (null? changes) '() (cons (survey-signature survey) changes)))
+        (() (if (null? changes) '() (cons (snapshot-signature snapshot) changes)))
         ((x . rest)
          (set! pending rest)
          (next (cons (describe x) changes)))))))
 
-(define (memory-restorer survey changes)
-  "Return a thunk that makes CHANGES, from memory-changes, to the objects of SURVEY; or #f if
+(define (heap-restorer snapshot changes)
+  "Return a thunk that makes CHANGES, from heap-changes, to the objects of SNAPSHOT; or #f if
 they are not the objects that the changes were made to."
   (define objects (make-hash-table))
   (define (create! number kind contents)
@@ -165,8 +165,8 @@ they are not the objects that the changes were made to."
                          contents))))
   (match changes
     (() (const #t))
-    (((? (lambda (signature) (equal? signature (survey-signature survey)))) . changes)
-     (hash-for-each (lambda (x number) (hashv-set! objects number x)) (survey-numbers survey))
+    (((? (lambda (signature) (equal? signature (snapshot-signature snapshot)))) . changes)
+     (hash-for-each (lambda (x number) (hashv-set! objects number x)) (snapshot-numbers snapshot))
      (for-each (lambda (change) (apply create! change)) changes)
      (and (every (lambda (change) (apply fits? change)) changes)
           (lambda () (for-each (lambda (change) (apply fill! change)) changes))))

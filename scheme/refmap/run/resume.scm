@@ -29,10 +29,10 @@
             pick-up!))
 
 (define-record-type <call>
-  (make-call journal course number file module origin results landings)
+  (make-call run-folder schedule number file module origin results landings)
   call?
-  (journal call-journal)
-  (course call-course)
+  (run-folder call-run-folder)
+  (schedule call-schedule)
   (number call-number)
   (file call-file)
   (module call-module)
@@ -41,23 +41,23 @@
   (landings call-landings set-call-landings!)       ;where it ended before it was extended
   (anchor call-anchor set-call-anchor!)             ;a count of steps
   (setup call-setup set-call-setup!)                ;at the anchor
-  (survey call-survey set-call-survey!))            ;at the anchor
+  (snapshot call-snapshot set-call-snapshot!))      ;at the anchor
 
 (define (call-simulation call)
-  (course-simulation (call-course call)))
+  (schedule-simulation (call-schedule call)))
 
 (define (drop-anchor! call)
   (let ((sim (call-simulation call)))
     (set-call-anchor! call (simulation-steps sim))
     (set-call-setup! call (simulation-setup sim))
-    (set-call-survey! call (survey-memory sim (call-module call)
-                                          (course-procedures (call-course call))))))
+    (set-call-snapshot! call (take-heap-snapshot sim (call-module call)
+                                                 (schedule-procedures (call-schedule call))))))
 
-(define (begin-call journal course)
-  "Return the next call of run! in the experiment of JOURNAL, which is to follow COURSE."
-  (define sim (course-simulation course))
-  (define-values (number file) (begin-call! journal (course-until course)))
-  (let ((call (make-call journal course number file (current-module)
+(define (begin-call run-folder schedule)
+  "Return the next call of run! in the experiment of RUN-FOLDER, which is to follow SCHEDULE."
+  (define sim (schedule-simulation schedule))
+  (define-values (number file) (begin-call! run-folder (schedule-until schedule)))
+  (let ((call (make-call run-folder schedule number file (current-module)
                          (cons (simulation-time sim) (state-digest (simulation-state sim)))
                          (context-results (current-context)) '())))
     (drop-anchor! call)
@@ -73,7 +73,7 @@
 
 (define (halt-due? call)
   "Has CALL come to where the run that is being reproduced was interrupted?"
-  (match (journal-halt (call-journal call))
+  (match (run-folder-halt (call-run-folder call))
     (#f #f)
     ((number . steps)
      (and (= number (call-number call)) (>= (simulation-steps (call-simulation call)) steps)))))
@@ -85,22 +85,22 @@
 
 (define (save-call! call outcome)
   "Write the checkpoint of CALL, whose OUTCOME so far is reached, stopped or paused."
-  (let* ((course (call-course call))
-         (sim (course-simulation course))
-         (changes (and (same-setup? call) (memory-changes (call-survey call)))))
-    (unless (journal-tentative? (call-journal call))
+  (let* ((schedule (call-schedule call))
+         (sim (schedule-simulation schedule))
+         (changes (and (same-setup? call) (heap-changes (call-snapshot call)))))
+    (unless (run-folder-tentative? (call-run-folder call))
       (write-checkpoint
        'run! sim (call-file call) #t
        #:bookmarks (simulation-bookmarks sim)
        #:run-state `((outcome . ,outcome)
-                     (until . ,(course-until course))
+                     (until . ,(schedule-until schedule))
                      (time . ,(simulation-time sim))
                      (steps . ,(simulation-steps sim))
                      (origin . ,(call-origin call))
                      (landings . ,(call-landings call))
                      (anchor . ,(if changes (call-anchor call) (simulation-steps sim)))
                      (memory . ,changes)
-                     (bookmark . ,(and=> (course-recorder course) recorder-bookmark))
+                     (bookmark . ,(and=> (schedule-writer schedule) writer-bookmark))
                      (results . ,(results-beyond (call-results call))))))))
 
 ;;; Picking up.
@@ -123,11 +123,11 @@ rounds otherwise, so of that only the time can be asked."
 
 (define (load-checkpoint call)
   "Return the checkpoint of CALL, or #f if it has none that is still of use."
-  (let* ((journal (call-journal call))
+  (let* ((run-folder (call-run-folder call))
          (checkpoint (and (file-exists? (call-file call)) (read-checkpoint #f (call-file call)))))
     (cond ((or (not checkpoint) (same-origin? call checkpoint)) checkpoint)
           ;; An earlier call has been extended, and this one follows on from it.
-          ((and (journal-lenient? journal) (> (call-number call) 1)) #f)
+          ((and (run-folder-stale-ok? run-folder) (> (call-number call) 1)) #f)
           (else (refuse call "it is from another set-up: ~a"
                         (or (setup-difference checkpoint (call-simulation call))
                             "the initial state differs"))))))
@@ -138,7 +138,7 @@ if PAUSE? ends that early."
   (let next ((goals (append (assq-ref state 'landings) (list (assq-ref state 'until)))))
     (or (there?)
         (null? goals)
-        (match (advance! (call-course call) (car goals)
+        (match (advance! (call-schedule call) (car goals)
                          (lambda (hooked? end?) (or (pause?) (there?))))
           ('reached (next (cdr goals)))
           ('stopped #t)
@@ -152,19 +152,19 @@ if PAUSE? ends that early."
 (define (jump! call checkpoint)
   "Take CALL from its anchor to CHECKPOINT.  Return #f, after saying why, if it cannot jump."
   (let* ((state (checkpoint-run-state checkpoint))
-         (recorder (course-recorder (call-course call)))
-         (restore-memory! (and=> (assq-ref state 'memory)
-                                 (lambda (changes) (memory-restorer (call-survey call) changes)))))
+         (writer (schedule-writer (call-schedule call)))
+         (restore-heap! (and=> (assq-ref state 'memory)
+                               (lambda (changes) (heap-restorer (call-snapshot call) changes)))))
     (define (cannot reason)
       (notify "~a, so the run is computed again to t = ~a" reason (assq-ref state 'time))
       #f)
-    (cond ((not restore-memory!)
+    (cond ((not restore-heap!)
            (cannot "The experiment's variables are not those of the checkpoint"))
-          ((and recorder (not (move-to-bookmark! recorder (assq-ref state 'bookmark))))
+          ((and writer (not (move-to-bookmark! writer (assq-ref state 'bookmark))))
            (cannot "The dataset lacks frames from before the checkpoint"))
           (else
            (restore-state! (call-simulation call) (checkpoint-state checkpoint))
-           (restore-memory!)
+           (restore-heap!)
            (report-again! (assq-ref state 'results))
            #t))))
 
@@ -183,7 +183,7 @@ if PAUSE? ends that early."
         (or (at-checkpoint?)
             (and (assq-ref state 'memory) (not (setup-difference checkpoint sim))))))
   (define (compute-again! there?)
-    (begin-course! (call-course call))
+    (begin-schedule! (call-schedule call))
     (catch-up! call state there? pause?))
   (define (check-setup)
     (and=> (setup-difference checkpoint sim)
@@ -204,11 +204,11 @@ if PAUSE? ends that early."
 (define (pick-up! call pause?)
   "Bring CALL to where its checkpoint left off, if it has one.  Return ended if nothing is left
 for it to do, ready if there is, and paused if the thunk PAUSE? broke in before that point."
-  (define journal (call-journal call))
-  (define until (course-until (call-course call)))
+  (define run-folder (call-run-folder call))
+  (define until (schedule-until (call-schedule call)))
   (match (load-checkpoint call)
-    (#f (settle-call! journal (call-number call))
-        (unless (journal-tentative? journal)
+    (#f (settle-call! run-folder (call-number call))
+        (unless (run-folder-tentative? run-folder)
           (remove-file (call-file call)))
         'ready)
     (checkpoint
@@ -222,7 +222,7 @@ for it to do, ready if there is, and paused if the thunk PAUSE? broke in before 
                     (checkpoint-build checkpoint) (build-description) "from an unbroken run"))
        (cond ((not (reach-checkpoint! call checkpoint pause?)) 'paused)
              (else
-              (settle-call! journal (call-number call))
+              (settle-call! run-folder (call-number call))
               (set-call-landings! call (append (assq-ref state 'landings)
                                                (if (eq? outcome 'reached) (list time) '())))
               (cond ((or (eq? outcome 'stopped) (reached? time until)) 'ended)

@@ -16,14 +16,14 @@
   #:use-module (refmap io progress)
   #:use-module (refmap io provenance)
   #:use-module (refmap run status-file)
-  #:export (current-journal
-            make-journal
-            journal-halt
-            journal-resumed?
-            journal-lenient?
-            journal-tentative?
-            journal-interruption
-            set-journal-interruption!
+  #:export (current-run-folder
+            make-run-folder
+            run-folder-halt
+            run-folder-resumed?
+            run-folder-stale-ok?
+            run-folder-tentative?
+            run-folder-interruption
+            set-run-folder-interruption!
             checkpoint-file
             checkpointed-calls
             begin-call!
@@ -31,30 +31,30 @@
             settle-call!
             note-progress!
             at-finish!
-            finish-journal!
-            save-journal!))
+            finish-run-folder!
+            save-status!))
 
-(define-record-type <journal>
-  (%make-journal folder context assigned halt resumed? lenient? end-times tentative? last-call
-                 untils progress saved-at finishers interruption)
-  journal?
-  (folder journal-folder)
-  (context journal-context)
-  (assigned journal-assigned)           ;parameter values known before the program declares them
-  (halt journal-halt)                   ;(call . steps) at which to act out an interruption
-  (resumed? journal-resumed?)
-  (lenient? journal-lenient?)           ;whether checkpoints may be out of date by design
-  (end-times journal-end-times)         ;each (NAME OLD NEW), changed on trust as an end time
-  (tentative? journal-tentative? set-journal-tentative!)
-  (last-call journal-last-call)         ;the last call that had a checkpoint at the start
-  (untils journal-untils set-journal-untils!) ;of the calls so far, latest first
-  (progress journal-progress set-journal-progress!)
-  (saved-at journal-saved-at set-journal-saved-at!)
-  (finishers journal-finishers set-journal-finishers!)
-  (interruption journal-interruption set-journal-interruption!))
+(define-record-type <run-folder>
+  (%make-run-folder folder context assigned halt resumed? stale-ok? end-times tentative? last-call
+                    untils progress saved-at finishers interruption)
+  run-folder?
+  (folder run-folder-path)
+  (context run-folder-context)
+  (assigned run-folder-assigned)        ;parameter values known before the program declares them
+  (halt run-folder-halt)                ;(call . steps) at which to act out an interruption
+  (resumed? run-folder-resumed?)
+  (stale-ok? run-folder-stale-ok?)      ;whether checkpoints may be out of date by design
+  (end-times run-folder-end-times)      ;each (NAME OLD NEW), changed on trust as an end time
+  (tentative? run-folder-tentative? set-run-folder-tentative!)
+  (last-call run-folder-last-call)      ;the last call that had a checkpoint at the start
+  (untils run-folder-untils set-run-folder-untils!) ;of the calls so far, latest first
+  (progress run-folder-progress set-run-folder-progress!)
+  (saved-at run-folder-saved-at set-run-folder-saved-at!)
+  (finishers run-folder-finishers set-run-folder-finishers!)
+  (interruption run-folder-interruption set-run-folder-interruption!))
 
-;; The journal of the experiment being run, or #f.
-(define current-journal (make-parameter #f))
+;; The folder of the experiment being run, or #f.
+(define current-run-folder (make-parameter #f))
 
 (define (checkpoint-file folder call)
   "Return the name in FOLDER of the checkpoint of the run! call numbered CALL."
@@ -68,37 +68,37 @@
                     (or (scandir folder) '()))
         <))
 
-(define* (make-journal folder context
-                       #:key (assigned '()) halt resumed? lenient? (end-times '()) changed?)
-  "Return the journal of the run with CONTEXT in FOLDER.  CHANGED? tells that it is resumed
+(define* (make-run-folder folder context
+                          #:key (assigned '()) halt resumed? stale-ok? (end-times '()) changed?)
+  "Return the object for the run with CONTEXT in FOLDER.  CHANGED? tells that it is resumed
 with a program or parameters other than those on record."
-  (%make-journal folder context assigned halt resumed? lenient? end-times changed?
-                 (fold max 0 (checkpointed-calls folder)) '() 0 (wall-time) '() #f))
+  (%make-run-folder folder context assigned halt resumed? stale-ok? end-times changed?
+                    (fold max 0 (checkpointed-calls folder)) '() 0 (wall-time) '() #f))
 
-(define* (save-journal! journal status #:key error)
-  "Write the record of JOURNAL, with STATUS and the message ERROR."
-  (define context (journal-context journal))
-  (set-journal-saved-at! journal (wall-time))
-  (unless (and (journal-tentative? journal) (not (eq? status 'done)))
+(define* (save-status! run-folder status #:key error)
+  "Write the record of RUN-FOLDER, with STATUS and the message ERROR."
+  (define context (run-folder-context run-folder))
+  (set-run-folder-saved-at! run-folder (wall-time))
+  (unless (and (run-folder-tentative? run-folder) (not (eq? status 'done)))
     (write-run-record
-     (journal-folder journal)
+     (run-folder-path run-folder)
      `((status . ,status)
-       (progress . ,(if (eq? status 'done) 1 (journal-progress journal)))
+       (progress . ,(if (eq? status 'done) 1 (run-folder-progress run-folder)))
        (error . ,error)
        (results . ,(context-results context))
        (parameters . ,(fold (lambda (entry all) (with-entry all (car entry) (cdr entry)))
-                            (journal-assigned journal)
+                            (run-folder-assigned run-folder)
                             (recorded-parameters context)))
        (experiment . ,(context-name context))
        (edition . ,(current-edition))
        (stages . ,(context-stages context))
        (text . ,(context-text context))))))
 
-(define (begin-call! journal until)
-  "Count a call of run! with UNTIL in JOURNAL.  Return its number and its checkpoint file."
-  (set-journal-untils! journal (cons until (journal-untils journal)))
-  (let ((call (length (journal-untils journal))))
-    (values call (checkpoint-file (journal-folder journal) call))))
+(define (begin-call! run-folder until)
+  "Count a call of run! with UNTIL in RUN-FOLDER.  Return its number and its checkpoint file."
+  (set-run-folder-untils! run-folder (cons until (run-folder-untils run-folder)))
+  (let ((call (length (run-folder-untils run-folder))))
+    (values call (checkpoint-file (run-folder-path run-folder) call))))
 
 (define (refuse-changes changes)
   "Refuse to resume because of CHANGES, each (WHAT OLD NEW)."
@@ -109,31 +109,31 @@ with a program or parameters other than those on record."
                      "; ")
         "Use another folder, --force to start again, or --resume --force to go on regardless."))
 
-(define (settle-call! journal call)
-  "Note in JOURNAL that CALL has accepted its checkpoint, or has none.  Once that is true of
+(define (settle-call! run-folder call)
+  "Note in RUN-FOLDER that CALL has accepted its checkpoint, or has none.  Once that is true of
 the last checkpoint, any changes go on record."
-  (when (and (journal-tentative? journal) (>= call (journal-last-call journal)))
+  (when (and (run-folder-tentative? run-folder) (>= call (run-folder-last-call run-folder)))
     (for-each (match-lambda
                 ((and change (_ _ new))
-                 (unless (memv (exact->inexact new) (journal-untils journal))
+                 (unless (memv (exact->inexact new) (run-folder-untils run-folder))
                    (refuse-changes (list change)))))
-              (journal-end-times journal))
-    (set-journal-tentative! journal #f)
-    (save-journal! journal 'running)))
+              (run-folder-end-times run-folder))
+    (set-run-folder-tentative! run-folder #f)
+    (save-status! run-folder 'running)))
 
 (define seconds-between-saves 3)
 
-(define (note-progress! journal fraction-done)
-  "Keep the progress in the record of JOURNAL fresh.  FRACTION-DONE is a thunk."
-  (when (> (- (wall-time) (journal-saved-at journal)) seconds-between-saves)
-    (set-journal-progress! journal (or (fraction-done) 0))
-    (save-journal! journal 'running)))
+(define (note-progress! run-folder fraction-done)
+  "Keep the progress in the record of RUN-FOLDER fresh.  FRACTION-DONE is a thunk."
+  (when (> (- (wall-time) (run-folder-saved-at run-folder)) seconds-between-saves)
+    (set-run-folder-progress! run-folder (or (fraction-done) 0))
+    (save-status! run-folder 'running)))
 
-(define (at-finish! journal key finish)
-  "Have JOURNAL call FINISH when the experiment ends, in place of any earlier one with KEY.
+(define (at-finish! run-folder key finish)
+  "Have RUN-FOLDER call FINISH when the experiment ends, in place of any earlier one with KEY.
 Its argument tells whether the program ran to its end."
-  (set-journal-finishers! journal (with-entry (journal-finishers journal) key finish)))
+  (set-run-folder-finishers! run-folder (with-entry (run-folder-finishers run-folder) key finish)))
 
-(define (finish-journal! journal done?)
-  "Do what JOURNAL has put off until the end.  DONE? tells whether the program got there."
-  (for-each (lambda (entry) ((cdr entry) done?)) (journal-finishers journal)))
+(define (finish-run-folder! run-folder done?)
+  "Do what RUN-FOLDER has put off until the end.  DONE? tells whether the program got there."
+  (for-each (lambda (entry) ((cdr entry) done?)) (run-folder-finishers run-folder)))

@@ -1,4 +1,4 @@
-;;; The course of one run! call: the times to land on, and what happens at each.
+;;; The schedule of one run! call: the times to land on, and what happens at each.
 ;;;
 ;;; Events fall on whole multiples of their intervals, so what comes next depends only on
 ;;; the simulation's time.  That is why a run that is stopped and restored takes the very
@@ -19,12 +19,12 @@
             check-interval
             next-multiple
             reached?
-            make-course
-            course-simulation
-            course-until
-            course-recorder
-            course-procedures
-            begin-course!
+            make-schedule
+            schedule-simulation
+            schedule-until
+            schedule-writer
+            schedule-procedures
+            begin-schedule!
             advance!))
 
 ;;; Times.
@@ -68,42 +68,42 @@ of INTERVAL in simulated time, on which run! lands exactly."
   (make-timed-hook (check-interval 'at-every "the interval" interval)
                    (check-procedure 'at-every "the procedure" procedure 'sim)))
 
-;;; Courses.
+;;; Schedules.
 
-(define-record-type <course>
-  (make-course simulation until every recorder hooks stop-when)
-  course?
-  (simulation course-simulation)
-  (until course-until)                  ;infinite if only stop-when ends it
-  (every course-every)
-  (recorder course-recorder)
-  (hooks course-hooks)
-  (stop-when course-stop-when))
+(define-record-type <schedule>
+  (make-schedule simulation until every writer hooks stop-when)
+  schedule?
+  (simulation schedule-simulation)
+  (until schedule-until)                ;infinite if only stop-when ends it
+  (every schedule-every)
+  (writer schedule-writer)
+  (hooks schedule-hooks)
+  (stop-when schedule-stop-when))
 
-(define (course-procedures course)
-  "Return the user's procedures that COURSE calls."
-  (append (map hook-procedure (course-hooks course))
-          (filter identity (list (course-stop-when course)))))
+(define (schedule-procedures schedule)
+  "Return the user's procedures that SCHEDULE calls."
+  (append (map hook-procedure (schedule-hooks schedule))
+          (filter identity (list (schedule-stop-when schedule)))))
 
-(define (course-frame! course)
-  "Record the present state, if COURSE has a dataset."
-  (when (course-recorder course)
-    (record-frame! (course-recorder course) (course-simulation course))))
+(define (schedule-frame! schedule)
+  "Record the present state, if SCHEDULE has a dataset."
+  (when (schedule-writer schedule)
+    (record-frame! (schedule-writer schedule) (schedule-simulation schedule))))
 
-(define (begin-course! course)
-  "Record the state from which COURSE starts if its dataset is empty, or a frame is due anyway.
+(define (begin-schedule! schedule)
+  "Record the state from which SCHEDULE starts if its dataset is empty, or a frame is due anyway.
 So a run that was stopped between two frames gains none by going on."
-  (match-let ((($ <course> sim _ every recorder) course))
-    (when (and recorder
-               (or (zero? (recorder-frames recorder))
+  (match-let ((($ <schedule> sim _ every writer) schedule))
+    (when (and writer
+               (or (zero? (writer-frames writer))
                    (and every (multiple? every (simulation-time sim)))))
-      (course-frame! course))))
+      (schedule-frame! schedule))))
 
-(define (advance! course until pause?)
-  "Step along COURSE toward the time UNTIL.  After each step and its events call PAUSE?, with
+(define (advance! schedule until pause?)
+  "Step along SCHEDULE toward the time UNTIL.  After each step and its events call PAUSE?, with
 whether any hook ran and whether this is the end anyway.  Return why it ended: reached, stopped
 (by #:stop-when) or paused."
-  (match-let ((($ <course> sim _ every _ hooks stop-when) course))
+  (match-let ((($ <schedule> sim _ every _ hooks stop-when) schedule))
     (define (step-to! target)
       (if (finite? target) (step-toward! sim target) (step! sim)))
     (let next-landing ()
@@ -116,7 +116,7 @@ whether any hook ran and whether this is the end anyway.  Return why it ended: r
         (define (land!)
           "Carry out the events at the target.  Return whether any hook ran."
           (when (reached? target frame-time)
-            (course-frame! course))
+            (schedule-frame! schedule))
           (fold (lambda (hook time ran?)
                   (if (reached? target time) (begin ((hook-procedure hook) sim) #t) ran?))
                 #f hooks hook-times))
@@ -128,7 +128,7 @@ whether any hook ran and whether this is the end anyway.  Return why it ended: r
                      (hooked? (and landed? (land!)))
                      (stop? (and stop-when (stop-when sim))))
                 (when stop?
-                  (course-frame! course))
+                  (schedule-frame! schedule))
                 (let ((pause (pause? hooked? (or stop? (reached? (simulation-time sim) until)))))
                   (cond (stop? 'stopped)
                         ((reached? (simulation-time sim) until) 'reached)
