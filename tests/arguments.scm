@@ -31,6 +31,13 @@
 (refused "net flow" (make-simulation (grid #:left (imposed-velocity '(1 0)) #:right 'no-slip)
                                      #:viscosity 1))
 
+(test-contains "the sharp interface warns of an extra viscosity" '("#:extra-viscosity 0.8" "'paper")
+  (warnings-of (lambda () (fluid #:extra-viscosity 0.8))))
+(test-equal "but not of the default one, nor does the paper's" ""
+  (warnings-of (lambda ()
+                 (fluid #:extra-viscosity 2/5)
+                 (fluid #:extra-viscosity 0.8 #:interface 'paper))))
+
 (refused "radius" (circle 0 0 -1))
 (refused "no area" (rectangle 0 0 0 1))
 (refused "points" (polygon '((0 0) (1 1))))

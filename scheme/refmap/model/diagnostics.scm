@@ -49,7 +49,8 @@
 (define (energy-budget sim)
   "Return the kinetic and the strain energy of the simulation SIM, as an association list.  If
 it was made with #:track-losses? #t, the list also has viscous-loss and extra-viscous-loss: the
-energy lost so far to the true viscosities, and to the one that stabilises solids."
+energy lost so far to the true viscosities, and to what stabilises solids.  With the sharp
+interface, that is the damping of waves a few cells long."
   (let ((handle (mixed-handle 'energy-budget sim)))
     `((kinetic . ,(kinetic-energy sim))
       (strain . ,(strain-energy sim))

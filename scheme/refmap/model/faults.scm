@@ -6,15 +6,19 @@
   #:use-module (refmap base check)
   #:use-module (refmap model engine)
   #:use-module (refmap model handles)
-  #:export (limit-meanings
+  #:export (default-extra-viscosity
+            limit-meanings
             plan-limits
             raise-fault))
+
+;; Of the paper's interface, which is unstable with much less.
+(define default-extra-viscosity 0.4)
 
 (define limit-meanings
   '((advection . "the fastest flow, which may cross half a cell")
     (viscosity . "the fluid's viscosity")
     (shear-waves . "the fastest shear wave in a solid")
-    (solid-viscosity . "the extra viscosity of a solid, with its own")
+    (solid-viscosity . "the viscosity of a solid, with any extra")
     (tethers . "the stiffest tether")
     (body-forces . "gravity and the body force")))
 
@@ -31,8 +35,11 @@ association list."
        (simple-format #f "The likely cause is the fixed time step: #:time-step ~a is above the \
 stable ~a, set by ~a.  Use a smaller one, or 'auto"
                       (brief step) (brief limit) (assq-ref limit-meanings name)))
-      (_ (if (and (< (sim-option sim 'extra-viscosity) 0.4) (positive? (sim-count sim 'solid)))
-             "The likely cause is too little #:extra-viscosity; the default is 0.4"
+      (_ (if (and (eq? (sim-option sim 'interface) 'paper)
+                  (< (sim-option sim 'extra-viscosity) default-extra-viscosity)
+                  (positive? (sim-count sim 'solid)))
+             (simple-format #f "The likely cause is too little #:extra-viscosity; the default is ~a"
+                            default-extra-viscosity)
              otherwise)))))
 
 (define (raise-fault who sim fault)

@@ -51,7 +51,8 @@ this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory
                                (list->f64vector velocity)))))
 
 (define/replayable (make-simulation grid #:key viscosity (density 1) (velocity '(0 0))
-                                    (gravity '(0 0)) (body-force '(0 0)) (extra-viscosity 0.4)
+                                    (gravity '(0 0)) (body-force '(0 0))
+                                    (extra-viscosity default-extra-viscosity)
                                     (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
                                     interface conserve-area? track-losses? max-step)
   "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
@@ -104,6 +105,10 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
             (sharp? . ,(eq? interface 'sharp))
             ,@settings)))
     (check-memory grid)
+    (when (and (eq? interface 'sharp)
+               (not (= (assq-ref settings 'extra-viscosity) default-extra-viscosity)))
+      (warn-user who "#:extra-viscosity ~a has no effect, since it applies only to \
+#:interface 'paper" extra-viscosity))
     (let ((sim (make-sim (or (%make-simulation options)
                              (fail who "there is not enough memory for ~a cells" (grid-cells grid)))
                          grid options)))

@@ -32,7 +32,8 @@
 
 (define (set-threads! count)
   "Let simulations use up to COUNT threads.  The results do not depend on it.  The default is
-OMP_NUM_THREADS, or else the number of processors that this process may use."
+OMP_NUM_THREADS, or else the number of processors that this process's CPU affinity and control
+group allow."
   (set! thread-count (check-count 'set-threads! "the count" count 1 %most-threads)))
 
 ;; Times that differ by less than this part of a step differ only by round-off.
