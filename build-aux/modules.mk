@@ -115,3 +115,5 @@ MODULES += \
 
 # Former names, which stored experiments import.
 MODULES += scheme/refmap/peers.scm scheme/refmap/progress.scm scheme/refmap/stepping.scm
+
+TESTS += tests/layers.scm
