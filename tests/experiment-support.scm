@@ -10,6 +10,7 @@
             refmap
             start-refmap
             frame-times
+            gathered
             differing-variables
             same-state?))
 
@@ -55,6 +56,11 @@
 (define (frame-times file)
   "List the times of the frames in the dataset FILE."
   (array->list (dataset-ref file 'time)))
+
+(define (gathered folder variable)
+  "Return VARIABLE of the sweep in FOLDER: a string, or else nested lists."
+  (let ((data (dataset-ref (in-vicinity folder "sweep.nc") variable)))
+    (if (string? data) data (array->list data))))
 
 (define (same-values? a b)
   (equal? (array->list a) (array->list b)))

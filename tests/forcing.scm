@@ -39,7 +39,7 @@
               (map (lambda (sim) (assoc-ref (simulation-setup sim) "max-step"))
                    (list (pushed sin) (pushed sin #:max-step 1/2)))))
 
-(define (channel inflow)
+(define (post-in-inflow inflow)
   (let ((sim (make-simulation
               (make-grid #:x '(0 2) #:y '(0 1) #:cells '(48 24) #:bottom 'no-slip #:top 'no-slip
                          #:left (imposed-velocity (lambda (_x _y t) (list (inflow t) 0)))
@@ -61,10 +61,11 @@
                 #:relative tolerance)))
 
 (test-group "from rest, the energy does not depend on the output times"
-  (test-unwatched "a heartbeat" 2 0.03 (lambda () (channel (lambda (t) (expt (sin (* pi t)) 2)))))
-  (test-unwatched "a square pulse of inflow" 2 0.05 (lambda () (channel (pulse 1 1.5 1))))
+  (test-unwatched "a heartbeat" 2 0.03
+                  (lambda () (post-in-inflow (lambda (t) (expt (sin (* pi t)) 2)))))
+  (test-unwatched "a square pulse of inflow" 2 0.05 (lambda () (post-in-inflow (pulse 1 1.5 1))))
   (test-unwatched "a faint wave of inflow" 2.25 0.01
-                  (lambda () (channel (lambda (t) (* 1e-5 (sin (* 2 pi t)))))))
+                  (lambda () (post-in-inflow (lambda (t) (* 1e-5 (sin (* 2 pi t)))))))
   (test-unwatched "a tether that shakes" 2 0.05
                   (lambda ()
                     (soft-disc (lambda (solid)
@@ -94,7 +95,8 @@
 
 (test-group "an inflow that is switched on"
   (define (drag-after start inflow)
-    (first (fluid-force (first (simulation-obstacles (advance! (channel inflow) (+ start 0.5)))))))
+    (first (fluid-force (first (simulation-obstacles
+                                (advance! (post-in-inflow inflow) (+ start 0.5)))))))
   (let ((drag (drag-after 0 (const 1))))
     (test-close "acts as one that was on at the start" drag (drag-after 1 (pulse 1 9 1)) #:relative 0.02)
     (test-close "as does one that takes a millionth of the time" drag
@@ -103,10 +105,10 @@
 (let ((random-state (seed->random-state 1)))
   (test-at-most "noise does not stall a run" 200
                 (simulation-steps
-                 (advance! (channel (lambda (_t) (+ 1 (random 0.02 random-state)))) 1))))
+                 (advance! (post-in-inflow (lambda (_t) (+ 1 (random 0.02 random-state)))) 1))))
 
 (test-group "a restored run takes the same steps"
-  (define (make) (channel (lambda (t) (+ (sin (* 9 t)) ((pulse 0.1 0.2 1) t)))))
+  (define (make) (post-in-inflow (lambda (t) (+ (sin (* 9 t)) ((pulse 0.1 0.2 1) t)))))
   (define (bytes sim) (map (lambda (part) (bytevector-copy (cdr part))) (simulation-state sim)))
   (let ((whole (make)))
     (test-assert "from any step, across two jumps"

@@ -7,7 +7,7 @@
 (define (in-new-guile . forms)
   (run-command (list "guile" "-c" (object->string `(begin (use-modules (refmap)) ,@forms)))))
 
-(define (square cells)
+(define (stream-form cells)
   `(make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(,cells ,cells))
                     #:viscosity 0.01 #:velocity '(1 0)))
 
@@ -21,14 +21,14 @@
 (test-group-if (and (file-exists? "/proc/self/status") (not (getenv "LD_PRELOAD"))) "memory"
   (test-at-most "dropped simulations at 512 x 512 never add up to 300 MB" 3e5
     (let ((status (command-output
-                   (in-new-guile `(do ((k 0 (+ k 1))) ((= k ,simulations)) ,(square 512))
+                   (in-new-guile `(do ((k 0 (+ k 1))) ((= k ,simulations)) ,(stream-form 512))
                                  '(display (call-with-input-file "/proc/self/status"
                                              (@ (ice-9 textual-ports) get-string-all)))))))
       (string->number (match:substring (string-match "VmHWM:[ \t]*([0-9]+) kB" status) 1)))))
 
 (test-command "a solid and a probe outlive the last mention of their simulation" 0 "(#t #t)"
   (in-new-guile
-   `(define (disc) (add-solid! ,(square 32) (circle 0.5 0.5 0.25) #:shear-modulus 1))
+   `(define (disc) (add-solid! ,(stream-form 32) (circle 0.5 0.5 0.25) #:shear-modulus 1))
    '(define solids (map (lambda (_) (disc)) (iota 10)))
    '(define probes (map (lambda (_) (add-probe! (disc) 0.6 0.5)) (iota 10)))
    '(define (measure) (list (map solid-area solids) (map probe-position probes)))
@@ -37,9 +37,9 @@
    '(write (map equal? before (measure)))))
 
 (test-equal "exit is silent, with simulations alive and others awaiting collection" '(0 "")
-  (let ((command (in-new-guile `(define kept ,(square 64))
+  (let ((command (in-new-guile `(define kept ,(stream-form 64))
                                '(step! kept)
-                               `(do ((k 0 (+ k 1))) ((= k 50)) (step! ,(square 32)))
+                               `(do ((k 0 (+ k 1))) ((= k 50)) (step! ,(stream-form 32)))
                                '(gc))))
     (list (command-status command) (command-errors command))))
 

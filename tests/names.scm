@@ -11,7 +11,7 @@
 (define (scalar file name)
   (inexact->exact (array-ref (dataset-ref file name))))
 
-(define (quietly thunk)
+(define (without-output thunk)
   (with-output-to-string thunk))
 
 ;; Among them the ohm and angstrom signs and an e with its accent apart, which NetCDF respells.
@@ -56,15 +56,16 @@
 (test-group "results"
   (with-temporary-folder
    (run! (small-simulation) #:until 0 #:output "a.nc" #:fields '())
-   (quietly (lambda () (for-each report! awkward numbers)))
+   (without-output (lambda () (for-each report! awkward numbers)))
    (test-equal "stay distinct" numbers (map (lambda (name) (scalar "a.nc" name)) awkward))
-   (quietly (lambda () (for-each report! '(solid-x result-solid-x a a-index) '(1 2 (3 4) (5)))))
+   (without-output
+    (lambda () (for-each report! '(solid-x result-solid-x a a-index) '(1 2 (3 4) (5)))))
    (test-equal "and hide nothing else" '((1 1) 2 1 #f64(3 4) #f64(5))
                (list (array-dimensions (dataset-ref "a.nc" 'solid-x))
                      (scalar "a.nc" 'result-solid-x) (scalar "a.nc" 'result-result-solid-x)
                      (dataset-ref "a.nc" 'a) (dataset-ref "a.nc" 'a-index)))
    (test-error-message "one name in two spellings is refused" '("a-index" "a_index")
-                       (quietly (lambda () (report! 'a_index 1))))))
+                       (without-output (lambda () (report! 'a_index 1))))))
 
 (test-group "a sweep"
   (with-temporary-folder

@@ -8,6 +8,7 @@
              (srfi srfi-64)
              (sxml simple)
              (refmap)
+             (tests experiment-support)
              (tests support))
 
 (define gnuplot? (program-available? "gnuplot"))
@@ -18,8 +19,6 @@
   (sxml->string (call-with-input-file file
                   (lambda (port) (xml->sxml port #:doctype-handler (lambda _ (values))))
                   #:encoding "UTF-8")))
-
-(define (refmap . arguments) (run-command (cons "refmap" arguments)))
 
 (define (probe-stream file entries)
   "Return the numbers that ffprobe gives for ENTRIES of FILE's video."

@@ -32,7 +32,7 @@ print('(', grid.GetClassName(), *lists, ')')")
 (define (as-vtk-reads . arguments)
   (call-with-input-string (command-output (run-command `(,python "-c" ,script ,@arguments))) read))
 
-(define (last-frame file name)
+(define (last-values file name)
   (concatenate (array->list (dataset-ref file name #:frame -1))))
 
 (define (test-reading file)
@@ -42,7 +42,7 @@ print('(', grid.GetClassName(), *lists, ')')")
     (test-close "in its place" '((-31/32 31/32 -27/28 27/28 0 0) (-1 1 -1 1 0 0))
                 (map third (list cells nodes)) #:absolute 1e-12)
     (test-equal "with the values of the last frame"
-      (list (last-frame file 'u) (last-frame file 'pressure))
+      (list (last-values file 'u) (last-values file 'pressure))
       (map fourth (list cells nodes)))))
 
 (test-group-if python "VTK"

@@ -9,7 +9,8 @@
               (test-eqv "a flag" #f (first-difference (lambda () (flag interface)) 400))
               (test-eqv "colliding bodies" #f
                         (first-difference (lambda () (colliding-bodies interface)) 200))
-              (test-eqv "a disc and a plate" #f (first-difference (lambda () (plate interface)) 50))))
+              (test-eqv "a disc and a plate" #f
+                        (first-difference (lambda () (disc-and-plate interface)) 50))))
           '(paper sharp))
 
 (test-end "same-bits")

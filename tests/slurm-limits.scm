@@ -5,6 +5,7 @@
              (srfi srfi-64)
              (refmap)
              (refmap sweep scheduler)
+             (tests experiment-support)
              (tests support))
 
 (define (call-with-mock settings thunk)
@@ -23,11 +24,11 @@
 (define-syntax-rule (test-with-mock name settings body ...)
   (test-group name (call-with-mock settings (lambda () body ...))))
 
-(define (sweep-command . arguments)
+(define (point-sweep . arguments)
   `("refmap" "sweep" ,(source-file "tests/data/sweep-point.scm") "--output" "out" ,@arguments))
 
 (define (submit . arguments)
-  (run-command (apply sweep-command "--slurm" arguments)))
+  (run-command (apply point-sweep "--slurm" arguments)))
 
 (define* (arrays #:optional (cluster "home"))
   "List the folders of the arrays that are queued on CLUSTER."
@@ -56,9 +57,6 @@
               (run-command (list "rm" "-r" array)))
             (arrays)))
 
-(define (gathered variable)
-  (array->list (dataset-ref "out/sweep.nc" variable)))
-
 (define (time-options)
   (filter (lambda (word) (string-prefix? "--time" word)) (words-in (first (arrays)) "options")))
 
@@ -69,7 +67,7 @@
   (test-equal "with the time for them all" '("--time=1:30:00" "--time=270") (time-options))
   (run-queue!)
   (test-equal "and one that fails does not stop its task" '(+nan.0 0.5 1.0 1.5 2.0)
-              (gathered 'product)))
+              (gathered "out" 'product)))
 
 (for-each
  (match-lambda
@@ -99,13 +97,14 @@
 
 (test-with-mock "a task that is told to stop" '(("MOCK_SUBMIT" . "1"))
   (submit "a=1,2" (string-append "gate=" (getcwd) "/gate"))
-  (match-let (((one two) (map (lambda (point) (string-append "out/" point)) (gathered 'run-folder)))
+  (match-let (((one two) (map (lambda (point) (string-append "out/" point))
+                              (gathered "out" 'run-folder)))
               (task (start-task (first (arrays)) "0")))
     (wait-until (lambda () (file-exists? (in-vicinity one "starts"))))
     (kill (process-id task) SIGUSR1)
     (test-equal "stops its point, and begins no other" '(1 ("unfinished" "unfinished") #f)
       (let ((status (command-status (finish-command task))))
-        (list status (gathered 'run-status) (file-exists? two))))))
+        (list status (gathered "out" 'run-status) (file-exists? two))))))
 
 (test-with-mock "another cluster" '()
   (define (submit-far) (submit "a=1,2,3" "--jobs=1" "--sbatch=--clusters=near,far"))
@@ -115,12 +114,12 @@
   (test-command "keeps its jobs in sight" 0 "has not ended" (submit-far))
   (test-eqv "so none is submitted twice" 2 (length (arrays "far")))
   (test-command "or run here" 1 "scancel --clusters=far 101 102"
-                (run-command (sweep-command "a=1,2,3"))))
+                (run-command (point-sweep "a=1,2,3"))))
 
 (test-with-mock "a queue that is hard to see" '()
   (submit "a=1,2")
   (test-command "variables do not hide it" 0 "has not ended"
-                (run-command (sweep-command "a=1,2" "--slurm")
+                (run-command (point-sweep "a=1,2" "--slurm")
                              #:environment '(("SQUEUE_PARTITION" . "other") ("SQUEUE_STATES" . "R")
                                              ("SLURM_CLUSTERS" . "far"))))
   (write-file "mock/outages" "99")
@@ -129,7 +128,7 @@
               (map length (list (arrays) (arrays "far"))))
   (write-file "mock/outages" "0")
   (write-file "mock/asked" "")
-  (let ((waiting (start-command (sweep-command "a=1,2" "--slurm" "--wait"))))
+  (let ((waiting (start-command (point-sweep "a=1,2" "--slurm" "--wait"))))
     (wait-until (lambda () (> (stat:size (stat "mock/asked")) 1)))
     (write-file "mock/next" "2")
     (rename-file "mock/next" "mock/outages")

@@ -4,16 +4,14 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
+             (tests experiment-support)
              (tests slurm-cluster)
              (tests support))
 
 (define stand-in (source-file "tests/data/sweep-point.scm"))
 
-(define (run-sweep . arguments)
+(define (refmap-sweep . arguments)
   (run-command (cons* "refmap" "sweep" arguments)))
-
-(define (gathered folder variable)
-  (array->list (dataset-ref (in-vicinity folder "sweep.nc") variable)))
 
 (define (drained?)
   (null? (queue "%i")))
@@ -32,8 +30,8 @@
 (define (test-awkward-names folder)
   (define labels '("$(touch x)" "a 'b' \"c\"" "`touch y`;" "#SBATCH é"))
   (define (submit)
-    (run-sweep "my $exp.scm" (string-append "label=" (string-join labels ","))
-               "--output" folder "--slurm"))
+    (refmap-sweep "my $exp.scm" (string-append "label=" (string-join labels ","))
+                  "--output" folder "--slurm"))
   (copy-file stand-in "my $exp.scm")
   (test-command "are submitted" 0 "submitted 4 of 4" (submit))
   (wait-until drained?)
@@ -48,7 +46,7 @@
 (define (test-cancelling)
   (define gate (in-vicinity (getcwd) "gate"))
   (define (sweep-with . options)
-    (apply run-sweep stand-in "a=1,2,13" (string-append "gate=" gate) "--output" "out" options))
+    (apply refmap-sweep stand-in "a=1,2,13" (string-append "gate=" gate) "--output" "out" options))
   (test-command "a refusal is passed on" 1 "partition"
                 (sweep-with "--slurm" "--partition" "nowhere"))
   (sweep-with "--slurm" "--partition" "other" "--time" "5" "--cpus" "2" "--sbatch=--comment=a b")

@@ -6,6 +6,7 @@
              (refmap)
              (refmap experiment program)
              (refmap sweep plan)
+             (tests experiment-support)
              (tests support))
 
 (define experiment (source-file "tests/data/sweep-point.scm"))
@@ -15,10 +16,6 @@
 
 (define (run-sweep . arguments)
   (run-command (apply sweep-command arguments)))
-
-(define (gathered folder variable)
-  (let ((data (dataset-ref (in-vicinity folder "sweep.nc") variable)))
-    (if (string? data) data (array->list data))))
 
 (define (starts point)
   "List the process of each start of the run in the folder POINT."

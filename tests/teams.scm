@@ -5,7 +5,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap)
   #:use-module (refmap model stepping)
-  #:export (flag colliding-bodies plate first-difference))
+  #:export (flag colliding-bodies disc-and-plate first-difference))
 
 ;; A thread needs 8192 cells, so each of these has room for three.
 
@@ -35,7 +35,7 @@
                     #:shear-modulus 5 #:density (if (= k 1) 0.8 3)
                     #:velocity (list (- y x) (- (+ x y))))))))
 
-(define (plate interface)
+(define (disc-and-plate interface)
   "Return a disc that drifts onto a thin plate in a pulsing stream, with INTERFACE."
   (let ((sim (make-simulation
               (make-grid #:x '(0 3) #:y '(0 1) #:cells '(288 96) #:right 'outflow

@@ -12,7 +12,7 @@
 (define (run-count transition)
   (length (transition-runs transition)))
 
-(define (quietly thunk)
+(define (without-warnings thunk)
   (parameterize ((current-warning-port (%make-void-port "w"))) (thunk)))
 
 (test-begin "transition")
@@ -28,9 +28,9 @@
                 ((name most-runs rate)
                  (do ((trial 0 (+ trial 1))) ((= trial 30))
                    (let* ((root (+ 0.6 (* 2 (random:uniform state))))
-                          (found (quietly (lambda ()
-                                            (find-transition (lambda (x) (rate (- x root)))
-                                                             'x 1 2)))))
+                          (found (without-warnings (lambda ()
+                                                     (find-transition (lambda (x) (rate (- x root)))
+                                                                      'x 1 2)))))
                      (test-at-most name (+ (transition-uncertainty found) 1e-12) (miss found root))
                      (test-at-most "in a few runs" most-runs (run-count found))))))
               `(("linear" 4 ,identity)
