@@ -117,12 +117,19 @@ ENGINE_FILES = \
   src/sim/state.h \
   src/sim/step.c \
   src/guile/bodies.c \
+  src/guile/bodies.h \
   src/guile/compiler.c \
   src/guile/diagnostics.c \
+  src/guile/diagnostics.h \
   src/guile/engine.c \
-  src/guile/engine.h \
+  src/guile/names.c \
+  src/guile/names.h \
+  src/guile/primitive.c \
+  src/guile/primitive.h \
   src/guile/simulation.c \
-  src/guile/stepping.c
+  src/guile/simulation.h \
+  src/guile/stepping.c \
+  src/guile/stepping.h
 
 # The engine is one extension for each instruction set.  It tests for NaN itself, so nothing here
 # may assume that there is none, and it rounds only as its source says: see src/grid/simd.h.
@@ -155,28 +162,6 @@ librefmap_la_SOURCES += src/guile/processor.c
 
 # Compiles the portable engine without linking it, which a cross compiler can do with no libraries.
 objects: $(librefmap_baseline_la_OBJECTS) $(librefmap_la_OBJECTS)
-
-MODULES += \
-  scheme/refmap/bodies.scm \
-  scheme/refmap/check.scm \
-  scheme/refmap/diagnostics.scm \
-  scheme/refmap/engine.scm \
-  scheme/refmap/faults.scm \
-  scheme/refmap/fields.scm \
-  scheme/refmap/following.scm \
-  scheme/refmap/forcing.scm \
-  scheme/refmap/grid.scm \
-  scheme/refmap/inputs.scm \
-  scheme/refmap/materials.scm \
-  scheme/refmap/model.scm \
-  scheme/refmap/objects.scm \
-  scheme/refmap/peers.scm \
-  scheme/refmap/ridges.scm \
-  scheme/refmap/sampling.scm \
-  scheme/refmap/shapes.scm \
-  scheme/refmap/simulation.scm \
-  scheme/refmap/state.scm \
-  scheme/refmap/stepping.scm
 
 TESTS += \
   tests/area.scm \

@@ -8,7 +8,7 @@
 ;;; Then the sharp interface and the paper's take turns over the same simulated time.
 
 (use-modules (ice-9 format) (ice-9 match) (srfi srfi-1)
-             (refmap) (refmap peers) (refmap progress) (refmap stepping))
+             (refmap) (refmap experiment peers) (refmap io progress) (refmap model stepping))
 
 (define-param cases "all" "names of the cases to time, with spaces between, or all")
 (define-param incrmt "" "absolute path of IncRMT's ftest")

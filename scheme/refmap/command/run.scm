@@ -3,13 +3,14 @@
 (define-module (refmap command run)
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
+  #:use-module (refmap base check)
   #:use-module (refmap command launching)
   #:use-module (refmap command options)
-  #:use-module (refmap experiment)
-  #:use-module (refmap interrupts)
-  #:use-module (refmap launch)
-  #:use-module (refmap parameters)
-  #:use-module (refmap progress)
+  #:use-module (refmap experiment launch)
+  #:use-module (refmap experiment parameters)
+  #:use-module (refmap experiment program)
+  #:use-module (refmap io progress)
+  #:use-module (refmap run interrupts)
   #:export (main))
 
 (define help
@@ -61,10 +62,10 @@ Ctrl-C, SIGTERM, SIGHUP, SIGUSR1 or SIGUSR2 writes a checkpoint and stops the ru
          (resume? (assq-ref options 'resume))
          (folder (or (assq-ref options 'output)
                      (and resume?
-                          (or (latest-run-folder name)
+                          (or (latest-numbered-folder name)
                               (usage-error "there is no runs/~a-001 to resume; ~a"
                                            name "name the folder with --output")))
-                     (make-run-folder name))))
+                     (make-numbered-folder name))))
     (catch 'refmap-interrupt
       (lambda ()
         (launch-experiment experiment folder
