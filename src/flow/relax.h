@@ -1,0 +1,14 @@
+/* Local sweeps on equation (3.22) of Rycroft et al. (2020), which improve the expected pressure.
+ * The smoother is that of Lottes, Numer. Linear Algebra Appl. 30 (2023). */
+
+#ifndef REFMAP_FLOW_RELAX_H
+#define REFMAP_FLOW_RELAX_H
+
+#include "flow/flow.h"
+
+/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a
+ * part of. */
+void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
+                const void *context, double *twist);
+
+#endif
