@@ -29,17 +29,23 @@ ENGINE_FILES = \
   src/poisson/transform.c \
   src/poisson/transform.h \
   src/flow/advect.c \
+  src/flow/advect.h \
   src/flow/backflow.c \
+  src/flow/backflow.h \
   src/flow/barrier.c \
   src/flow/barrier.h \
   src/flow/flow.c \
   src/flow/flow.h \
   src/flow/godunov.h \
   src/flow/implicit.c \
+  src/flow/implicit.h \
   src/flow/kicks.h \
   src/flow/predict.c \
+  src/flow/predict.h \
   src/flow/project.c \
+  src/flow/project.h \
   src/flow/relax.c \
+  src/flow/relax.h \
   src/flow/viscous.h \
   src/solid/actuator.c \
   src/solid/actuator.h \

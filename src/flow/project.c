@@ -14,8 +14,9 @@
  * pressure leaves a steady divergence, through which a loaded solid would creep.  Where the
  * projection is incremental, they resist only the change of the twist. */
 
-#include "flow/flow.h"
+#include "flow/project.h"
 
+#include "flow/relax.h"
 #include "grid/memory.h"
 #include "grid/stencil.h"
 

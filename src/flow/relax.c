@@ -9,7 +9,7 @@
  * The sweeps cover a margin around the density's region.  Rubbish comes in from its edge by one
  * node a sweep, and never gets across. */
 
-#include "flow/flow.h"
+#include "flow/relax.h"
 
 #include "grid/memory.h"
 #include "grid/stencil.h"

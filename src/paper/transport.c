@@ -5,6 +5,8 @@
  */
 
 #include "grid/slopes.h"
+
+#include "flow/advect.h"
 #include "paper/paper.h"
 
 enum {

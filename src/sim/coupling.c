@@ -16,6 +16,7 @@
 
 #include "sim/sim.h"
 
+#include "flow/project.h"
 #include "flow/viscous.h"
 
 #include <stdlib.h>

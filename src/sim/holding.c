@@ -4,6 +4,8 @@
 
 #include "sim/sim.h"
 
+#include "flow/advect.h"
+
 /* Lists the cells that are THIN, or those that are not, unless the barrier's field marks them. */
 static bool list_inner_cells(struct sim *sim, bool thin)
 {

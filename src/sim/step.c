@@ -2,6 +2,10 @@
 
 #include "sim/diagnostics.h"
 
+#include "flow/advect.h"
+#include "flow/implicit.h"
+#include "flow/predict.h"
+
 #include <omp.h>
 
 enum {
