@@ -1,12 +1,6 @@
-/* The MAC projection of the edge velocities, and advection by them.
- *
- * The projected normal velocity is edge - grad q, where q is flow->potential.  It is formed where
- * it is used and never stored.  With U and V its means over a cell's opposite edges, the advective
- * term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy.  Where the edge velocities
- * have no divergence, V is summed up each band from U, which spares reading it. */
+#include "flow/advect.h"
 
-#include "flow/flow.h"
-
+#include "flow/backflow.h"
 #include "grid/memory.h"
 #include "grid/stencil.h"
 

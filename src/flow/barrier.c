@@ -1,5 +1,6 @@
 #include "flow/barrier.h"
 
+#include "flow/project.h"
 #include "grid/stencil.h"
 
 #include <float.h>

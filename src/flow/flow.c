@@ -161,7 +161,6 @@ void flow_map_resistance(struct flow *flow, const struct density_map *density)
     fill_cell_ghosts(grid, flow->team, conditions, flow->iterated.resistance);
 }
 
-/* The sum over the cells of the squared error that round-off leaves in a velocity. */
 double flow_round_off(const struct flow *flow)
 {
     const double error = 1e-14 * (flow->speed[X] + flow->speed[Y]);

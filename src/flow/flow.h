@@ -1,9 +1,13 @@
 /* Incompressible flow by the projection method of Bell, Colella and Glaz (1989), with the
- * approximate projection of Almgren, Bell and Szymczak (1996).
+ * approximate projection of Almgren, Bell and Szymczak (1996), as arranged by Rycroft, Wu, Yu and
+ * Kamrin, J. Fluid Mech. 898, A9 (2020).  Equations are cited by their numbers in its preprint.
  *
  * Velocity lives at cell centres and whole steps; pressure at nodes and half steps.  The stages
  * here treat the whole grid as plain fluid.  What solids change reaches them as fields that are
- * only read within a region. */
+ * only read within a region.
+ *
+ * This file has the state.  A step is flow_predict (predict.h), flow_advect (advect.h),
+ * flow_diffuse if viscosity is implicit (implicit.h), flow_project (project.h), and flow_accept. */
 
 #ifndef REFMAP_FLOW_FLOW_H
 #define REFMAP_FLOW_FLOW_H
@@ -100,57 +104,22 @@ bool flow_reserve(struct flow *flow, const struct flow_step *step);
 /* Fills ghosts and measures the speed after the state was set from outside. */
 void flow_refresh(struct flow *flow);
 
-/* The stages of a step, in order.  Those that return false could not converge. */
-
-/* Finds the velocity on the edges at the half step, and its MAC projection. */
-bool flow_predict(struct flow *flow, const struct flow_step *step);
-
-/* Sets next to the velocity after advection, explicit viscosity and body forces. */
-void flow_advect(struct flow *flow, const struct flow_step *step);
-
-/* Turns the explicit viscosity in next into an implicit one. */
-void flow_diffuse(struct flow *flow, const struct flow_step *step);
-
-/* Removes the divergence of next, by the new pressure.  Where density varies, next must already
- * hold the part -dt mobility grad(p) / fluid density of the old pressure's effect. */
-bool flow_project(struct flow *flow, const struct flow_step *step);
-
-/* The first part of flow_project where density varies: in a BAND of that region, gives next the
- * expected pressure's effect in place of the old one's.  This spoils the edge velocities. */
-void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff_t band);
-
 /* Makes the step's results the state. */
 void flow_accept(struct flow *flow);
 
-/* Removes the divergence of the state itself, which must have next_walls as its walls. */
-bool flow_make_solenoidal(struct flow *flow, const struct density_map *density);
-
-/* Between flow_predict and flow_project: writes SCALE times the projected normal velocity on a BOX
- * of edges that face along AXIS, in rows PITCH apart.  Any indices will do. */
-void flow_edge_velocities(const struct flow *flow, enum axis axis, struct box box, double scale,
-                          double *restrict out, ptrdiff_t pitch);
-
-/* Likewise in time: stops the flow through the four edges of cell (I, J), for
- * flow_edge_velocities. */
-void flow_seal_cell(struct flow *flow, ptrdiff_t i, ptrdiff_t j);
-
-/* For the stages' own use. */
+/* The context of a stage's loops. */
 struct flow_task {
     const struct flow *flow;
     const struct flow_step *step;
 };
 
-void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
-void flow_brake_backflow(const struct flow *flow, double dt);
-void flow_subtract_gradient(struct flow *flow, double *potential, double *const velocity[AXES],
-                            double speed[AXES]);
-/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a
- * part of. */
-void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
-                const void *context, double *twist);
+/* Sets iterated.resistance to density / fluid density, in every cell and one layer of ghosts. */
 void flow_map_resistance(struct flow *flow, const struct density_map *density);
-bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
+
+/* The sum over the cells of the squared error that round-off leaves in a velocity. */
 double flow_round_off(const struct flow *flow);
+
+/* Finds the greatest magnitude of each component of a VELOCITY. */
 void flow_measure(const struct flow *flow, double *const velocity[AXES], double speed[AXES]);
 
 /* The weights with which laplacian and node_gradient give SCALE times their derivative. */

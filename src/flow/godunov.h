@@ -1,4 +1,5 @@
-/* The formulas of Godunov's scheme for the velocity, each for a vec of cells or of edges. */
+/* The formulas of Godunov's scheme for the velocity, each for a vec of cells or of edges.
+ * Rycroft et al. (2020): extrapolate is equation (A 8), upwind (3.8), and with_advection (A 6). */
 
 #ifndef REFMAP_FLOW_GODUNOV_H
 #define REFMAP_FLOW_GODUNOV_H

@@ -1,11 +1,4 @@
-/* Implicit viscosity, which lifts the limit dt ~ h^2 / nu.
- *
- * Let H = 1 - (nu dt / 2) Laplacian, with nu that of the fluid, and let r be the change that an
- * explicit step makes under the old pressure.  Crank and Nicolson's change is then H^-1 r.  Any
- * difference between a solid's viscosity and the fluid's stays explicit.  H is inverted by the
- * direct solver. */
-
-#include "flow/flow.h"
+#include "flow/implicit.h"
 
 #include "flow/kicks.h"
 
@@ -46,8 +39,6 @@ static void kick_rows(const void *context, struct piece rows)
     }
 }
 
-/* The predictor's half step of acceleration is taken by backward Euler, H^-1 (a dt / 2); taken
- * explicitly it would amplify short waves by the ratio of dt to the viscous limit. */
 void flow_smooth_kicks(struct flow *flow, const struct flow_step *step)
 {
     for (enum axis c = X; c < AXES; c++)

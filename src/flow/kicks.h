@@ -1,5 +1,5 @@
 /* The kick that the predictor gives the velocity: half a step of its acceleration, apart from
- * advection. */
+ * advection.  That acceleration is equation (3.7) of Rycroft et al. (2020). */
 
 #ifndef REFMAP_FLOW_KICKS_H
 #define REFMAP_FLOW_KICKS_H

@@ -1,21 +1,12 @@
-/* Godunov's predictor: the velocity on the edges at the half step.
- *
- * Each cell extrapolates its velocity w = (u, v) to its four edges, for instance to the right:
- *
- *     w + (1 - u dt / hx) slope_x(w) / 2  +  (dt / 2) (a - v dw/dy)
- *
- * and each edge takes the upwind one of its two states.  The tangential term v dw/dy is formed from
- * a preliminary upwinding of the first two terms alone.
- *
- * The stage runs as a pipeline over rows, so that nothing but its results leaves the cache.  Each
- * row passes through three loops, since a processor overlaps short chains of operations better than
- * long ones.  The stage writes the normal velocities to flow->edge; the change of u between a
- * cell's bottom and top to next[X], and of v between its left and right to next[Y]; and the MAC
- * projection's source. */
+/* The predictor runs as a pipeline over rows, so that nothing but its results leaves the cache.
+ * Each row passes through three loops, since a processor overlaps short chains of operations better
+ * than long ones. */
 
-#include "flow/flow.h"
+#include "flow/predict.h"
 
+#include "flow/advect.h"
 #include "flow/godunov.h"
+#include "flow/implicit.h"
 #include "flow/kicks.h"
 #include "grid/memory.h"
 #include "grid/slopes.h"

@@ -1,4 +1,5 @@
-/* The viscous stress on edges, mu (grad v + grad v^T) . n, in its two halves.
+/* The viscous stress on edges, mu (grad v + grad v^T) . n, in its two halves.  Rycroft et al.
+ * (2020), equations (3.17) to (3.19).
  *
  * In the normal component of the second half, div v = 0 turns the derivative across the edge into
  * one along it.  That half then has exactly no divergence where mu is constant, so the plain fluid

@@ -1,5 +1,8 @@
 /* Limited slopes of the two components of a vector field W, found in passing along an axis.  A
- * fourth-order slope draws on the second-order ones beside it, so each is used three times. */
+ * fourth-order slope draws on the second-order ones beside it, so each is used three times.
+ *
+ * The slopes are Colella's (1985): equations (A 1) to (A 4) in the preprint of Rycroft et al.
+ * (2020), whose last has the divisor 3 where 6 is right. */
 
 #ifndef REFMAP_GRID_SLOPES_H
 #define REFMAP_GRID_SLOPES_H

@@ -1,5 +1,6 @@
 /* Difference formulas, shared by the fluid and the solids.  Each takes a pointer to the entry at
- * which it is centred. */
+ * which it is centred.  Those on edges are equations (3.17) and (3.18) in the preprint of Rycroft
+ * et al. (2020). */
 
 #ifndef REFMAP_GRID_STENCIL_H
 #define REFMAP_GRID_STENCIL_H

@@ -1,9 +1,12 @@
 /* The direct solver of (shift - Laplacian) x = b with constant coefficients.
  *
  * On cells the operator is the five-point one; on nodes it is that of bilinear finite elements.
- * The method is Hockney's.  Every other row is eliminated as it stands (see line.h).  A
- * transform along the rows that are kept then leaves a tridiagonal system across them for each
- * mode.
+ * They are equations (3.11) and (3.24) in the preprint of Rycroft et al. (2020), at constant
+ * density; tests/unit/solvers.c has plain versions.
+ *
+ * The method is Hockney's (J. ACM 12, 1965).  Every other row is eliminated as it stands (see
+ * line.h).  A transform along the rows that are kept then leaves a tridiagonal system across them
+ * for each mode.
  *
  * The rows are cut into strips, whose first and last rows are kept and serve as separators.  Each
  * strip is eliminated on its own, straight after its source is made and while that is still in the
@@ -46,7 +49,8 @@ bool direct_create(struct direct *solver, const struct grid *grid, enum location
 void direct_free(struct direct *solver);
 
 /* Sets the operator to SHIFT - WEIGHT[X] d_xx - WEIGHT[Y] d_yy, where d is a difference between
- * neighbours.  If that is singular, one of its solutions is returned. */
+ * neighbours.  If that is singular, one of its solutions is returned.  On nodes, SHIFT must be
+ * zero. */
 void direct_factor(struct direct *solver, double shift, const double weight[AXES]);
 
 /* The points of a strip. */

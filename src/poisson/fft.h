@@ -1,4 +1,5 @@
-/* Discrete Fourier transforms of LANES sequences at once, one in each lane.
+/* Discrete Fourier transforms of LANES sequences at once, one in each lane, by the algorithm of
+ * Cooley and Tukey (Math. Comp. 19, 1965).
  *
  * FFTW vectorises within one sequence.  Vectorising across sequences needs no shuffles, makes the
  * reordering of cosine transforms free, and keeps odd factors such as 19 cheap, so lengths with

@@ -2,7 +2,8 @@
  *
  * Its equation in row j is  T x[j] + O (x[j - 1] + x[j + 1]) = b[j],  where T and O are stencils of
  * three points along the row.  They commute, so a row can be eliminated from the equations of its
- * neighbours, and be recovered from their solutions by inverting T. */
+ * neighbours, and be recovered from their solutions by inverting T.  That is the odd-even
+ * reduction of Hockney (J. ACM 12, 1965). */
 
 #ifndef REFMAP_POISSON_LINE_H
 #define REFMAP_POISSON_LINE_H

@@ -1,9 +1,7 @@
 /* Every one of these transforms is a complex Fourier transform between two sparse matrices: an
  * entry enters or leaves through one or two weighted taps.  The whole is real, so it can carry one
  * row in its real part and another in its imaginary part.  The Fourier matrix is symmetric, so the
- * way back uses the same taps with their roles exchanged.
- *
- * The cosine transforms follow Makhoul (IEEE Trans. ASSP 28, 1980). */
+ * way back uses the same taps with their roles exchanged. */
 
 #include "poisson/transform.h"
 

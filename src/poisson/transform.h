@@ -1,7 +1,8 @@
 /* The transform of rows to the modes of the second difference, under any end conditions.
  *
  * With V the matrix whose columns are those modes (cosines, sines or Hartley's cas), TO_MODES
- * multiplies a row by the transpose of V, and TO_POINTS by V. */
+ * multiplies a row by the transpose of V, and TO_POINTS by V.  tests/unit/transforms.c lists the
+ * modes.  The cosine transforms follow Makhoul (IEEE Trans. ASSP 28, 1980). */
 
 #ifndef REFMAP_POISSON_TRANSFORM_H
 #define REFMAP_POISSON_TRANSFORM_H
