@@ -1,0 +1,10 @@
+/* The tests that main.c runs, each defined in the file of its name. */
+
+#ifndef REFMAP_UNIT_TESTS_H
+#define REFMAP_UNIT_TESTS_H
+
+void test_predictor(void);
+void test_transforms(void);
+void test_solvers(void);
+
+#endif
