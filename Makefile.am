@@ -24,6 +24,7 @@ EXTRA_DIST = LICENSE quickstart
 CLEANFILES =
 
 include build-aux/engine.mk
+include build-aux/units.mk
 include build-aux/runs.mk
 include build-aux/studies.mk
 include build-aux/upgrades.mk
