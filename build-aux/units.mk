@@ -2,6 +2,7 @@
 # objects of that engine; tests/kernels runs them.
 
 UNIT_FILES = \
+  tests/unit/crowding.c \
   tests/unit/main.c \
   tests/unit/predictor.c \
   tests/unit/solvers.c \

@@ -1,5 +1,6 @@
 #include "grid/team.h"
 
+#include "grid/crowding.h"
 #include "grid/memory.h"
 
 #include <omp.h>
@@ -8,22 +9,9 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { PATIENT_SPINS = 2000 }; /* before a waiting thread offers its core to another */
-
-/* Threads that wait for each other are slower than one if they have to share cores with other work.
- * So the processor time that they get is measured over trials, and after a few poor ones in a row
- * only as many are used as had a core, for a while.  One poor trial means little, since a thread
- * that has slept often wakes on its waker's core. */
-enum { POOR_TRIALS = 3 };
-static const double TRIAL_SECONDS = 0.1;
-static const double CROWDED_SECONDS = 4;
-
-struct crowding {
-    double elapsed, processor; /* seconds, in the present trial */
-    int poor_trials;
-    double until;
-    int threads; /* to use until then */
-};
+/* A waiting thread spins so many times before it offers its core to another.  If threads outnumber
+ * processors it does so at once, since the thread that it waits for probably needs that core. */
+enum { PATIENT_SPINS = 2000 };
 
 struct counter {
     _Alignas(64) atomic_ptrdiff_t value; /* on a cache line of its own */
@@ -31,6 +19,7 @@ struct counter {
 
 struct dispatch {
     int threads; /* standing by; 1 outside team_gather */
+    int processors;
     /* The present loop, which ends the gathering if it has no body. */
     job *body;
     const void *context;
@@ -53,6 +42,7 @@ bool team_resize(struct team *team, const struct grid *grid, int size, size_t sc
         return false;
     }
     resized.dispatch->threads = 1;
+    resized.dispatch->processors = omp_get_num_procs();
     team_free(team);
     *team = resized;
     return true;
@@ -73,11 +63,12 @@ static void meet(struct dispatch *dispatch, int threads)
         atomic_store(&dispatch->round.value, round + 1);
         return;
     }
+    const long patience = threads > dispatch->processors ? 0 : PATIENT_SPINS;
     for (long spins = 0; atomic_load(&dispatch->round.value) == round; spins++) {
 #ifdef __SSE2__
         _mm_pause();
 #endif
-        if (spins > PATIENT_SPINS)
+        if (spins >= patience)
             sched_yield();
     }
 }
@@ -174,24 +165,13 @@ void team_gather(const struct team *team, void (*work)(void *context), void *con
 {
     struct crowding *crowding = &team->dispatch->crowding;
     const double start = seconds_on(CLOCK_MONOTONIC);
-    const int size = start < crowding->until ? crowding->threads : team->size;
+    const int size = crowding_threads(crowding, team->size, start);
     if (size == 1) {
         work(context);
         return;
     }
-    crowding->processor += work_together(team, size, work, context);
-    const double end = seconds_on(CLOCK_MONOTONIC);
-    crowding->elapsed += end - start;
-    if (crowding->elapsed < TRIAL_SECONDS)
-        return;
-    const double cores = crowding->processor / crowding->elapsed;
-    crowding->processor = crowding->elapsed = 0;
-    crowding->poor_trials = cores < 0.8 * size ? crowding->poor_trials + 1 : 0;
-    if (crowding->poor_trials == POOR_TRIALS) {
-        crowding->poor_trials = 0;
-        crowding->threads = cores < 1 ? 1 : (int)cores;
-        crowding->until = end + CROWDED_SECONDS;
-    }
+    const double processor = work_together(team, size, work, context);
+    crowding_note(crowding, size, start, seconds_on(CLOCK_MONOTONIC), processor);
 }
 
 double team_total(const struct team *team, ptrdiff_t rows)

@@ -25,5 +25,6 @@ int main(void)
     test_predictor();
     test_transforms();
     test_solvers();
+    test_crowding();
     return 0;
 }

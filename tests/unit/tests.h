@@ -6,5 +6,6 @@
 void test_predictor(void);
 void test_transforms(void);
 void test_solvers(void);
+void test_crowding(void);
 
 #endif

@@ -1,6 +1,6 @@
 /* What the unit tests share.
  *
- * Each test states a kernel's equations, codes them in the plainest way, and compares the tuned
+ * A kernel's test states its equations, codes them in the plainest way, and compares the tuned
  * kernel with that on random data.  "The paper" is the preprint of Rycroft, Wu, Yu and Kamrin,
  * J. Fluid Mech. 898, A9 (2020). */
 

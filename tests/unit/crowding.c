@@ -1,0 +1,41 @@
+/* The number of threads that src/grid/crowding.c chooses, on an imagined machine and clock. */
+
+#include "tests.h"
+#include "unit.h"
+
+#include "grid/crowding.h"
+#include "grid/memory.h"
+
+/* The share of a minute, from the time START, in which a team that WANTED so many threads does not
+ * use the RIGHT number, on a machine that gives it at most so many CORES. */
+static double share_wrong(struct crowding *crowding, double start, int wanted, double cores,
+                          int right)
+{
+    enum { STEPS = 6000 };
+    const double step = 60.0 / STEPS;
+    int wrong = 0;
+    for (int k = 0; k < STEPS; k++) {
+        const double now = start + k * step;
+        const int threads = crowding_threads(crowding, wanted, now);
+        crowding_note(crowding, threads, now, now + step, step * fmin(0.99 * threads, cores));
+        wrong += threads != right;
+    }
+    return (double)wrong / STEPS;
+}
+
+void test_crowding(void)
+{
+    static const struct machine {
+        int wanted;
+        double cores;
+        int right;
+    } machines[] = {{2, 1.98, 2}, {8, 1.98, 2}, {8, 0.99, 1},  {2, 1.3, 1},
+                    {2, 0.4, 1},  {8, 3.5, 3},  {64, 15.9, 16}};
+    for (const struct machine *m = machines; m < machines + LENGTH(machines); m++) {
+        struct crowding crowding = {0};
+        check(share_wrong(&crowding, 0, m->wanted, m->cores, m->right), 0.1,
+              "%d threads on %g cores become %d", m->wanted, m->cores, m->right);
+        check(share_wrong(&crowding, 60, m->wanted, INFINITY, m->wanted), 0.1,
+              "%d threads on %g cores come back when there is room", m->wanted, m->cores);
+    }
+}
