@@ -3,6 +3,8 @@
 ENGINE_FILES = \
   src/grid/boundary.c \
   src/grid/boundary.h \
+  src/grid/crowding.c \
+  src/grid/crowding.h \
   src/grid/grid.c \
   src/grid/grid.h \
   src/grid/interpolate.c \
