@@ -42,4 +42,4 @@ endif
 
 TESTS += tests/kernels
 LOG_DRIVER = $(SCM_LOG_DRIVER)
-LOG_COMPILER = env UNIT_PROGRAMS='$(check_PROGRAMS)'
+LOG_COMPILER = env UNIT_PROGRAMS='$(filter tests/unit/%,$(check_PROGRAMS))'

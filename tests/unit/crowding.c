@@ -26,11 +26,10 @@ static double share_wrong(struct crowding *crowding, double start, int wanted, d
 void test_crowding(void)
 {
     static const struct machine {
-        int wanted;
         double cores;
-        int right;
-    } machines[] = {{2, 1.98, 2}, {8, 1.98, 2}, {8, 0.99, 1},  {2, 1.3, 1},
-                    {2, 0.4, 1},  {8, 3.5, 3},  {64, 15.9, 16}};
+        int wanted, right;
+    } machines[] = {{1.98, 2, 2}, {1.98, 8, 2}, {0.99, 8, 1},  {1.3, 2, 1},
+                    {0.4, 2, 1},  {3.5, 8, 3},  {15.9, 64, 16}};
     for (const struct machine *m = machines; m < machines + LENGTH(machines); m++) {
         struct crowding crowding = {0};
         check(share_wrong(&crowding, 0, m->wanted, m->cores, m->right), 0.1,

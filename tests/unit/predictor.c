@@ -11,25 +11,34 @@
 
 #include <stdlib.h>
 
+/* Whether a side fixes component C of the velocity. */
+static bool is_given(const struct grid *grid, enum side side, enum axis c)
+{
+    const enum side_kind kind = grid->sides[side];
+    return kind == NO_SLIP || kind == IMPOSED || (kind == FREE_SLIP && c == side_axis(side));
+}
+
 /* Component C of the velocity in a cell.  Beyond a side the cell is a ghost, which repeats the
  * grid, or mirrors it so that the side has no gradient or has its given velocity. */
 static double velocity(const struct flow *flow, enum axis c, struct index cell)
 {
     const struct grid *grid = flow->grid;
-    for (enum axis axis = X; axis < AXES; axis++) {
-        const ptrdiff_t k = cell.at[axis];
-        const ptrdiff_t n = grid->cells[axis];
-        if (k >= 0 && k < n)
-            continue;
-        const enum side side = k < 0 ? low_side(axis) : high_side(axis);
-        const enum side_kind kind = grid->sides[side];
-        cell.at[axis] = kind == PERIODIC ? wrap(k, n) : k < 0 ? -1 - k : 2 * n - 1 - k;
-        if (kind == PERIODIC || kind == OUTFLOW || (kind == FREE_SLIP && c != axis))
-            return velocity(flow, c, cell);
-        return 2 * flow->walls.velocity[side][c][cell.at[other_axis(axis)]] -
-               velocity(flow, c, cell);
-    }
-    return flow->velocity[c][offset(grid, cell)];
+    double given = 0; /* the value is given + sign w[cell], as the cell is brought inside */
+    double sign = 1;
+    for (enum axis axis = X; axis < AXES; axis++)
+        while (cell.at[axis] < 0 || cell.at[axis] >= grid->cells[axis]) {
+            const ptrdiff_t k = cell.at[axis];
+            const ptrdiff_t n = grid->cells[axis];
+            const enum side side = k < 0 ? low_side(axis) : high_side(axis);
+            cell.at[axis] = grid->sides[side] == PERIODIC ? wrap(k, n)
+                            : k < 0                       ? -1 - k
+                                                          : 2 * n - 1 - k;
+            if (is_given(grid, side, c)) {
+                given += sign * 2 * flow->walls.velocity[side][c][cell.at[other_axis(axis)]];
+                sign = -sign;
+            }
+        }
+    return given + sign * flow->velocity[c][offset(grid, cell)];
 }
 
 /* A SLOPE, limited to twice the lesser of the differences BEHIND and AHEAD, and to zero at an
@@ -55,7 +64,7 @@ static double slope(const struct flow *flow, enum axis c, struct index cell, enu
     return limited((4 * (d[1] + d[2]) - ahead - behind) / 6, d[1], d[2]);
 }
 
-/* (viscosity Laplacian w) / density + g */
+/* (viscosity Laplacian w) / density + g, with g the acceleration by body forces */
 static double viscous_and_body_force(const struct flow *flow, const struct flow_step *step,
                                      enum axis c, struct index cell)
 {
@@ -118,11 +127,10 @@ static struct point edge(const struct flow *flow, const struct flow_step *step,
         return upwind(state(flow, step, low, axis, 1), state(flow, step, high, axis, -1), axis);
 
     const enum side side = k == 0 ? low_side(axis) : high_side(axis);
-    const enum side_kind kind = grid->sides[side];
     const ptrdiff_t along = cell.at[other_axis(axis)];
     struct point w = k == 0 ? state(flow, step, high, axis, -1) : state(flow, step, low, axis, 1);
     for (enum axis c = X; c < AXES; c++)
-        if (kind == NO_SLIP || kind == IMPOSED || (kind == FREE_SLIP && c == axis))
+        if (is_given(grid, side, c))
             w.at[c] =
                 (flow->walls.velocity[side][c][along] + flow->next_walls.velocity[side][c][along]) /
                 2;

@@ -19,14 +19,6 @@ double noise(void)
     return 2 * erand48(state) - 1;
 }
 
-void require(bool made)
-{
-    if (!made) {
-        (void)fputs("out of memory\n", stderr);
-        exit(EXIT_FAILURE);
-    }
-}
-
 /* Prints a result, and adds it to the file that build-aux/suite-driver names, if any. */
 static void record(const char *verdict, const char *text)
 {

@@ -9,6 +9,9 @@
 
 #include "grid/grid.h"
 
+#include <stdio.h>
+#include <stdlib.h>
+
 /* The indices of a cell; also of the edges on its left and below it, and of the node between. */
 struct index {
     ptrdiff_t at[AXES];
@@ -43,8 +46,14 @@ struct grid make_grid(const ptrdiff_t cells[AXES], const enum side_kind sides[SI
 /* A number between -1 and 1, from a sequence that is the same in every run. */
 double noise(void);
 
-/* Ends the program unless something was MADE. */
-void require(bool made);
+/* Ends the program unless what a test needs was DONE, such as an allocation. */
+static inline void require(bool done)
+{
+    if (!done) {
+        (void)fputs("a test could not be set up\n", stderr);
+        exit(EXIT_FAILURE);
+    }
+}
 
 /* Records a test, named as by printf, which passes if its ERROR is within the TOLERANCE. */
 void check(double error, double tolerance, const char *format, ...)
