@@ -24,6 +24,7 @@ CLEANFILES =
 
 include build-aux/modules.mk
 include build-aux/engine.mk
+include build-aux/units.mk
 include build-aux/runs.mk
 include build-aux/studies.mk
 include build-aux/upgrades.mk
