@@ -18,11 +18,13 @@ QUICK_VALIDATIONS = \
   tests/forces.scm \
   tests/many-bodies.scm \
   tests/materials.scm \
-  tests/reference-tables.scm
+  tests/reference-tables.scm \
+  tests/sharp.scm
 
 LONG_VALIDATIONS = \
   tests/validate/cantilever.scm \
   tests/validate/convergence.scm \
+  tests/validate/csm3.scm \
   tests/validate/cylinder.scm \
   tests/validate/energy.scm \
   tests/validate/flags.scm \
@@ -30,7 +32,8 @@ LONG_VALIDATIONS = \
   tests/validate/same-bits.scm \
   tests/validate/soft-disc.scm \
   tests/validate/squares.scm \
-  tests/validate/swimmer.scm
+  tests/validate/swimmer.scm \
+  tests/validate/yardsticks.scm
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/reference-tables.scm tests/shipped.scm

@@ -58,7 +58,9 @@
                (cells (/ reference ratio))
                (sim (make-simulation (make-grid #:x '(-1 1) #:y '(-1 1) #:cells (list cells cells))
                                      #:viscosity viscosity #:velocity six-vortices
-                                     #:extra-viscosity (* 0.4 (if constant? (/ (last ratios) ratio) 1))
+                                     #:extra-viscosity (if (and constant? (eq? interface 'paper))
+                                                           (* 0.4 (/ (last ratios) ratio))
+                                                           0.4)
                                      ;; The explicit scheme is first order in time.
                                      #:viscous-scheme 'implicit #:interface interface)))
     (when shape

@@ -24,7 +24,7 @@
 (define-param perturbation 0.2 "first sideways speed of the tip; 0.1 or less gives a growth rate")
 (define-param below 0 "leave modes from this frequency up out of the growth rate; 0 for none")
 (define-param interface 'sharp "the scheme at the flag's surface: paper or sharp")
-(define-param conserve-area #t "give the flag back the area that it loses as it flaps")
+(define-param conserve-area #t "give the flag back the area that it loses with interface=paper")
 (define-param every 1/2 "time between frames; 0 for only the first and the last")
 (define-param precision 'double "of the fields in the dataset: single or double")
 

@@ -54,7 +54,7 @@
     (set! loads (cons (cons (simulation-time sim) (map + (fluid-force cylinder) (fluid-force beam)))
                       loads))))
 
-(run! sim #:until until #:output "fsi2.nc" #:every every #:hooks (list (at-every 1/200 note-load!)))
+(run! sim #:until until #:output "fsi2.nc" #:every every #:hooks (list (at-every 1/400 note-load!)))
 
 ;; The benchmark's mean and amplitude are those of the extremes.
 (define (report-extremes! mean amplitude numbers)
@@ -66,8 +66,16 @@
 (report-extremes! 'tip-mean 'tip-amplitude
                   (filter-map (lambda (t y) (and (>= t from) (- y 0.2)))
                               (array->list (probe-times tip)) (array->list (probe-ys tip))))
-(report-extremes! 'drag-mean 'drag-amplitude (map second loads))
-(report-extremes! 'lift-mean 'lift-amplitude (map third loads))
+
+;; The force ripples as the tip crosses cells, some hundreds of times a second.
+(define (running-means numbers)
+  "The means of NUMBERS over 1/50 of a second."
+  (if (< (length numbers) 8)
+      '()
+      (cons (/ (apply + (take numbers 8)) 8) (running-means (cdr numbers)))))
+
+(report-extremes! 'drag-mean 'drag-amplitude (running-means (map second loads)))
+(report-extremes! 'lift-mean 'lift-amplitude (running-means (map third loads)))
 (report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip) #:from from)))
 
 (plot-field "fsi2.png" sim #:x '(0 1.5))

@@ -6,7 +6,7 @@
 ;;;
 ;;; The default is one whole turn.  The paper's run is
 ;;;
-;;;     refmap run rotor cells=800 until=12.566 extra-viscosity=0.8
+;;;     refmap run rotor cells=800 until=12.566 interface=paper extra-viscosity=0.8
 
 (use-modules (refmap))
 
@@ -17,7 +17,7 @@
 (define-param shear-modulus 24 "of the star")
 (define-param density 3 "of the star; the fluid's is 1")
 (define-param viscosity 1e-3 "of the fluid")
-(define-param extra-viscosity 0.4 "scale of the viscosity that stabilises the solid")
+(define-param extra-viscosity 0.4 "scale of the viscosity that stabilises the paper's interface")
 (define-param interface 'sharp "treatment of the solid's surface: paper or sharp")
 (define-param tracers 1000 "number of fluid tracers")
 (define-param every 0.1 "time between frames")

@@ -1,4 +1,4 @@
-;;; How much the blurred interface thickens a body.
+;;; Where does the fluid feel the surface of a body?
 ;;;
 ;;; A lid drives fluid along a channel whose floor is a soft layer.  The steady velocity
 ;;; is linear, and extrapolates to zero at the surface that the fluid feels.  The offset of

@@ -43,11 +43,14 @@
 (define (probe-speed probe)
   (size (map (lambda (name) (apply sample sim name (probe-position probe))) '(u v))))
 
+(define first-area (solid-area swimmer))
+(define area-change 0)
 (define start (solid-centroid swimmer))
 (define body-speed 0)
 (define point-speed 0)
 
 (define (note-speeds! sim)
+  (set! area-change (max area-change (abs (- (/ (solid-area swimmer) first-area) 1))))
   (set! body-speed (max body-speed (size (solid-velocity swimmer))))
   (set! point-speed (apply max point-speed (map probe-speed (simulation-probes sim)))))
 
@@ -61,5 +64,6 @@
 ;; On the length, and the greatest speed of either probe or of the body as a whole.
 (report! 'reynolds-number (/ (* point-speed 0.5) viscosity))
 (report! 'body-reynolds-number (/ (* body-speed 0.5) viscosity))
+(report! 'area-change area-change)
 
 (plot-field "swimmer.png" sim)

@@ -80,12 +80,14 @@
 
 ;;; Everything at once, for properties that must hold whatever a simulation has in it.
 
+(define interface (make-parameter 'sharp))
+
 (define* (busy #:key (cells 64) (trouble (const #f)))
   (let* ((sim (make-simulation
                (square-grid cells #:bottom 'no-slip
                             #:top (imposed-velocity (lambda (_x _y t) (trouble 'side) (list t 0))))
                #:viscosity 2e-3 #:gravity '(0 -1) #:velocity '(0.3 0) #:track-losses? #t
-               #:conserve-area? #t
+               #:conserve-area? #t #:interface (interface)
                #:body-force (lambda (t) (trouble 'force) (list (sin t) 0))))
          (large (add-solid! sim (star 0 0.2 5 0.55 0.35) #:shear-modulus 2 #:density 12)))
     (add-solid! sim (circle 0.9 -0.5 0.2) #:shear-modulus (lambda (X _Y) X) #:material (gent 5)
@@ -98,83 +100,89 @@
     (add-tracers! sim 600)
     sim))
 
-(define (same-state? a b)
+(define (same-bytes? a b)
   ;; Maps hold NaNs, so compare bytes.
   (every (lambda (x y) (bytevector=? (cdr x) (cdr y))) a b))
 
-(test-group "threads"
-  (define (state-on count)
-    (set-threads! count)
-    (simulation-state (step! (busy #:cells 208) 12)))
-  (let ((alone (state-on 1)))
-    (for-each (lambda (count)
-                (test-assert (simple-format #f "~a give the same bits as one" count)
-                  (same-state? alone (state-on count))))
-              '(2 5)))
-  (set-threads! 1))
+(define (test-invariances)
+  (test-group "threads"
+    (define (state-on count)
+      (set-threads! count)
+      (simulation-state (step! (busy #:cells 208) 12)))
+    (let ((alone (state-on 1)))
+      (for-each (lambda (count)
+                  (test-assert (simple-format #f "~a give the same bits as one" count)
+                    (same-bytes? alone (state-on count))))
+                '(2 5)))
+    (set-threads! 1))
 
-(let* ((first (step! (busy) 9))
-       (second (busy))
-       (saved (simulation-state first)))
-  (restore-state! second saved)
-  (test-assert "a restored state goes on with the same bits"
-    (same-state? (simulation-state (step! first 9)) (simulation-state (step! second 9))))
-  (let ((before (simulation-state second))
-        (random-state (seed->random-state 3)))
-    (test-error-message "a short state is refused" "solids"
-                        (restore-state! second (acons "solids" (f64vector 0 0) saved)))
-    (do ((k 0 (+ k 1))) ((= k 14))
-      (let ((solids (list->f64vector (f64vector->list (assoc-ref saved "solids")))))
-        (f64vector-set! solids k (list-ref '(+nan.0 -inf.0) (random 2 random-state)))
-        (test-error-message "so is a damaged one" "solids"
-                            (restore-state! second (acons "solids" solids saved)))))
-    (test-assert "and nothing changes" (same-state? before (simulation-state second)))))
+  (let* ((first (step! (busy) 9))
+         (second (busy))
+         (saved (simulation-state first)))
+    (restore-state! second saved)
+    (test-assert "a restored state goes on with the same bits"
+      (same-bytes? (simulation-state (step! first 9)) (simulation-state (step! second 9))))
+    (let ((before (simulation-state second))
+          (random-state (seed->random-state 3)))
+      (test-error-message "a short state is refused" "solids"
+                          (restore-state! second (acons "solids" (f64vector 0 0) saved)))
+      (do ((k 0 (+ k 1))) ((= k 14))
+        (let ((solids (list->f64vector (f64vector->list (assoc-ref saved "solids")))))
+          (f64vector-set! solids k (list-ref '(+nan.0 -inf.0) (random 2 random-state)))
+          (test-error-message "so is a damaged one" "solids"
+                              (restore-state! second (acons "solids" solids saved)))))
+      (test-assert "and nothing changes" (same-bytes? before (simulation-state second)))))
 
-;; A window's map is cleared only where it has been used, but a restored one is cleared all over.
-(let* ((make (lambda ()
-               (let ((sim (still 160 #:velocity '(1 -0.6))))
-                 (add-solid! sim (capsule -0.5 -0.4 0.5 0.4 0.06) #:shear-modulus 0.5)
-                 sim)))
-       (unbroken (make))
-       (restored (make)))
-  (test-assert "a moving solid leaves no old map behind"
-    (every (lambda (_turn)
-             (restore-state! restored (simulation-state (step! unbroken 7)))
-             (same-state? (simulation-state (step! unbroken)) (simulation-state (step! restored))))
-           (iota 12))))
+  ;; A window's map is cleared only where it has been used, but a restored one is cleared all over.
+  (let* ((make (lambda ()
+                 (let ((sim (still 160 #:velocity '(1 -0.6) #:interface (interface))))
+                   (add-solid! sim (capsule -0.5 -0.4 0.5 0.4 0.06) #:shear-modulus 0.5)
+                   sim)))
+         (unbroken (make))
+         (restored (make)))
+    (test-assert "a moving solid leaves no old map behind"
+      (every (lambda (_turn)
+               (restore-state! restored (simulation-state (step! unbroken 7)))
+               (same-bytes? (simulation-state (step! unbroken)) (simulation-state (step! restored))))
+             (iota 12))))
 
-(let ((watched (busy)))
-  (do ((k 0 (+ k 1))) ((= k 6))
-    (fluid-force (first (simulation-solids (step! watched)))))
-  (test-assert "measuring a force between steps changes no bit"
-    (same-state? (simulation-state watched) (simulation-state (step! (busy) 6)))))
+  (let ((watched (busy)))
+    (do ((k 0 (+ k 1))) ((= k 6))
+      (fluid-force (first (simulation-solids (step! watched)))))
+    (test-assert "measuring a force between steps changes no bit"
+      (same-bytes? (simulation-state watched) (simulation-state (step! (busy) 6)))))
 
-(test-group "stresses are kept once they are asked for"
-  (let ((early (busy)) (late (step! (busy) 6)))
-    (field early 'stress-xy)
-    (step! early 6)
-    (for-each (lambda (name) (test-equal (symbol->string name) (field early name) (field late name)))
-              '(stress-xx stress-xy stress-yy))
-    (test-assert "and that changes no bit"
-      (same-state? (simulation-state (step! late 3)) (simulation-state (step! (busy) 9))))))
+  (test-group "stresses are kept once they are asked for"
+    (let ((early (busy)) (late (step! (busy) 6)))
+      (field early 'stress-xy)
+      (step! early 6)
+      (for-each (lambda (name) (test-equal (symbol->string name) (field early name) (field late name)))
+                '(stress-xx stress-xy stress-yy))
+      (test-assert "and that changes no bit"
+        (same-bytes? (simulation-state (step! late 3)) (simulation-state (step! (busy) 9))))))
 
-;; Bodies are mixed in bands of eight rows, each of which also finds the edges along its top.
-(test-group "a crowd does not feel where the bands end"
-  (define (moved rows)
-    (let ((sim (still 48)) (y (/ rows 24)))
-      (add-solid! sim (circle -0.3 y 0.31) #:shear-modulus 1 #:density 2 #:velocity '(0.3 0.1))
-      (add-solid! sim (circle 0.3 y 0.31) #:shear-modulus 2 #:viscosity 0.01)
-      (add-solid! sim (circle 0 (+ y 0.5) 0.28) #:shear-modulus 3 #:velocity '(0 -0.3))
-      (step! sim 10)
-      (append-map (lambda (name)
-                    (let ((all (array->list (field sim name))))
-                      (append (drop all rows) (take all rows))))
-                  '(u v stress-xy))))
-  (let ((unmoved (moved 0)))
-    (for-each (lambda (rows)
-                (test-close (simple-format #f "moved up by ~a" rows) unmoved (moved rows)
-                            #:absolute 1e-9))
-              '(1 3 6))))
+  ;; Bodies are mixed in bands of eight rows, each of which also finds the edges along its top.
+  (test-group "a crowd does not feel where the bands end"
+    (define (moved rows)
+      (let ((sim (still 48 #:interface (interface))) (y (/ rows 24)))
+        (add-solid! sim (circle -0.3 y 0.31) #:shear-modulus 1 #:density 2 #:velocity '(0.3 0.1))
+        (add-solid! sim (circle 0.3 y 0.31) #:shear-modulus 2 #:viscosity 0.01)
+        (add-solid! sim (circle 0 (+ y 0.5) 0.28) #:shear-modulus 3 #:velocity '(0 -0.3))
+        (step! sim 10)
+        (append-map (lambda (name)
+                      (let ((all (array->list (field sim name))))
+                        (append (drop all rows) (take all rows))))
+                    '(u v stress-xy))))
+    (let ((unmoved (moved 0)))
+      (for-each (lambda (rows)
+                  (test-close (simple-format #f "moved up by ~a" rows) unmoved (moved rows)
+                              #:absolute 1e-9))
+                '(1 3 6)))))
+
+(for-each (lambda (scheme)
+            (test-group (symbol->string scheme)
+              (parameterize ((interface scheme)) (test-invariances))))
+          '(sharp paper))
 
 (let ((sim (still 32 #:velocity '(1 0.7))))
   (add-solid! sim (circle 0 0 0.5) #:shear-modulus 0.01)
@@ -195,10 +203,10 @@
                          (step! sim 20))
      (let ((failed-at (simulation-state sim))
            (unbroken (step! (busy) (simulation-steps sim))))
-       (test-assert "and leaves the last whole step" (same-state? (simulation-state unbroken) failed-at))
+       (test-assert "and leaves the last whole step" (same-bytes? (simulation-state unbroken) failed-at))
        (set! armed? #f)
        (test-assert "from which the run goes on unchanged"
-         (same-state? (simulation-state (step! unbroken 5)) (simulation-state (step! sim 5)))))))
+         (same-bytes? (simulation-state (step! unbroken 5)) (simulation-state (step! sim 5)))))))
  '(side force angle actuation))
 
 (let* ((sim (still 32))
@@ -272,7 +280,7 @@
                                      (simple-format #f "interface=~a" interface))))))
      (string->number (second (member "=" (string-tokenize output)))))))
 
-(test-at-most "the sharp interface halves the thickening of a stiff body"
-              (/ (surface-offset 'paper) 2) (abs (surface-offset 'sharp)))
+(test-at-least "the paper's interface thickens a stiff body" 0.5 (surface-offset 'paper))
+(test-at-most "the sharp one does not" 0.05 (abs (surface-offset 'sharp)))
 
 (test-end "bodies")

@@ -5,11 +5,11 @@
              (refmap)
              (tests support))
 
-(define (run-experiment name folder . assignments)
+(define (run-in name folder . assignments)
   (run-command `("refmap" "run" ,name "--threads" "1" "--output" ,folder ,@assignments)))
 
 (define (flag-results folder . assignments)
-  (apply run-experiment "flag" folder "resolution=20" "every=0" assignments)
+  (apply run-in "flag" folder "resolution=20" "every=0" assignments)
   (let ((results (dataset-results (in-vicinity folder "flag.nc"))))
     (lambda (name) (assq-ref results name))))
 
@@ -31,14 +31,14 @@
                 ((flag-results "kicked" "until=10" "perturbation=0.1") 'growth-rate))
 
  (test-command "a filter that the run is too short for is not dropped silently" 0 "below=0.1"
-               (run-experiment "flag" "short" "resolution=20" "every=0" "until=6"
+               (run-in "flag" "short" "resolution=20" "every=0" "until=6"
                                "perturbation=0.01" "below=0.1"))
 
  (test-command "a bad parameter is named" 1 "mass-ratio must be positive"
-               (run-experiment "flag" "bad" "mass-ratio=0"))
+               (run-in "flag" "bad" "mass-ratio=0"))
 
  (test-command "a phase diagram" 0 "aspect-5/sweep.nc"
-               (run-experiment "phase-diagram" "map" "aspect=5" "re=60,750" "mass-ratio=0.2,0.3"
+               (run-in "phase-diagram" "map" "aspect=5" "re=60,750" "mass-ratio=0.2,0.3"
                                "resolution=20" "until=1"))
  (test-equal "has its axes" '(("re" . 2) ("mass_ratio" . 2))
    (dataset-dimensions "map/aspect-5/sweep.nc" 'amplitude))

@@ -49,7 +49,7 @@
 
 (test-group "a tether pulls on the whole of its region, and no more"
   (define (pull region)
-    (let* ((sim (make-simulation (square-grid 160) #:viscosity 1e-3))
+    (let* ((sim (make-simulation (square-grid 160) #:viscosity 1e-3 #:interface 'paper))
            (solid (add-solid! sim (circle 0 0 0.9) #:shear-modulus 1)))
       (first (tether-force (add-tether! solid region #:stiffness 100 #:offset '(0.01 0))))))
   ;; Blurring a closed outline adds pi times the variance of the blur to what it encloses.
@@ -61,8 +61,8 @@
                   (difference (circle 0 0 0.7) (circle 0.35 0 0.15)))
             (list (+ (* pi 0.36) blur) (* pi 0.33) (* pi 0.4675))))
 
-(test-group "Couette flow between a turning disc and a fixed ring"
-  (define sim (make-simulation (square-grid 96) #:viscosity 0.2))
+(test-group "Couette flow between a turning disc and a fixed ring, by the paper's interface"
+  (define sim (make-simulation (square-grid 96) #:viscosity 0.2 #:interface 'paper))
   (define ring (add-obstacle! sim (difference (circle 0 0 0.98) (circle 0 0 0.85))))
   (define disc (add-solid! sim (circle 0 0 0.4) #:shear-modulus 10))
   (define shaft (add-tether! disc (circle 0 0 0.3) #:angle (lambda (t) (* 0.5 t))))

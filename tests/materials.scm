@@ -61,7 +61,7 @@ fluid is too heavy for the disc to resist."
     (run! sim #:until (log 1.4))
     (response sim (solid-area disc))))
 
-(define (departure expected actual)
+(define (misfit expected actual)
   (/ (distance expected actual) (norm expected)))
 
 (test-begin "materials")
@@ -71,9 +71,9 @@ fluid is too heavy for the disc to resist."
    ((name material form)
     (test-group name
       (test-figure "error in shear"
-                   (departure (form '(1 0.8 0 1)) (response (sheared material) 1)) <= 1e-6)
+                   (misfit (form '(1 0.8 0 1)) (response (sheared material) 1)) <= 1e-6)
       (test-figure "error in extension"
-                   (departure (form (list 1.4 0 0 (/ 1.4))) (extension-response material)) <= 0.01))))
+                   (misfit (form (list 1.4 0 0 (/ 1.4))) (extension-response material)) <= 0.01))))
  `(("neo-Hookean" ,(neo-hookean) ,neo-hookean-form)
    ("Gent" ,(gent 1.5) ,(gent-form 1.5))
    ("stretched fibres" ,(fibre-reinforced 3 0.5) ,(fibre-form 3 0.5))
@@ -102,8 +102,13 @@ fluid is too heavy for the disc to resist."
 
 (test-group "the energy budget"
   (define disc (circle 0.5 0.5 0.2))
-  (test-figure "greatest gap, solid everywhere" (energy-gap 64 everywhere 1) <= 0.005)
-  (test-figure "greatest gap, a heavy disc on 128^2" (energy-gap 128 disc 3) <= 0.02)
-  (test-known-miss "greatest gap, a neutral disc on 128^2" (energy-gap 128 disc 1) <= 0.02 0.04))
+  (test-figure "greatest gap, solid everywhere" (energy-gap 'sharp 64 everywhere 1) <= 0.005)
+  (test-figure "greatest gap, a heavy disc on 128^2" (energy-gap 'sharp 128 disc 3) <= 0.005)
+  (test-figure "greatest gap, a neutral disc on 128^2" (energy-gap 'sharp 128 disc 1) <= 0.005)
+  (test-group "paper"
+    (test-figure "greatest gap, solid everywhere" (energy-gap 'paper 64 everywhere 1) <= 0.005)
+    (test-figure "greatest gap, a heavy disc on 128^2" (energy-gap 'paper 128 disc 3) <= 0.02)
+    (test-known-miss "greatest gap, a neutral disc on 128^2" (energy-gap 'paper 128 disc 1)
+                     <= 0.02 0.04)))
 
 (test-end "materials")

@@ -50,6 +50,10 @@
 (test-experiment (result "fsi2" "resolution=20" "until=0.05")
   (test-at-least "the kick bends the beam" 0.005 (result 'tip-amplitude)))
 
+(with-temporary-folder
+  (test-close "CSM3's beam starts to fall freely" (* -1/2 2 1e-4 1/2)
+              ((run-experiment "csm3" "resolution=20" "until=0.01") 'tip-mean) #:relative 0.3))
+
 (test-experiment (result "convergence" "reference=144" "tests=A,F")
   (test-at-least "fluid alone is of second order" 1.9 (result 'rate-A))
   (test-equal "there is an error for each test, norm and grid" '(2 4 3)

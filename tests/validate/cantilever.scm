@@ -33,8 +33,9 @@
 
 (test-begin "cantilever")
 
-(log-figure "frequency over theory's, 8 cells across" (/ (frequency 8) exact-frequency))
-(test-figure "error in frequency, 16 cells across"
-             (relative-error exact-frequency (frequency 16)) <= 0.05)
+(for-each (lambda (cells)
+            (test-figure (simple-format #f "error in frequency, ~a cells across" cells)
+                         (relative-error exact-frequency (frequency cells)) <= 0.05))
+          '(4 8))
 
 (test-end "cantilever")

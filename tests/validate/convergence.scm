@@ -14,7 +14,7 @@
 (define (rate test)
   (first (second (assoc test table))))
 
-(define (departure test)
+(define (shortfall test)
   (abs (- (rate test) (first (third (assoc test table))))))
 
 (for-each (lambda (row)
@@ -26,8 +26,8 @@
   (for-each (lambda (test) (test-figure test (rate test) >= 1.9)) '("A" "B")))
 
 (test-group "velocity L2, less the paper's"
-  (for-each (lambda (test) (test-figure test (departure test) <= 0.3))
+  (for-each (lambda (test) (test-figure test (shortfall test) <= 0.3))
             '("C" "C-prime" "E" "F" "F-prime"))
-  (test-known-miss "D" (departure "D") <= 0.3 0.45))
+  (test-known-miss "D" (shortfall "D") <= 0.3 0.45))
 
 (test-end "convergence")

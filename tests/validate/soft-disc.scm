@@ -10,7 +10,8 @@
 
 (define (path scheme)
   (with-temporary-folder
-    (run-experiment "soft-disc" "every=20" (string-append "viscous-scheme=" scheme))
+    (let ((result (run-experiment "soft-disc" "every=20" (string-append "viscous-scheme=" scheme))))
+      (test-figure (string-append "change of area, " scheme) (abs (result 'area-change)) <= 0.01))
     (apply zip (map (lambda (name) (array->list (dataset-ref "soft-disc/path.nc" name)))
                     '(centroid-x centroid-y)))))
 

@@ -4,10 +4,15 @@
 
 (test-begin "swimmer")
 
-(with-temporary-folder
-  (let ((result (run-experiment "swimmer" "every=30")))
-    (log-figure "Reynolds number of its fastest probe" (result 'reynolds-number))
-    (log-figure "Reynolds number of its centroid" (result 'body-reynolds-number))
-    (test-figure "distance, in its own lengths" (/ (result 'distance) 0.5) >= 1)))
+(for-each
+ (lambda (cells)
+   (test-group cells
+     (with-temporary-folder
+       (let ((result (run-experiment "swimmer" cells "every=30")))
+         (log-figure "Reynolds number of its fastest probe" (result 'reynolds-number))
+         (log-figure "rise" (result 'rise))
+         (test-figure "greatest change of area" (result 'area-change) <= 0.01)
+         (test-figure "distance, in its own lengths" (/ (result 'distance) 0.5) >= 1)))))
+ '("cells=300" "cells=400"))
 
 (test-end "swimmer")

@@ -156,13 +156,18 @@ A part that is thinner than a cell is made a cell thick.  BOUNDS is as for add-s
 (define (next-index solid kind)
   (count (lambda (part) (eq? (part-detail part 'solid) solid)) (sim-parts (part-sim solid) kind)))
 
+(define (default-stiffness who sim)
+  (/ (if (sim-option sim 'sharp?) 0.1 0.01)
+     (expt (first (%plan (mixed-handle who sim) #f)) 2)))
+
 (define/replayable (add-tether! solid region #:key (angle 0) (pivot '(0 0)) (offset '(0 0))
                                 stiffness name)
   "Hold the material of SOLID that started in the shape REGION, and return the tether.
 
 That material is drawn to where it started, turned by ANGLE about PIVOT and then moved by
 OFFSET.  ANGLE and OFFSET are constants or procedures of t.  STIFFNESS is the acceleration
-per unit of displacement; by default it is 0.01 over the square of the present time step."
+per unit of displacement; by default it is 0.1 over the square of the present time step, or
+with the paper's interface 0.01."
   (define who 'add-tether!)
   (let* ((sim (solid-sim who solid))
          (angle (if (procedure? angle)
@@ -171,7 +176,7 @@ per unit of displacement; by default it is 0.01 over the square of the present t
          (pivot (check-vector who #:pivot pivot))
          (offset (check-vector-or-procedure who #:offset offset 't))
          (given (and stiffness (check-positive who #:stiffness stiffness)))
-         (stiffness (or given (/ 0.01 (expt (first (%plan (mixed-handle who sim) #f)) 2))))
+         (stiffness (or given (default-stiffness who sim)))
          (name (choose-name who sim 'tether name))
          (placed (place-within who solid region))
          (details `((solid . ,solid) (index . ,(next-index solid 'tether))

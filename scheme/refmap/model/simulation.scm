@@ -71,7 +71,7 @@ order, with no blur and no extra viscosity.  'paper is the paper's, which blurs 
 a few cells.  EXTRA-VISCOSITY applies only to 'paper, and scales the viscosity that stabilises it.
 Without an INTERFACE, work that was begun with 'paper goes on with it.
 
-With CONSERVE-AREA?, solids regain the area that the scheme loses as they bend.
+With CONSERVE-AREA?, solids regain the area that 'paper loses as they bend; 'sharp loses none.
 With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
   (define who 'make-simulation)
   (check who "the grid" grid grid? "a grid, from make-grid")
