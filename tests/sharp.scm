@@ -126,7 +126,7 @@
   (define sim (make-simulation (square-grid 96) #:viscosity 0.2))
   (define ring (add-obstacle! sim (difference (circle 0 0 0.98) (circle 0 0 0.85))))
   (define disc (add-solid! sim (circle 0 0 0.4) #:shear-modulus 10))
-  (define shaft (add-tether! disc (circle 0 0 0.3) #:angle (lambda (t) (* 0.5 t))))
+  (define shaft (add-tether! disc (circle 0 0 0.3) #:angle (lambda (t) (* 1/8 (log (cosh (* 4 t)))))))
   (run! sim #:until 2)
   (test-close "the ring gets all that the tether drives" (tether-torque shaft) (fluid-torque ring)
               #:relative 0.02)

@@ -21,6 +21,7 @@ struct strained {
     struct element element;
     vec weight;              /* the area in the grid */
     vec modulus;             /* the local one */
+    vec firmness; /* the factor in that for a clamp */
     vec swelling;            /* 1 - det grad xi */
     struct symmetric normal; /* n n */
     struct tensor f;         /* less any actuation */
@@ -146,8 +147,8 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
                                   plus_product(row.at[X] * s.normal.xy, row.at[Y], s.normal.yy));
     }
     s.f = deformation_of(a[X], a[Y]).f;
-    s.modulus =
-        solid->modulus * (solid->clamps.count > 0 ? load(body->firmness + cursor->at) : splat(1));
+    s.firmness = solid->clamps.count > 0 ? load(body->firmness + cursor->at) : splat(1);
+    s.modulus = solid->modulus * s.firmness;
     if (plain) {
         s.response = neo_hookean_response(&s.f);
         return s;
@@ -239,7 +240,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
         add_to_corners(body.share, cursor.at, stride, &shares, s.wanted, right[AXES]);
 
         stiffest =
-            vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness), stiffest);
+            vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness), stiffest);
         unsigned folded =
             lane_bits(s.wanted & less(splat(0.999), s.element.area) & ~less(s.swelling, splat(1)));
         if (folded && target->fault.kind == NO_FAULT)

@@ -4,6 +4,7 @@
 
 static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
+static const double SHARP_STRETCHED_COURANT = 0.44; /* strain stiffens all of a sharp solid's modes */
 static const double COURANT_NUMBER = 0.5;
 
 /* An implicit step must be this much longer than an explicit one to repay its cost. */
@@ -72,7 +73,7 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
         const double contrast = fabs(solid->density - settings->density);
         buoyancy = fmax(buoyancy, contrast / (solid->density + settings->density));
     }
-    shorten(&plan, SHEAR_WAVES, STRETCHED_COURANT * grid_finest(grid) / sim->mixture.wave_speed);
+    shorten(&plan, SHEAR_WAVES, (sim->scheme->sharp ? SHARP_STRETCHED_COURANT : STRETCHED_COURANT) * grid_finest(grid) / sim->mixture.wave_speed);
     const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
                                 hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
     shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));
