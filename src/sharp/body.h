@@ -94,6 +94,9 @@ INLINE void body_clear(const struct body *body, size_t count, double *const arra
         for (size_t k = 0; k < count; k++)
             store(arrays[k] + cursor.at, splat(0));
     }
+    for (size_t n = 0; n < body->ends.count; n++)
+        for (size_t k = 0; k < count; k++)
+            arrays[k][body->ends.items[n].at + body->ends.items[n].out] = 0;
 }
 
 /* The vec of a grid's FIELD from cell (I, J) of a window, where that is in the grid or in its
