@@ -148,4 +148,14 @@
     (test-at-least "and part again" 0.4 (last gaps)))
   (test-close "it keeps its area" area (solid-area rod) #:relative 0.01))
 
+(test-group "looking at a solid whose window grows"
+  (define (spun look)
+    (let* ((sim (unit-cells 64 #:viscosity 1e-3))
+           (rod (add-solid! sim (capsule -24 0 24 0 3) #:shear-modulus 10 #:density 10
+                            #:velocity (lambda (X Y) (list (* -0.02 Y) (* 0.02 X))))))
+      (do ((k 0 (+ k 1))) ((= k 150) (field sim 'u))
+        (step! sim)
+        (look rod))))
+  (test-assert "changes no bit" (equal? (spun identity) (spun solid-area))))
+
 (test-end "sharp")

@@ -17,7 +17,9 @@ void body_free(struct body *body)
     free(body);
 }
 
-static bool reserve(struct body *body, size_t capacity)
+/* Makes room for a window's ENTRIES.  Only a new layout needs more, so what a step has put in the
+ * arrays is kept. */
+static bool reserve(struct body *body, size_t entries)
 {
     double **const arrays[] = {&body->firmness,   &body->level,    &body->share,
                                &body->force[X],   &body->force[Y], &body->viscous[X],
@@ -25,8 +27,9 @@ static bool reserve(struct body *body, size_t capacity)
     cell_set **const sets[] = {&body->inside, &body->near,     &body->known,
                                &body->rim,    &body->core, &body->reached,     &body->elements,
                                &body->sweep,  &body->spare[0], &body->spare[1]};
-    if (capacity <= body->capacity)
+    if (entries <= body->capacity)
         return true;
+    const size_t capacity = (size_t)round_up((ptrdiff_t)(entries + entries / 8), WIDEST);
     double *memory = aligned_zeros(
         LENGTH(arrays) * capacity * sizeof(double) + LENGTH(sets) * set_bytes(capacity), 1);
     if (!memory)
@@ -322,7 +325,7 @@ struct fault body_settle(struct solid *solid, struct solid_state *state, const s
     const struct walls *walls = state == &solid->next ? &flow->next_walls : &flow->walls;
     struct body *body = body_of(solid);
     struct window *window = &state->window;
-    if (!reserve(body, window->capacity) || !body_borrow(body, hand))
+    if (!reserve(body, (size_t)window_entries(window)) || !body_borrow(body, hand))
         return (struct fault){.kind = NO_MEMORY};
     survey(body, window);
     /* A piece cannot come loose without changing the Euler number, which is rare. */

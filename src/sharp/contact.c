@@ -1,4 +1,4 @@
-/* Contact, as a pressure that two surfaces exert on each other across a gap of under two cells.
+/* Contact, as a pressure that two surfaces exert on each other across a gap of under three cells.
  *
  * It is summed over the cells about the middle of the gap.  Each pushes the two bodies equally and
  * along one line, so momentum and angular momentum are conserved, and the fluid in the gap is not
@@ -9,8 +9,8 @@
 #include <float.h>
 
 /* The pressure is STRENGTH G (1 - gap / RANGE)^2, with the lesser modulus and the gap in cells. */
-static const double STRENGTH = 3;
-static const double RANGE = 2;
+static const double STRENGTH = 3.5;
+static const double RANGE = 3;
 
 static bool introduce(const struct image *self, const struct image *other)
 {
@@ -37,8 +37,9 @@ bool sharp_find_neighbours(const struct mixture *mixture)
     return true;
 }
 
-/* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts a cell below
- * the surface, where the solid's own cells take it without the large weights of the fit. */
+/* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts half a cell
+ * below the surface.  Any higher, the fit's large weights would shorten the step; any lower, its
+ * negative ones would let a push bring the surface nearer. */
 INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t i,
                        ptrdiff_t j, mask wanted)
 {
@@ -63,7 +64,7 @@ INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t
     const vec scale = STRENGTH * modulus * hat * steepness / 2;
     const vec push = scale / h * within * (2 * closeness - within);
     const vec energy = scale * RANGE * within * (closeness * (closeness - within) + within * within / 3);
-    const vec depth = vclamp(own.distance / h + 1, 0, 3) * h;
+    const vec depth = vclamp(own.distance / h + 0.5, 0, 3) * h;
     for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat));
          lanes;) {
         const ptrdiff_t k = pop_lane(&lanes);

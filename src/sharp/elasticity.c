@@ -241,8 +241,11 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
 
         stiffest =
             vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness), stiffest);
-        unsigned folded =
-            lane_bits(s.wanted & less(splat(0.999), s.element.area) & ~less(s.swelling, splat(1)));
+        /* At the surface, a corner that is crushed for a moment can recover. */
+        const mask deep = s.wanted & ~set_lanes(body.rim, cursor.at) &
+                          ~set_lanes(body.rim, cursor.at + stride + 1);
+        unsigned folded = lane_bits(deep & ~less(s.swelling, splat(1))) |
+                          lane_bits(s.wanted & ~is_finite(s.swelling));
         if (folded && target->fault.kind == NO_FAULT)
             target->fault =
                 (struct fault){FOLDED, body.solid->number,

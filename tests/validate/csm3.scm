@@ -5,7 +5,7 @@
 (test-begin "csm3")
 
 (with-temporary-folder
-  (let ((result (run-experiment "csm3" "every=3")))
+  (let ((result (run-experiment "csm3")))
     (define (error-in name published) (relative-error published (log-figure name (result name))))
     (log-figure "tip-mean" (result 'tip-mean))
     (test-figure "error in amplitude" (error-in 'tip-amplitude 0.0652) <= 0.03)
