@@ -26,7 +26,7 @@
 
 (define* (stirred-bar conserve? #:key (shift 0) (density 1) (sides '()))
   "A bar in vortices, with both moved up by SHIFT."
-  (let ((sim (make-simulation (apply square-grid 64 sides) #:viscosity 1e-2
+  (let ((sim (make-simulation (apply centred-grid 64 sides) #:viscosity 1e-2
                               #:velocity (lambda (x y) (vortices x (- y shift)))
                               #:conserve-area? conserve? #:interface 'paper)))
     (add-solid! sim (capsule -0.5 shift 0.4 shift 0.1) #:shear-modulus 1 #:density density)
@@ -39,8 +39,8 @@
                              (field (advance! (apply stirred-bar conserve? options) 1) 'u))
                            '(#f #t))
                  ((plain conserving)
-                  (test-at-most name 0.01 (distance plain conserving))
-                  (test-at-least "though not quite" 1e-6 (distance plain conserving))))))
+                  (test-at-most name 0.01 (relative-difference plain conserving))
+                  (test-at-least "though not quite" 1e-6 (relative-difference plain conserving))))))
             '(("periodic")
               ("closed" #:sides (#:left no-slip #:right no-slip #:bottom no-slip #:top no-slip))
               ("with an iterated projection" #:density 0.2))))
@@ -51,7 +51,7 @@
    (test-close "a periodic box has no special place"
                (sample here 'u 0.3 0.45) (sample above 'u 0.3 0.95) #:absolute 1e-10)))
 
-(let ((sim (make-simulation (square-grid 48) #:viscosity 1e-3 #:velocity '(0.4 -0.3)
+(let ((sim (make-simulation (centred-grid 48) #:viscosity 1e-3 #:velocity '(0.4 -0.3)
                             #:conserve-area? #t #:interface 'paper)))
   (add-solid! sim (star 0 0 5 0.6 0.35) #:shear-modulus 1)
   (test-close "a solid that only moves along is left alone"

@@ -7,7 +7,7 @@
 (define-syntax-rule (refused words expression)
   (test-error-message (object->string 'expression) words expression))
 
-(define (grid . options) (apply square-grid 16 options))
+(define (grid . options) (apply centred-grid 16 options))
 (define (fluid . options) (apply make-simulation (grid) #:viscosity 0.01 options))
 
 (refused "#:cells" (make-grid #:x '(0 1) #:y '(0 1)))
@@ -82,11 +82,11 @@
     (array-for-each (lambda (x) (set! finite (and finite (finite? x)))) array)
     finite))
 
-(let ((sim (make-simulation (square-grid 32) #:viscosity 1e-4 #:velocity vortices #:time-step 0.3)))
+(let ((sim (make-simulation (centred-grid 32) #:viscosity 1e-4 #:velocity vortices #:time-step 0.3)))
   (refused '("diverged" "t = " "near (x y)" "#:time-step") (step! sim 1000))
   (test-assert "a run that diverges keeps its last good state" (all-finite? (field sim 'u))))
 
-(let ((sim (make-simulation (square-grid 32) #:viscosity 1e-4 #:velocity vortices #:time-step 0.02)))
+(let ((sim (make-simulation (centred-grid 32) #:viscosity 1e-4 #:velocity vortices #:time-step 0.02)))
   (add-solid! sim (circle 0 0 0.6) #:shear-modulus 100 #:name "ball")
   (refused '("diverged" "near (x y)" "#:time-step") (step! sim 1000))
   (test-assert "so does one with a solid" (finite? (strain-energy sim))))

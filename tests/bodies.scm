@@ -6,7 +6,7 @@
 (test-begin "bodies")
 
 (define* (still n #:rest options)
-  (apply make-simulation (square-grid n) #:viscosity 1e-3 options))
+  (apply make-simulation (centred-grid n) #:viscosity 1e-3 options))
 
 (define (solid-of shape . options)
   (apply add-solid! (still 128) shape #:shear-modulus 1 options))
@@ -52,7 +52,7 @@
 ;; Straight sides are read off a coarser table, unless a ripple hides that they are straight.
 (test-group "a polygon moves as one with a minute ripple does"
   (define (moved shape)
-    (let ((sim (make-simulation (square-grid 96) #:viscosity 1e-3 #:velocity vortices)))
+    (let ((sim (make-simulation (centred-grid 96) #:viscosity 1e-3 #:velocity vortices)))
       (add-solid! sim shape #:shear-modulus 1)
       (field (step! sim 20) 'phi)))
   (for-each (lambda (turn)
@@ -61,8 +61,8 @@
                       (b (- (* Y (cos turn)) (* X (sin turn)))))
                   (+ (max (- (abs a) 0.61) (- (abs b) 0.43)) (* ripple (sin (* 90 (+ X Y)))))))
               (test-at-most (simple-format #f "turned by ~a" turn) 1e-7
-                            (distance (moved (lambda (X Y) (side X Y 0)))
-                                      (moved (lambda (X Y) (side X Y 1e-10))))))
+                            (relative-difference (moved (lambda (X Y) (side X Y 0)))
+                                                 (moved (lambda (X Y) (side X Y 1e-10))))))
             '(0 0.4 2.1)))
 
 (let ((sim (still 64)))
@@ -84,8 +84,8 @@
 
 (define* (busy #:key (cells 64) (trouble (const #f)))
   (let* ((sim (make-simulation
-               (square-grid cells #:bottom 'no-slip
-                            #:top (imposed-velocity (lambda (_x _y t) (trouble 'side) (list t 0))))
+               (centred-grid cells #:bottom 'no-slip
+                             #:top (imposed-velocity (lambda (_x _y t) (trouble 'side) (list t 0))))
                #:viscosity 2e-3 #:gravity '(0 -1) #:velocity '(0.3 0) #:track-losses? #t
                #:conserve-area? #t #:interface (interface)
                #:body-force (lambda (t) (trouble 'force) (list (sin t) 0))))

@@ -4,11 +4,11 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap)
   #:use-module (refmap model stepping)
-  #:export (pi square-grid vortices advance! flipped distance))
+  #:export (pi centred-grid vortices advance! flipped relative-difference))
 
 (define pi (acos -1))
 
-(define (square-grid n . sides)
+(define (centred-grid n . sides)
   "Return a grid of N by N cells over [-1, 1] with SIDES."
   (apply make-grid #:x '(-1 1) #:y '(-1 1) #:cells (list n n) sides))
 
@@ -31,7 +31,7 @@
   "Return PAIR, in reverse if FLIP?."
   (if flip? (reverse pair) pair))
 
-(define (distance a b)
+(define (relative-difference a b)
   "Return the L2 norm of the difference of the arrays A and B, relative to that of A."
   (let ((difference 0.) (size 0.))
     (array-for-each (lambda (x y)

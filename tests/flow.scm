@@ -37,8 +37,8 @@
 (define (asymmetry cells sides . options)
   (let ((plain (apply stirred cells sides #f options))
         (flipped (apply stirred cells sides #t options)))
-    (max (distance (field plain 'u) (transpose-array (field flipped 'v) 1 0))
-         (distance (field plain 'v) (transpose-array (field flipped 'u) 1 0)))))
+    (max (relative-difference (field plain 'u) (transpose-array (field flipped 'v) 1 0))
+         (relative-difference (field plain 'v) (transpose-array (field flipped 'u) 1 0)))))
 
 (define pairs
   '((periodic periodic) (no-slip free-slip) (free-slip outflow) (outflow no-slip) (outflow outflow)))
@@ -102,7 +102,7 @@
 ;;; Time stepping.
 
 (define (taylor-green . options)
-  (apply make-simulation (square-grid 32) #:viscosity 0.05
+  (apply make-simulation (centred-grid 32) #:viscosity 0.05
          #:velocity (lambda (x y) (list (* (sin (* pi x)) (cos (* pi y)))
                                         (- (* (cos (* pi x)) (sin (* pi y))))))
          options))
@@ -110,7 +110,7 @@
 ;; Differences between successive steps leave out the error in space.
 (define (decayed dt)
   (field (advance! (make-simulation
-                    (square-grid 64) #:viscosity 0.2 #:time-step dt
+                    (centred-grid 64) #:viscosity 0.2 #:time-step dt
                     #:velocity (lambda (x y) (list (* 0.2 (sin (* pi x)) (cos (* pi y)))
                                                    (* -0.2 (cos (* pi x)) (sin (* pi y))))))
                    0.4)
@@ -119,7 +119,8 @@
 (match (map decayed '(0.04 0.02 0.01))
   ((coarse middle fine)
    (test-close "implicit viscosity is second order in time" 2
-               (/ (log (/ (distance coarse middle) (distance middle fine))) (log 2))
+               (/ (log (/ (relative-difference coarse middle) (relative-difference middle fine)))
+                  (log 2))
                #:absolute 0.1)))
 
 (test-assert "implicit viscosity is chosen where it pays"
@@ -128,11 +129,11 @@
 (test-contains "and explain-time-step says so" '("implicit" "fastest flow")
                (call-with-output-string (lambda (port) (explain-time-step (taylor-green) port))))
 
-(let ((sim (advance! (make-simulation (square-grid 48) #:viscosity 1e-3 #:velocity vortices) 0.2)))
+(let ((sim (advance! (make-simulation (centred-grid 48) #:viscosity 1e-3 #:velocity vortices) 0.2)))
   (let ((before (field sim 'pressure)))
     (advance! sim (+ 0.2 1e-8))
     (test-at-most "a very short step leaves the pressure sensible" 0.05
-                  (distance before (field sim 'pressure))))
+                  (relative-difference before (field sim 'pressure))))
   (test-equal "steps land exactly on a time" 0.3 (simulation-time (advance! sim 0.3)))
   (let ((steps (simulation-steps sim)))
     (step-toward! sim (* 3 0.1))
@@ -142,7 +143,7 @@
 ;;; The projection where density varies.
 
 (define (disc-in-vortices density projection)
-  (let ((sim (make-simulation (square-grid 48) #:viscosity 1e-3 #:velocity vortices
+  (let ((sim (make-simulation (centred-grid 48) #:viscosity 1e-3 #:velocity vortices
                               #:projection projection #:time-step 1/400)))
     (add-solid! sim (circle -0.1 0 0.6) #:shear-modulus (min 1 (* 10 density)) #:density density)
     (advance! sim 0.5)))
@@ -152,13 +153,13 @@
    (let ((quick (disc-in-vortices density 'auto))
          (exact (disc-in-vortices density 'converged)))
      (test-at-most (simple-format #f "the quick projection at a density ratio of ~a" density) 3e-3
-                   (max (distance (field quick 'u) (field exact 'u))
-                        (distance (field quick 'v) (field exact 'v))))))
+                   (max (relative-difference (field quick 'u) (field exact 'u))
+                        (relative-difference (field quick 'v) (field exact 'v))))))
  '(0.01 0.16 0.3 3 6.4 20 100 1000))
 
 (test-group "what lies beside the rows of a field never reaches them"
   (for-each (lambda (cells)
-              (let ((sim (make-simulation (square-grid cells #:left 'no-slip #:right 'no-slip)
+              (let ((sim (make-simulation (centred-grid cells #:left 'no-slip #:right 'no-slip)
                                           #:viscosity 1e-2 #:time-step 1e-2 #:velocity vortices)))
                 (test-at-most (simple-format #f "between walls ~a cells apart" cells)
                               (kinetic-energy sim) (kinetic-energy (step! sim 400)))))

@@ -9,7 +9,7 @@
   (lambda (t) (if (< from t to) height 0)))
 
 (define (pushed force . options)
-  (apply make-simulation (square-grid 8) #:viscosity 1e-5
+  (apply make-simulation (centred-grid 8) #:viscosity 1e-5
          #:body-force (lambda (t) (list (force t) 0)) options))
 
 (define (speed-at time sim)
@@ -49,7 +49,7 @@
     sim))
 
 (define (soft-disc drive!)
-  (let ((sim (make-simulation (square-grid 24) #:viscosity 1e-4)))
+  (let ((sim (make-simulation (centred-grid 24) #:viscosity 1e-4)))
     (drive! (add-solid! sim (circle 0 0 0.5) #:shear-modulus 0.01))
     sim))
 

@@ -79,7 +79,8 @@
           <)))
 
 (define (difference a b)
-  (max (distance (field a 'u) (field b 'u)) (distance (field a 'v) (field b 'v))))
+  (max (relative-difference (field a 'u) (field b 'u))
+       (relative-difference (field a 'v) (field b 'v))))
 
 (define (test-properties seed interface)
   "Test one set-up, and return the greatest rise of its energy."

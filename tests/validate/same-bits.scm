@@ -3,7 +3,7 @@
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap config) (tests support))
 
-(define (verdict set case interface steps)
+(define (compare-teams set case interface steps)
   "Run a CASE in a process of its own, since a process has one instruction SET."
   (run-command
    (list "guile" "-L" (source-file ".") "-c"
@@ -22,7 +22,7 @@
                            (test-command (simple-format #f "~a steps of ~a, ~a, on ~a"
                                                         steps case interface set)
                                          0 (simple-format #f "~a differs by step #f" set)
-                                         (verdict set case interface steps)))
+                                         (compare-teams set case interface steps)))
                          '(flag colliding-bodies) '(10000 4000)))
              '(paper sharp)))
  (lset-intersection eq? built-instruction-sets ((@@ (refmap model engine) %instruction-sets))))
