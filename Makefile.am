@@ -30,6 +30,7 @@ include build-aux/studies.mk
 include build-aux/upgrades.mk
 include build-aux/workbench.mk
 include build-aux/validation.mk
+include build-aux/gallery.mk
 
 # Scheme modules.
 

@@ -15,4 +15,4 @@ SLOW_TESTS += tests/endurance.scm tests/pictures.scm tests/tutorial.scm
 
 dist_man_MANS = doc/refmap.1
 dist_doc_DATA += doc/building.md doc/reference.md doc/tutorial.md
-EXTRA_DIST += README.md doc/flag.png
+EXTRA_DIST += README.md

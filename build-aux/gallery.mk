@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The gallery.  Its pictures are kept with the sources, so only `make gallery` draws them.
+
+dist_doc_DATA += \
+  doc/gallery.md \
+  doc/flag.png \
+  doc/gallery-convergence.png \
+  doc/gallery-csm3.png \
+  doc/gallery-cylinder.png \
+  doc/gallery-fsi2.png \
+  doc/gallery-phase-diagram.png \
+  doc/gallery-rotor.png \
+  doc/gallery-sedimentation.png \
+  doc/gallery-soft-disc.png \
+  doc/gallery-surface-offset.png \
+  doc/gallery-swimmer.png
+EXTRA_DIST += build-aux/gallery
+
+# `make gallery` draws every picture; `make gallery GALLERY="rotor swimmer"` only those.
+gallery: all
+	./pre-inst-env $(srcdir)/build-aux/gallery $(srcdir)/doc $(GALLERY)
+
+.PHONY: gallery
