@@ -80,6 +80,7 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
                                           sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
     const struct fault fault = attach(sim, solid, d->moduli);
     if (fault.kind != NO_FAULT) {
+        sim->scheme->release(solid);
         solid_free(solid);
         free(solid);
         return fault;

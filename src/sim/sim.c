@@ -56,6 +56,7 @@ static void free_hands(struct hand *hands, int count)
 void sim_free(struct sim *sim)
 {
     for (size_t k = 0; k < sim->solids.count; k++) {
+        sim->scheme->release(sim->solids.items[k]);
         solid_free(sim->solids.items[k]);
         free(sim->solids.items[k]);
     }

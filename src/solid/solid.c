@@ -1,6 +1,6 @@
 /* A solid's life: its start, and how it comes to an end. */
 
-#include "solid/scheme.h"
+#include "solid/solid.h"
 
 #include <stdlib.h>
 
@@ -16,7 +16,6 @@ void hand_free(struct hand *hand)
 
 void solid_free(struct solid *solid)
 {
-    solid->scheme->release(solid);
     shape_free(&solid->shape);
     free(solid->grading);
     for (size_t k = 0; k < solid->tethers.count; k++)
