@@ -49,30 +49,23 @@ ENGINE_FILES = \
   src/flow/relax.c \
   src/flow/relax.h \
   src/flow/viscous.h \
-  src/solid/actuator.c \
-  src/solid/actuator.h \
+  src/shape/outline.c \
+  src/shape/outline.h \
+  src/shape/shape.c \
+  src/shape/shape.h \
+  src/material/actuator.c \
+  src/material/actuator.h \
+  src/material/blur.h \
+  src/material/material.c \
+  src/material/material.h \
   src/solid/bend.c \
-  src/solid/blur.h \
   src/solid/extrapolate.c \
   src/solid/fault.h \
   src/solid/ghosts.c \
   src/solid/level-set.c \
   src/solid/marker.c \
   src/solid/marker.h \
-  src/solid/material.c \
-  src/solid/material.h \
-  src/solid/mixture.c \
-  src/solid/mixture.h \
-  src/solid/obstacle.c \
-  src/solid/obstacle.h \
-  src/solid/outline.c \
-  src/solid/outline.h \
   src/solid/pieces.c \
-  src/solid/scheme.h \
-  src/solid/shape.c \
-  src/solid/shape.h \
-  src/solid/sheet.c \
-  src/solid/sheet.h \
   src/solid/solid.c \
   src/solid/solid.h \
   src/solid/strain.c \
@@ -80,6 +73,13 @@ ENGINE_FILES = \
   src/solid/tether.c \
   src/solid/window.c \
   src/solid/window.h \
+  src/mixture/mixture.c \
+  src/mixture/mixture.h \
+  src/mixture/obstacle.c \
+  src/mixture/obstacle.h \
+  src/mixture/scheme.h \
+  src/mixture/sheet.c \
+  src/mixture/sheet.h \
   src/paper/advance.c \
   src/paper/contact.c \
   src/paper/paper.h \

@@ -8,7 +8,7 @@
 #ifndef REFMAP_PAPER_PAPER_H
 #define REFMAP_PAPER_PAPER_H
 
-#include "solid/scheme.h"
+#include "mixture/scheme.h"
 
 extern const struct scheme paper_scheme;
 

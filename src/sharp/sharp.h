@@ -10,7 +10,7 @@
 #ifndef REFMAP_SHARP_SHARP_H
 #define REFMAP_SHARP_SHARP_H
 
-#include "solid/scheme.h"
+#include "mixture/scheme.h"
 
 extern const struct scheme sharp_scheme;
 

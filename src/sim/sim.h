@@ -8,7 +8,7 @@
 
 #include "flow/barrier.h"
 #include "solid/marker.h"
-#include "solid/scheme.h"
+#include "mixture/scheme.h"
 
 enum viscous_scheme { CHEAPER_SCHEME, EXPLICIT_SCHEME, IMPLICIT_SCHEME };
 

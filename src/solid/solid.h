@@ -5,9 +5,9 @@
 
 #include "flow/flow.h"
 #include "grid/stencil.h"
-#include "solid/actuator.h"
+#include "material/actuator.h"
 #include "solid/fault.h"
-#include "solid/outline.h"
+#include "shape/outline.h"
 #include "solid/window.h"
 
 /* A spring that draws the material of a region to a rigid motion of its reference position. */

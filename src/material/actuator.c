@@ -1,7 +1,7 @@
 /* A 2 x 2 matrix is m + N, with m a multiple of the identity and N traceless.  Then N^2 is a
  * number, -det N, and so a function of the matrix is again a + b N. */
 
-#include "solid/actuator.h"
+#include "material/actuator.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "solid/outline.h"
+#include "shape/outline.h"
 
 #include <float.h>
 

@@ -1,7 +1,7 @@
 /* Throughout, B = F F^T and I = tr B, which is 2 at rest; I - 1 stands for the square of the
  * greatest stretch, which it approaches from below. */
 
-#include "solid/material.h"
+#include "material/material.h"
 
 #include "grid/memory.h"
 

@@ -2,11 +2,11 @@
  * src/sharp/.  Both keep the same state, the map and the sign of phi in a solid's window, and both
  * give the flow a force, a density and a viscous force near the bodies. */
 
-#ifndef REFMAP_SOLID_SCHEME_H
-#define REFMAP_SOLID_SCHEME_H
+#ifndef REFMAP_MIXTURE_SCHEME_H
+#define REFMAP_MIXTURE_SCHEME_H
 
-#include "solid/mixture.h"
-#include "solid/obstacle.h"
+#include "mixture/mixture.h"
+#include "mixture/obstacle.h"
 
 /* Rates of dissipation, beyond that of the plain fluid. */
 struct losses {

@@ -3,8 +3,8 @@
  * A law is written for a unit shear modulus, in plane strain, with det F = 1.  To add one, write
  * its two functions in material.c and give it a row in the table there. */
 
-#ifndef REFMAP_SOLID_MATERIAL_H
-#define REFMAP_SOLID_MATERIAL_H
+#ifndef REFMAP_MATERIAL_MATERIAL_H
+#define REFMAP_MATERIAL_MATERIAL_H
 
 #include "grid/grid.h"
 

@@ -1,10 +1,10 @@
 /* What all the bodies together add to the plain fluid, on the grid.  Every field is zero outside
  * the region, unless it is said to be undefined there. */
 
-#ifndef REFMAP_SOLID_MIXTURE_H
-#define REFMAP_SOLID_MIXTURE_H
+#ifndef REFMAP_MIXTURE_MIXTURE_H
+#define REFMAP_MIXTURE_MIXTURE_H
 
-#include "solid/sheet.h"
+#include "mixture/sheet.h"
 #include "solid/solid.h"
 
 #include <string.h>

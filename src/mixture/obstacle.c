@@ -1,6 +1,6 @@
-#include "solid/obstacle.h"
+#include "mixture/obstacle.h"
 
-#include "solid/scheme.h"
+#include "mixture/scheme.h"
 
 #include <stdlib.h>
 

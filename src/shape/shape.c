@@ -1,6 +1,6 @@
-#include "solid/shape.h"
+#include "shape/shape.h"
 
-#include "solid/outline.h"
+#include "shape/outline.h"
 
 #include <stdlib.h>
 

@@ -4,8 +4,8 @@
  * the cache.  It has the band's rows and one more, the seam, for the edges along the band's top.
  * It is defined only in the blocks of the mixture's region. */
 
-#ifndef REFMAP_SOLID_SHEET_H
-#define REFMAP_SOLID_SHEET_H
+#ifndef REFMAP_MIXTURE_SHEET_H
+#define REFMAP_MIXTURE_SHEET_H
 
 #include "grid/region.h"
 

@@ -3,8 +3,8 @@
  * The user's function is sampled once: on a lattice of cell centres, and then on a finer one in
  * the squares that the outline may cross.  Only its zero contour matters after that. */
 
-#ifndef REFMAP_SOLID_SHAPE_H
-#define REFMAP_SOLID_SHAPE_H
+#ifndef REFMAP_SHAPE_SHAPE_H
+#define REFMAP_SHAPE_SHAPE_H
 
 #include "grid/interpolate.h"
 #include "grid/memory.h"

@@ -2,8 +2,8 @@
  *
  * Coordinates are lengths from the point with index (0, 0). */
 
-#ifndef REFMAP_SOLID_OUTLINE_H
-#define REFMAP_SOLID_OUTLINE_H
+#ifndef REFMAP_SHAPE_OUTLINE_H
+#define REFMAP_SHAPE_OUTLINE_H
 
 #include "grid/grid.h"
 #include "grid/memory.h"

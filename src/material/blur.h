@@ -1,7 +1,7 @@
 /* A smoothed step: across the edge of a region, and in the paper's scheme across a surface. */
 
-#ifndef REFMAP_SOLID_BLUR_H
-#define REFMAP_SOLID_BLUR_H
+#ifndef REFMAP_MATERIAL_BLUR_H
+#define REFMAP_MATERIAL_BLUR_H
 
 #include "grid/grid.h"
 

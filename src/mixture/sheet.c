@@ -1,4 +1,4 @@
-#include "solid/sheet.h"
+#include "mixture/sheet.h"
 
 #include "grid/stencil.h"
 

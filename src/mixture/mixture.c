@@ -1,7 +1,7 @@
 /* Assembly of the mixture, band by band.  One thread makes a whole band, taking its bodies in a
  * fixed order, so the sums are the same on any number of threads. */
 
-#include "solid/scheme.h"
+#include "mixture/scheme.h"
 
 #include <stdlib.h>
 

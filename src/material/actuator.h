@@ -4,12 +4,12 @@
  * Fa(X, Y, t) is supplied at the points of a lattice and at two times, and its logarithm is
  * interpolated between them. */
 
-#ifndef REFMAP_SOLID_ACTUATOR_H
-#define REFMAP_SOLID_ACTUATOR_H
+#ifndef REFMAP_MATERIAL_ACTUATOR_H
+#define REFMAP_MATERIAL_ACTUATOR_H
 
-#include "solid/blur.h"
-#include "solid/material.h"
-#include "solid/shape.h"
+#include "material/blur.h"
+#include "material/material.h"
+#include "shape/shape.h"
 
 enum { MATRIX_ENTRIES = 4 };
 

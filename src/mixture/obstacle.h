@@ -5,8 +5,8 @@
  * the Laplacian see the surface there, to second order (Gibou, Fedkiw, Cheng and Kang, 2002).  The
  * drag is taken implicitly, so an obstacle sets no limit on the step. */
 
-#ifndef REFMAP_SOLID_OBSTACLE_H
-#define REFMAP_SOLID_OBSTACLE_H
+#ifndef REFMAP_MIXTURE_OBSTACLE_H
+#define REFMAP_MIXTURE_OBSTACLE_H
 
 #include "solid/solid.h"
 
