@@ -41,7 +41,7 @@ ENGINE_FILES = \
   src/flow/godunov.h \
   src/flow/implicit.c \
   src/flow/implicit.h \
-  src/flow/kicks.h \
+  src/flow/increments.h \
   src/flow/predict.c \
   src/flow/predict.h \
   src/flow/project.c \
@@ -78,14 +78,14 @@ ENGINE_FILES = \
   src/mixture/obstacle.c \
   src/mixture/obstacle.h \
   src/mixture/scheme.h \
-  src/mixture/sheet.c \
-  src/mixture/sheet.h \
+  src/mixture/slab-buffer.c \
+  src/mixture/slab-buffer.h \
   src/paper/advance.c \
   src/paper/contact.c \
+  src/paper/dilatation.c \
   src/paper/paper.h \
   src/paper/scheme.c \
   src/paper/stress.c \
-  src/paper/swelling.c \
   src/paper/tether.c \
   src/paper/transport.c \
   src/paper/viscosity.c \

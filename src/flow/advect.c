@@ -62,7 +62,7 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
     const struct weights viscous = laplacian_weights(grid, dt * flow->viscosity / flow->density);
     const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
     const double aspect = grid->spacing[Y] / grid->spacing[X];
-    const double kick[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
+    const double increment[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
     const double *const w[AXES] = {flow->velocity[X], flow->velocity[Y]};
     const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
     double *const next[AXES] = {flow->next[X], flow->next[Y]};
@@ -75,7 +75,7 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
             prefetch(w[c] + coming + stride);
             if (c == X || !solenoidal)
                 prefetch(edge[c] + coming + axis_step(c, stride));
-            claim(next[c] + coming);
+            prefetch_for_write(next[c] + coming);
         }
         const vec low[AXES] = {projected(edge[X], q, at, 1, per_length[X]), load(level + i)};
         vec stretch[AXES];
@@ -93,35 +93,35 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
             const vec advection =
                 plus_product(travel[c] * stretch[c], travel[other_axis(c)], load(next[c] + at));
             store(next[c] + at, load(w[c] + at) + (laplacian(w[c] + at, stride, viscous.at) +
-                                                   kick[c] - advection));
+                                                   increment[c] - advection));
         }
     }
 }
 
-static void advect_bands(const void *context, struct piece bands)
+static void advect_slabs(const void *context, struct piece slabs)
 {
     const struct flow flow = *((const struct flow_task *)context)->flow;
     const struct flow_step step = *((const struct flow_task *)context)->step;
     const struct grid *grid = flow.grid;
     const double per_length = 1 / grid->spacing[Y];
-    const bool solenoidal = step.mac == ONE_SOLVE && !step.swelling;
-    FOR_EACH_IN (band, bands) {
-        const struct box box = box_in_band(grid_box(grid), band);
+    const bool solenoidal = step.mac == ONE_SOLVE && !step.dilatation;
+    FOR_EACH_IN (slab, slabs) {
+        const struct box box = box_in_slab(grid_box(grid), slab);
         FOR_EACH_VEC (i, box)
-            store(bands.scratch + i,
+            store(slabs.scratch + i,
                   projected(flow.edge[Y], flow.potential, i + box.low[Y] * grid->stride,
                             grid->stride, per_length));
         FOR_EACH (j, box, Y)
             if (solenoidal)
-                advect_row(&flow, &step, j, true, bands.scratch);
+                advect_row(&flow, &step, j, true, slabs.scratch);
             else
-                advect_row(&flow, &step, j, false, bands.scratch);
+                advect_row(&flow, &step, j, false, slabs.scratch);
     }
 }
 
 void flow_advect(struct flow *flow, const struct flow_step *step)
 {
-    team_loop(flow->team, round_up(flow->grid->cells[Y], BLOCK) / BLOCK, 1, advect_bands,
+    team_loop(flow->team, round_up(flow->grid->cells[Y], BLOCK) / BLOCK, 1, advect_slabs,
               &(struct flow_task){flow, step});
     flow_brake_backflow(flow, step->dt);
 }

@@ -4,7 +4,7 @@
  * The projected normal velocity is edge - grad q, where q is flow->potential.  It is formed where
  * it is used and never stored.  With U and V its means over a cell's opposite edges, the advective
  * term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy.  Where the edge velocities
- * have no divergence, V is summed up each band from U, which spares reading it. */
+ * have no divergence, V is summed up each slab from U, which spares reading it. */
 
 #ifndef REFMAP_FLOW_ADVECT_H
 #define REFMAP_FLOW_ADVECT_H

@@ -152,13 +152,13 @@ static void apply_impulses(const struct system *s, double *const velocity[AXES],
 /* The fluid's density over that in a cell. */
 static double lightness(const struct density_map *density, ptrdiff_t cell)
 {
-    return density->region ? 1 + density->mobility[cell] : 1;
+    return density->region ? 1 + density->excess_beta[cell] : 1;
 }
 
 static double expected_twist(const struct system *s, const struct flow_step *step, ptrdiff_t cell)
 {
-    return (1 + step->foresight) * mode_of(s, s->flow->pressure, cell, TWIST) -
-           step->foresight * mode_of(s, s->flow->earlier_pressure, cell, TWIST);
+    return (1 + step->pressure_extrapolation) * mode_of(s, s->flow->pressure, cell, TWIST) -
+           step->pressure_extrapolation * mode_of(s, s->flow->earlier_pressure, cell, TWIST);
 }
 
 /* Makes the field the source by which the expected pressure's twist carries no flux. */
@@ -175,7 +175,7 @@ static void untwist(const struct system *s, const struct flow_step *step)
 static double intrusion(const struct flow *flow, const struct flow_step *step, ptrdiff_t cell,
                         enum axis c)
 {
-    return flow->next[c][cell] - step->leniency * flow->velocity[c][cell];
+    return flow->next[c][cell] - step->residual_share * flow->velocity[c][cell];
 }
 
 /* Sets the residuals after a projection in which the first UNTWISTED cells had that source. */
@@ -223,7 +223,7 @@ bool barrier_project(const struct barrier *barrier, struct flow *flow, struct fl
     const bool violent = is_violent(barrier, flow, &step, speed);
     s.count = violent ? barrier->cells.count : barrier->thin;
     measure(&s, &step, barrier->thin);
-    const double negligible = NEGLIGIBLE * (1 - step.leniency) * speed;
+    const double negligible = NEGLIGIBLE * (1 - step.residual_share) * speed;
     if (!find_impulses(&s, violent ? SUDDEN_REDUCTION : STEP_REDUCTION, negligible))
         return true;
     apply_impulses(&s, flow->next, flow->next_speed);

@@ -145,7 +145,7 @@ static void map_rows(const void *context, struct piece rows)
             store(resistance + at, splat(1));
         FOR_EACH_RUN (run, density.region, j / BLOCK)
             for (ptrdiff_t at = row + run->low; at < row + run->high; at += LANES)
-                store(resistance + at, 1 / (1 + load(density.mobility + at)));
+                store(resistance + at, 1 / (1 + load(density.excess_beta + at)));
     }
 }
 

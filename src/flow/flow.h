@@ -62,7 +62,7 @@ static const double ROUND_OFF = 1e-13;
 
 struct density_map {
     const struct region *region; /* NULL if the density is the fluid's everywhere */
-    const double *mobility;      /* in the region: fluid density / density - 1 */
+    const double *excess_beta;      /* in the region: fluid density / density - 1 */
     double lightest;             /* the least density / fluid density, at most 1 */
 };
 
@@ -70,9 +70,9 @@ struct flow_step {
     double dt;
     bool implicit;        /* viscosity by Crank and Nicolson's rule instead of Euler's */
     double uniform[AXES]; /* the acceleration of plain fluid by body forces */
-    double foresight;     /* the new pressure is expected to be p + foresight (p - earlier p) */
-    bool foreseen;        /* whether the caller sees to flow_foresee */
-    double leniency;      /* the share of the old velocity's divergence that is left in */
+    double pressure_extrapolation;     /* the new pressure is expected to be p + pressure_extrapolation (p - earlier p) */
+    bool pressure_is_split;        /* whether the caller sees to flow_split_pressure */
+    double residual_share;      /* the share of the old velocity's divergence that is left in */
     double mac, nodal;    /* the factors of the two projections */
     int sweeps;           /* that improve the expected pressure before one solve; under BLOCK */
     struct density_map density;
@@ -85,8 +85,8 @@ struct flow_step {
         *first_half[AXES]; /* for sharp solids: the part of the step's that its start gives */
     /* Unless NULL, the edge velocities are given this divergence within the region, less its mean
      * over the grid everywhere. */
-    const double *swelling;
-    double mean_swelling;
+    const double *dilatation;
+    double mean_dilatation;
     const double *source; /* unless NULL, a field of nodes that is added to the projection's */
 };
 

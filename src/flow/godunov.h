@@ -56,15 +56,15 @@ INLINE struct vec2 upwind(struct states s, enum axis axis, double stagnant)
     return edge;
 }
 
-/* KICK minus dt / 2 times the advective term between a cell's two EDGES along AXIS. */
-INLINE struct vec2 with_advection(struct vec2 kick, struct states edges, enum axis axis,
+/* INCREMENT minus dt / 2 times the advective term between a cell's two EDGES along AXIS. */
+INLINE struct vec2 with_advection(struct vec2 increment, struct states edges, enum axis axis,
                                   double courant)
 {
     const vec travel = (0.25 * courant) * (edges.low.at[axis] + edges.high.at[axis]);
     UNROLL
     for (enum axis c = X; c < AXES; c++)
-        kick.at[c] = minus_product(kick.at[c], travel, edges.high.at[c] - edges.low.at[c]);
-    return kick;
+        increment.at[c] = minus_product(increment.at[c], travel, edges.high.at[c] - edges.low.at[c]);
+    return increment;
 }
 
 #endif

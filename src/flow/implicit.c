@@ -1,6 +1,6 @@
 #include "flow/implicit.h"
 
-#include "flow/kicks.h"
+#include "flow/increments.h"
 
 static struct weights diffusion_weights(const struct flow *flow, double dt)
 {
@@ -23,27 +23,27 @@ static void invert(struct flow *flow, double dt, double share)
     }
 }
 
-static void kick_rows(const void *context, struct piece rows)
+static void increment_rows(const void *context, struct piece rows)
 {
     const struct flow_task *task = context;
     const struct flow *flow = task->flow;
     double *const change[AXES] = {flow->implicit.change[X], flow->implicit.change[Y]};
     FOR_EACH_IN (j, rows) {
-        const struct kicks kicks = explicit_kicks(flow, task->step, j);
+        const struct increments increments = explicit_increments(flow, task->step, j);
         for (ptrdiff_t i = 0, end = flow->grid->cells[X]; i < end; i += LANES) {
-            const struct vec2 kick = kicks_at(&kicks, i);
+            const struct vec2 increment = increments_at(&increments, i);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
-                store(change[c] + i + j * kicks.stride, kick.at[c]);
+                store(change[c] + i + j * increments.stride, increment.at[c]);
         }
     }
 }
 
-void flow_smooth_kicks(struct flow *flow, const struct flow_step *step)
+void flow_smooth_increments(struct flow *flow, const struct flow_step *step)
 {
     for (enum axis c = X; c < AXES; c++)
         direct_factor(&flow->implicit.solvers[c], 1, diffusion_weights(flow, step->dt).at);
-    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, kick_rows,
+    team_loop(flow->team, flow->grid->cells[Y], ROWS_AT_ONCE, increment_rows,
               &(struct flow_task){flow, step});
     invert(flow, step->dt, 0.5);
 }

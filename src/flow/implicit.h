@@ -14,7 +14,7 @@
 /* Factors H, and puts the predictor's half step of acceleration in implicit.change.  That is taken
  * by backward Euler, H^-1 (a dt / 2); taken explicitly it would amplify short waves by the ratio of
  * dt to the viscous limit. */
-void flow_smooth_kicks(struct flow *flow, const struct flow_step *step);
+void flow_smooth_increments(struct flow *flow, const struct flow_step *step);
 
 /* Turns the explicit viscosity in next into an implicit one. */
 void flow_diffuse(struct flow *flow, const struct flow_step *step);

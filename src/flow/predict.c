@@ -7,7 +7,7 @@
 #include "flow/advect.h"
 #include "flow/godunov.h"
 #include "flow/implicit.h"
-#include "flow/kicks.h"
+#include "flow/increments.h"
 #include "grid/memory.h"
 #include "grid/slopes.h"
 
@@ -21,12 +21,12 @@ struct row {
 /* What a vec of cells is extrapolated with. */
 struct changes {
     struct vec2 half[AXES]; /* of the slopes along each axis */
-    struct vec2 kick;
+    struct vec2 increment;
 };
 
 /* What a vec of columns hands on from one row to the next. */
 struct columns {
-    struct states horizontal;         /* at the left and right: preliminary, and kicked */
+    struct states horizontal;         /* at the left and right: preliminary, and incremented */
     struct vec2 top, final_top;       /* the states at the top */
     struct vec2 bottom, final_bottom; /* the edges at the bottom */
 };
@@ -144,22 +144,22 @@ static void find_slopes(const struct pipeline *p, ptrdiff_t j)
     }
 }
 
-/* The kicks wrap round the grid: what lies past any side that does not is never used. */
-static void find_kicks(const struct pipeline *p, ptrdiff_t j)
+/* The increments wrap round the grid: what lies past any side that does not is never used. */
+static void find_increments(const struct pipeline *p, ptrdiff_t j)
 {
     const struct flow *flow = p->flow;
     const ptrdiff_t nx = flow->grid->cells[X];
     j = wrap(j, flow->grid->cells[Y]);
-    const struct kicks kicks =
-        p->step->implicit ? implicit_kicks(flow, j) : explicit_kicks(flow, p->step, j);
+    const struct increments increments =
+        p->step->implicit ? implicit_increments(flow, j) : explicit_increments(flow, p->step, j);
     struct changes *changes = p->changes + 1;
     for (ptrdiff_t i = 0, k = 0; i < nx; i += LANES, k++) {
-        prefetch(kicks.pressure + kicks.stride + i + LEAD);
-        changes[k].kick = kicks_at(&kicks, i);
+        prefetch(increments.pressure + increments.stride + i + LEAD);
+        changes[k].increment = increments_at(&increments, i);
     }
     for (enum axis c = X; c < AXES; c++) {
-        changes[-1].kick.at[c][LANES - 1] = changes[(nx - 1) / LANES].kick.at[c][(nx - 1) % LANES];
-        changes[nx / LANES].kick.at[c][nx % LANES] = changes[0].kick.at[c][0];
+        changes[-1].increment.at[c][LANES - 1] = changes[(nx - 1) / LANES].increment.at[c][(nx - 1) % LANES];
+        changes[nx / LANES].increment.at[c][nx % LANES] = changes[0].increment.at[c][0];
     }
 }
 
@@ -188,7 +188,7 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     for (ptrdiff_t i = -LANES; i <= nx; i += LANES, changes++, kept++) {
         UNROLL
         for (size_t k = 0; k < LENGTH(outputs); k++)
-            claim(outputs[k] + i + LEAD);
+            prefetch_for_write(outputs[k] + i + LEAD);
         const bool at_end = i <= 0 || i + 2 * LANES > nx;
 
         /* The preliminary states and edges.  Those along x run a vec ahead. */
@@ -199,7 +199,7 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->top, vertical.low});
         const struct vec2 beyond =
             x_edge(&p, at_end ? &ends : NULL, i + LANES, horizontal.high, ahead);
-        const struct vec2 kick = changes->kick;
+        const struct vec2 increment = changes->increment;
 
         /* The final states: at the left and right of the row below, and the bottom and top of this.
          */
@@ -209,10 +209,10 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
             with_advection(kept->horizontal.high, below, Y, p.courant[Y])};
         kept->top = vertical.high;
         kept->bottom = bottom;
-        kept->horizontal = shift_states(horizontal, kick);
+        kept->horizontal = shift_states(horizontal, increment);
         const struct states final_y = shift_states(
             vertical,
-            with_advection(kick, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
+            with_advection(increment, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
 
         /* The final edges of the row below.  What needs a right edge is stored a vec behind. */
         const struct vec2 final_left =
@@ -243,15 +243,15 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
           minus_product(last_inflow, per_length[X], final_right.at[X]));
 }
 
-static void add_swelling(const struct pipeline *p, ptrdiff_t j, double *restrict source)
+static void add_dilatation(const struct pipeline *p, ptrdiff_t j, double *restrict source)
 {
     const struct grid *grid = p->flow->grid;
-    const vec mean = splat(p->step->mean_swelling);
+    const vec mean = splat(p->step->mean_dilatation);
     for (ptrdiff_t i = 0, end = grid->cells[X]; i < end; i += LANES)
         accumulate(source + i, -mean);
     FOR_EACH_RUN (run, p->step->region, j / BLOCK)
         for (ptrdiff_t i = run->low; i < index_min(run->high, grid->cells[X]); i += LANES)
-            accumulate(source + i, load(p->step->swelling + i + j * grid->stride));
+            accumulate(source + i, load(p->step->dilatation + i + j * grid->stride));
 }
 
 /* Feeds row J to the pipeline; if WANTED, that yields the results of the row below. */
@@ -266,7 +266,7 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                                   flow->potential + below}
                : (struct results){{p->discard, p->discard}, {p->discard, p->discard}, p->discard};
     find_slopes(p, j);
-    find_kicks(p, j);
+    find_increments(p, j);
     if (grid_is_periodic(grid, Y) || (j != 0 && j != grid->cells[Y])) {
         sweep(p, j, SIDES, out);
     } else {
@@ -276,8 +276,8 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                 p->wall[c][i] = wall_velocity(flow, side, c, i);
         sweep(p, j, side, out);
     }
-    if (wanted && p->step->swelling)
-        add_swelling(p, j - 1, out.source);
+    if (wanted && p->step->dilatation)
+        add_dilatation(p, j - 1, out.source);
     for (ptrdiff_t i = 0; j == grid->cells[Y] && i < grid->cells[X]; i += LANES)
         store(flow->edge[Y] + i + j * grid->stride, p->columns[1 + i / LANES].final_bottom.at[Y]);
 }
@@ -353,7 +353,7 @@ static void predict_strips(const void *context, struct piece strips)
 bool flow_predict(struct flow *flow, const struct flow_step *step)
 {
     if (step->implicit)
-        flow_smooth_kicks(flow, step);
+        flow_smooth_increments(flow, step);
     ptrdiff_t reached[MOST_THREADS] = {0};
     team_loop(flow->team, flow->mac.strips, 1, predict_strips,
               &(struct prediction){{flow, step}, reached});

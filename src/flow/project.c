@@ -25,7 +25,7 @@
 struct projection {
     struct flow *flow;
     double *const *velocity;
-    double dt, foresight, leniency;
+    double dt, pressure_extrapolation, residual_share;
     const struct density_map *density;
     /* The second term's share of the elements' twist stiffness, in the density's region; or NULL */
     double *twist;
@@ -43,7 +43,7 @@ struct operation {
 INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
 {
     const vec pressure = load(p->flow->pressure + at);
-    return plus_product(pressure, p->foresight, pressure - load(p->flow->earlier_pressure + at));
+    return plus_product(pressure, p->pressure_extrapolation, pressure - load(p->flow->earlier_pressure + at));
 }
 
 /* The edge velocities have done their work, which frees their fields. */
@@ -52,44 +52,44 @@ static double *twist_field(const struct flow *flow)
     return flow->edge[X];
 }
 
-void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff_t band)
+void flow_split_pressure(const struct flow *flow, const struct flow_step *step, ptrdiff_t slab)
 {
     const struct grid *grid = flow->grid;
     const ptrdiff_t stride = grid->stride;
-    const double foresight = step->foresight;
-    const struct weights push = gradient_weights(grid, foresight * step->dt / flow->density);
+    const double pressure_extrapolation = step->pressure_extrapolation;
+    const struct weights push = gradient_weights(grid, pressure_extrapolation * step->dt / flow->density);
     const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
     double *twist = twist_field(flow);
-    FOR_EACH_RUN (run, step->density.region, band) {
-        const struct box box = run_cells(grid, run, band);
+    FOR_EACH_RUN (run, step->density.region, slab) {
+        const struct box box = run_cells(grid, run, slab);
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box) {
                 const ptrdiff_t at = i + j * stride;
-                const vec mobility = load(step->density.mobility + at);
+                const vec excess_beta = load(step->density.excess_beta + at);
                 const double *now = flow->pressure + at;
                 const double *earlier = flow->earlier_pressure + at;
                 prefetch(earlier + 3 * stride);
-                claim(twist + at + 2 * stride);
+                prefetch_for_write(twist + at + 2 * stride);
                 const struct vec2 gradient = node_gradient(now, stride, push.at);
                 const struct vec2 past = node_gradient(earlier, stride, push.at);
-                const vec twisted = (1 + foresight) * node_twist(now, stride) -
-                                    foresight * node_twist(earlier, stride);
+                const vec twisted = (1 + pressure_extrapolation) * node_twist(now, stride) -
+                                    pressure_extrapolation * node_twist(earlier, stride);
                 UNROLL
                 for (enum axis c = X; c < AXES; c++)
-                    accumulate_product(flow->next[c] + at, mobility, past.at[c] - gradient.at[c]);
+                    accumulate_product(flow->next[c] + at, excess_beta, past.at[c] - gradient.at[c]);
                 const vec spared = step->incremental ? load(step->incremental + at) *
-                                                           (1 + mobility) * node_twist(now, stride)
+                                                           (1 + excess_beta) * node_twist(now, stride)
                                                      : splat(0);
-                store(twist + at, stiffness * (mobility * twisted - spared));
+                store(twist + at, stiffness * (excess_beta * twisted - spared));
             }
     }
 }
 
-static void foresee_bands(const void *context, struct piece bands)
+static void split_pressure_slabs(const void *context, struct piece slabs)
 {
     const struct flow_task *task = context;
-    FOR_EACH_IN (band, bands)
-        flow_foresee(task->flow, task->step, band);
+    FOR_EACH_IN (slab, slabs)
+        flow_split_pressure(task->flow, task->step, slab);
 }
 
 /* Gives the first ghosts of a side, from FIRST to END along it, the side's normal velocity and
@@ -115,7 +115,7 @@ static void fill_flux_side(const struct projection *p, enum side side, ptrdiff_t
         p->velocity[along][at] = 0;
         p->velocity[normal][at] = edge == k || grid_is_periodic(grid, along)
                                       ? flow->next_walls.velocity[side][normal][edge] -
-                                            p->leniency * flow->walls.velocity[side][normal][edge]
+                                            p->residual_share * flow->walls.velocity[side][normal][edge]
                                       : 0;
     }
 }
@@ -163,7 +163,7 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
     for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES) {
         prefetch(u + i + lead(3));
         prefetch(v + i + lead(3));
-        claim(row + i + lead(3));
+        prefetch_for_write(row + i + lead(3));
         const vec along_x = change_across(u + i, 1) + change_across(u + i - stride, 1);
         const vec along_y = change_across(v + i, stride) + change_across(v + i - 1, stride);
         store(row + i, minus_product(-weights.at[X] * along_x, weights.at[Y], along_y));
@@ -194,7 +194,7 @@ static void push_rows(const void *context, struct piece rows)
             const vec beta = o.resistance ? 1 / load(o.resistance + at) : splat(1);
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
-                claim(w[c] + at + lead(3));
+                prefetch_for_write(w[c] + at + lead(3));
                 const vec projected = minus_product(load(w[c] + at), beta, gradient.at[c]);
                 store(w[c] + at, projected);
                 greatest[c] = greater_speed(greatest[c], projected, before(i, nx));
@@ -261,13 +261,13 @@ static void eliminate_source(const void *context, struct piece strips)
     }
 }
 
-static void find_relaxed_source(const void *context, struct piece bands)
+static void find_relaxed_source(const void *context, struct piece slabs)
 {
     const struct projection *p = context;
     const struct flow *flow = p->flow;
-    FOR_EACH_IN (band, bands)
-        for (ptrdiff_t j = band * BLOCK; j < index_min((band + 1) * BLOCK, flow->nodal.rows) &&
-                                         region_has_band(&flow->relaxed.region, band);
+    FOR_EACH_IN (slab, slabs)
+        for (ptrdiff_t j = slab * BLOCK; j < index_min((slab + 1) * BLOCK, flow->nodal.rows) &&
+                                         region_has_slab(&flow->relaxed.region, slab);
              j++)
             find_source(p, j, flow->potential + j * flow->grid->stride);
 }
@@ -332,14 +332,14 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
 {
     double *twist = step->density.region ? twist_field(flow) : NULL;
     double *expected = flow->edge[Y];
-    const struct projection p = {flow,           flow->next,     step->dt, step->foresight,
-                                 step->leniency, &step->density, twist,    step->source};
+    const struct projection p = {flow,           flow->next,     step->dt, step->pressure_extrapolation,
+                                 step->residual_share, &step->density, twist,    step->source};
     bool converged = true;
-    if (twist && !step->foreseen)
-        team_loop(flow->team, step->density.region->bands, 1, foresee_bands,
+    if (twist && !step->pressure_is_split)
+        team_loop(flow->team, step->density.region->slabs, 1, split_pressure_slabs,
                   &(struct flow_task){flow, step});
-    if (p.leniency > 0)
-        add_old_velocity(flow, -p.leniency);
+    if (p.residual_share > 0)
+        add_old_velocity(flow, -p.residual_share);
     fill_flux_ghosts(&p);
     if (step->nodal == ONE_SOLVE) {
         if (step->sweeps > 0) {
@@ -357,8 +357,8 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
         converged = iterate(&p, expected, step->nodal, flow->next_speed);
         blend_expected(&p, flow->potential, 1, 1);
     }
-    if (p.leniency > 0) {
-        add_old_velocity(flow, p.leniency);
+    if (p.residual_share > 0) {
+        add_old_velocity(flow, p.residual_share);
         flow_measure(flow, flow->next, flow->next_speed);
     }
     return converged;

@@ -8,12 +8,12 @@
 #include "flow/flow.h"
 
 /* Removes the divergence of next, by the new pressure.  Where density varies, next must already
- * hold the part -dt mobility grad(p) / fluid density of the old pressure's effect. */
+ * hold the part -dt excess_beta grad(p) / fluid density of the old pressure's effect. */
 bool flow_project(struct flow *flow, const struct flow_step *step);
 
-/* The first part of flow_project where density varies: in a BAND of that region, gives next the
+/* The first part of flow_project where density varies: in a SLAB of that region, gives next the
  * expected pressure's effect in place of the old one's.  This spoils the edge velocities. */
-void flow_foresee(const struct flow *flow, const struct flow_step *step, ptrdiff_t band);
+void flow_split_pressure(const struct flow *flow, const struct flow_step *step, ptrdiff_t slab);
 
 /* Removes the divergence of the state itself, which must have next_walls as its walls. */
 bool flow_make_solenoidal(struct flow *flow, const struct density_map *density);

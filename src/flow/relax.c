@@ -22,11 +22,11 @@ struct relaxation {
     int sweep;
 };
 
-/* Runs the next statement for each vec of a region in a band, as far as the last node. */
-#define FOR_EACH_NODE_VEC(i, j, grid, region, band)                                                \
-    FOR_EACH_RUN (run, region, band)                                                               \
-        for (ptrdiff_t j = (band)*BLOCK;                                                           \
-             (j) < index_min(((band) + 1) * BLOCK, (grid)->cells[Y] + 1); (j)++)                   \
+/* Runs the next statement for each vec of a region in a slab, as far as the last node. */
+#define FOR_EACH_NODE_VEC(i, j, grid, region, slab)                                                \
+    FOR_EACH_RUN (run, region, slab)                                                               \
+        for (ptrdiff_t j = (slab)*BLOCK;                                                           \
+             (j) < index_min(((slab) + 1) * BLOCK, (grid)->cells[Y] + 1); (j)++)                   \
             for (ptrdiff_t i = run->low; (i) < run->high; (i) += LANES)
 
 static ptrdiff_t fold(const struct grid *grid, enum axis axis, ptrdiff_t k)
@@ -35,14 +35,14 @@ static ptrdiff_t fold(const struct grid *grid, enum axis axis, ptrdiff_t k)
                                         : index_clamp(k, 0, grid->cells[axis]);
 }
 
-/* Marks the blocks of a BAND that are within a MARGIN of the region WITHIN. */
+/* Marks the blocks of a SLAB that are within a MARGIN of the region WITHIN. */
 static void widen(const struct grid *grid, const struct region *within, ptrdiff_t margin,
-                  const struct region *region, ptrdiff_t band)
+                  const struct region *region, ptrdiff_t slab)
 {
-    bool *marks = region_marks(region, band);
+    bool *marks = region_marks(region, slab);
     for (ptrdiff_t block = 0; block < region->blocks; block++)
         marks[block] = false;
-    for (ptrdiff_t j = band * BLOCK - margin, last = -1; j < (band + 1) * BLOCK + margin; j++) {
+    for (ptrdiff_t j = slab * BLOCK - margin, last = -1; j < (slab + 1) * BLOCK + margin; j++) {
         if (fold(grid, Y, j) / BLOCK == last)
             continue;
         last = fold(grid, Y, j) / BLOCK;
@@ -55,29 +55,29 @@ static void widen(const struct grid *grid, const struct region *within, ptrdiff_
                     marks[fold(grid, X, end + k) / BLOCK] = true;
         }
     }
-    region_index(region, band);
+    region_index(region, slab);
 }
 
-static void prepare_bands(const void *context, struct piece bands)
+static void prepare_slabs(const void *context, struct piece slabs)
 {
     const struct relaxation r = *(const struct relaxation *)context;
     const struct flow *flow = r.flow;
     const struct grid grid = *flow->grid;
     const struct density_map density = r.step->density;
-    const double foresight = r.step->foresight;
-    FOR_EACH_IN (band, bands) {
-        const bool *varies = region_marks(density.region, band);
-        widen(&grid, density.region, r.step->sweeps + 1, &flow->relaxed.region, band);
-        FOR_EACH_NODE_VEC(i, j, &grid, &flow->relaxed.region, band)
+    const double pressure_extrapolation = r.step->pressure_extrapolation;
+    FOR_EACH_IN (slab, slabs) {
+        const bool *varies = region_marks(density.region, slab);
+        widen(&grid, density.region, r.step->sweeps + 1, &flow->relaxed.region, slab);
+        FOR_EACH_NODE_VEC(i, j, &grid, &flow->relaxed.region, slab)
         {
             const ptrdiff_t at = i + j * grid.stride;
             const vec pressure = load(flow->pressure + at);
-            const vec beta = varies[i / BLOCK] ? 1 + load(density.mobility + at) : splat(1);
+            const vec beta = varies[i / BLOCK] ? 1 + load(density.excess_beta + at) : splat(1);
             store(flow->relaxed.beta + at,
                   keep(before(i, j < grid.cells[Y] ? grid.cells[X] : 0), beta));
             store(r.expected + at,
                   keep(before(i, grid.cells[X] + 1),
-                       plus_product(pressure, foresight,
+                       plus_product(pressure, pressure_extrapolation,
                                     pressure - load(flow->earlier_pressure + at))));
         }
     }
@@ -132,7 +132,7 @@ INLINE mask free_nodes(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
            ~before(i, sides[LEFT] == OUTFLOW);
 }
 
-INLINE void sweep_band(const struct relaxation *r, ptrdiff_t band, bool first)
+INLINE void sweep_slab(const struct relaxation *r, ptrdiff_t slab, bool first)
 {
     const struct grid grid = *r->flow->grid;
     const ptrdiff_t stride = grid.stride;
@@ -142,7 +142,7 @@ INLINE void sweep_band(const struct relaxation *r, ptrdiff_t band, bool first)
     /* The operator's greatest eigenvalue is at most the sum of beta times the greater weight. */
     const double gain = (8 * k - 4) / (2 * k + 1) / fmax(weights.at[X], weights.at[Y]);
     const double *betas = r->flow->relaxed.beta;
-    FOR_EACH_NODE_VEC(i, j, &grid, &r->flow->relaxed.region, band)
+    FOR_EACH_NODE_VEC(i, j, &grid, &r->flow->relaxed.region, slab)
     {
         const ptrdiff_t at = i + j * stride;
         const vec beta[2][2] = {{load(betas + at - stride - 1), load(betas + at - stride)},
@@ -171,35 +171,35 @@ INLINE void sweep_band(const struct relaxation *r, ptrdiff_t band, bool first)
     }
 }
 
-static void sweep_bands(const void *context, struct piece bands)
+static void sweep_slabs(const void *context, struct piece slabs)
 {
     const struct relaxation r = *(const struct relaxation *)context;
-    FOR_EACH_IN (band, bands)
+    FOR_EACH_IN (slab, slabs)
         if (r.sweep == 1)
-            sweep_band(&r, band, true);
+            sweep_slab(&r, slab, true);
         else
-            sweep_band(&r, band, false);
+            sweep_slab(&r, slab, false);
 }
 
-/* As flow_foresee does for the extrapolation. */
-static void correct_bands(const void *context, struct piece bands)
+/* As flow_split_pressure does for the extrapolation. */
+static void correct_slabs(const void *context, struct piece slabs)
 {
     const struct relaxation r = *(const struct relaxation *)context;
     const struct grid *grid = r.flow->grid;
     const struct weights push = gradient_weights(grid, r.step->dt / r.flow->density);
     const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
-    FOR_EACH_IN (band, bands)
-        FOR_EACH_RUN (run, r.step->density.region, band) {
-            const struct box box = run_cells(grid, run, band);
+    FOR_EACH_IN (slab, slabs)
+        FOR_EACH_RUN (run, r.step->density.region, slab) {
+            const struct box box = run_cells(grid, run, slab);
             FOR_EACH (j, box, Y)
                 FOR_EACH_VEC (i, box) {
                     const ptrdiff_t at = i + j * grid->stride;
-                    const vec mobility = load(r.step->density.mobility + at);
+                    const vec excess_beta = load(r.step->density.excess_beta + at);
                     const struct vec2 gradient = node_gradient(r.x + at, grid->stride, push.at);
                     UNROLL
                     for (enum axis c = X; c < AXES; c++)
-                        accumulate_product(r.flow->next[c] + at, -mobility, gradient.at[c]);
-                    accumulate_product(r.twist + at, stiffness * mobility,
+                        accumulate_product(r.flow->next[c] + at, -excess_beta, gradient.at[c]);
+                    accumulate_product(r.twist + at, stiffness * excess_beta,
                                        node_twist(r.x + at, grid->stride));
                 }
         }
@@ -208,7 +208,7 @@ static void correct_bands(const void *context, struct piece bands)
 void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
                 const void *context, double *twist)
 {
-    const ptrdiff_t bands = flow->relaxed.region.bands;
+    const ptrdiff_t slabs = flow->relaxed.region.slabs;
     struct relaxation r = {flow,
                            step,
                            flow->relaxed.expected,
@@ -218,14 +218,14 @@ void flow_relax(const struct flow *flow, const struct flow_step *step, job *find
                            flow->relaxed.iterates[1],
                            0};
     r.twist = twist;
-    team_loop(flow->team, bands, 1, prepare_bands, &r);
-    team_loop(flow->team, bands, 1, find_source, context);
+    team_loop(flow->team, slabs, 1, prepare_slabs, &r);
+    team_loop(flow->team, slabs, 1, find_source, context);
     fill_neighbours(flow, flow->relaxed.beta);
     fill_neighbours(flow, r.expected);
     for (r.sweep = 1; r.sweep <= step->sweeps; r.sweep++) {
-        team_loop(flow->team, bands, 1, sweep_bands, &r);
+        team_loop(flow->team, slabs, 1, sweep_slabs, &r);
         SWAP(r.x, r.older);
         fill_neighbours(flow, r.x);
     }
-    team_loop(flow->team, bands, 1, correct_bands, &r);
+    team_loop(flow->team, slabs, 1, correct_slabs, &r);
 }

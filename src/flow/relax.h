@@ -6,7 +6,7 @@
 
 #include "flow/flow.h"
 
-/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a
+/* FIND_SOURCE puts the projection's source in potential, in the slabs that relaxed.region has a
  * part of. */
 void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
                 const void *context, double *twist);

@@ -4,10 +4,10 @@
 
 bool region_create(struct region *region, const struct grid *grid)
 {
-    region->bands = grid->cells[Y] / BLOCK + 1;
+    region->slabs = grid->cells[Y] / BLOCK + 1;
     region->blocks = grid->cells[X] / BLOCK + 1;
-    region->marked = calloc((size_t)(region->bands * region->blocks), sizeof(bool));
-    region->runs = calloc((size_t)(region->bands * (region->blocks + 1)), sizeof(struct run));
+    region->marked = calloc((size_t)(region->slabs * region->blocks), sizeof(bool));
+    region->runs = calloc((size_t)(region->slabs * (region->blocks + 1)), sizeof(struct run));
     return region->marked && region->runs;
 }
 
@@ -17,10 +17,10 @@ void region_free(struct region *region)
     free(region->runs);
 }
 
-void region_index(const struct region *region, ptrdiff_t band)
+void region_index(const struct region *region, ptrdiff_t slab)
 {
-    const bool *marked = region_marks(region, band);
-    struct run *run = region->runs + band * (region->blocks + 1);
+    const bool *marked = region_marks(region, slab);
+    struct run *run = region->runs + slab * (region->blocks + 1);
     for (ptrdiff_t block = 0; block < region->blocks; block++) {
         if (!marked[block])
             continue;

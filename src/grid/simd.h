@@ -63,7 +63,7 @@ INLINE void accumulate(double *to, vec x)
     store(to, load(to) + x);
 }
 
-/* Starts to bring a line into the cache.  The hardware does not foresee the next row of a short
+/* Starts to bring a line into the cache.  The hardware does not predict the next row of a short
  * run, nor fetch while a loop is busy with arithmetic.  Asking for the first-level cache is quicker
  * than asking for the second, even for a line that will not stay there. */
 INLINE void prefetch(const double *line)
@@ -73,7 +73,7 @@ INLINE void prefetch(const double *line)
 
 /* The same for a line that is to be written.  Otherwise the store may still have to wait for the
  * other cores' consent. */
-INLINE void claim(const double *line)
+INLINE void prefetch_for_write(const double *line)
 {
     __builtin_prefetch(line, 1, 3);
 }

@@ -261,44 +261,44 @@ static SCM variable_dimensions(SCM file, SCM name)
 
 typedef struct {
     size_t start[MOST_DIMENSIONS], count[MOST_DIMENSIONS], size;
-} Slab;
+} Hyperslab;
 
-static Slab to_slab(const Variable *variable, SCM start, SCM count)
+static Hyperslab to_hyperslab(const Variable *variable, SCM start, SCM count)
 {
-    Slab slab = {0};
+    Hyperslab hyperslab = {0};
     SCM size = SCM_INUM1;
     for (int i = 0; i < variable->rank; i++, start = scm_cdr(start), count = scm_cdr(count)) {
-        slab.start[i] = scm_to_size_t(scm_car(start));
-        slab.count[i] = scm_to_size_t(scm_car(count));
+        hyperslab.start[i] = scm_to_size_t(scm_car(start));
+        hyperslab.count[i] = scm_to_size_t(scm_car(count));
         size = scm_product(size, scm_car(count));
     }
-    slab.size = scm_to_size_t(size);
-    return slab;
+    hyperslab.size = scm_to_size_t(size);
+    return hyperslab;
 }
 
 static SCM read_slab(SCM file, SCM name, SCM start, SCM count)
 {
     const Variable v = find_variable(file, name);
-    const Slab slab = to_slab(&v, start, count);
-    SCM values = make_buffer(v.type, slab.size);
-    if (slab.size > 0)
+    const Hyperslab hyperslab = to_hyperslab(&v, start, count);
+    SCM values = make_buffer(v.type, hyperslab.size);
+    if (hyperslab.size > 0)
         check(v.type == NC_CHAR
-                  ? nc_get_vara_text(v.id, v.variable, slab.start, slab.count, contents(values))
-                  : nc_get_vara_double(v.id, v.variable, slab.start, slab.count, contents(values)));
+                  ? nc_get_vara_text(v.id, v.variable, hyperslab.start, hyperslab.count, contents(values))
+                  : nc_get_vara_double(v.id, v.variable, hyperslab.start, hyperslab.count, contents(values)));
     return values;
 }
 
 static SCM write_slab(SCM file, SCM name, SCM start, SCM count, SCM values)
 {
     const Variable v = find_variable(file, name);
-    const Slab slab = to_slab(&v, start, count);
+    const Hyperslab hyperslab = to_hyperslab(&v, start, count);
     const void *data = contents(values);
-    if (slab.size != (v.type == NC_CHAR ? SCM_BYTEVECTOR_LENGTH(values) : doubles_in(values)))
+    if (hyperslab.size != (v.type == NC_CHAR ? SCM_BYTEVECTOR_LENGTH(values) : doubles_in(values)))
         check(NC_EEDGE);
-    if (slab.size > 0)
+    if (hyperslab.size > 0)
         check(v.type == NC_CHAR
-                  ? nc_put_vara_text(v.id, v.variable, slab.start, slab.count, data)
-                  : nc_put_vara_double(v.id, v.variable, slab.start, slab.count, data));
+                  ? nc_put_vara_text(v.id, v.variable, hyperslab.start, hyperslab.count, data)
+                  : nc_put_vara_double(v.id, v.variable, hyperslab.start, hyperslab.count, data));
     scm_remember_upto_here_1(values);
     return SCM_UNSPECIFIED;
 }

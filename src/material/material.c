@@ -51,10 +51,10 @@ static void gent_respond(const double parameters[], const struct tensor *f, stru
 {
     neo_hookean_respond(parameters, f, out);
     const vec gain = 1 / vmax(gent_slack(parameters, f), splat(LEAST_SLACK));
-    const vec excess = distortion(f);
+    const vec invariant = distortion(f);
     *out = (struct response){
         gain * out->xx, gain * out->xy, gain * out->yy,
-        gain * (out->stiffness + gain * excess * (excess + 4) / (2 * parameters[0]))};
+        gain * (out->stiffness + gain * invariant * (invariant + 4) / (2 * parameters[0]))};
 }
 
 static vec gent_energy(const double parameters[], const struct tensor *f)

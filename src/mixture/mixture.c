@@ -1,4 +1,4 @@
-/* Assembly of the mixture, band by band.  One thread makes a whole band, taking its bodies in a
+/* Assembly of the mixture, slab by slab.  One thread makes a whole slab, taking its bodies in a
  * fixed order, so the sums are the same on any number of threads. */
 
 #include "mixture/scheme.h"
@@ -8,23 +8,23 @@
 bool mixture_create(struct mixture *mixture)
 {
     double **const fields[] = {
-        &mixture->excess,         &mixture->swelling,       &mixture->solid_cells,
-        &mixture->contrast[X],    &mixture->contrast[Y],    &mixture->damping[X],
+        &mixture->excess_density,         &mixture->dilatation,       &mixture->solid_cells,
+        &mixture->viscosity_difference[X],    &mixture->viscosity_difference[Y],    &mixture->damping[X],
         &mixture->damping[Y],     &mixture->traction[X][X], &mixture->traction[X][Y],
         &mixture->traction[Y][X], &mixture->traction[Y][Y], &mixture->absorbed};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
     if (!mixture->memory || !region_create(&mixture->region, mixture->grid))
         return false;
-    mixture->bands = calloc((size_t)mixture->region.bands, sizeof *mixture->bands);
-    return mixture->bands != NULL;
+    mixture->slabs = calloc((size_t)mixture->region.slabs, sizeof *mixture->slabs);
+    return mixture->slabs != NULL;
 }
 
 void mixture_free(struct mixture *mixture)
 {
-    for (ptrdiff_t band = 0; mixture->bands && band < mixture->region.bands; band++)
-        free(mixture->bands[band].images.items);
-    free(mixture->bands);
+    for (ptrdiff_t slab = 0; mixture->slabs && slab < mixture->region.slabs; slab++)
+        free(mixture->slabs[slab].images.items);
+    free(mixture->slabs);
     free(mixture->solids.items);
     free(mixture->images.items);
     region_free(&mixture->region);
@@ -72,35 +72,35 @@ static int leftmost_first(const void *a, const void *b)
     return (p > q) - (p < q);
 }
 
-static bool sort_into_bands(struct mixture *mixture)
+static bool sort_into_slabs(struct mixture *mixture)
 {
-    for (ptrdiff_t band = 0; band < mixture->region.bands; band++)
-        mixture->bands[band].images.count = 0;
+    for (ptrdiff_t slab = 0; slab < mixture->region.slabs; slab++)
+        mixture->slabs[slab].images.count = 0;
     mixture->solids.count = 0;
     for (size_t k = 0; k < mixture->images.count; k++) {
         const struct image *image = &mixture->images.items[k];
         const bool first = image->solid && (k == 0 || image[-1].solid != image->solid);
         if (first && !LIST_APPEND(&mixture->solids, image->solid))
             return false;
-        for (ptrdiff_t band = image->box.low[Y] / BLOCK; band * BLOCK < image->box.high[Y]; band++)
-            if (!LIST_APPEND(&mixture->bands[band].images, image))
+        for (ptrdiff_t slab = image->box.low[Y] / BLOCK; slab * BLOCK < image->box.high[Y]; slab++)
+            if (!LIST_APPEND(&mixture->slabs[slab].images, image))
                 return false;
     }
-    for (struct band *band = mixture->bands; band < mixture->bands + mixture->region.bands; band++)
-        if (band->images.count > 1)
-            qsort(band->images.items, band->images.count, sizeof(void *), leftmost_first);
+    for (struct slab *slab = mixture->slabs; slab < mixture->slabs + mixture->region.slabs; slab++)
+        if (slab->images.count > 1)
+            qsort(slab->images.items, slab->images.count, sizeof(void *), leftmost_first);
     return true;
 }
 
-static double band_mass(const struct mixture *mixture, ptrdiff_t band)
+static double slab_mass(const struct mixture *mixture, ptrdiff_t slab)
 {
     vec mass = splat(0);
-    FOR_EACH_RUN (run, &mixture->region, band) {
-        const struct box box = run_cells(mixture->grid, run, band);
+    FOR_EACH_RUN (run, &mixture->region, slab) {
+        const struct box box = run_cells(mixture->grid, run, slab);
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box)
                 mass += keep(before(i, box.high[X]),
-                             load(mixture->excess + i + j * mixture->grid->stride));
+                             load(mixture->excess_density + i + j * mixture->grid->stride));
     }
     return lane_sum(mass);
 }
@@ -110,48 +110,48 @@ struct blending {
     const struct blend *blend;
 };
 
-static void blend_bands(const void *context, struct piece bands)
+static void blend_slabs(const void *context, struct piece slabs)
 {
     const struct blending *blending = context;
     const struct mixture *mixture = blending->mixture;
-    FOR_EACH_IN (index, bands) {
-        struct band *band = &mixture->bands[index];
-        const struct sheet sheet =
-            sheet_create(mixture->grid, &mixture->region, index, bands.scratch);
-        band->wave_speed_squared = band->swelling = 0;
-        band->fault.kind = NO_FAULT;
-        mixture->scheme->blend_band(mixture, blending->blend, &sheet);
-        band->mass = band_mass(mixture, index);
+    FOR_EACH_IN (index, slabs) {
+        struct slab *slab = &mixture->slabs[index];
+        const struct slab_buffer buffer =
+            buffer_create(mixture->grid, &mixture->region, index, slabs.scratch);
+        slab->wave_speed_squared = slab->dilatation = 0;
+        slab->fault.kind = NO_FAULT;
+        mixture->scheme->blend_slab(mixture, blending->blend, &buffer);
+        slab->mass = slab_mass(mixture, index);
         if (blending->blend->use)
-            blending->blend->use(blending->blend->context, &sheet);
+            blending->blend->use(blending->blend->context, &buffer);
     }
 }
 
 struct fault mixture_blend(struct mixture *mixture, const struct blend *blend)
 {
-    if (!sort_into_bands(mixture))
+    if (!sort_into_slabs(mixture))
         return (struct fault){.kind = NO_MEMORY};
     const struct scheme *scheme = mixture->scheme;
     const struct fault fault = scheme->prepare_blend ? scheme->prepare_blend(mixture, blend)
                                                      : (struct fault){.kind = NO_FAULT};
     if (fault.kind != NO_FAULT)
         return fault;
-    team_loop(blend->flow->team, mixture->region.bands, 1, blend_bands,
+    team_loop(blend->flow->team, mixture->region.slabs, 1, blend_slabs,
               &(struct blending){mixture, blend});
 
     double mass = 0;
-    double swelling = 0;
+    double dilatation = 0;
     double fastest = 0;
-    for (ptrdiff_t band = 0; band < mixture->region.bands; band++) {
-        if (mixture->bands[band].fault.kind != NO_FAULT)
-            return mixture->bands[band].fault;
-        mass += mixture->bands[band].mass;
-        swelling += mixture->bands[band].swelling;
-        fastest = fmax(fastest, mixture->bands[band].wave_speed_squared);
+    for (ptrdiff_t slab = 0; slab < mixture->region.slabs; slab++) {
+        if (mixture->slabs[slab].fault.kind != NO_FAULT)
+            return mixture->slabs[slab].fault;
+        mass += mixture->slabs[slab].mass;
+        dilatation += mixture->slabs[slab].dilatation;
+        fastest = fmax(fastest, mixture->slabs[slab].wave_speed_squared);
     }
     const double cells = (double)(mixture->grid->cells[X] * mixture->grid->cells[Y]);
     mixture->mean_density = mixture->fluid_density + mass / cells;
-    mixture->mean_swelling = swelling / cells;
+    mixture->mean_dilatation = dilatation / cells;
     mixture->wave_speed = sqrt(fastest);
     return (struct fault){.kind = NO_FAULT};
 }

@@ -4,7 +4,7 @@
 #ifndef REFMAP_MIXTURE_MIXTURE_H
 #define REFMAP_MIXTURE_MIXTURE_H
 
-#include "mixture/sheet.h"
+#include "mixture/slab-buffer.h"
 #include "solid/solid.h"
 
 #include <string.h>
@@ -28,10 +28,10 @@ typedef LIST(struct image) image_list;
 /* Whether two bodies push each other away: one is soft, and is not clamped to the other. */
 bool images_repel(const struct image *a, const struct image *b);
 
-/* One band of the grid: the images in it from left to right, and what was found there. */
-struct band {
+/* One slab of the grid: the images in it from left to right, and what was found there. */
+struct slab {
     LIST(const struct image *) images;
-    double mass, swelling, wave_speed_squared;
+    double mass, dilatation, wave_speed_squared;
     struct fault fault;
 };
 
@@ -44,11 +44,11 @@ struct mixture {
 
     struct region region;
     /* In cells.  A scheme leaves alone those that it has no use for. */
-    double *excess;      /* density less the fluid's */
-    double *swelling;    /* if area is conserved; undefined outside the region */
+    double *excess_density;      /* density less the fluid's */
+    double *dilatation;    /* if area is conserved; undefined outside the region */
     double *solid_cells; /* 1 where a sharp solid owns the cell */
     /* On the edges that face along each axis, where a surface is blurred: */
-    double *contrast[AXES]; /* viscosity less the fluid's */
+    double *viscosity_difference[AXES]; /* viscosity less the fluid's */
     double *damping[AXES];  /* that, plus the extra viscosity */
 
     /* For users, and made only on demand: the solids' stress, as the scheme lays it out, and on the
@@ -57,12 +57,12 @@ struct mixture {
     size_t shown_solids; /* how many are in them */
     double *traction[AXES][AXES], *absorbed;
 
-    double mean_density, mean_swelling;
+    double mean_density, mean_dilatation;
     double wave_speed; /* of the fastest shear wave */
 
     LIST(struct solid *) solids; /* that have images */
     image_list images;
-    struct band *bands;
+    struct slab *slabs;
     void *memory;
 };
 
@@ -80,39 +80,39 @@ INLINE double mixture_reach(const struct mixture *mixture)
     return mixture->blur->half_width + 0.6 * grid_coarsest(mixture->grid);
 }
 
-/* What is done with a finished sheet, whose force includes the pull of tethers. */
-typedef void sheet_job(const void *context, const struct sheet *sheet);
+/* What is done with a finished buffer, whose force includes the pull of tethers. */
+typedef void buffer_job(const void *context, const struct slab_buffer *buffer);
 
 /* One making of the mixture. */
 struct blend {
     const struct flow *flow;
     const struct flow_step *step; /* at whose end the bodies are, or NULL if they are as now */
-    struct hand *hands;           /* one for each thread */
-    sheet_job *use;               /* is handed each band's sheet, unless NULL */
+    struct workspace *workspaces;           /* one for each thread */
+    buffer_job *use;               /* is handed each slab's buffer, unless NULL */
     const void *context;
 };
 
 /* Makes the fields from mixture->images. */
 struct fault mixture_blend(struct mixture *mixture, const struct blend *blend);
 
-/* Zeroes COUNT FIELDS in a band, and takes that out of the region.  Going through all of them at
+/* Zeroes COUNT FIELDS in a slab, and takes that out of the region.  Going through all of them at
  * once keeps many more lines on their way from memory than clearing one after another does. */
-INLINE void mixture_clear_band(const struct mixture *mixture, ptrdiff_t band, size_t count,
+INLINE void mixture_clear_slab(const struct mixture *mixture, ptrdiff_t slab, size_t count,
                                double *const fields[])
 {
     const struct region *region = &mixture->region;
     const ptrdiff_t stride = mixture->grid->stride;
-    const ptrdiff_t end = index_min((band + 1) * BLOCK, mixture->grid->cells[Y] + 1);
-    FOR_EACH_RUN (run, region, band)
-        for (ptrdiff_t j = band * BLOCK; j < end; j++)
+    const ptrdiff_t end = index_min((slab + 1) * BLOCK, mixture->grid->cells[Y] + 1);
+    FOR_EACH_RUN (run, region, slab)
+        for (ptrdiff_t j = slab * BLOCK; j < end; j++)
             for (ptrdiff_t at = run->low + j * stride; at < run->high + j * stride; at += LANES) {
                 UNROLL
                 for (size_t k = 0; k < count; k++) {
-                    claim(fields[k] + at + 2 * stride);
+                    prefetch_for_write(fields[k] + at + 2 * stride);
                     store(fields[k] + at, splat(0));
                 }
             }
-    memset(region_marks(region, band), 0, (size_t)region->blocks * sizeof(bool));
+    memset(region_marks(region, slab), 0, (size_t)region->blocks * sizeof(bool));
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* The seam between a simulation and the two ways of treating a solid's surface: src/paper/ and
+/* The interface between a simulation and the two ways of treating a solid's surface: src/paper/ and
  * src/sharp/.  Both keep the same state, the map and the sign of phi in a solid's window, and both
  * give the flow a force, a density and a viscous force near the bodies. */
 
@@ -16,7 +16,7 @@ struct losses {
 /* Those of the procedures that prepare, and contact_load, are NULL if there is nothing to do. */
 struct scheme {
     double blur;        /* the half-width of the smoothed step, in cells */
-    bool shares_solids; /* whether a crew of several can advance one */
+    bool shares_solids; /* whether a subteam of several can advance one */
     /* Whether solids own whole cells.  They then bring their own velocity through a step, the
      * projection is incremental in them, and no viscosity hides the error of its one solve. */
     bool sharp;
@@ -33,21 +33,21 @@ struct scheme {
     double (*diffusivity)(const struct solid *solid, const struct mixture *mixture, bool implicit);
 
     /* A step, in order.  First the viscous force beyond the plain fluid's: what a step of DT needs
-     * for it, and then the force of each sheet. */
+     * for it, and then the force of each buffer. */
     void (*prepare_viscosity)(const struct mixture *mixture, const struct flow *flow, double dt);
-    void (*viscous_band)(const struct mixture *mixture, const struct flow *flow,
-                         const struct sheet *sheet);
+    void (*viscous_slab)(const struct mixture *mixture, const struct flow *flow,
+                         const struct slab_buffer *buffer);
     struct losses (*loss_rates)(const struct mixture *mixture, const struct flow *flow);
 
-    /* Finds solid->next, after flow_advect.  Every member of the crew calls it and gets the same
+    /* Finds solid->next, after flow_advect.  Every member of the subteam calls it and gets the same
      * answer. */
     struct fault (*advance)(struct solid *solid, const struct flow *flow,
-                            const struct flow_step *step, const struct crew *crew);
+                            const struct flow_step *step, const struct subteam *subteam);
 
-    /* For mixture_blend: what the images need, and then a band's region, fields and force. */
+    /* For mixture_blend: what the images need, and then a slab's region, fields and force. */
     struct fault (*prepare_blend)(struct mixture *mixture, const struct blend *blend);
-    void (*blend_band)(const struct mixture *mixture, const struct blend *blend,
-                       const struct sheet *sheet);
+    void (*blend_slab)(const struct mixture *mixture, const struct blend *blend,
+                       const struct slab_buffer *buffer);
 
     /* The present window with the distance and the map over its whole band; NULL if memory is
      * short. */

@@ -81,22 +81,22 @@ static struct fault begin_step(struct solid *solid, const struct flow *flow, dou
 }
 
 struct fault paper_advance(struct solid *solid, const struct flow *flow,
-                           const struct flow_step *step, const struct crew *crew)
+                           const struct flow_step *step, const struct subteam *subteam)
 {
     const struct window *window = &solid->next.window;
-    crew_wait(crew);
-    crew->hands[crew->rank].fault =
-        crew->rank == 0 ? begin_step(solid, flow, step->dt) : (struct fault){.kind = NO_FAULT};
-    crew_wait(crew);
+    subteam_wait(subteam);
+    subteam->workspaces[subteam->rank].fault =
+        subteam->rank == 0 ? begin_step(solid, flow, step->dt) : (struct fault){.kind = NO_FAULT};
+    subteam_wait(subteam);
     if (solid->next.gone || !window->phi)
-        return crew->hands[0].fault;
+        return subteam->workspaces[0].fault;
 
-    const struct box rows = crew_share(crew, window->box);
+    const struct box rows = subteam_share(subteam, window->box);
     window_follow(window, &solid->now.window, solid->grid, rows);
     paper_transport(solid, flow, step->dt, rows);
-    solid_extrapolate(solid, crew);
-    if (crew->rank == 0 && window_has_ghosts(window))
+    solid_extrapolate(solid, subteam);
+    if (subteam->rank == 0 && window_has_ghosts(window))
         solid_fill_map_ghosts(solid, &flow->next_walls);
     find_surface(solid, rows);
-    return solid_find_distances(solid, crew);
+    return solid_find_distances(solid, subteam);
 }

@@ -17,7 +17,7 @@ static double joint_modulus(const struct image *a, const struct image *b)
     return (a->solid ? a : b)->solid->modulus + (b->solid ? b : a)->solid->modulus;
 }
 
-INLINE void repel_on_edges(const struct mixture *mixture, const struct sheet *sheet,
+INLINE void repel_on_edges(const struct mixture *mixture, const struct slab_buffer *buffer,
                            const struct image *a, const struct image *b, enum axis axis,
                            ptrdiff_t i, ptrdiff_t j, double modulus)
 {
@@ -37,13 +37,13 @@ INLINE void repel_on_edges(const struct mixture *mixture, const struct sheet *sh
     const vec strength = keep(touching, -CONTACT_STRENGTH * modulus * 0.5 *
                                             (1 - farther * (1 / mixture->blur->half_width)) /
                                             (across * across + along * along + DBL_EPSILON));
-    const ptrdiff_t to = sheet_index(sheet, i, j);
-    accumulate(sheet->traction[axis][axis] + to,
+    const ptrdiff_t to = buffer_index(buffer, i, j);
+    accumulate(buffer->traction[axis][axis] + to,
                strength * 0.5 * (across * across - along * along));
-    accumulate(sheet->traction[axis][other_axis(axis)] + to, strength * across * along);
+    accumulate(buffer->traction[axis][other_axis(axis)] + to, strength * across * along);
 }
 
-static void repel(const struct mixture *mixture, const struct sheet *sheet, const struct image *a,
+static void repel(const struct mixture *mixture, const struct slab_buffer *buffer, const struct image *a,
                   const struct image *b, struct box box)
 {
     if (!images_repel(a, b))
@@ -55,8 +55,8 @@ static void repel(const struct mixture *mixture, const struct sheet *sheet, cons
             if (any(less(vmax(load(a->window->phi + image_index(a, i, j)),
                               load(b->window->phi + image_index(b, i, j))),
                          reach))) {
-                repel_on_edges(mixture, sheet, a, b, X, i, j, modulus);
-                repel_on_edges(mixture, sheet, a, b, Y, i, j, modulus);
+                repel_on_edges(mixture, buffer, a, b, X, i, j, modulus);
+                repel_on_edges(mixture, buffer, a, b, Y, i, j, modulus);
             }
 }
 
@@ -82,15 +82,15 @@ INLINE void share_out(double *sum, vec fractions)
 }
 
 /* Divides all that is summed at (I, J) by the sum of the solids' fractions, if that is over 1. */
-static void renormalise(const struct mixture *mixture, const struct sheet *sheet, ptrdiff_t i,
+static void renormalise(const struct mixture *mixture, const struct slab_buffer *buffer, ptrdiff_t i,
                         ptrdiff_t j)
 {
-    const struct band *band = &mixture->bands[sheet->band];
+    const struct slab *slab = &mixture->slabs[buffer->slab];
     vec in_cell = splat(0);
     vec on_edge[AXES] = {splat(0), splat(0)};
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
-        if (!image->solid || !box_contains(box_in_sheet(image->box, sheet), cell_box(i, j)))
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
+        if (!image->solid || !box_contains(box_in_buffer(image->box, buffer), cell_box(i, j)))
             continue;
         const double *phi = image->window->phi + image_index(image, i, j);
         in_cell += solid_fraction(mixture->blur, load(phi));
@@ -101,43 +101,43 @@ static void renormalise(const struct mixture *mixture, const struct sheet *sheet
     const ptrdiff_t at = i + j * mixture->grid->stride;
     for (enum axis axis = X; axis < AXES; axis++)
         for (enum axis c = X; c < AXES; c++)
-            share_out(sheet->traction[axis][c] + sheet_index(sheet, i, j), on_edge[axis]);
-    if (j == sheet_seam(sheet))
+            share_out(buffer->traction[axis][c] + buffer_index(buffer, i, j), on_edge[axis]);
+    if (j == buffer_halo_row(buffer))
         return;
-    share_out(mixture->excess + at, in_cell);
+    share_out(mixture->excess_density + at, in_cell);
     for (enum axis axis = X; axis < AXES; axis++) {
-        share_out(mixture->contrast[axis] + at, on_edge[axis]);
+        share_out(mixture->viscosity_difference[axis] + at, on_edge[axis]);
         share_out(mixture->damping[axis] + at, on_edge[axis]);
     }
 }
 
-/* Marks crowding for each pair of images whose boxes meet in a band, or if CROWDED is NULL repels
+/* Marks crowding for each pair of images whose boxes meet in a slab, or if CROWDED is NULL repels
  * them.  The images are in order of their left ends, so only neighbours are compared. */
-static void sweep_pairs(const struct mixture *mixture, const struct sheet *sheet, bool *crowded)
+static void sweep_pairs(const struct mixture *mixture, const struct slab_buffer *buffer, bool *crowded)
 {
-    const struct image *const *images = mixture->bands[sheet->band].images.items;
-    const size_t count = mixture->bands[sheet->band].images.count;
+    const struct image *const *images = mixture->slabs[buffer->slab].images.items;
+    const size_t count = mixture->slabs[buffer->slab].images.count;
     for (size_t a = 0; a < count; a++)
         for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++) {
-            const struct box box = box_in_sheet(box_overlap(images[a]->box, images[b]->box), sheet);
+            const struct box box = box_in_buffer(box_overlap(images[a]->box, images[b]->box), buffer);
             if (crowded)
                 mark_crowding(mixture, images[a], images[b], box, crowded);
             else
-                repel(mixture, sheet, images[a], images[b], box);
+                repel(mixture, buffer, images[a], images[b], box);
         }
 }
 
-void paper_add_contacts(const struct mixture *mixture, const struct sheet *sheet)
+void paper_add_contacts(const struct mixture *mixture, const struct slab_buffer *buffer)
 {
-    bool *crowded = memset(sheet->crowded, 0, (size_t)mixture->region.blocks * sizeof(bool));
-    sweep_pairs(mixture, sheet, crowded);
+    bool *crowded = memset(buffer->crowded, 0, (size_t)mixture->region.blocks * sizeof(bool));
+    sweep_pairs(mixture, buffer, crowded);
     for (ptrdiff_t block = 0; block < mixture->region.blocks; block++) {
-        const struct box box = box_in_sheet(
+        const struct box box = box_in_buffer(
             (struct box){{block * BLOCK, 0}, {(block + 1) * BLOCK, mixture->grid->cells[Y] + 1}},
-            sheet);
+            buffer);
         for (ptrdiff_t j = box.low[Y]; crowded[block] && j < box.high[Y]; j++)
             FOR_EACH_VEC (i, box)
-                renormalise(mixture, sheet, i, j);
+                renormalise(mixture, buffer, i, j);
     }
-    sweep_pairs(mixture, sheet, NULL);
+    sweep_pairs(mixture, buffer, NULL);
 }

@@ -20,30 +20,30 @@ INLINE vec damping_profile(struct fade blend)
 
 /* advance.c and transport.c */
 struct fault paper_advance(struct solid *solid, const struct flow *flow,
-                           const struct flow_step *step, const struct crew *crew);
+                           const struct flow_step *step, const struct subteam *subteam);
 void paper_transport(const struct solid *solid, const struct flow *flow, double dt,
                      struct box rows);
 
-/* stress.c: adds the body of an image to the fields and to a sheet. */
+/* stress.c: adds the body of an image to the fields and to a buffer. */
 void paper_add_body(const struct mixture *mixture, const struct image *image,
-                    const struct sheet *sheet);
+                    const struct slab_buffer *buffer);
 double paper_strain_energy(const struct solid *solid);
 
 /* contact.c: renormalises where solids overlap, and adds contact stress. */
-void paper_add_contacts(const struct mixture *mixture, const struct sheet *sheet);
+void paper_add_contacts(const struct mixture *mixture, const struct slab_buffer *buffer);
 
-/* tether.c: adds the pull of one of a solid's tethers to a sheet's force. */
+/* tether.c: adds the pull of one of a solid's tethers to a buffer's force. */
 void paper_add_tether(const struct mixture *mixture, const struct image *image,
-                      const struct tether *tether, const struct sheet *sheet);
+                      const struct tether *tether, const struct slab_buffer *buffer);
 struct load paper_tether_load(const struct mixture *mixture, const struct solid *solid,
                               const struct tether *tether);
 
-/* swelling.c: fills the swelling in a band of the finished region, and returns its sum. */
-double paper_find_swelling(const struct mixture *mixture, ptrdiff_t index);
+/* dilatation.c: fills the dilatation in a slab of the finished region, and returns its sum. */
+double paper_find_dilatation(const struct mixture *mixture, ptrdiff_t index);
 
 /* viscosity.c */
-void paper_viscous_band(const struct mixture *mixture, const struct flow *flow,
-                        const struct sheet *sheet);
+void paper_viscous_slab(const struct mixture *mixture, const struct flow *flow,
+                        const struct slab_buffer *buffer);
 struct losses paper_loss_rates(const struct mixture *mixture, const struct flow *flow);
 
 #endif

@@ -58,30 +58,30 @@ static double diffusivity(const struct solid *solid, const struct mixture *mixtu
            explicit / PHYSICAL_MARGIN;
 }
 
-static void blend_band(const struct mixture *mixture, const struct blend *blend,
-                       const struct sheet *sheet)
+static void blend_slab(const struct mixture *mixture, const struct blend *blend,
+                       const struct slab_buffer *buffer)
 {
     (void)blend;
-    struct band *band = &mixture->bands[sheet->band];
-    const struct image **images = band->images.items;
-    const size_t count = band->images.count;
-    double *const fields[] = {mixture->contrast[X], mixture->contrast[Y], mixture->damping[X],
-                              mixture->damping[Y], mixture->excess};
-    mixture_clear_band(mixture, sheet->band, LENGTH(fields), fields);
+    struct slab *slab = &mixture->slabs[buffer->slab];
+    const struct image **images = slab->images.items;
+    const size_t count = slab->images.count;
+    double *const fields[] = {mixture->viscosity_difference[X], mixture->viscosity_difference[Y], mixture->damping[X],
+                              mixture->damping[Y], mixture->excess_density};
+    mixture_clear_slab(mixture, buffer->slab, LENGTH(fields), fields);
     for (size_t k = 0; k < count; k++)
         if (!images[k]->is_wall)
-            paper_add_body(mixture, images[k], sheet);
+            paper_add_body(mixture, images[k], buffer);
     if (count > 1)
-        paper_add_contacts(mixture, sheet);
-    region_index(&mixture->region, sheet->band);
+        paper_add_contacts(mixture, buffer);
+    region_index(&mixture->region, buffer->slab);
 
-    sheet_find_force(sheet);
+    buffer_find_force(buffer);
     for (size_t k = 0; k < count; k++)
         for (size_t t = 0; images[k]->solid && t < images[k]->solid->tethers.count; t++)
-            paper_add_tether(mixture, images[k], &images[k]->solid->tethers.items[t], sheet);
+            paper_add_tether(mixture, images[k], &images[k]->solid->tethers.items[t], buffer);
     for (enum axis axis = X; axis < AXES && mixture->keeps_tractions; axis++)
-        sheet_copy(sheet, sheet->traction[axis], mixture->traction[axis]);
-    band->swelling = mixture->conserves_area ? paper_find_swelling(mixture, sheet->band) : 0;
+        buffer_copy(buffer, buffer->traction[axis], mixture->traction[axis]);
+    slab->dilatation = mixture->conserves_area ? paper_find_dilatation(mixture, buffer->slab) : 0;
 }
 
 static const struct window *banded(struct solid *solid, const struct walls *walls)
@@ -95,7 +95,7 @@ static double mass_share(const struct solid *solid, ptrdiff_t at)
     return solid_fraction(solid->blur, splat(solid->now.window.phi[at]))[0];
 }
 
-/* Once asked for, the tractions are copied from every sheet. */
+/* Once asked for, the tractions are copied from every buffer. */
 static bool keep_stress(struct mixture *mixture, const struct blend *blend)
 {
     if (!mixture->keeps_tractions) {
@@ -117,7 +117,7 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
         const struct edge_rates rates = edge_rates(&stencil, axis, edge);
         const bool elastic = region_marks(&mixture->region, j / BLOCK)[i / BLOCK];
         sum += (elastic ? mixture->traction[axis][c][edge] : 0) +
-               (mixture->fluid_viscosity + mixture->contrast[axis][edge]) *
+               (mixture->fluid_viscosity + mixture->viscosity_difference[axis][edge]) *
                    (rates.direct.at[c][0] + rates.transposed.at[c][0]);
     }
     return sum / 2;
@@ -129,10 +129,10 @@ const struct scheme paper_scheme = {.blur = 2.5,
                                     .release = release,
                                     .first_share = first_share,
                                     .diffusivity = diffusivity,
-                                    .viscous_band = paper_viscous_band,
+                                    .viscous_slab = paper_viscous_slab,
                                     .loss_rates = paper_loss_rates,
                                     .advance = paper_advance,
-                                    .blend_band = blend_band,
+                                    .blend_slab = blend_slab,
                                     .banded = banded,
                                     .mass_share = mass_share,
                                     .strain_energy = paper_strain_energy,

@@ -15,7 +15,7 @@ struct body {
     ptrdiff_t stride;
     const double *phi, *xi[AXES];
     double per_length[AXES];
-    double modulus, contrast, extra_viscosity;
+    double modulus, viscosity_difference, extra_viscosity;
     double heaviness; /* how many times its fraction a solid's share of the inertia can be */
     double deep;      /* below this level, a fold is no artefact of the extrapolation */
 };
@@ -27,7 +27,7 @@ struct findings {
 
 /* Adds the edges of the cells from (I, J) that face along AXIS, which have the index AT in the
  * window; only the lanes of REAL are edges of the grid. */
-INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
+INLINE void add_edges(const struct mixture *mixture, const struct slab_buffer *buffer,
                       const struct body *body, enum axis axis, ptrdiff_t at, ptrdiff_t i,
                       ptrdiff_t j, mask real, struct findings *found)
 {
@@ -54,11 +54,11 @@ INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
         modulus *= grade;
         extra *= vsqrt(grade);
     }
-    if (j < sheet_seam(sheet)) {
+    if (j < buffer_halo_row(buffer)) {
         const ptrdiff_t to = i + j * mixture->grid->stride;
-        const vec contrast = keep(active, body->contrast * blend.fraction);
-        accumulate(mixture->contrast[axis] + to, contrast);
-        accumulate(mixture->damping[axis] + to, contrast + keep(active, extra));
+        const vec viscosity_difference = keep(active, body->viscosity_difference * blend.fraction);
+        accumulate(mixture->viscosity_difference[axis] + to, viscosity_difference);
+        accumulate(mixture->damping[axis] + to, viscosity_difference + keep(active, extra));
     }
 
     struct response response;
@@ -66,9 +66,9 @@ INLINE void add_edges(const struct mixture *mixture, const struct sheet *sheet,
         response = neo_hookean_response(&d.f);
     else
         solid->material.law->respond(solid->material.parameters, &d.f, &response);
-    accumulate(sheet->traction[axis][X] + sheet_index(sheet, i, j),
+    accumulate(buffer->traction[axis][X] + buffer_index(buffer, i, j),
                keep(known, modulus * (axis == X ? response.xx : response.xy)));
-    accumulate(sheet->traction[axis][Y] + sheet_index(sheet, i, j),
+    accumulate(buffer->traction[axis][Y] + buffer_index(buffer, i, j),
                keep(known, modulus * (axis == X ? response.xy : response.yy)));
     const vec felt = vmin(modulus * body->heaviness, splat(body->modulus));
     found->stiffness = vmax(keep(known, felt * response.stiffness), found->stiffness);
@@ -89,7 +89,7 @@ INLINE struct body describe(const struct mixture *mixture, const struct image *i
                         .deep = -grid_coarsest(grid)};
     if (solid) {
         body.modulus = solid->modulus;
-        body.contrast = solid->viscosity - mixture->fluid_viscosity;
+        body.viscosity_difference = solid->viscosity - mixture->fluid_viscosity;
         body.extra_viscosity = solid->extra_viscosity;
         body.heaviness = fmax(1, solid->density / mixture->fluid_density);
     }
@@ -97,53 +97,53 @@ INLINE struct body describe(const struct mixture *mixture, const struct image *i
 }
 
 INLINE void add_body(const struct mixture *mixture, const struct image *image,
-                     const struct sheet *sheet, bool plain)
+                     const struct slab_buffer *buffer, bool plain)
 {
     const struct grid *grid = mixture->grid;
     const struct solid *solid = image->solid;
     const struct body body = describe(mixture, image, plain);
-    const struct box box = box_in_sheet(image->box, sheet);
+    const struct box box = box_in_buffer(image->box, buffer);
     const vec reach = splat(mixture_reach(mixture));
-    const bool *marks = region_marks(&mixture->region, sheet->band);
-    struct band *band = &mixture->bands[sheet->band];
+    const bool *marks = region_marks(&mixture->region, buffer->slab);
+    struct slab *slab = &mixture->slabs[buffer->slab];
     struct findings found = {splat(0), 0};
     FOR_EACH (j, box, Y) {
         const ptrdiff_t row = image_index(image, 0, j);
         const ptrdiff_t x_edges = j < grid->cells[Y] ? grid->cells[X] + 1 : 0;
-        const bool seam = j == sheet_seam(sheet);
+        const bool halo = j == buffer_halo_row(buffer);
         FOR_EACH_VEC (i, box) {
             const vec phi = load(body.phi + row + i);
-            if (!any(less(phi, reach)) || (seam && !marks[i / BLOCK]))
+            if (!any(less(phi, reach)) || (halo && !marks[i / BLOCK]))
                 continue;
             if (!marks[i / BLOCK])
-                sheet_mark(sheet, i / BLOCK);
+                buffer_mark(buffer, i / BLOCK);
             if (!solid)
                 continue;
-            if (!seam) {
-                add_edges(mixture, sheet, &body, X, row + i, i, j, before(i, x_edges), &found);
-                accumulate(mixture->excess + i + j * grid->stride,
+            if (!halo) {
+                add_edges(mixture, buffer, &body, X, row + i, i, j, before(i, x_edges), &found);
+                accumulate(mixture->excess_density + i + j * grid->stride,
                            (solid->density - mixture->fluid_density) *
                                solid_fraction(&body.blur, phi));
             }
-            add_edges(mixture, sheet, &body, Y, row + i, i, j, before(i, grid->cells[X]), &found);
-            if (found.folded && band->fault.kind == NO_FAULT)
-                band->fault = (struct fault){FOLDED, solid->number,
+            add_edges(mixture, buffer, &body, Y, row + i, i, j, before(i, grid->cells[X]), &found);
+            if (found.folded && slab->fault.kind == NO_FAULT)
+                slab->fault = (struct fault){FOLDED, solid->number,
                                              grid_point(grid, i + pop_lane(&found.folded), j)};
         }
     }
     if (solid)
-        band->wave_speed_squared =
-            fmax(band->wave_speed_squared, lane_max(found.stiffness) / solid->density);
+        slab->wave_speed_squared =
+            fmax(slab->wave_speed_squared, lane_max(found.stiffness) / solid->density);
 }
 
 void paper_add_body(const struct mixture *mixture, const struct image *image,
-                    const struct sheet *sheet)
+                    const struct slab_buffer *buffer)
 {
     const struct solid *solid = image->solid;
     if (solid && solid_is_uniform(solid) && material_is_neo_hookean(&solid->material))
-        add_body(mixture, image, sheet, true);
+        add_body(mixture, image, buffer, true);
     else
-        add_body(mixture, image, sheet, false);
+        add_body(mixture, image, buffer, false);
 }
 
 /* The energy is taken on the edges, where the stress is. */

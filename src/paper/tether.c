@@ -15,10 +15,10 @@ static struct vec2 faded_pull(const struct tether *tether, const struct solid *s
 }
 
 void paper_add_tether(const struct mixture *mixture, const struct image *image,
-                      const struct tether *tether, const struct sheet *sheet)
+                      const struct tether *tether, const struct slab_buffer *buffer)
 {
     const struct box box =
-        box_overlap(box_in_band(image->box, sheet->band), grid_box(mixture->grid));
+        box_overlap(box_in_slab(image->box, buffer->slab), grid_box(mixture->grid));
     const struct solid *solid = image->solid;
     const struct window *window = image->window;
     struct box held = NO_BOX;
@@ -43,9 +43,9 @@ void paper_add_tether(const struct mixture *mixture, const struct image *image,
             if (!any(less(splat(0), vabs(pull.at[X]) + vabs(pull.at[Y]))))
                 continue;
             const vec density =
-                mixture->fluid_density + load(mixture->excess + i + j * mixture->grid->stride);
+                mixture->fluid_density + load(mixture->excess_density + i + j * mixture->grid->stride);
             for (enum axis c = X; c < AXES; c++)
-                accumulate(sheet->force[c] + sheet_index(sheet, i, j), density * pull.at[c]);
+                accumulate(buffer->force[c] + buffer_index(buffer, i, j), density * pull.at[c]);
         }
 }
 
@@ -61,7 +61,7 @@ struct load paper_tether_load(const struct mixture *mixture, const struct solid 
             for (ptrdiff_t k = 0; k < index_min(LANES, box.high[X] - i); k++) {
                 const double mass =
                     grid_cell_area(grid) *
-                    (mixture->fluid_density + mixture->excess[grid_index(grid, i + k, j)]);
+                    (mixture->fluid_density + mixture->excess_density[grid_index(grid, i + k, j)]);
                 load_add(&load, grid_point(grid, i + k, j), mass * pull.at[X][k],
                          mass * pull.at[Y][k]);
             }

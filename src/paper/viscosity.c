@@ -16,26 +16,26 @@ INLINE struct vec2 viscous_force(const struct viscous_stencil *s, const struct m
         const struct edge_rates changes = edge_changes(s, axis, edge);
         const vec damping =
             s->per_length[axis] * direct_scale(s, axis) * load(mixture->damping[axis] + edge);
-        const vec contrast =
-            s->per_length[axis] * transposed_scale(s, axis) * load(mixture->contrast[axis] + edge);
+        const vec viscosity_difference =
+            s->per_length[axis] * transposed_scale(s, axis) * load(mixture->viscosity_difference[axis] + edge);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             force.at[c] = plus_product(force.at[c], end ? damping : -damping, changes.direct.at[c]);
             force.at[c] =
-                plus_product(force.at[c], end ? contrast : -contrast, changes.transposed.at[c]);
+                plus_product(force.at[c], end ? viscosity_difference : -viscosity_difference, changes.transposed.at[c]);
         }
     }
     return force;
 }
 
-void paper_viscous_band(const struct mixture *mixture, const struct flow *flow,
-                        const struct sheet *sheet)
+void paper_viscous_slab(const struct mixture *mixture, const struct flow *flow,
+                        const struct slab_buffer *buffer)
 {
     const struct mixture m = *mixture; /* copies, which no store can alias */
-    const struct sheet out = *sheet;
+    const struct slab_buffer out = *buffer;
     const struct viscous_stencil s = viscous_stencil_of(flow);
-    FOR_EACH_RUN (run, &m.region, out.band) {
-        const struct box box = run_cells(m.grid, run, out.band);
+    FOR_EACH_RUN (run, &m.region, out.slab) {
+        const struct box box = run_cells(m.grid, run, out.slab);
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box) {
                 const ptrdiff_t at = i + j * s.stride;
@@ -44,8 +44,8 @@ void paper_viscous_band(const struct mixture *mixture, const struct flow *flow,
                 for (enum axis c = X; c < AXES; c++) {
                     prefetch(s.velocity[c] + at + 2 * s.stride);
                     prefetch(m.damping[c] + at + 2 * s.stride);
-                    prefetch(m.contrast[c] + at + 2 * s.stride);
-                    store(out.force[c] + sheet_index(&out, i, j), force.at[c]);
+                    prefetch(m.viscosity_difference[c] + at + 2 * s.stride);
+                    store(out.force[c] + buffer_index(&out, i, j), force.at[c]);
                 }
             }
     }
@@ -67,13 +67,13 @@ struct losses paper_loss_rates(const struct mixture *mixture, const struct flow 
                     const ptrdiff_t at = i + j * grid->stride;
                     const struct edge_rates r = edge_rates(&stencil, axis, at);
                     const vec weight = edge_weight(grid, axis, i, j);
-                    const vec contrast = load(mixture->contrast[axis] + at);
+                    const vec viscosity_difference = load(mixture->viscosity_difference[axis] + at);
                     const vec direct = dot2(r.direct, r.direct);
                     const mask real = before(i, edges.high[X]);
                     viscous +=
-                        keep(real, weight * contrast * (direct + dot2(r.direct, r.transposed)));
+                        keep(real, weight * viscosity_difference * (direct + dot2(r.direct, r.transposed)));
                     extra += keep(real,
-                                  weight * (load(mixture->damping[axis] + at) - contrast) * direct);
+                                  weight * (load(mixture->damping[axis] + at) - viscosity_difference) * direct);
                 }
     }
     return (struct losses){grid_cell_area(grid) * lane_sum(viscous),

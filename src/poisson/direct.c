@@ -238,7 +238,7 @@ static void sweep_down(const struct direct *solver, struct strip strip, double *
         const double *restrict reach = solver->reach + d * width;
         double *row = rows + 2 * d * stride;
         for (ptrdiff_t k = 0; k < width; k += LANES) {
-            claim(row - 2 * stride + k);
+            prefetch_for_write(row - 2 * stride + k);
             const vec y = plus_product(load(row + k), load(reach + k), load(rows + k));
             store(row + k,
                   minus_product(y, load(far + k) * load(pivot + k), load(row + 2 * stride + k)));

@@ -189,7 +189,7 @@ void line_recover(const struct line *line, double *restrict row, const double *b
     struct passing sum = {load(below - LANES) + load(above - LANES), load(below) + load(above)};
     struct recursion recursion = start_recursion(line->root);
     for (ptrdiff_t i = 0; i <= last; i += LANES) {
-        claim(coming + i);
+        prefetch_for_write(coming + i);
         const vec f = minus_product(scale * load(row + i), beside.centre, sum.here);
         const vec sides = neighbours(&sum, load(below + i + LANES) + load(above + i + LANES));
         store(row + i, recur(&recursion, minus_product(f, beside.side, sides), true));

@@ -35,7 +35,7 @@ void separators_solve(const struct separators *system, double *field, ptrdiff_t 
         double *x_next = field + t.start[s + 1];
         const double *coming = field + t.start[s + 4 < last ? s + 4 : last];
         for (ptrdiff_t k = first, at = s * t.width + k; k < end; k += LANES, at += LANES) {
-            claim(coming + k);
+            prefetch_for_write(coming + k);
             accumulate_product(x_next + k, -load(t.next + at), load(x + k));
             if (t.cyclic || s + 1 == last)
                 accumulate_product(x_last + k, -load(t.last + at), load(x + k));

@@ -69,10 +69,10 @@ static void find_displacement(const struct body *body, const struct flow *flow,
     const double scale = step->implicit ? 1 : dt / 2;
     FOR_EACH_OCCUPIED(cursor, body->inside, &body->window, body->box)
     for (enum axis c = X; c < AXES; c++) {
-        const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
+        const double *increment = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
         store(body->work[0][c] + cursor.at,
               dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j),
-                                scale, load_wrapped(flow->grid, kick, cursor.i, cursor.j)));
+                                scale, load_wrapped(flow->grid, increment, cursor.i, cursor.j)));
     }
     body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[0]);
 }
@@ -96,10 +96,10 @@ static double transport(const struct body *target, const struct window *next,
         for (enum axis c = X; c < AXES; c++) {
             const vec change = change_upstream(&upstream, body.work[0][c] + at, now.stride);
             travel.at[c] += change;
-            const double *kick = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
+            const double *increment = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
             store(body.work[1][c] + at,
                   minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2,
-                                load_wrapped(&grid, kick, cursor.i, cursor.j)));
+                                load_wrapped(&grid, increment, cursor.i, cursor.j)));
         }
         upstream = upstream_by(travel, &body, at);
         UNROLL
@@ -114,10 +114,10 @@ static double transport(const struct body *target, const struct window *next,
 }
 
 /* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it. */
-static void choose_cells(const struct body *body, const struct window *next, double leniency)
+static void choose_cells(const struct body *body, const struct window *next, double residual_share)
 {
     const struct solid *solid = body->solid;
-    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * leniency * leniency) * grid_finest(solid->grid));
+    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * residual_share * residual_share) * grid_finest(solid->grid));
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
     FOR_EACH_OCCUPIED(cursor, body->near, next, body->box)
     {
@@ -135,7 +135,7 @@ static void choose_cells(const struct body *body, const struct window *next, dou
 }
 
 /* Moves the window to the solid, which changes the state's layout and not its meaning. */
-static struct fault recentre(struct solid *solid, const struct flow *flow, struct hand *hand)
+static struct fault recentre(struct solid *solid, const struct flow *flow, struct workspace *workspace)
 {
     struct window *now = &solid->now.window;
     struct window *next = &solid->next.window;
@@ -143,11 +143,11 @@ static struct fault recentre(struct solid *solid, const struct flow *flow, struc
         return (struct fault){.kind = NO_MEMORY};
     window_copy(next, now, solid->grid);
     SWAP(*now, *next);
-    return body_settle(solid, &solid->now, flow, hand);
+    return body_settle(solid, &solid->now, flow, workspace);
 }
 
 struct fault sharp_advance(struct solid *solid, const struct flow *flow,
-                           const struct flow_step *step, const struct crew *crew)
+                           const struct flow_step *step, const struct subteam *subteam)
 {
     const struct window *now = &solid->now.window;
     struct window *next = &solid->next.window;
@@ -155,15 +155,15 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
     if (solid->next.gone)
         return (struct fault){.kind = NO_FAULT};
     if (!box_contains(box_grow(now->around, DRIFT - 1, DRIFT - 1), now->inside)) {
-        const struct fault fault = recentre(solid, flow, crew->hands);
+        const struct fault fault = recentre(solid, flow, subteam->workspaces);
         if (fault.kind != NO_FAULT)
             return fault;
     }
-    if (!window_place(next, solid->grid, now->around, solid->spans, true) || !body_borrow(body_of(solid), crew->hands))
+    if (!window_place(next, solid->grid, now->around, solid->spans, true) || !body_borrow(body_of(solid), subteam->workspaces))
         return (struct fault){.kind = NO_MEMORY};
     find_displacement(body_of(solid), flow, step);
     const double speed = transport(body_of(solid), next, flow, step);
     body_damp(body_of(solid), body_of(solid)->work[1], flow->density, speed, step->dt);
-    choose_cells(body_of(solid), next, step->leniency);
-    return body_settle(solid, &solid->next, flow, crew->hands);
+    choose_cells(body_of(solid), next, step->residual_share);
+    return body_settle(solid, &solid->next, flow, subteam->workspaces);
 }

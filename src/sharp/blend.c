@@ -1,5 +1,5 @@
 /* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then
- * one adds all that lies in a band of the grid, in a fixed order. */
+ * one adds all that lies in a slab of the grid, in a fixed order. */
 
 #include "sharp/body.h"
 
@@ -34,7 +34,7 @@ struct load sharp_tether_load(const struct mixture *mixture, const struct solid 
 struct task {
     const struct mixture *mixture;
     const struct flow *flow;
-    struct hand *hands;
+    struct workspace *workspaces;
     double dt;
 };
 
@@ -44,7 +44,7 @@ static void settle_solids(const void *context, struct piece solids)
     FOR_EACH_IN (k, solids) {
         struct solid *solid = task->mixture->solids.items[k];
         body_of(solid)->fault =
-            body_settle(solid, &solid->now, task->flow, task->hands + solids.rank);
+            body_settle(solid, &solid->now, task->flow, task->workspaces + solids.rank);
     }
 }
 
@@ -64,7 +64,7 @@ static void finish_forces(const void *context, struct piece solids)
         body_add_contacts(body);
         if (!body_add_self_contact(body))
             body->fault = (struct fault){.kind = NO_MEMORY};
-        body_hand_back(body, POSITION, body->force);
+        body_scatter_back(body, POSITION, body->force);
     }
 }
 
@@ -80,7 +80,7 @@ static struct fault for_each_solid(job *work, const struct task *task)
 
 struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend)
 {
-    const struct task task = {mixture, blend->flow, blend->hands, 0};
+    const struct task task = {mixture, blend->flow, blend->workspaces, 0};
     mixture->keeps_tractions = false;
     const struct fault fault =
         blend->step ? (struct fault){.kind = NO_FAULT} : for_each_solid(settle_solids, &task);
@@ -90,37 +90,37 @@ struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *bl
                                           : (struct fault){.kind = NO_MEMORY};
 }
 
-static void clear_force(const struct sheet *sheet, struct box box)
+static void clear_force(const struct slab_buffer *buffer, struct box box)
 {
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
-            store(sheet->weight + sheet_index(sheet, i, j), splat(0));
+            store(buffer->weight + buffer_index(buffer, i, j), splat(0));
             for (enum axis c = X; c < AXES; c++)
-                store(sheet->force[c] + sheet_index(sheet, i, j), splat(0));
+                store(buffer->force[c] + buffer_index(buffer, i, j), splat(0));
         }
 }
 
-INLINE void mark(const struct sheet *sheet, ptrdiff_t i)
+INLINE void mark(const struct slab_buffer *buffer, ptrdiff_t i)
 {
-    bool *marked = region_marks(sheet->region, sheet->band) + i / BLOCK;
-    const struct box block = {{i - i % BLOCK, sheet->band * BLOCK},
-                              {i - i % BLOCK + BLOCK, sheet_seam(sheet)}};
+    bool *marked = region_marks(buffer->region, buffer->slab) + i / BLOCK;
+    const struct box block = {{i - i % BLOCK, buffer->slab * BLOCK},
+                              {i - i % BLOCK + BLOCK, buffer_halo_row(buffer)}};
     if (!*marked)
-        clear_force(sheet, block);
+        clear_force(buffer, block);
     *marked = true;
 }
 
-/* The cells of the grid that an image has in a band. */
-static struct box cells_in_band(const struct mixture *mixture, const struct image *image,
-                                ptrdiff_t band)
+/* The cells of the grid that an image has in a slab. */
+static struct box cells_in_slab(const struct mixture *mixture, const struct image *image,
+                                ptrdiff_t slab)
 {
-    return box_in_band(box_overlap(image->box, grid_box(mixture->grid)), band);
+    return box_in_slab(box_overlap(image->box, grid_box(mixture->grid)), slab);
 }
 
 /* The velocity has a kink at the surface, which Godunov's limiter takes for a reason to diffuse. So
  * where the viscosity resolves a cell, the WANTED ones beside a solid are advected by Lax and
- * Wendroff's centred scheme.  They have the index AT in the grid, and TO in the sheet. */
-INLINE void advect_beside(const struct blend *blend, const struct sheet *sheet, ptrdiff_t at,
+ * Wendroff's centred scheme.  They have the index AT in the grid, and TO in the buffer. */
+INLINE void advect_beside(const struct blend *blend, const struct slab_buffer *buffer, ptrdiff_t at,
                           ptrdiff_t to, mask wanted)
 {
     const struct flow *flow = blend->flow;
@@ -131,7 +131,7 @@ INLINE void advect_beside(const struct blend *blend, const struct sheet *sheet, 
     const vec reynolds = vmax(vabs(v.at[X]) * grid->spacing[X], vabs(v.at[Y]) * grid->spacing[Y]) *
                          (flow->density / flow->viscosity);
     const vec weight = vclamp(2 - reynolds / 2, 0, 1); /* it makes no wiggles up to 2 */
-    store(sheet->weight + to, choose(wanted, weight, load(sheet->weight + to)));
+    store(buffer->weight + to, choose(wanted, weight, load(buffer->weight + to)));
     if (!any(wanted & less(splat(0), weight)))
         return;
     UNROLL
@@ -146,16 +146,16 @@ INLINE void advect_beside(const struct blend *blend, const struct sheet *sheet, 
                 0.5 * a *
                 ((a + 1) * (load(w - step) - v.at[c]) + (a - 1) * (load(w + step) - v.at[c]));
         }
-        store(sheet->brought[c] + to, choose(wanted, advected, load(sheet->brought[c] + to)));
+        store(buffer->brought[c] + to, choose(wanted, advected, load(buffer->brought[c] + to)));
     }
 }
 
 static void add_solid(const struct mixture *mixture, const struct blend *blend,
-                      const struct image *image, const struct sheet *sheet)
+                      const struct image *image, const struct slab_buffer *buffer)
 {
     const struct body body = *body_of(image->solid); /* a copy, which no store can alias */
-    const struct box box = cells_in_band(mixture, image, sheet->band);
-    const double contrast = image->solid->density - mixture->fluid_density;
+    const struct box box = cells_in_slab(mixture, image, buffer->slab);
+    const double density_difference = image->solid->density - mixture->fluid_density;
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t from = image_index(image, i, j);
@@ -163,61 +163,61 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
             const mask near = set_lanes(body.near, from) & before(i, box.high[X]);
             if (!any(near))
                 continue;
-            mark(sheet, i);
+            mark(buffer, i);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
-                accumulate(sheet->force[c] + sheet_index(sheet, i, j),
+                accumulate(buffer->force[c] + buffer_index(buffer, i, j),
                            keep(near, load(body.force[c] + from)));
             const mask inside = near & set_lanes(body.inside, from);
             const mask shared = less(splat(0), load(mixture->solid_cells + to));
             store(mixture->solid_cells + to, keep(inside | shared, splat(1)));
             /* Where light solids overlap, a cell is no lighter than the lightest. */
-            const vec excess = keep(near, contrast * load(body.share + from));
-            const vec before = load(mixture->excess + to);
-            store(mixture->excess + to, vmax(before + excess, vmin(before, splat(contrast))));
+            const vec excess_density = keep(near, density_difference * load(body.share + from));
+            const vec before = load(mixture->excess_density + to);
+            store(mixture->excess_density + to, vmax(before + excess_density, vmin(before, splat(density_difference))));
             if (blend->step) {
-                const ptrdiff_t at = sheet_index(sheet, i, j);
-                advect_beside(blend, sheet, to, at, near & ~(inside | shared));
+                const ptrdiff_t at = buffer_index(buffer, i, j);
+                advect_beside(blend, buffer, to, at, near & ~(inside | shared));
                 for (enum axis c = X; c < AXES; c++) {
                     const vec own = load(body.viscous[c] + from);
-                    const vec other = load(sheet->brought[c] + at);
-                    store(sheet->brought[c] + at,
+                    const vec other = load(buffer->brought[c] + at);
+                    store(buffer->brought[c] + at,
                           choose(inside, choose(shared, 0.5 * (own + other), own), other));
                 }
                 /* Much of the mass in a light solid's outer cells is fluid. */
-                const vec weight = vmin(image->solid->density / (mixture->fluid_density + excess), splat(1));
-                store(sheet->weight + at, choose(inside, contrast < 0 ? weight : splat(1), load(sheet->weight + at)));
+                const vec weight = vmin(image->solid->density / (mixture->fluid_density + excess_density), splat(1));
+                store(buffer->weight + at, choose(inside, density_difference < 0 ? weight : splat(1), load(buffer->weight + at)));
             }
         }
-    struct band *band = &mixture->bands[sheet->band];
-    band->wave_speed_squared = fmax(band->wave_speed_squared, body.wave_speed_squared);
+    struct slab *slab = &mixture->slabs[buffer->slab];
+    slab->wave_speed_squared = fmax(slab->wave_speed_squared, body.wave_speed_squared);
 }
 
 static void mark_obstacle(const struct mixture *mixture, const struct image *image,
-                          const struct sheet *sheet)
+                          const struct slab_buffer *buffer)
 {
-    const struct box box = cells_in_band(mixture, image, sheet->band);
+    const struct box box = cells_in_slab(mixture, image, buffer->slab);
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box)
             if (any(less(load(image->window->phi + image_index(image, i, j)),
                          splat(mixture_reach(mixture)))))
-                mark(sheet, i);
+                mark(buffer, i);
 }
 
-void sharp_blend_band(const struct mixture *mixture, const struct blend *blend,
-                      const struct sheet *sheet)
+void sharp_blend_slab(const struct mixture *mixture, const struct blend *blend,
+                      const struct slab_buffer *buffer)
 {
-    const struct band *band = &mixture->bands[sheet->band];
-    double *const fields[] = {mixture->excess, mixture->solid_cells};
-    mixture_clear_band(mixture, sheet->band, LENGTH(fields), fields);
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
+    const struct slab *slab = &mixture->slabs[buffer->slab];
+    double *const fields[] = {mixture->excess_density, mixture->solid_cells};
+    mixture_clear_slab(mixture, buffer->slab, LENGTH(fields), fields);
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
         if (image->solid)
-            add_solid(mixture, blend, image, sheet);
+            add_solid(mixture, blend, image, buffer);
         else if (!image->is_wall)
-            mark_obstacle(mixture, image, sheet);
+            mark_obstacle(mixture, image, buffer);
     }
-    region_index(&mixture->region, sheet->band);
+    region_index(&mixture->region, buffer->slab);
 }
 
 static void find_viscous_forces(const void *context, struct piece solids)
@@ -233,25 +233,25 @@ void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *f
               &(struct task){.mixture = mixture, .flow = flow, .dt = dt});
 }
 
-void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow,
-                        const struct sheet *sheet)
+void sharp_viscous_slab(const struct mixture *mixture, const struct flow *flow,
+                        const struct slab_buffer *buffer)
 {
     (void)flow;
-    const struct band *band = &mixture->bands[sheet->band];
-    FOR_EACH_RUN (run, &mixture->region, sheet->band)
-        clear_force(sheet, run_cells(mixture->grid, run, sheet->band));
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
+    const struct slab *slab = &mixture->slabs[buffer->slab];
+    FOR_EACH_RUN (run, &mixture->region, buffer->slab)
+        clear_force(buffer, run_cells(mixture->grid, run, buffer->slab));
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
         if (!image->solid)
             continue;
         const struct body *body = body_of(image->solid);
-        const struct box box = cells_in_band(mixture, image, sheet->band);
+        const struct box box = cells_in_slab(mixture, image, buffer->slab);
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box) {
                 const ptrdiff_t from = image_index(image, i, j);
                 const mask near = set_lanes(body->near, from);
                 for (enum axis c = X; c < AXES && any(near); c++)
-                    accumulate(sheet->force[c] + sheet_index(sheet, i, j),
+                    accumulate(buffer->force[c] + buffer_index(buffer, i, j),
                                keep(near, load(body->viscous[c] + from)));
             }
     }

@@ -51,12 +51,12 @@ struct shared {
     _Alignas(64) double arrays[];
 };
 
-bool body_borrow(struct body *body, struct hand *hand)
+bool body_borrow(struct body *body, struct workspace *workspace)
 {
-    struct shared *shared = hand->own;
+    struct shared *shared = workspace->own;
     if (!shared || shared->capacity < body->capacity) {
         free(shared);
-        shared = hand->own = aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
+        shared = workspace->own = aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
         if (!shared)
             return false;
         shared->capacity = 2 * body->capacity;
@@ -192,7 +192,7 @@ static void find_sets(struct body *body)
         memcpy(body->reached, body->known, set_bytes(body->capacity));
     }
 
-    /* An element that straddles a side is counted; one at the seam of a period, once. */
+    /* An element that straddles a side is counted; one at the end of a period, once. */
     struct box counted = window->core;
     for (enum axis axis = X; axis < AXES; axis++)
         counted.low[axis] -= !body->solid->spans[axis] && counted.low[axis] > window->box.low[axis];
@@ -320,12 +320,12 @@ static void find_levels(const struct body *body)
 }
 
 struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow,
-                         struct hand *hand)
+                         struct workspace *workspace)
 {
     const struct walls *walls = state == &solid->next ? &flow->next_walls : &flow->walls;
     struct body *body = body_of(solid);
     struct window *window = &state->window;
-    if (!reserve(body, (size_t)window_entries(window)) || !body_borrow(body, hand))
+    if (!reserve(body, (size_t)window_entries(window)) || !body_borrow(body, workspace))
         return (struct fault){.kind = NO_MEMORY};
     survey(body, window);
     /* A piece cannot come loose without changing the Euler number, which is rare. */
@@ -340,7 +340,7 @@ struct fault body_settle(struct solid *solid, struct solid_state *state, const s
         return (struct fault){VANISHED, solid->number, grid_point(solid->grid, last[X], last[Y])};
     }
     find_sets(body);
-    if (!list_ghosts(body, &((struct shared *)hand->own)->fits))
+    if (!list_ghosts(body, &((struct shared *)workspace->own)->fits))
         return (struct fault){.kind = NO_MEMORY};
     clear_ghosts(body);
     body->ends.count = 0;

@@ -65,7 +65,7 @@ struct body {
     double *firmness;      /* of a clamped solid: the factor on the modulus of each element */
     double *force[AXES];   /* elastic, of contact and of tethers; per unit volume */
     double *viscous[AXES]; /* likewise; later in a step, the velocity that the solid brings along */
-    double *work[AXES][AXES]; /* borrowed from the thread at hand */
+    double *work[AXES][AXES]; /* borrowed from the present thread */
     void *memory;
     size_t capacity; /* of each array */
 
@@ -115,10 +115,10 @@ INLINE vec load_wrapped(const struct grid *grid, const double *field, ptrdiff_t 
 
 /* body.c: derives the sets, the ghosts, the levels and the elastic force from a solid's STATE, and makes its phi
  * and the map in its ghosts agree. */
-struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow, struct hand *hand);
+struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow, struct workspace *workspace);
 
-/* Points the work arrays at those of a HAND.  False if memory is short. */
-bool body_borrow(struct body *body, struct hand *hand);
+/* Points the work arrays at those of a WORKSPACE.  False if memory is short. */
+bool body_borrow(struct body *body, struct workspace *workspace);
 void body_free(struct body *body);
 
 /* The levels of the WANTED cells from index AT of a window. */
@@ -141,7 +141,7 @@ void body_extend(const struct body *body, enum quantity quantity, int layers,
                  double *const field[AXES]);
 
 /* Moves a FORCE from those cells to the solid's own, so that it does the same work. */
-void body_hand_back(const struct body *body, enum quantity quantity, double *const force[AXES]);
+void body_scatter_back(const struct body *body, enum quantity quantity, double *const force[AXES]);
 
 /* Fills the copies along the axes that the solid spans. */
 void body_wrap(const struct body *body, enum quantity quantity, double *const field[AXES]);
@@ -154,7 +154,7 @@ bool body_find_normals(struct body *body);
 
 /* advance.c */
 struct fault sharp_advance(struct solid *solid, const struct flow *flow,
-                           const struct flow_step *step, const struct crew *crew);
+                           const struct flow_step *step, const struct subteam *subteam);
 
 /* damping.c: sets body->viscous to a VELOCITY of the solid cells, damped over a step of DT in which
  * the fastest has that SPEED. */
@@ -184,11 +184,11 @@ bool body_add_self_contact(struct body *body);
 
 /* blend.c: from the bodies to the grid. */
 struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend);
-void sharp_blend_band(const struct mixture *mixture, const struct blend *blend,
-                      const struct sheet *sheet);
+void sharp_blend_slab(const struct mixture *mixture, const struct blend *blend,
+                      const struct slab_buffer *buffer);
 void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *flow, double dt);
-void sharp_viscous_band(const struct mixture *mixture, const struct flow *flow,
-                        const struct sheet *sheet);
+void sharp_viscous_slab(const struct mixture *mixture, const struct flow *flow,
+                        const struct slab_buffer *buffer);
 struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid,
                               const struct tether *tether);
 

@@ -23,12 +23,12 @@ bool sharp_find_neighbours(const struct mixture *mixture)
     for (size_t k = 0; k < mixture->images.count; k++)
         if (mixture->images.items[k].solid)
             body_of(mixture->images.items[k].solid)->neighbours.count = 0;
-    for (ptrdiff_t band = 0; band < mixture->region.bands; band++) {
-        const struct image *const *images = mixture->bands[band].images.items;
-        const size_t count = mixture->bands[band].images.count;
+    for (ptrdiff_t slab = 0; slab < mixture->region.slabs; slab++) {
+        const struct image *const *images = mixture->slabs[slab].images.items;
+        const size_t count = mixture->slabs[slab].images.count;
         for (size_t a = 0; a < count; a++)
             for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++)
-                if (index_max(images[a]->box.low[Y], images[b]->box.low[Y]) / BLOCK == band &&
+                if (index_max(images[a]->box.low[Y], images[b]->box.low[Y]) / BLOCK == slab &&
                     !box_is_empty(box_overlap(images[a]->box, images[b]->box)) &&
                     images_repel(images[a], images[b]) &&
                     !(introduce(images[a], images[b]) && introduce(images[b], images[a])))

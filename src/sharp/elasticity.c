@@ -22,7 +22,7 @@ struct strained {
     vec weight;              /* the area in the grid */
     vec modulus;             /* the local one */
     vec firmness; /* the factor in that for a clamp */
-    vec swelling;            /* 1 - det grad xi */
+    vec volume_strain;            /* 1 - det grad xi */
     struct symmetric normal; /* n n */
     struct tensor f;         /* less any actuation */
     struct vec2 twist;       /* of the displacement */
@@ -134,7 +134,7 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
         }
     }
     const struct deformation raw = deformation_of(a[X], a[Y]);
-    s.swelling = 1 - raw.determinant;
+    s.volume_strain = 1 - raw.determinant;
     s.normal = normal_at(body, xi, s.wanted, a);
     const vec stretch = 1 / vmax(raw.determinant, splat(LEAST_DETERMINANT)) - 1;
     UNROLL
@@ -165,7 +165,7 @@ INLINE vec absorbed_pressure(const struct strained *s)
     const struct response *tau = &s->response;
     const vec across = plus_product(plus_product(s->normal.xx * tau->xx, 2 * s->normal.xy, tau->xy),
                                     s->normal.yy, tau->yy);
-    return s->modulus * minus_product(across, tau->stiffness, s->swelling);
+    return s->modulus * minus_product(across, tau->stiffness, s->volume_strain);
 }
 
 INLINE struct symmetric stress_of(const struct strained *s)
@@ -244,8 +244,8 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
         /* At the surface, a corner that is crushed for a moment can recover. */
         const mask deep = s.wanted & ~set_lanes(body.rim, cursor.at) &
                           ~set_lanes(body.rim, cursor.at + stride + 1);
-        unsigned folded = lane_bits(deep & ~less(s.swelling, splat(1))) |
-                          lane_bits(s.wanted & ~is_finite(s.swelling));
+        unsigned folded = lane_bits(deep & ~less(s.volume_strain, splat(1))) |
+                          lane_bits(s.wanted & ~is_finite(s.volume_strain));
         if (folded && target->fault.kind == NO_FAULT)
             target->fault =
                 (struct fault){FOLDED, body.solid->number,
@@ -320,7 +320,7 @@ double sharp_strain_energy(const struct solid *solid)
         const struct strained s = strain_at(body, &cursor, false);
         vec energy = s.weight * s.modulus *
                      (solid->material.law->energy(solid->material.parameters, &s.f) +
-                      0.5 * s.response.stiffness * s.swelling * s.swelling);
+                      0.5 * s.response.stiffness * s.volume_strain * s.volume_strain);
         for (enum axis c = X; c < AXES; c++)
             energy += twist_stiffness_of(&s, solid->grid, c) / 2 * s.twist.at[c] * s.twist.at[c];
         sum += keep(s.wanted, energy);

@@ -102,7 +102,7 @@ void body_fit_ghosts(const struct body *body, int layer, enum degree degree, dou
         ghost->value = ghost_value(body, ghost, degree, copy);
 }
 
-static void hand_back(const struct body *body, const struct ghost *ghost, enum degree degree,
+static void scatter_back(const struct body *body, const struct ghost *ghost, enum degree degree,
                       double *const force[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
@@ -186,7 +186,7 @@ void body_extend(const struct body *body, enum quantity quantity, int layers,
     }
 }
 
-void body_hand_back(const struct body *body, enum quantity quantity, double *const force[AXES])
+void body_scatter_back(const struct body *body, enum quantity quantity, double *const force[AXES])
 {
     for (size_t k = body->ends.count; k-- > 0;) {
         const struct line_stop *end = &body->ends.items[k];
@@ -204,7 +204,7 @@ void body_hand_back(const struct body *body, enum quantity quantity, double *con
         const size_t count = body->ghosts[layer].count;
         for (size_t first = 0, apart = count / 3 + 1; first < apart; first++)
             for (size_t k = first; k < count; k += apart)
-                hand_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
+                scatter_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
     }
     unwrap(body, force);
 }

@@ -25,9 +25,9 @@ static double first_share(const struct solid *solid, const struct mixture *mixtu
 {
     const double fluid = mixture->fluid_density;
     const double covered = covered_fraction(solid->grid, splat(phi))[0];
-    const double contrast = solid->density - fluid;
-    const double excess = contrast < 0 ? covered * contrast : phi < 0 ? contrast : 0;
-    return (covered * fluid + excess) / (fluid + excess);
+    const double density_difference = solid->density - fluid;
+    const double excess_density = density_difference < 0 ? covered * density_difference : phi < 0 ? density_difference : 0;
+    return (covered * fluid + excess_density) / (fluid + excess_density);
 }
 
 static struct losses loss_rates(const struct mixture *mixture, const struct flow *flow)
@@ -53,8 +53,8 @@ static const struct window *banded(struct solid *solid, const struct walls *wall
         return NULL;
     window_copy(next, now, solid->grid);
     memcpy(solid->next.slide, solid->now.slide, sizeof solid->next.slide);
-    struct hand hand = {0};
-    const struct crew alone = {0, 1, &hand, NULL};
+    struct workspace workspace = {0};
+    const struct subteam alone = {0, 1, &workspace, NULL};
     solid_find_distances(solid, &alone);
     FOR_EACH (j, next->box, Y)
         FOR_EACH (i, next->box, X) {
@@ -69,8 +69,8 @@ static const struct window *banded(struct solid *solid, const struct walls *wall
         FOR_EACH (i, shared, X)
             for (enum axis c = X; c < AXES && isfinite(now->xi[c][window_index(now, i, j)]); c++)
                 next->xi[c][window_index(next, i, j)] = now->xi[c][window_index(now, i, j)];
-    solid->banded = hand.fault.kind != NO_MEMORY;
-    hand_free(&hand);
+    solid->banded = workspace.fault.kind != NO_MEMORY;
+    workspace_free(&workspace);
     return solid->banded ? next : NULL;
 }
 
@@ -103,9 +103,9 @@ static double node_sum(const double *field, ptrdiff_t stride)
 /* The solid that owns a cell, or NULL. */
 static const struct solid *owner_of(const struct mixture *mixture, ptrdiff_t i, ptrdiff_t j)
 {
-    const struct band *band = &mixture->bands[j / BLOCK];
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
+    const struct slab *slab = &mixture->slabs[j / BLOCK];
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
         if (image->solid && box_contains(image->box, cell_box(i, j)) &&
             image->window->phi[image_index(image, i, j)] < 0)
             return image->solid;
@@ -136,11 +136,11 @@ const struct scheme sharp_scheme = {.blur = 1,
                                     .first_share = first_share,
                                     .diffusivity = sharp_diffusivity,
                                     .prepare_viscosity = sharp_prepare_viscosity,
-                                    .viscous_band = sharp_viscous_band,
+                                    .viscous_slab = sharp_viscous_slab,
                                     .loss_rates = loss_rates,
                                     .advance = sharp_advance,
                                     .prepare_blend = sharp_prepare_blend,
-                                    .blend_band = sharp_blend_band,
+                                    .blend_slab = sharp_blend_slab,
                                     .banded = banded,
                                     .mass_share = mass_share,
                                     .strain_energy = sharp_strain_energy,

@@ -19,8 +19,8 @@
 static double greatest_share(const struct solid *solid, const struct flow *flow, double dt)
 {
     const double h = grid_finest(solid->grid);
-    const double mobility = 1 / flow->density + 3 / solid->density; /* the fit has a gain of 3 */
-    return 1 / (1.02 + 1.5 * dt * flow->viscosity * mobility / (h * h));
+    const double inverse_density = 1 / flow->density + 3 / solid->density; /* the fit has a gain of 3 */
+    return 1 / (1.02 + 1.5 * dt * flow->viscosity * inverse_density / (h * h));
 }
 
 /* The drag on a ghost over the viscosity, per unit of its slip. */
@@ -134,7 +134,7 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
     body_extend(body, VELOCITY, 0, body->force);
     if (solid->viscosity != flow->viscosity)
         rate += add_elements(body, flow->viscosity - least, solid->viscosity - least, most);
-    body_hand_back(body, VELOCITY, body->viscous);
+    body_scatter_back(body, VELOCITY, body->viscous);
     for (size_t k = 0; k < body->ghosts[0].count; k++) {
         const struct ghost *ghost = &body->ghosts[0].items[k];
         for (enum axis c = X; c < AXES; c++)

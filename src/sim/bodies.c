@@ -177,9 +177,9 @@ static bool is_in_fluid(const struct sim *sim, struct point point)
         cell[axis] =
             index_min((ptrdiff_t)((point.at[axis] - grid->origin[axis]) / grid->spacing[axis]),
                       grid->cells[axis] - 1);
-    const struct band *band = &sim->mixture.bands[cell[Y] / BLOCK];
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
+    const struct slab *slab = &sim->mixture.slabs[cell[Y] / BLOCK];
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
         if (!image->is_wall && box_contains(image->box, cell_box(cell[X], cell[Y])) &&
             image->window->phi[image_index(image, cell[X], cell[Y])] <
                 M_SQRT1_2 * grid_coarsest(grid))

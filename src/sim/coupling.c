@@ -25,7 +25,7 @@
 bool coupling_create(struct coupling *coupling, const struct grid *grid)
 {
     double **const fields[] = {&coupling->acceleration[X], &coupling->acceleration[Y],
-                               &coupling->carried[X], &coupling->carried[Y], &coupling->mobility};
+                               &coupling->carried[X], &coupling->carried[Y], &coupling->excess_beta};
     coupling->memory = fields_allocate(grid, SPARSE, LENGTH(fields), fields);
     return coupling->memory && region_create(&coupling->before, grid) &&
            region_create(&coupling->swept, grid);
@@ -106,16 +106,16 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
 {
     at += 2 * t->stencil.stride;
     prefetch(t->pressure + at);
-    prefetch(t->mixture.excess + at);
-    claim(t->coupling.mobility + at);
+    prefetch(t->mixture.excess_density + at);
+    prefetch_for_write(t->coupling.excess_beta + at);
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
         prefetch(t->stencil.velocity[c] + at);
-        claim(t->coupling.carried[c] + at);
+        prefetch_for_write(t->coupling.carried[c] + at);
     }
 }
 
-INLINE void accelerate_cells(const struct terms *t, const struct sheet *sheet, struct box box)
+INLINE void accelerate_cells(const struct terms *t, const struct slab_buffer *buffer, struct box box)
 {
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
@@ -123,12 +123,12 @@ INLINE void accelerate_cells(const struct terms *t, const struct sheet *sheet, s
             look_ahead(t, at);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
-                claim(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
-            const vec excess = load(t->mixture.excess + at);
-            const vec inverse = 1 / (t->density + excess);
+                prefetch_for_write(t->coupling.acceleration[c] + at + 2 * t->stencil.stride);
+            const vec excess_density = load(t->mixture.excess_density + at);
+            const vec inverse = 1 / (t->density + excess_density);
             const struct vec2 push = plain_push(t, at);
             const struct vec2 positional = load2(t->coupling.carried, at);
-            const struct vec2 viscous = load2(sheet->force, sheet_index(sheet, i, j));
+            const struct vec2 viscous = load2(buffer->force, buffer_index(buffer, i, j));
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 const vec diffusion = plain_diffusion(t, c, at);
@@ -142,20 +142,20 @@ INLINE void accelerate_cells(const struct terms *t, const struct sheet *sheet, s
                                             inverse * (viscous.at[c] + t->density * diffusion))
                                    : viscous.at[c] + 0.5 * positional.at[c]);
             }
-            store(t->coupling.mobility + at, -excess * inverse);
+            store(t->coupling.excess_beta + at, -excess_density * inverse);
         }
 }
 
-static void accelerate_bands(const void *context, struct piece bands)
+static void accelerate_slabs(const void *context, struct piece slabs)
 {
     const struct terms t = *(const struct terms *)context;
     const struct region *region = &t.mixture.region;
-    FOR_EACH_IN (band, bands) {
-        const struct sheet sheet = sheet_create(t.mixture.grid, region, band, bands.scratch);
-        t.mixture.scheme->viscous_band(&t.mixture, t.flow, &sheet);
-        FOR_EACH_RUN (run, region, band)
-            accelerate_cells(&t, &sheet, run_cells(t.mixture.grid, run, band));
-        memcpy(region_marks(&t.coupling.before, band), region_marks(region, band),
+    FOR_EACH_IN (slab, slabs) {
+        const struct slab_buffer buffer = buffer_create(t.mixture.grid, region, slab, slabs.scratch);
+        t.mixture.scheme->viscous_slab(&t.mixture, t.flow, &buffer);
+        FOR_EACH_RUN (run, region, slab)
+            accelerate_cells(&t, &buffer, run_cells(t.mixture.grid, run, slab));
+        memcpy(region_marks(&t.coupling.before, slab), region_marks(region, slab),
                (size_t)region->blocks * sizeof(bool));
     }
 }
@@ -165,7 +165,7 @@ static void accelerate(const struct sim *sim, double dt)
     const struct terms terms = gather(sim, coupling_uniform(sim).at, dt);
     if (sim->scheme->prepare_viscosity)
         sim->scheme->prepare_viscosity(&sim->mixture, &sim->flow, dt > 0 ? dt : sim->clock.last_dt);
-    team_loop(&sim->team, sim->mixture.region.bands, 1, accelerate_bands, &terms);
+    team_loop(&sim->team, sim->mixture.region.slabs, 1, accelerate_slabs, &terms);
 }
 
 void coupling_accelerate(struct sim *sim)
@@ -181,9 +181,9 @@ void coupling_begin(struct sim *sim, double dt)
     accelerate(sim, dt);
 }
 
-/* Corrects row J of a BOX.  BEFORE and AFTER mark the blocks of its band in which the two ends of
+/* Corrects row J of a BOX.  BEFORE and AFTER mark the blocks of its slab in which the two ends of
  * the step have any force. */
-INLINE void correct_blurred_row(const struct terms *t, const struct sheet *sheet, struct box box,
+INLINE void correct_blurred_row(const struct terms *t, const struct slab_buffer *buffer, struct box box,
                                 ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
@@ -191,52 +191,52 @@ INLINE void correct_blurred_row(const struct terms *t, const struct sheet *sheet
         look_ahead(t, at);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            claim(t->next[c] + at + 2 * t->stencil.stride);
+            prefetch_for_write(t->next[c] + at + 2 * t->stencil.stride);
         const bool carries = before[i / BLOCK];
-        const vec old_mobility = carries ? load(t->coupling.mobility + at) : splat(0);
-        const vec excess = load(t->mixture.excess + at);
-        const vec mean_excess = 0.5 * (excess - t->density * old_mobility / (1 + old_mobility));
-        const vec inverse = 1 / (t->density + mean_excess);
-        const vec mobility = -mean_excess * inverse;
+        const vec old_excess_beta = carries ? load(t->coupling.excess_beta + at) : splat(0);
+        const vec excess_density = load(t->mixture.excess_density + at);
+        const vec mean_excess_density = 0.5 * (excess_density - t->density * old_excess_beta / (1 + old_excess_beta));
+        const vec inverse = 1 / (t->density + mean_excess_density);
+        const vec excess_beta = -mean_excess_density * inverse;
         const struct vec2 push = plain_push(t, at);
         const struct vec2 positional =
-            after[i / BLOCK] ? load2(sheet->force, sheet_index(sheet, i, j)) : (struct vec2){0};
+            after[i / BLOCK] ? load2(buffer->force, buffer_index(buffer, i, j)) : (struct vec2){0};
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec carried = carries ? load(t->coupling.carried[c] + at) : splat(0);
             accumulate(t->next[c] + at,
                        t->dt * (inverse * (carried + 0.5 * positional.at[c]) +
-                                mobility * (plain_diffusion(t, c, at) + push.at[c])));
+                                excess_beta * (plain_diffusion(t, c, at) + push.at[c])));
             store(t->coupling.carried[c] + at, positional.at[c]);
         }
-        store(t->coupling.mobility + at, mobility);
+        store(t->coupling.excess_beta + at, excess_beta);
     }
 }
 
-INLINE void correct_sharp_row(const struct terms *t, const struct sheet *sheet, struct box box,
+INLINE void correct_sharp_row(const struct terms *t, const struct slab_buffer *buffer, struct box box,
                               ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
         const ptrdiff_t at = i + j * t->stencil.stride;
-        const ptrdiff_t from = sheet_index(sheet, i, j);
+        const ptrdiff_t from = buffer_index(buffer, i, j);
         look_ahead(t, at);
-        const vec excess = load(t->mixture.excess + at);
-        const vec inverse = 1 / (t->density + excess);
-        const vec weight = after[i / BLOCK] ? load(sheet->weight + from) : splat(0);
+        const vec excess_density = load(t->mixture.excess_density + at);
+        const vec inverse = 1 / (t->density + excess_density);
+        const vec weight = after[i / BLOCK] ? load(buffer->weight + from) : splat(0);
         const mask owned = less(splat(0), weight);
         const struct vec2 push = plain_push(t, at);
         const struct vec2 positional =
-            after[i / BLOCK] ? load2(sheet->force, from) : (struct vec2){0};
+            after[i / BLOCK] ? load2(buffer->force, from) : (struct vec2){0};
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            claim(t->next[c] + at + 2 * t->stencil.stride);
+            prefetch_for_write(t->next[c] + at + 2 * t->stencil.stride);
             /* The velocity under the old pressure, before the second half of the step's force. */
             const vec diffusion = plain_diffusion(t, c, at);
             const vec first = before[i / BLOCK] ? load(t->coupling.carried[c] + at)
                                                 : diffusion + 0.5 * (push.at[c] + t->gravity[c]);
             const vec advected =
                 load(t->next[c] + at) + t->dt * (first - diffusion - t->uniform[c]);
-            const vec brought = choose(owned, load(sheet->brought[c] + from), splat(0));
+            const vec brought = choose(owned, load(buffer->brought[c] + from), splat(0));
             const vec moved = plus_product(advected, weight, brought + t->dt * first - advected);
             const vec second =
                 0.5 * (inverse * (positional.at[c] + t->density * push.at[c]) + t->gravity[c]);
@@ -244,7 +244,7 @@ INLINE void correct_sharp_row(const struct terms *t, const struct sheet *sheet, 
             store(t->next[c] + at, moved + t->dt * (second - pressed));
             store(t->coupling.carried[c] + at, positional.at[c]);
         }
-        store(t->coupling.mobility + at, -excess * inverse);
+        store(t->coupling.excess_beta + at, -excess_density * inverse);
     }
 }
 
@@ -253,37 +253,37 @@ struct correction {
     struct flow_task task;
 };
 
-static void correct_band(const void *context, const struct sheet *finished)
+static void correct_slab(const void *context, const struct slab_buffer *finished)
 {
     const struct correction *correction = context;
     const struct terms t = correction->terms;
-    const struct sheet sheet = *finished;
+    const struct slab_buffer buffer = *finished;
     const struct region *swept = &t.coupling.swept;
-    const bool *before = region_marks(&t.coupling.before, sheet.band);
-    const bool *after = region_marks(&t.mixture.region, sheet.band);
-    bool *either = region_marks(swept, sheet.band);
+    const bool *before = region_marks(&t.coupling.before, buffer.slab);
+    const bool *after = region_marks(&t.mixture.region, buffer.slab);
+    bool *either = region_marks(swept, buffer.slab);
     for (ptrdiff_t block = 0; block < swept->blocks; block++)
         either[block] = before[block] | after[block];
-    region_index(swept, sheet.band);
-    FOR_EACH_RUN (run, swept, sheet.band) {
-        const struct box cells = run_cells(t.mixture.grid, run, sheet.band);
+    region_index(swept, buffer.slab);
+    FOR_EACH_RUN (run, swept, buffer.slab) {
+        const struct box cells = run_cells(t.mixture.grid, run, buffer.slab);
         FOR_EACH (j, cells, Y)
             if (t.sharp)
-                correct_sharp_row(&t, &sheet, cells, j, before, after);
+                correct_sharp_row(&t, &buffer, cells, j, before, after);
             else
-                correct_blurred_row(&t, &sheet, cells, j, before, after);
+                correct_blurred_row(&t, &buffer, cells, j, before, after);
     }
-    if (correction->task.step->foreseen)
-        flow_foresee(correction->task.flow, correction->task.step, sheet.band);
+    if (correction->task.step->pressure_is_split)
+        flow_split_pressure(correction->task.flow, correction->task.step, buffer.slab);
 }
 
 struct fault coupling_end(struct sim *sim, struct flow_step *step)
 {
     if (step->density.region) {
         step->density.region = &sim->coupling.swept;
-        /* If no stage comes between, the projection starts on a band while that is in the cache. */
-        step->foreseen = !step->implicit && sim->obstacles.count == 0;
+        /* If no stage comes between, the projection starts on a slab while that is in the cache. */
+        step->pressure_is_split = !step->implicit && sim->obstacles.count == 0;
     }
     const struct correction correction = {gather(sim, step->uniform, step->dt), {&sim->flow, step}};
-    return sim_blend(sim, step, correct_band, &correction);
+    return sim_blend(sim, step, correct_slab, &correction);
 }

@@ -12,7 +12,7 @@ struct totals sim_totals(const struct sim *sim)
         FOR_EACH_VEC (i, box) {
             const ptrdiff_t at = i + j * grid->stride;
             const mask real = before(i, box.high[X]);
-            const vec density = sim->settings.density + load(sim->mixture.excess + at);
+            const vec density = sim->settings.density + load(sim->mixture.excess_density + at);
             for (enum axis c = X; c < AXES; c++) {
                 const vec w = load(sim->flow.velocity[c] + at);
                 momentum[c] += keep(real, density * w);

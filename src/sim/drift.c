@@ -24,14 +24,14 @@ static void sum_rows(const void *context, struct piece rows)
     const ptrdiff_t nx = sim->grid.cells[X];
     FOR_EACH_IN (j, rows) {
         const double *w = component->velocity + j * sim->grid.stride;
-        const double *excess = sim->mixture.excess + j * sim->grid.stride;
+        const double *excess_density = sim->mixture.excess_density + j * sim->grid.stride;
         vec sum = splat(0);
         for (ptrdiff_t i = 0; i < nx; i += LANES)
             sum += keep(before(i, nx), load(w + i));
         sum *= sim->settings.density;
         FOR_EACH_RUN (run, &sim->mixture.region, j / BLOCK)
             for (ptrdiff_t i = run->low; i < run->high; i += LANES)
-                sum += keep(before(i, nx), load(excess + i) * load(w + i));
+                sum += keep(before(i, nx), load(excess_density + i) * load(w + i));
         sim->team.row_results[j][0] = lane_sum(sum);
     }
 }

@@ -86,7 +86,7 @@ static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, p
         return centred(velocity[Y] + at, 1, grid->spacing[X]) -
                centred(velocity[X] + at, grid->stride, grid->spacing[Y]);
     case FIELD_DENSITY:
-        return sim->settings.density + sim->mixture.excess[at];
+        return sim->settings.density + sim->mixture.excess_density[at];
     case FIELD_STRESS_XY:
         return (traction(sim, X, Y, i, j) + traction(sim, Y, X, i, j)) / 2;
     default:

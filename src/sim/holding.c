@@ -98,10 +98,10 @@ void hold_velocity(struct sim *sim, double dt)
             if (sim->scheme->sharp) /* an incremental projection would fight the hold */
                 sim->mixture.solid_cells[cell->index] = 0;
             const double rate = cell->share * density * grid_cell_area(grid) /
-                                (dt * (1 + sim->coupling.mobility[cell->index]));
+                                (dt * (1 + sim->coupling.excess_beta[cell->index]));
             double lost[AXES];
             for (enum axis c = X; c < AXES; c++) {
-                const double spared = sim->pace.leniency * sim->flow.velocity[c][cell->index];
+                const double spared = sim->pace.residual_share * sim->flow.velocity[c][cell->index];
                 lost[c] = loses * (sim->flow.next[c][cell->index] - pushed.at[c][0] - spared);
                 sim->flow.next[c][cell->index] -= lost[c];
             }

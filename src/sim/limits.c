@@ -70,8 +70,8 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
         if (solid->now.gone)
             continue;
         limit_by_solid(&plan, sim, solid);
-        const double contrast = fabs(solid->density - settings->density);
-        buoyancy = fmax(buoyancy, contrast / (solid->density + settings->density));
+        const double density_difference = fabs(solid->density - settings->density);
+        buoyancy = fmax(buoyancy, density_difference / (solid->density + settings->density));
     }
     shorten(&plan, SHEAR_WAVES, (sim->scheme->sharp ? SHARP_STRETCHED_COURANT : STRETCHED_COURANT) * grid_finest(grid) / sim->mixture.wave_speed);
     const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +

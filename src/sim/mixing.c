@@ -26,7 +26,7 @@ bool sim_list_images(const struct sim *sim, enum version version, double distanc
     return listed;
 }
 
-struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use,
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, buffer_job *use,
                        const void *context)
 {
     struct mixture *mixture = &sim->mixture;
@@ -39,13 +39,13 @@ struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job 
                  add_images(&mixture->images, &sim->grid, wall, whole, reach);
     }
     return listed
-               ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->hands, use, context})
+               ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->workspaces, use, context})
                : (struct fault){.kind = NO_MEMORY};
 }
 
-static void carry_force(const void *context, const struct sheet *sheet)
+static void carry_force(const void *context, const struct slab_buffer *buffer)
 {
-    sheet_copy(sheet, sheet->force, ((const struct coupling *)context)->carried);
+    buffer_copy(buffer, buffer->force, ((const struct coupling *)context)->carried);
 }
 
 struct fault sim_mix(struct sim *sim)
@@ -59,5 +59,5 @@ struct fault sim_mix(struct sim *sim)
 bool sim_keep_stress(struct sim *sim)
 {
     return sim->scheme->keep_stress(&sim->mixture,
-                                    &(struct blend){.flow = &sim->flow, .hands = sim->hands});
+                                    &(struct blend){.flow = &sim->flow, .workspaces = sim->workspaces});
 }

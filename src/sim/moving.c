@@ -11,28 +11,28 @@ struct move {
     ptrdiff_t large; /* a workload above which a solid is moved by all threads together */
 };
 
-static void advance(const struct move *move, struct solid *solid, const struct crew *crew)
+static void advance(const struct move *move, struct solid *solid, const struct subteam *subteam)
 {
-    struct hand *hand = &crew->hands[crew->rank];
-    hand->earliest = earlier_fault(
-        hand->earliest, solid->scheme->advance(solid, &move->sim->flow, move->step, crew));
+    struct workspace *workspace = &subteam->workspaces[subteam->rank];
+    workspace->earliest = earlier_fault(
+        workspace->earliest, solid->scheme->advance(solid, &move->sim->flow, move->step, subteam));
 }
 
 static void move_large(const void *context, struct piece all)
 {
     const struct move *move = context;
     const struct sim *sim = move->sim;
-    const struct crew crew = {all.rank, (int)all.end, sim->hands, &sim->team};
+    const struct subteam subteam = {all.rank, (int)all.end, sim->workspaces, &sim->team};
     for (size_t k = 0; k < sim->solids.count; k++)
         if (solid_workload(sim->solids.items[k]) > move->large)
-            advance(move, sim->solids.items[k], &crew);
+            advance(move, sim->solids.items[k], &subteam);
 }
 
 static void move_small(const void *context, struct piece solids)
 {
     const struct move *move = context;
     const struct sim *sim = move->sim;
-    const struct crew alone = {0, 1, sim->hands + solids.rank, NULL};
+    const struct subteam alone = {0, 1, sim->workspaces + solids.rank, NULL};
     FOR_EACH_IN (k, solids)
         if (solid_workload(sim->solids.items[k]) <= move->large)
             advance(move, sim->solids.items[k], &alone);
@@ -45,7 +45,7 @@ struct fault move_solids(struct sim *sim, const struct flow_step *step)
     for (size_t k = 0; k < sim->solids.count; k++)
         total += solid_workload(sim->solids.items[k]);
     for (ptrdiff_t rank = 0; rank < threads; rank++)
-        sim->hands[rank].earliest.kind = NO_FAULT;
+        sim->workspaces[rank].earliest.kind = NO_FAULT;
 
     const struct move move = {sim, step, step->dt,
                               sim->scheme->shares_solids
@@ -56,7 +56,7 @@ struct fault move_solids(struct sim *sim, const struct flow_step *step)
 
     struct fault fault = {.kind = NO_FAULT};
     for (ptrdiff_t rank = 0; rank < threads; rank++)
-        fault = earlier_fault(fault, sim->hands[rank].earliest);
+        fault = earlier_fault(fault, sim->workspaces[rank].earliest);
     return fault;
 }
 

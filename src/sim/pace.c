@@ -22,7 +22,7 @@ void pace_begin(struct sim *sim, double dt)
     const bool first = sim->clock.steps == 0;
     const double usual = fmin(sim_plan(sim, true).dt, first ? INFINITY : usual_step(&sim->clock));
     sim->pace.usual = dt < (first ? SHORT_AT_FIRST : SHORT) * usual ? usual : dt;
-    sim->pace.leniency = 1 - dt / sim->pace.usual;
+    sim->pace.residual_share = 1 - dt / sim->pace.usual;
 }
 
 void pace_end(struct sim *sim, double dt)
@@ -31,7 +31,7 @@ void pace_end(struct sim *sim, double dt)
     const struct flow *flow = &sim->flow;
     const double speed = flow->speed[X] + flow->speed[Y];
     const double change = fabs(flow->next_speed[X] + flow->next_speed[Y] - speed);
-    const bool sliver = sim->pace.leniency > 0 && change <= EVENTFUL * speed;
+    const bool sliver = sim->pace.residual_share > 0 && change <= EVENTFUL * speed;
     sim->clock.earlier_dt = sliver ? sim->pace.usual - FADING * dt : sim->clock.last_dt;
     sim->clock.last_dt = dt;
 }

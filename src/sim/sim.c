@@ -46,11 +46,11 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
     return NULL;
 }
 
-static void free_hands(struct hand *hands, int count)
+static void free_workspaces(struct workspace *workspaces, int count)
 {
-    for (int k = 0; hands && k < count; k++)
-        hand_free(&hands[k]);
-    free(hands);
+    for (int k = 0; workspaces && k < count; k++)
+        workspace_free(&workspaces[k]);
+    free(workspaces);
 }
 
 void sim_free(struct sim *sim)
@@ -78,7 +78,7 @@ void sim_free(struct sim *sim)
     coupling_free(&sim->coupling);
     mixture_free(&sim->mixture);
     flow_free(&sim->flow);
-    free_hands(sim->hands, sim->team.size);
+    free_workspaces(sim->workspaces, sim->team.size);
     team_free(&sim->team);
     free(sim);
 }
@@ -90,15 +90,15 @@ bool sim_use_threads(struct sim *sim, int threads)
     const int old_size = sim->team.size;
     if (size == old_size)
         return true;
-    struct hand *hands = aligned_zeros((size_t)size, sizeof *hands);
+    struct workspace *workspaces = aligned_zeros((size_t)size, sizeof *workspaces);
     const size_t flow = flow_scratch(&sim->grid);
-    const size_t sheet = sheet_scratch(&sim->grid);
-    if (!hands || !team_resize(&sim->team, &sim->grid, size, flow > sheet ? flow : sheet)) {
-        free(hands);
+    const size_t buffer = buffer_scratch(&sim->grid);
+    if (!workspaces || !team_resize(&sim->team, &sim->grid, size, flow > buffer ? flow : buffer)) {
+        free(workspaces);
         return false;
     }
-    free_hands(sim->hands, old_size);
-    sim->hands = hands;
+    free_workspaces(sim->workspaces, old_size);
+    sim->workspaces = workspaces;
     return true;
 }
 

@@ -34,7 +34,7 @@ struct clock {
 /* How the step in progress compares with those before it. */
 struct pace {
     double usual;    /* their length if it is shorter, and otherwise its own */
-    double leniency; /* the share of what they left over that it leaves too */
+    double residual_share; /* the share of what they left over that it leaves too */
 };
 
 enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, DIFFUSE, PROJECT, FINISH, STAGES };
@@ -44,10 +44,10 @@ struct coupling {
     struct region before; /* the mixture's at the start of the step */
     struct region swept;  /* that and the mixture's at its end */
     double *acceleration[AXES];
-    /* While the simulation is mixed, the force of its sheets; in a step, the force that the start
+    /* While the simulation is mixed, the force of its buffers; in a step, the force that the start
      * of the step contributes. */
     double *carried[AXES];
-    double *mobility;
+    double *excess_beta;
     void *memory;
 };
 
@@ -76,7 +76,7 @@ struct sim {
     struct blur blur;
     struct settings settings;
     struct team team;
-    struct hand *hands; /* one for each thread */
+    struct workspace *workspaces; /* one for each thread */
 
     struct clock clock;
     struct pace pace;
@@ -145,7 +145,7 @@ bool sim_list_images(const struct sim *sim, enum version version, double distanc
 
 /* Makes the mixture of the bodies by mixture_blend: at the end of STEP, or if that is NULL as now.
  */
-struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use,
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, buffer_job *use,
                        const void *context);
 
 /* Brings all that is derived from the state up to date, given the inputs for the present time. */
@@ -193,7 +193,7 @@ void coupling_free(struct coupling *coupling);
 /* The acceleration of plain fluid by gravity and the body force. */
 struct point coupling_uniform(const struct sim *sim);
 
-/* Brings acceleration and mobility up to date with the state and its mixture. */
+/* Brings acceleration and excess_beta up to date with the state and its mixture. */
 void coupling_accelerate(struct sim *sim);
 
 /* The same at the start of a step, which uses up the carried force: the simulation is then no

@@ -40,7 +40,7 @@ static struct densities densities_of(const struct sim *sim)
 static struct density_map density_map(const struct sim *sim, struct densities densities)
 {
     return (struct density_map){densities.least < densities.greatest ? &sim->mixture.region : NULL,
-                                sim->coupling.mobility, densities.least};
+                                sim->coupling.excess_beta, densities.least};
 }
 
 static bool has_bodies(const struct sim *sim)
@@ -78,11 +78,11 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
         .region = has_bodies(sim) ? &sim->mixture.region : NULL,
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
         .first_half = {sim->coupling.carried[X], sim->coupling.carried[Y]},
-        .swelling = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->sharp
-                        ? sim->mixture.swelling
+        .dilatation = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->sharp
+                        ? sim->mixture.dilatation
                         : NULL,
-        .mean_swelling = sim->mixture.mean_swelling};
-    step.leniency = sim->pace.leniency;
+        .mean_dilatation = sim->mixture.mean_dilatation};
+    step.residual_share = sim->pace.residual_share;
     if (sim->scheme->sharp && sim->solids.count > 0) {
         step.incremental = sim->mixture.solid_cells;
         step.density.region = &sim->mixture.region;
@@ -90,9 +90,9 @@ static struct flow_step describe_step(const struct sim *sim, double dt)
     if (densities.least == densities.greatest)
         return step;
 
-    const bool calm = clock->calm_steps >= CALM && step.leniency < 0.5 &&
+    const bool calm = clock->calm_steps >= CALM && step.residual_share < 0.5 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
-    step.foresight = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
+    step.pressure_extrapolation = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm)
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
     else
@@ -245,7 +245,7 @@ static struct fault make_solenoidal(struct sim *sim)
     if (!hold_reserve(sim) ||
         !flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
         return (struct fault){.kind = NO_MEMORY};
-    coupling_accelerate(sim); /* for the mobility */
+    coupling_accelerate(sim); /* for the excess_beta */
     sim->accelerated = false;
     walls_copy(&flow->next_walls, &flow->walls);
     const struct fault fault = chambers_balance(sim);
@@ -261,23 +261,23 @@ static struct fault make_solenoidal(struct sim *sim)
     return (struct fault){.kind = NO_FAULT};
 }
 
-struct errand {
+struct request {
     struct sim *sim;
     double dt, end; /* a dt of zero asks for the projection alone */
     struct fault fault;
 };
 
-static void run_errand(void *context)
+static void run_request(void *context)
 {
-    struct errand *e = context;
+    struct request *e = context;
     e->fault = e->dt == 0 ? make_solenoidal(e->sim) : take_step(e->sim, e->dt, e->end);
 }
 
 struct fault sim_step(struct sim *sim, double dt, double end)
 {
-    struct errand errand = {.sim = sim, .dt = dt, .end = end};
-    team_gather(&sim->team, run_errand, &errand);
-    return errand.fault;
+    struct request request = {.sim = sim, .dt = dt, .end = end};
+    team_gather(&sim->team, run_request, &request);
+    return request.fault;
 }
 
 struct fault sim_make_solenoidal(struct sim *sim)

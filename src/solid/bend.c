@@ -90,27 +90,27 @@ static struct segment joining(const struct vec2 points[2], ptrdiff_t lane)
                             {points[1].at[X][lane] - from[X], points[1].at[Y][lane] - from[Y]}};
 }
 
-bool solid_bend_chords(const struct solid *solid, struct hand *hand)
+bool solid_bend_chords(const struct solid *solid, struct workspace *workspace)
 {
     const vec tolerated = splat(0.02 * grid_finest(solid->grid));
-    struct chord *chords = hand->chords.items;
+    struct chord *chords = workspace->chords.items;
 
     /* Few stray, so those are first moved to the front of the list, where they fill whole vecs. */
-    const ptrdiff_t count = (ptrdiff_t)hand->chords.count;
+    const ptrdiff_t count = (ptrdiff_t)workspace->chords.count;
     ptrdiff_t strays = 0;
     for (ptrdiff_t k = 0; k < count; k += LANES) {
-        const struct patches p = gather_patches(solid, &hand->segments, chords + k, count - k);
+        const struct patches p = gather_patches(solid, &workspace->segments, chords + k, count - k);
         const vec height = heights(&p, along(&p, 0.5), before(k, count));
         for (unsigned lanes = lane_bits(less(tolerated, vabs(height))); lanes;)
             chords[strays++] = chords[k + pop_lane(&lanes)];
     }
     for (ptrdiff_t k = 0; k < strays; k += LANES) {
-        const struct patches p = gather_patches(solid, &hand->segments, chords + k, strays - k);
+        const struct patches p = gather_patches(solid, &workspace->segments, chords + k, strays - k);
         struct vec2 points[3];
         settle(&p, before(k, strays), points);
         for (ptrdiff_t lane = 0; lane < index_min(LANES, strays - k); lane++) {
-            hand->segments.items[chords[k + lane].segment] = joining(points, lane);
-            if (!LIST_APPEND(&hand->segments, joining(points + 1, lane)))
+            workspace->segments.items[chords[k + lane].segment] = joining(points, lane);
+            if (!LIST_APPEND(&workspace->segments, joining(points + 1, lane)))
                 return false;
         }
     }

@@ -176,14 +176,14 @@ static struct point fit_widely(const struct window *now, const struct window *ne
 /* Lists the band's cells in ROWS, and makes room for the map of any layer.  False if memory is
  * short. */
 static bool sort_into_layers(const struct solid *solid, struct box rows, int layers,
-                             struct hand *hand)
+                             struct workspace *workspace)
 {
     const struct window next = solid->next.window;
     const struct box box = box_overlap(rows, next.core);
     const double per_layer = LAYERS_PER_CELL / grid_finest(solid->grid);
     const vec limit = splat(band_width(solid->grid) * (1 - 1e-9));
     for (int layer = 0; layer < layers; layer++)
-        hand->layers[layer].count = 0;
+        workspace->layers[layer].count = 0;
     FOR_EACH (j, box, Y)
         for (ptrdiff_t at = window_index(&next, box.low[X], j), end = at + box_size(box, X);
              at < end; at += LANES) {
@@ -195,12 +195,12 @@ static bool sort_into_layers(const struct solid *solid, struct box rows, int lay
                 lane_bits(less(phi, limit) & before(at, end)) & ~lane_bits(less(phi, splat(0)));
             while (lanes) {
                 const ptrdiff_t lane = pop_lane(&lanes);
-                if (!LIST_APPEND(&hand->layers[(int)place[lane]], at + lane))
+                if (!LIST_APPEND(&workspace->layers[(int)place[lane]], at + lane))
                     return false;
             }
         }
     for (int layer = 0; layer < layers; layer++)
-        if (!LIST_RESERVE(&hand->fitted, hand->layers[layer].count / LANES + 1))
+        if (!LIST_RESERVE(&workspace->fitted, workspace->layers[layer].count / LANES + 1))
             return false;
     return true;
 }
@@ -213,25 +213,25 @@ void solid_wrap_map(const struct solid *solid)
             window_wrap(next, axis, c == axis ? grid_length(solid->grid, axis) : 0, next->xi[c]);
 }
 
-void solid_extrapolate(const struct solid *solid, const struct crew *crew)
+void solid_extrapolate(const struct solid *solid, const struct subteam *subteam)
 {
     const struct window next = solid->next.window;
-    struct hand *hand = &crew->hands[crew->rank];
+    struct workspace *workspace = &subteam->workspaces[subteam->rank];
     const int layers =
         (int)ceil(LAYERS_PER_CELL * band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
-    const bool sorted = sort_into_layers(solid, crew_share(crew, next.box), layers, hand);
+    const bool sorted = sort_into_layers(solid, subteam_share(subteam, next.box), layers, workspace);
     if (!sorted)
-        hand->fault.kind = NO_MEMORY;
-    struct fitted *fitted = hand->fitted.items;
-    crew_wait(crew);
+        workspace->fault.kind = NO_MEMORY;
+    struct fitted *fitted = workspace->fitted.items;
+    subteam_wait(subteam);
     for (int layer = 0; layer < layers; layer++) {
         if (solid->spans[X] || solid->spans[Y]) {
-            if (crew->rank == 0)
+            if (subteam->rank == 0)
                 solid_wrap_map(solid);
-            crew_wait(crew);
+            subteam_wait(subteam);
         }
-        const ptrdiff_t *cells = hand->layers[layer].items;
-        const size_t count = sorted ? hand->layers[layer].count : 0;
+        const ptrdiff_t *cells = workspace->layers[layer].items;
+        const size_t count = sorted ? workspace->layers[layer].count : 0;
         for (size_t k = 0; k < count; k += LANES) {
             struct fitted *out = &fitted[k / LANES];
             for (unsigned left = fit(&next, cells + k, (ptrdiff_t)(count - k), out); left;) {
@@ -242,10 +242,10 @@ void solid_extrapolate(const struct solid *solid, const struct crew *crew)
                     out->xi[c][lane] = xi.at[c];
             }
         }
-        crew_wait(crew);
+        subteam_wait(subteam);
         for (size_t k = 0; k < count; k++)
             for (enum axis c = X; c < AXES; c++)
                 next.xi[c][cells[k]] = fitted[k / LANES].xi[c][k % LANES];
-        crew_wait(crew);
+        subteam_wait(subteam);
     }
 }

@@ -6,16 +6,16 @@
 #include "solid/solid.h"
 
 /* Traces the surface through the square above cell (I, J).  False if memory is short. */
-static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, struct hand *hand)
+static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, struct workspace *workspace)
 {
     const struct window *window = &solid->next.window;
-    const size_t known = hand->segments.count;
-    if (!outline_trace_square(&hand->segments, window->phi + window_index(window, i, j),
+    const size_t known = workspace->segments.count;
+    if (!outline_trace_square(&workspace->segments, window->phi + window_index(window, i, j),
                               window->stride, i, j, solid->grid->spacing))
         return false;
-    return hand->segments.count != known + 1 ||
+    return workspace->segments.count != known + 1 ||
            !box_contains(window->core, (struct box){{i, j}, {i + 2, j + 2}}) ||
-           LIST_APPEND(&hand->chords, (struct chord){{i, j}, known});
+           LIST_APPEND(&workspace->chords, (struct chord){{i, j}, known});
 }
 
 /* A row is surveyed in stretches, with a bit of one word for each cell and for the one after. */
@@ -42,7 +42,7 @@ INLINE uint64_t inside_bits(const struct window *window, ptrdiff_t i, ptrdiff_t 
 /* Traces the surface through the squares above a STRETCH of cells from column I in some ROWS.  Adds
  * to the box around the solid, and to the Euler number by Gray's (1971) count of 2 x 2 patterns. */
 static void survey_stretch(const struct solid *solid, ptrdiff_t i, struct box rows,
-                           struct hand *hand)
+                           struct workspace *workspace)
 {
     static const signed char gray[16] = {0, 1, 1, 0, 1, 0, -2, -1, 1, -2, 0, -1, 0, -1, -1, 0};
     const struct window window = solid->next.window;
@@ -55,92 +55,92 @@ static void survey_stretch(const struct solid *solid, ptrdiff_t i, struct box ro
         above = inside_bits(&window, i, j + 1);
         const uint64_t own = here & in_core;
         if (own && j >= core.low[Y] && j < core.high[Y])
-            hand->inside =
-                box_hull(hand->inside, (struct box){{i + __builtin_ctzll(own), j},
+            workspace->inside =
+                box_hull(workspace->inside, (struct box){{i + __builtin_ctzll(own), j},
                                                     {i + WORD - __builtin_clzll(own), j + 1}});
         for (uint64_t crossed =
                  squares & ((here ^ here >> 1) | (above ^ above >> 1) | (here ^ above));
              crossed; crossed &= crossed - 1) {
             const int k = __builtin_ctzll(crossed);
-            hand->euler += gray[(here >> k & 3) | (above >> k & 3) << 2];
-            if (!trace_square(solid, i + k, j, hand))
-                hand->fault.kind = NO_MEMORY;
+            workspace->euler += gray[(here >> k & 3) | (above >> k & 3) << 2];
+            if (!trace_square(solid, i + k, j, workspace))
+                workspace->fault.kind = NO_MEMORY;
         }
     }
 }
 
 /* Finds this thread's part of the surface, of the box around it and of the Euler number. */
-static void survey(const struct solid *solid, const struct crew *crew)
+static void survey(const struct solid *solid, const struct subteam *subteam)
 {
     const struct window *window = &solid->next.window;
-    struct hand *hand = &crew->hands[crew->rank];
-    struct box rows = crew_share(crew, window->box);
+    struct workspace *workspace = &subteam->workspaces[subteam->rank];
+    struct box rows = subteam_share(subteam, window->box);
     rows.high[Y] = index_min(rows.high[Y], window->box.high[Y] - 1);
-    hand->segments.count = hand->chords.count = 0;
-    hand->inside = NO_BOX;
-    hand->euler = 0;
+    workspace->segments.count = workspace->chords.count = 0;
+    workspace->inside = NO_BOX;
+    workspace->euler = 0;
     for (ptrdiff_t i = rows.low[X]; i < rows.high[X]; i += STRETCH)
-        survey_stretch(solid, i, rows, hand);
-    if (!solid_bend_chords(solid, hand))
-        hand->fault.kind = NO_MEMORY;
+        survey_stretch(solid, i, rows, workspace);
+    if (!solid_bend_chords(solid, workspace))
+        workspace->fault.kind = NO_MEMORY;
 }
 
-static void fill_phi(const struct solid *solid, const struct crew *crew)
+static void fill_phi(const struct solid *solid, const struct subteam *subteam)
 {
-    crew_wait(crew);
+    subteam_wait(subteam);
     if (!window_has_ghosts(&solid->next.window))
         return;
-    if (crew->rank == 0)
+    if (subteam->rank == 0)
         window_fill_phi(&solid->next.window, solid->spans);
-    crew_wait(crew);
+    subteam_wait(subteam);
 }
 
 /* Surveys the new solid, and returns its Euler number. */
-static ptrdiff_t survey_together(struct solid *solid, const struct crew *crew)
+static ptrdiff_t survey_together(struct solid *solid, const struct subteam *subteam)
 {
-    fill_phi(solid, crew);
-    survey(solid, crew);
-    crew_wait(crew);
+    fill_phi(solid, subteam);
+    survey(solid, subteam);
+    subteam_wait(subteam);
     struct box inside = NO_BOX;
     ptrdiff_t euler = 0;
-    for (int rank = 0; rank < crew->size; rank++) {
-        inside = box_hull(inside, crew->hands[rank].inside);
-        euler += crew->hands[rank].euler;
+    for (int rank = 0; rank < subteam->size; rank++) {
+        inside = box_hull(inside, subteam->workspaces[rank].inside);
+        euler += subteam->workspaces[rank].euler;
     }
-    if (crew->rank == 0) {
+    if (subteam->rank == 0) {
         solid->next.window.inside = inside;
         solid->next.window.euler = euler;
     }
     return euler;
 }
 
-struct fault solid_find_distances(struct solid *solid, const struct crew *crew)
+struct fault solid_find_distances(struct solid *solid, const struct subteam *subteam)
 {
     const struct grid *grid = solid->grid;
     const struct window *window = &solid->next.window;
     /* A piece cannot come loose without changing the Euler number, which is rare. */
-    if (survey_together(solid, crew) != solid->now.window.euler || solid->pieces == 0) {
-        crew_wait(crew);
-        if (crew->rank == 0 && crew->hands[0].fault.kind == NO_FAULT)
-            crew->hands[0].fault = solid_mend(solid);
-        survey_together(solid, crew);
+    if (survey_together(solid, subteam) != solid->now.window.euler || solid->pieces == 0) {
+        subteam_wait(subteam);
+        if (subteam->rank == 0 && subteam->workspaces[0].fault.kind == NO_FAULT)
+            subteam->workspaces[0].fault = solid_mend(solid);
+        survey_together(solid, subteam);
     }
 
     const outline *outlines[MOST_THREADS];
-    for (int rank = 0; rank < crew->size; rank++) {
-        if (crew->hands[rank].fault.kind != NO_FAULT)
-            return crew->hands[rank].fault;
-        outlines[rank] = &crew->hands[rank].segments;
+    for (int rank = 0; rank < subteam->size; rank++) {
+        if (subteam->workspaces[rank].fault.kind != NO_FAULT)
+            return subteam->workspaces[rank].fault;
+        outlines[rank] = &subteam->workspaces[rank].segments;
     }
-    const struct box rows = crew_share(crew, window->box);
+    const struct box rows = subteam_share(subteam, window->box);
     const struct canvas canvas = {window->phi + window_index(window, rows.low[X], rows.low[Y]),
                                   window->stride,
                                   rows,
                                   {grid->spacing[X], grid->spacing[Y]},
                                   band_width(grid)};
-    canvas_measure(&canvas, outlines, crew->size);
-    crew_wait(crew);
-    for (enum axis axis = X; axis < AXES && crew->rank == 0; axis++)
+    canvas_measure(&canvas, outlines, subteam->size);
+    subteam_wait(subteam);
+    for (enum axis axis = X; axis < AXES && subteam->rank == 0; axis++)
         if (solid->spans[axis])
             window_wrap(window, axis, 0, window->phi);
     return box_is_empty(window->inside)

@@ -4,14 +4,14 @@
 
 #include <stdlib.h>
 
-void hand_free(struct hand *hand)
+void workspace_free(struct workspace *workspace)
 {
-    for (size_t k = 0; k < LENGTH(hand->layers); k++)
-        free(hand->layers[k].items);
-    free(hand->fitted.items);
-    free(hand->segments.items);
-    free(hand->chords.items);
-    free(hand->own);
+    for (size_t k = 0; k < LENGTH(workspace->layers); k++)
+        free(workspace->layers[k].items);
+    free(workspace->fitted.items);
+    free(workspace->segments.items);
+    free(workspace->chords.items);
+    free(workspace->own);
 }
 
 void solid_free(struct solid *solid)
@@ -68,10 +68,10 @@ struct fault solid_start(struct solid *solid)
                 window->xi[c][at] = point.at[c];
         }
 
-    struct hand hand = {0};
-    const struct crew alone = {0, 1, &hand, NULL};
+    struct workspace workspace = {0};
+    const struct subteam alone = {0, 1, &workspace, NULL};
     const struct fault fault = solid_find_distances(solid, &alone);
-    hand_free(&hand);
+    workspace_free(&workspace);
     SWAP(solid->now, solid->next);
     for (enum side side = LEFT; side < SIDES; side++) {
         const enum axis axis = side_axis(side);

@@ -53,9 +53,9 @@ struct solid {
 };
 
 /* The threads that work on one solid together, each on its own rows. */
-struct crew {
+struct subteam {
     int rank, size;
-    struct hand *hands; /* one for each rank */
+    struct workspace *workspaces; /* one for each rank */
     const struct team *team;
 };
 
@@ -77,7 +77,7 @@ enum {
 };
 
 /* One thread's work space and findings. */
-struct hand {
+struct workspace {
     _Alignas(64) LIST(ptrdiff_t) layers[MOST_LAYERS]; /* of cells, by index in the next window */
     LIST(struct fitted) fitted;
     outline segments;
@@ -85,25 +85,25 @@ struct hand {
     void *own; /* the scheme's, in one block */
     struct box inside;
     ptrdiff_t euler;
-    struct fault fault;    /* in the solid at hand */
+    struct fault fault;    /* in the present solid */
     struct fault earliest; /* in any that this thread has moved */
 };
 
-void hand_free(struct hand *hand);
+void workspace_free(struct workspace *workspace);
 
-INLINE void crew_wait(const struct crew *crew)
+INLINE void subteam_wait(const struct subteam *subteam)
 {
-    if (crew->size > 1)
-        team_wait(crew->team);
+    if (subteam->size > 1)
+        team_wait(subteam->team);
 }
 
 /* This thread's share of the rows of BOX. */
-INLINE struct box crew_share(const struct crew *crew, struct box box)
+INLINE struct box subteam_share(const struct subteam *subteam, struct box box)
 {
     const ptrdiff_t first = box.low[Y];
     const ptrdiff_t rows = box_size(box, Y);
-    box.low[Y] = first + rows * crew->rank / crew->size;
-    box.high[Y] = first + rows * (crew->rank + 1) / crew->size;
+    box.low[Y] = first + rows * subteam->rank / subteam->size;
+    box.high[Y] = first + rows * (subteam->rank + 1) / subteam->size;
     return box;
 }
 
@@ -149,14 +149,14 @@ INLINE ptrdiff_t solid_workload(const struct solid *solid)
 }
 
 /* These fill the band of the next state: the map from that in the solid, in the grid and beyond its
- * sides; and the distances from the surface.  Every member of a crew calls those that take one. */
-void solid_extrapolate(const struct solid *solid, const struct crew *crew);
+ * sides; and the distances from the surface.  Every member of a subteam calls those that take one. */
+void solid_extrapolate(const struct solid *solid, const struct subteam *subteam);
 void solid_wrap_map(const struct solid *solid);
 void solid_fill_map_ghosts(const struct solid *solid, const struct walls *walls);
-struct fault solid_find_distances(struct solid *solid, const struct crew *crew);
+struct fault solid_find_distances(struct solid *solid, const struct subteam *subteam);
 
-/* Bends the segments of a hand's chords to follow the surface.  False if memory is short. */
-bool solid_bend_chords(const struct solid *solid, struct hand *hand);
+/* Bends the segments of a workspace's chords to follow the surface.  False if memory is short. */
+bool solid_bend_chords(const struct solid *solid, struct workspace *workspace);
 
 /* Finds the connected pieces of the new solid, and turns loose specks into fluid. */
 struct fault solid_mend(struct solid *solid);

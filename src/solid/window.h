@@ -1,7 +1,7 @@
 /* The fields of one body, on a box of cells around it.
  *
  * Indices are those of the grid, continued without wrapping past its periodic sides, so a body that
- * crosses one sees no seam.  The exception is an axis that the body spans from end to end; there,
+ * crosses one sees no break.  The exception is an axis that the body spans from end to end; there,
  * as at a side that is not periodic, the cells beyond the grid are ghosts.  The rest of the window
  * is its core. */
 

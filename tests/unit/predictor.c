@@ -264,7 +264,7 @@ static void try_grid(struct grid grid, struct errors *errors)
     for (size_t k = 0; k < LENGTH(random); k++)
         FOR_EACH_INDEX (p, grid.cells[X] + 1, grid.cells[Y] + 1)
             random[k][offset(&grid, p)] = noise();
-    FOR_EACH_INDEX (block, region.blocks, region.bands)
+    FOR_EACH_INDEX (block, region.blocks, region.slabs)
         region_marks(&region, block.at[Y])[block.at[X]] = noise() > 0.5;
     stir_walls(&grid, &flow.walls);
     stir_walls(&grid, &flow.next_walls);

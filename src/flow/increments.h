@@ -1,4 +1,4 @@
-/* The kick that the predictor gives the velocity: half a step of its acceleration, apart from
+/* The increment that the predictor gives the velocity: half a step of its acceleration, apart from
  * advection.  That acceleration is equation (3.7) of Rycroft et al. (2020). */
 
 #ifndef REFMAP_FLOW_KICKS_H
@@ -7,8 +7,8 @@
 #include "flow/flow.h"
 #include "grid/stencil.h"
 
-/* What the kicks of one row are made from. */
-struct kicks {
+/* What the increments of one row are made from. */
+struct increments {
     /* Those of plain fluid. */
     const double *velocity[AXES], *pressure;
     ptrdiff_t stride;
@@ -21,13 +21,13 @@ struct kicks {
     double scale;
 };
 
-INLINE struct kicks explicit_kicks(const struct flow *flow, const struct flow_step *step,
+INLINE struct increments explicit_increments(const struct flow *flow, const struct flow_step *step,
                                    ptrdiff_t j)
 {
     const struct grid *grid = flow->grid;
     const ptrdiff_t row = j * grid->stride;
     const double scale = step->dt / 2;
-    return (struct kicks){.velocity = {flow->velocity[X] + row, flow->velocity[Y] + row},
+    return (struct increments){.velocity = {flow->velocity[X] + row, flow->velocity[Y] + row},
                           .pressure = flow->pressure + row,
                           .stride = grid->stride,
                           .viscous =
@@ -39,34 +39,34 @@ INLINE struct kicks explicit_kicks(const struct flow *flow, const struct flow_st
                           .scale = scale};
 }
 
-/* Those that flow_smooth_kicks has found. */
-INLINE struct kicks implicit_kicks(const struct flow *flow, ptrdiff_t j)
+/* Those that flow_smooth_increments has found. */
+INLINE struct increments implicit_increments(const struct flow *flow, ptrdiff_t j)
 {
     const ptrdiff_t row = j * flow->grid->stride;
-    return (struct kicks){.stride = flow->grid->stride,
+    return (struct increments){.stride = flow->grid->stride,
                           .all = true,
                           .given = {flow->implicit.change[X] + row, flow->implicit.change[Y] + row},
                           .scale = 1};
 }
 
-/* The kicks of the vec from column I. */
-INLINE struct vec2 kicks_at(const struct kicks *k, ptrdiff_t i)
+/* The increments of the vec from column I. */
+INLINE struct vec2 increments_at(const struct increments *k, ptrdiff_t i)
 {
-    struct vec2 kick;
+    struct vec2 increment;
     if (k->all || (k->marked && k->marked[(size_t)i / BLOCK])) {
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             prefetch(k->given[c] + i + k->stride);
-            kick.at[c] = k->scale * load(k->given[c] + i);
+            increment.at[c] = k->scale * load(k->given[c] + i);
         }
-        return kick;
+        return increment;
     }
     const struct vec2 gradient = node_gradient(k->pressure + i, k->stride, k->push.at);
     UNROLL
     for (enum axis c = X; c < AXES; c++)
-        kick.at[c] = laplacian(k->velocity[c] + i, k->stride, k->viscous.at) +
+        increment.at[c] = laplacian(k->velocity[c] + i, k->stride, k->viscous.at) +
                      (k->uniform[c] - gradient.at[c]);
-    return kick;
+    return increment;
 }
 
 #endif

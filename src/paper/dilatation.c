@@ -1,4 +1,4 @@
-/* The swelling that gives a solid back the area that it has lost.
+/* The dilatation that gives a solid back the area that it has lost.
  *
  * J = det grad xi should stay 1, but extrapolating and advecting xi lets it creep, most of all in a
  * thin body that keeps bending.  J obeys DJ/Dt = -J div u, where u is the velocity that carries xi.
@@ -32,28 +32,28 @@ static void add_image(const struct mixture *mixture, const struct image *image, 
                 per_area *
                 (change_across(first + 1, 2) * change_across(second + stride, 2 * stride) -
                  change_across(first + stride, 2 * stride) * change_across(second + 1, 2));
-            const vec swelling = keep(covered & is_finite(determinant),
+            const vec dilatation = keep(covered & is_finite(determinant),
                                       rate * share * vclamp(determinant - 1, -1, 1));
-            accumulate(mixture->swelling + i + j * grid->stride, swelling);
-            *total += swelling;
+            accumulate(mixture->dilatation + i + j * grid->stride, dilatation);
+            *total += dilatation;
         }
 }
 
-double paper_find_swelling(const struct mixture *mixture, ptrdiff_t index)
+double paper_find_dilatation(const struct mixture *mixture, ptrdiff_t index)
 {
     const struct grid *grid = mixture->grid;
     FOR_EACH_RUN (run, &mixture->region, index) {
         const struct box box = run_cells(grid, run, index);
         FOR_EACH (j, box, Y)
             FOR_EACH_VEC (i, box)
-                store(mixture->swelling + i + j * grid->stride, splat(0));
+                store(mixture->dilatation + i + j * grid->stride, splat(0));
     }
-    const struct band *band = &mixture->bands[index];
+    const struct slab *slab = &mixture->slabs[index];
     vec total = splat(0);
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
         if (image->solid)
-            add_image(mixture, image, box_overlap(box_in_band(image->box, index), grid_box(grid)),
+            add_image(mixture, image, box_overlap(box_in_slab(image->box, index), grid_box(grid)),
                       &total);
     }
     return lane_sum(total);
