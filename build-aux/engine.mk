@@ -59,20 +59,28 @@ ENGINE_FILES = \
   src/material/material.c \
   src/material/material.h \
   src/solid/bend.c \
+  src/solid/bend.h \
   src/solid/extrapolate.c \
+  src/solid/extrapolate.h \
   src/solid/fault.h \
   src/solid/ghosts.c \
+  src/solid/ghosts.h \
   src/solid/level-set.c \
+  src/solid/level-set.h \
   src/solid/marker.c \
   src/solid/marker.h \
   src/solid/pieces.c \
+  src/solid/pieces.h \
   src/solid/solid.c \
   src/solid/solid.h \
   src/solid/strain.c \
   src/solid/strain.h \
   src/solid/tether.c \
+  src/solid/tether.h \
   src/solid/window.c \
   src/solid/window.h \
+  src/solid/workspace.c \
+  src/solid/workspace.h \
   src/mixture/mixture.c \
   src/mixture/mixture.h \
   src/mixture/obstacle.c \
@@ -108,22 +116,40 @@ ENGINE_FILES = \
   src/sharp/surface.h \
   src/sharp/viscosity.c \
   src/sim/bodies.c \
+  src/sim/bodies.h \
+  src/sim/cache.h \
   src/sim/chambers.c \
+  src/sim/chambers.h \
   src/sim/coupling.c \
+  src/sim/coupling.h \
+  src/sim/describe.c \
+  src/sim/describe.h \
   src/sim/diagnostics.c \
   src/sim/diagnostics.h \
   src/sim/drift.c \
+  src/sim/drift.h \
   src/sim/fields.c \
+  src/sim/fields.h \
   src/sim/holding.c \
+  src/sim/holding.h \
   src/sim/limits.c \
+  src/sim/limits.h \
   src/sim/mixing.c \
+  src/sim/mixing.h \
   src/sim/moving.c \
+  src/sim/moving.h \
   src/sim/pace.c \
+  src/sim/pace.h \
+  src/sim/runaway.c \
+  src/sim/runaway.h \
   src/sim/sim.c \
   src/sim/sim.h \
+  src/sim/solenoidal.c \
+  src/sim/solenoidal.h \
   src/sim/state.c \
   src/sim/state.h \
   src/sim/step.c \
+  src/sim/step.h \
   src/guile/bodies.c \
   src/guile/bodies.h \
   src/guile/compiler.c \

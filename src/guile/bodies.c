@@ -3,6 +3,7 @@
 #include "guile/bodies.h"
 
 #include "guile/primitive.h"
+#include "sim/bodies.h"
 
 #include <stdlib.h>
 

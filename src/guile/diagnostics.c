@@ -5,6 +5,7 @@
 #include "guile/names.h"
 #include "guile/primitive.h"
 #include "sim/diagnostics.h"
+#include "sim/fields.h"
 
 #include <string.h>
 

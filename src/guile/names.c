@@ -4,6 +4,8 @@
 
 #include "sim/diagnostics.h"
 #include "sim/state.h"
+#include "sim/limits.h"
+#include "sim/fields.h"
 
 #include <assert.h>
 

@@ -5,6 +5,10 @@
 #include "guile/names.h"
 #include "guile/primitive.h"
 #include "sim/state.h"
+#include "sim/mixing.h"
+#include "sim/limits.h"
+#include "sim/step.h"
+#include "sim/solenoidal.h"
 
 #include <omp.h>
 
@@ -92,7 +96,7 @@ static SCM use_threads(SCM handle, SCM threads)
 
 static SCM is_mixed(SCM handle)
 {
-    return scm_from_bool(to_sim(handle)->mixed);
+    return scm_from_bool(to_sim(handle)->cache.mixed);
 }
 
 static SCM mix(SCM handle)

@@ -3,6 +3,7 @@
 #include "guile/stepping.h"
 
 #include "guile/primitive.h"
+#include "sim/pace.h"
 
 #include <string.h>
 

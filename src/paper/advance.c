@@ -4,6 +4,9 @@
  * set to the shape's distance at xi, and the zero contour of that is the new surface. */
 
 #include "paper/paper.h"
+#include "solid/ghosts.h"
+#include "solid/extrapolate.h"
+#include "solid/level-set.h"
 
 /* The least of PHI in each cell and the eight around it. */
 INLINE vec least_around(const double *phi, ptrdiff_t stride)

@@ -3,6 +3,7 @@
 
 #include "paper/paper.h"
 #include "solid/strain.h"
+#include "solid/tether.h"
 
 static struct vec2 faded_pull(const struct tether *tether, const struct solid *solid,
                               const struct window *window, ptrdiff_t i, ptrdiff_t j)

@@ -2,6 +2,7 @@
  * one adds all that lies in a slab of the grid, in a fixed order. */
 
 #include "sharp/body.h"
+#include "solid/tether.h"
 
 /* The force of a tether on the cells at a cursor, per unit volume. */
 INLINE struct vec2 tether_force(const struct body *body, const struct tether *tether,

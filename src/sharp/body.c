@@ -2,6 +2,9 @@
 
 #include "sharp/body.h"
 
+#include "solid/ghosts.h"
+#include "solid/pieces.h"
+
 #include <stdlib.h>
 
 void body_free(struct body *body)

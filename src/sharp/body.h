@@ -8,6 +8,7 @@
 
 #include "sharp/fit.h"
 #include "sharp/sharp.h"
+#include "solid/ghosts.h"
 
 enum { GHOST_LAYERS = 2, NORMAL_REACH = 8 /* in cells */ };
 

@@ -1,6 +1,7 @@
 /* The extension P of a field from a solid's cells to its ghosts, and the transpose of P. */
 
 #include "sharp/body.h"
+#include "solid/ghosts.h"
 
 enum { ROW_VECS = WIDEST / LANES };
 

@@ -2,6 +2,9 @@
 
 #include "flow/viscous.h"
 #include "sharp/body.h"
+#include "solid/ghosts.h"
+#include "solid/extrapolate.h"
+#include "solid/level-set.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Adding things to a simulation. */
 
-#include "sim/sim.h"
+#include "sim/bodies.h"
 
 #include <gsl/gsl_rng.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
  * What is imposed to flow into a chamber must be able to leave it.  Otherwise the projection, which
  * knows nothing of obstacles, would send it through them. */
 
-#include "sim/sim.h"
+#include "sim/chambers.h"
 
 #include <stdlib.h>
 

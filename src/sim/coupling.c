@@ -14,10 +14,11 @@
  * The pressure leaves out the weight rho_ref g: that of the fluid along an axis with ends, and the
  * mean weight along a periodic one, where nothing else could hold the whole up. */
 
-#include "sim/sim.h"
+#include "sim/coupling.h"
 
 #include "flow/project.h"
 #include "flow/viscous.h"
+#include "sim/mixing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -170,14 +171,14 @@ static void accelerate(const struct sim *sim, double dt)
 
 void coupling_accelerate(struct sim *sim)
 {
-    if (!sim->accelerated)
+    if (!sim->cache.accelerated)
         accelerate(sim, 0);
-    sim->accelerated = true;
+    cache_note_acceleration(&sim->cache);
 }
 
 void coupling_begin(struct sim *sim, double dt)
 {
-    sim->mixed = sim->accelerated = false;
+    cache_note_mixture(&sim->cache, false);
     accelerate(sim, dt);
 }
 

@@ -1,6 +1,7 @@
 #include "sim/diagnostics.h"
 
 #include "flow/viscous.h"
+#include "sim/coupling.h"
 
 struct totals sim_totals(const struct sim *sim)
 {

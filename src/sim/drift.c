@@ -1,4 +1,4 @@
-#include "sim/sim.h"
+#include "sim/drift.h"
 
 bool drifts(const struct sim *sim, enum axis axis)
 {

@@ -1,6 +1,8 @@
 /* The fields that users see. */
 
-#include "sim/diagnostics.h"
+#include "sim/fields.h"
+
+#include "sim/mixing.h"
 
 #include <stdlib.h>
 
@@ -46,9 +48,9 @@ static double cell_mean(node_value *value, const struct sim *sim, ptrdiff_t i, p
 static void level_pressure(struct sim *sim)
 {
     const struct grid *grid = &sim->grid;
-    if (sim->levelled)
+    if (sim->cache.levelled)
         return;
-    sim->levelled = true;
+    cache_note_level(&sim->cache);
     sim->pressure_level = 0;
     for (enum side side = LEFT; side < SIDES; side++)
         if (grid->sides[side] == OUTFLOW)

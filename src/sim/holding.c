@@ -2,7 +2,7 @@
  * pressure, so the projection that follows has only the change of pressure to add.  A step
  * that is cut short takes its share of what a usual one would: see pace.c. */
 
-#include "sim/sim.h"
+#include "sim/holding.h"
 
 #include "flow/advect.h"
 

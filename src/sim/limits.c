@@ -1,6 +1,6 @@
 /* The limits on the time step, and the choice between explicit and implicit viscosity. */
 
-#include "sim/sim.h"
+#include "sim/limits.h"
 
 static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */

@@ -1,6 +1,6 @@
 /* Mixing the bodies of a simulation onto its grid. */
 
-#include "sim/sim.h"
+#include "sim/mixing.h"
 
 bool sim_list_images(const struct sim *sim, enum version version, double distance,
                      image_list *images)
@@ -51,8 +51,7 @@ static void carry_force(const void *context, const struct slab_buffer *buffer)
 struct fault sim_mix(struct sim *sim)
 {
     const struct fault fault = sim_blend(sim, NULL, carry_force, &sim->coupling);
-    sim->mixed = fault.kind == NO_FAULT;
-    sim->accelerated = false;
+    cache_note_mixture(&sim->cache, fault.kind == NO_FAULT);
     return fault;
 }
 

@@ -1,6 +1,6 @@
 /* Moving the solids and the markers through a step. */
 
-#include "sim/sim.h"
+#include "sim/moving.h"
 
 enum { LEAST_SHARED_WORKLOAD = 1024, TRACERS_AT_ONCE = 256 };
 

@@ -5,7 +5,9 @@
  * for that, without bound, and would hand them on.  So it removes only its share, and the clock
  * keeps the usual length in place of the earlier step's. */
 
-#include "sim/sim.h"
+#include "sim/pace.h"
+
+#include "sim/limits.h"
 
 static const double SHORT = 0.9;          /* of the usual length */
 static const double SHORT_AT_FIRST = 0.5; /* of the planned length, when there is no usual one */

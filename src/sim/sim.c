@@ -4,6 +4,8 @@
 
 #include "paper/paper.h"
 #include "sharp/sharp.h"
+#include "sim/coupling.h"
+#include "sim/chambers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -105,7 +107,7 @@ bool sim_use_threads(struct sim *sim, int threads)
 void sim_disturb(struct sim *sim)
 {
     sim->clock.calm_steps = 0;
-    sim->mixed = sim->accelerated = false;
+    cache_note_mixture(&sim->cache, false);
 }
 
 void sim_set_velocity(struct sim *sim, const double *values, bool uniform)

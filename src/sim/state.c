@@ -209,6 +209,6 @@ struct fault sim_restore(struct sim *sim, const struct saved parts[PARTS])
         }
     walls_copy(&sim->flow.next_walls, &sim->flow.walls);
     fill_velocity_ghosts(&sim->grid, &sim->team, &sim->flow.walls, sim->flow.velocity);
-    sim->mixed = sim->accelerated = sim->levelled = false;
+    cache_forget_all(&sim->cache);
     return (struct fault){.kind = NO_FAULT};
 }

@@ -1,7 +1,7 @@
 /* A straight segment cuts corners and tight curves.  So one that strays from the surface is
  * replaced by two whose ends lie on it.  Each lane works on one segment. */
 
-#include "solid/solid.h"
+#include "solid/bend.h"
 
 #include <float.h>
 

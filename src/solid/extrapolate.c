@@ -5,7 +5,7 @@
  * increasing phi, half a cell thick.  A layer draws only on earlier ones, so its cells are
  * independent and can be shared among threads. */
 
-#include "solid/solid.h"
+#include "solid/extrapolate.h"
 
 enum { RADIUS = 3, WIDEST_RADIUS = 6, ROW_VECS = WIDEST / LANES };
 

@@ -3,7 +3,9 @@
  * Where a solid started on a wall, the wall fixes the map: wholly if it grips, and in the normal
  * direction if the solid can slide along it.  Anywhere else the map just continues in a line. */
 
-#include "solid/solid.h"
+#include "solid/ghosts.h"
+
+#include "solid/extrapolate.h"
 
 enum hold solid_hold(const struct solid *solid, const struct walls *walls, enum side side)
 {

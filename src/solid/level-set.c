@@ -3,7 +3,10 @@
  * The surface is the zero contour of the level set, and phi becomes the exact distance from it
  * throughout the band. */
 
-#include "solid/solid.h"
+#include "solid/level-set.h"
+
+#include "solid/bend.h"
+#include "solid/pieces.h"
 
 /* Traces the surface through the square above cell (I, J).  False if memory is short. */
 static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, struct workspace *workspace)

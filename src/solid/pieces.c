@@ -4,7 +4,7 @@
  * than a cell, a few cells can lose touch with the rest; they become fluid.  If more than that
  * comes loose, the grid can no longer carry the solid. */
 
-#include "solid/solid.h"
+#include "solid/pieces.h"
 
 #include <stdlib.h>
 

@@ -2,17 +2,9 @@
 
 #include "solid/solid.h"
 
-#include <stdlib.h>
+#include "solid/level-set.h"
 
-void workspace_free(struct workspace *workspace)
-{
-    for (size_t k = 0; k < LENGTH(workspace->layers); k++)
-        free(workspace->layers[k].items);
-    free(workspace->fitted.items);
-    free(workspace->segments.items);
-    free(workspace->chords.items);
-    free(workspace->own);
-}
+#include <stdlib.h>
 
 void solid_free(struct solid *solid)
 {

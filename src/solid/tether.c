@@ -1,6 +1,8 @@
 /* Tethers.  The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
  */
 
+#include "solid/tether.h"
+
 #include "solid/strain.h"
 
 struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,

@@ -1,0 +1,13 @@
+/* Moving the solids and the markers through a step. */
+
+#ifndef REFMAP_SIM_MOVING_H
+#define REFMAP_SIM_MOVING_H
+
+#include "sim/sim.h"
+
+/* Finds the next state of every solid; and, once that is accepted, moves the probes,
+ * whose histories must have room, and the tracers. */
+struct fault move_solids(struct sim *sim, const struct flow_step *step);
+void move_markers(struct sim *sim, double dt);
+
+#endif

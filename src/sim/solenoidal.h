@@ -1,0 +1,11 @@
+/* The projection of a velocity that was set from outside. */
+
+#ifndef REFMAP_SIM_SOLENOIDAL_H
+#define REFMAP_SIM_SOLENOIDAL_H
+
+#include "sim/sim.h"
+
+/* Removes the divergence of a mixed simulation's velocity, which must precede its next step. */
+struct fault sim_make_solenoidal(struct sim *sim);
+
+#endif

@@ -1,0 +1,12 @@
+/* One step in time. */
+
+#ifndef REFMAP_SIM_STEP_H
+#define REFMAP_SIM_STEP_H
+
+#include "sim/sim.h"
+
+/* Steps a mixed simulation by DT to the time END, given the inputs for then.  A fault leaves the
+ * state as it was. */
+struct fault sim_step(struct sim *sim, double dt, double end);
+
+#endif

@@ -1,0 +1,11 @@
+/* Following a curved surface within a cell. */
+
+#ifndef REFMAP_SOLID_BEND_H
+#define REFMAP_SOLID_BEND_H
+
+#include "solid/solid.h"
+
+/* Bends the segments of a workspace's chords to follow the surface.  False if memory is short. */
+bool solid_bend_chords(const struct solid *solid, struct workspace *workspace);
+
+#endif
