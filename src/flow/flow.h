@@ -70,7 +70,7 @@ struct flow_step {
     double dt;
     bool implicit;        /* viscosity by Crank and Nicolson's rule instead of Euler's */
     double uniform[AXES]; /* the acceleration of plain fluid by body forces */
-    double pressure_extrapolation;     /* the new pressure is expected to be p + pressure_extrapolation (p - earlier p) */
+    double pressure_extrapolation;     /* e, of the guess p + e (p - earlier p) */
     bool pressure_is_split;        /* whether the caller sees to flow_split_pressure */
     double residual_share;      /* the share of the old velocity's divergence that is left in */
     double mac, nodal;    /* the factors of the two projections */

@@ -1,7 +1,7 @@
 /* The elastic and contact stress in one slab of the grid, and the force that it makes.
  *
  * A buffer lies in a thread's scratch space and is used as soon as it is made, so it never leaves
- * the cache.  It has the slab's rows and one more, the halo, for the edges along the slab's top.
+ * the cache.  It has the slab's rows and one more, the halo row, for the edges along the slab's top.
  * It is defined only in the blocks of the mixture's region. */
 
 #ifndef REFMAP_MIXTURE_SLAB_BUFFER_H

@@ -1,4 +1,5 @@
 /* Moving a solid through a step.
+ * Rycroft et al. (2020), section 3.2.
  *
  * The map is advected within the solid and extended over the band.  Near the old surface, phi is
  * set to the shape's distance at xi, and the zero contour of that is the new surface. */

@@ -1,4 +1,5 @@
 /* Where the blur zones of two bodies meet.
+ * Rycroft et al. (2020), equations (4.9) to (4.12).
  *
  * There a stress  -eta min(f(phi_a), f(phi_b)) (G_a + G_b) (n n - 1/2)  keeps them apart, with
  * f(phi) = (1 - phi / epsilon) / 2 and n along grad(phi_a - phi_b).  Being a stress, it conserves

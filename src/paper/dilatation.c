@@ -1,4 +1,5 @@
 /* The dilatation that gives a solid back the area that it has lost.
+ * It is an addition to the method of Rycroft et al. (2020).
  *
  * J = det grad xi should stay 1, but extrapolating and advecting xi lets it creep, most of all in a
  * thin body that keeps bending.  J obeys DJ/Dt = -J div u, where u is the velocity that carries xi.

@@ -1,4 +1,5 @@
 /* One body's share of the mixture.
+ * Rycroft et al. (2020), equations (2.8) to (2.10), (3.13) to (3.16), (3.28) and (3.29).
  *
  * Stresses live on edges.  The gradient of xi there is the difference across the edge, and the mean
  * of the two centred differences along it.  The extra viscosity that keeps this centred scheme

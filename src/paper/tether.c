@@ -1,5 +1,6 @@
 /* A tether's pull on the mixture.  It fades out over the last cell of the solid's blur zone, so
- * that it never holds plain fluid. */
+ * that it never holds plain fluid.
+ * Rycroft et al. (2020), equation (4.1). */
 
 #include "paper/paper.h"
 #include "solid/strain.h"

@@ -1,4 +1,5 @@
 /* Advection of the reference map within the solid: xi_t + v . grad xi = 0.
+ * Rycroft et al. (2020), equations (3.1), (3.5), (3.8), (3.12) and (A 5).
  *
  * The scheme is that of the velocity (flow/predict.c), with the projected edge velocities deciding
  * both the upwind side and the distance travelled.  It works on tiles that fit the solid closely.

@@ -1,5 +1,6 @@
 /* The viscous stress beyond the plain fluid's, on edges.  That of the extra viscosity lacks the
- * transposed half, as in the paper. */
+ * transposed half, as in the paper.
+ * Rycroft et al. (2020), equations (3.17) to (3.21) and (3.29). */
 
 #include "flow/viscous.h"
 #include "paper/paper.h"

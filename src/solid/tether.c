@@ -1,4 +1,4 @@
-/* Tethers.  The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
+/* The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
  */
 
 #include "solid/tether.h"
