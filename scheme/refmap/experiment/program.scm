@@ -99,8 +99,8 @@
                              name (suggestion (basename name ".scm") (shipped-experiments)))))))
 
 (define (experiment-summary experiment)
-  "Return the first line of the comment that opens EXPERIMENT, or \"\"."
-  (or (find (negate string-null?)
+  "Return the first line of the comment that opens EXPERIMENT, licence tags aside, or \"\"."
+  (or (find (lambda (line) (not (or (string-null? line) (string-prefix? "SPDX-" line))))
             (map (lambda (line) (string-trim-both line (char-set #\; #\space #\tab)))
                  (take-while (lambda (line) (or (string-null? line) (string-prefix? ";" line)))
                              (string-split (experiment-text experiment) #\newline))))
