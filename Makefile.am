@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 ACLOCAL_AMFLAGS = -I build-aux/m4
 
 moddir = $(datadir)/guile/site/$(GUILE_EFFECTIVE_VERSION)

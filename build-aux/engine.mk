@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The engine and its Scheme interface.
 
 ENGINE_FILES = \

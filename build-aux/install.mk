@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Installing the extensions and the Scheme modules.
 
 # These replace Automake's rules, which go through libtool: that cannot install to a

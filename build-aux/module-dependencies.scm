@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Print the make rule by which a compiled module depends on those it imports.
 ;;;
 ;;;   guile module-dependencies.scm scheme/refmap/NAME.scm

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The Scheme modules, layer by layer from the bottom.
 
 MODULES = scheme/refmap.scm

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Run one SRFI-64 file: guile run-suite.scm FILE.
 ;;;
 ;;; Each test is logged on standard output, and in Automake's format in the file

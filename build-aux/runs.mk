@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Runs: datasets, checkpoints, experiments and the refmap command.
 
 librefmap_la_SOURCES += \

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Studies: spectra, tables, sweeps and phase diagrams.
 
 librefmap_la_SOURCES += \

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The C unit tests.  There is a program for each instruction set, which is linked with the very
 # objects of that engine; tests/kernels runs them.
 

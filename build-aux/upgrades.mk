@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Going on with the work of other releases and builds.
 
 librefmap_la_SOURCES += src/guile/compiler.c

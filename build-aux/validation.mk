@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The shipped experiments and the validations that rest on them.
 
 dist_experiment_DATA += \

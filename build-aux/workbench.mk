@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The workbench: pictures, the REPL and the manual.
 
 TESTS += \

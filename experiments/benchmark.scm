@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The cost of a step, beside that of the authors' codes.
 ;;;
 ;;; Each case is timed with the paper's interface, in nanoseconds per cell per step.  Given the path of a built

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; How fast the error falls with the grid spacing, in the paper's eight tests.
 ;;;
 ;;; Six vortices of different sizes stir the periodic square [-1, 1]^2 until t = 0.5, alone

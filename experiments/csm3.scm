@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Turek and Hron's CSM3: an elastic beam swings under its own weight.
 ;;;
 ;;; The beam of FSI2, with density 1000, is released from rest under a gravity of 2.  There is no

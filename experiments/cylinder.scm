@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Schäfer and Turek's cylinder in a channel: drag, lift and vortex shedding.
 ;;;
 ;;; A fixed cylinder of diameter 0.1 stands at (0.2, 0.2), just off the axis of a channel

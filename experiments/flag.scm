@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A soft flag in a stream: does it flap, how far and how fast?
 ;;;
 ;;; A flag of length 1 and thickness h, with round ends, is held at its leading edge

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Turek and Hron's FSI2: an elastic beam flaps behind a cylinder.
 ;;;
 ;;; A beam 0.02 thick, ten times as dense as the fluid, is clamped behind a fixed cylinder

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Maps of a flag's amplitude over Reynolds number and mass ratio.
 ;;;
 ;;; The flags are those of Rycroft, Wu, Yu and Kamrin, J. Fluid Mech. 898, A9 (2020):

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A soft seven-pointed star, spun to and fro by its hub.
 ;;;
 ;;; The star sits at the middle of a periodic square of still fluid.  Its hub is

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Forty soft, spinning squares settle in a box.
 ;;;
 ;;; Squares with sides from 0.1 to 0.4 are scattered through the box [-1, 1]^2, each

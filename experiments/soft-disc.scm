@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A soft disc carried round a lid-driven cavity.
 ;;;
 ;;; The lid of a unit cavity starts to slide at speed 1, with Re = 100.  A disc of

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Where does the fluid feel the surface of a body?
 ;;;
 ;;; A lid drives fluid along a channel whose floor is a soft layer.  The steady velocity

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A swimmer that bends itself, and so moves through the fluid.
 ;;;
 ;;; A bar of length 0.5 with round ends lies in a periodic square of still fluid.

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; How accurate is a solid's surface?  Four cases with exact answers.
 ;;;
 ;;; All are periodic, in a fluid of density 1.

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap: soft solids in fluids by the reference map technique.
 ;;;
 ;;; This module is the public interface; any other (refmap ...) module is internal.  Each layer

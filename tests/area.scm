@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Solids that are given back the area that the paper's scheme loses.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (ice-9 match) (refmap) (tests engine) (tests support))

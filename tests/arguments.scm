@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Wrong arguments to the model, and runs that go wrong, give errors that name the cause.
 
 (use-modules (srfi srfi-64) (refmap) (tests engine) (tests support))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Shapes, solids and their parts, as the engine holds them.
 
 (use-modules (srfi srfi-1) (srfi srfi-4) (srfi srfi-64) (ice-9 match) (rnrs bytevectors)

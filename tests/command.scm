@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The refmap command, and experiments as people write and call them.
 
 (use-modules (ice-9 iconv)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The geometry under the pictures: interpolation, contour lines and round numbers.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Runs that outlast hang-ups and warnings, and programs of any length.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What the engine's suites share.
 
 (define-module (tests engine)

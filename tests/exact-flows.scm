@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Flows with exact solutions, and the lid-driven cavity.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What the suites on runs share: a small simulation, and ways to compare what it leaves.
 
 (define-module (tests experiment-support)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The flag and phase-diagram experiments, on very coarse grids.
 
 (use-modules (srfi srfi-1)

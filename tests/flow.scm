@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The flow solver: its symmetries, its sides, and its time stepping.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Forces and torques on solids, obstacles and tethers, against exact solutions.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics) (tests support))

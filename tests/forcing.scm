@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Every procedure of time is followed, whatever the output times.
 
 (use-modules (rnrs bytevectors) (srfi srfi-1) (srfi srfi-64)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Files of every released format open whole.  tests/data/sample.scm made the samples.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The test driver and (tests support): above all, that a failure is noticed.
 
 (use-modules (srfi srfi-64)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The set-ups of the tables in tests/data/incrmt, and how far a run departs from each.
 
 (define-module (tests incrmt)

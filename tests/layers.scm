@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The modules are in layers, and imports point only downward.
 
 (use-modules (ice-9 ftw)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What the collector may and may not take back.
 
 (use-modules (ice-9 regex)

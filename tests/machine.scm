@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Sharing a machine: control groups, and OpenMP's binding of threads.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The manual against the product: nothing is missing, and nothing is left over.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Solids that collide, fall, cross the sides of the domain and are torn at by the flow.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-26) (srfi srfi-64)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Each material's stress and energy against their closed forms, and the energy budget.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64)

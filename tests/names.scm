@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Names that users give stay distinct in a dataset, and find their own values again.
 
 (use-modules (ice-9 match)

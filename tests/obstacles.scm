@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Obstacles that seal a channel, or are thinner than a cell.
 
 (use-modules (rnrs bytevectors) (srfi srfi-1) (srfi srfi-64)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; An outflow adds no energy, and lets a stream be.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests engine) (tests support))

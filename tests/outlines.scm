@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Aerofoil files as collections hold them: titles, notes, slivers and several elements.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The benchmark's handling of a peer, played here by a shell script.
 
 (use-modules (srfi srfi-64)

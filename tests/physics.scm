@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What the physics suites share: measures of error, and tests that log what they measured.
 
 (define-module (tests physics)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Pictures and movies, from Scheme and from the command.  SVG shows what was
 ;;; written, and FFmpeg what was painted.
 

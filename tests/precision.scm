@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Datasets whose fields are floats.
 
 (use-modules (srfi srfi-1)

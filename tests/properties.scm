@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What must hold of any valid set-up, tried on seeded random ones.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64) (refmap) (tests engine)

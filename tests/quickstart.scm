@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; quickstart, on a pretend machine whose tools only say that they were called.
 
 (use-modules (srfi srfi-1)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Datasets in ParaView's reader, which is that of VTK.
 
 (use-modules (srfi srfi-1)

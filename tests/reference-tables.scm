@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Agreement with IncRMT on the same grids: the quick cases.  See also validate/flags.scm.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests incrmt) (tests physics))

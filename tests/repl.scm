@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The REPL, as someone at a terminal meets it.
 
 (use-modules (ice-9 match)

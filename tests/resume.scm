@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Experiments that are killed, interrupted, resumed, extended and reproduced.
 
 (use-modules (srfi srfi-1)

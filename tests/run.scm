@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; run!, its hooks, and the datasets and checkpoints that it leaves, from plain Scheme.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Results are the same bits however many threads there are, and however that changes.
 
 (use-modules (srfi srfi-64) (tests teams))

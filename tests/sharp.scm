@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The sharp surface: its accuracy on small grids, and that it makes no energy.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics) (tests support))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The shipped experiments run from end to end, on grids too coarse to be accurate.
 ;;; Their accuracy is tested in validate/.
 

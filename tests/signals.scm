@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Modes, growth rates and regimes of signals whose answers are known.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Output times a hair apart disturb neither forces nor pressure.
 
 (use-modules (srfi srfi-1) (srfi srfi-64)

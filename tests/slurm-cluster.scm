@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A private one-node Slurm for tests, with its own configuration and munge key.
 
 (define-module (tests slurm-cluster)

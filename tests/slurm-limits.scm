@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Sweeps under the limits and faults of large clusters, which tests/data/mock-slurm acts out.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Sweeps as job arrays, on a real Slurm that is started for the purpose.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What the test suites share: folders, commands, and tests that explain a failure.
 
 (define-module (tests support)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Sweeps on this machine, from the command line and from Scheme.
 
 (use-modules (ice-9 match)

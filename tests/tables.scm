@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Text, parameter tables and outlines, as people save them.
 
 (use-modules (ice-9 iconv)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Runs on a team of threads whose size keeps changing, beside the same on one thread.
 
 (define-module (tests teams)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Finding where a growth rate changes sign.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The code of the tutorial and of the README, run as a reader would run it.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Work that refmap 0.2 began goes on as it began.  tests/data/disc.scm tells of the samples.
 
 (use-modules (ice-9 match)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The refmap command: it finds the subcommand, and turns errors into exit statuses.
 
 (define-module (refmap command)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The public syntax of experiments.
 
 (define-module (refmap experiment)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The public procedures for datasets and input files.
 
 (define-module (refmap io)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The public face of the engine: what can be simulated, and what can be measured.
 
 (define-module (refmap model)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A former name.  Runs of 0.2's benchmark go on with their stored text, which imports it.
 
 (define-module (refmap peers)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The public procedures for pictures and movies.
 
 (define-module (refmap plot)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The public procedures for runs, their checkpoints and their results.
 
 (define-module (refmap run)

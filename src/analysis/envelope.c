@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Growth rates.
  *
  * The mode's amplitude is fitted in overlapping segments of a few periods, and a line through the

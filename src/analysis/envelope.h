@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How a signal's envelope grows or decays. */
 
 #ifndef REFMAP_ANALYSIS_ENVELOPE_H

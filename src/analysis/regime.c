@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The regimes of a flag, told from the trace of its tip.
  *
  *   stable     it ends below the threshold, and is not growing;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What kind of motion a signal shows. */
 
 #ifndef REFMAP_ANALYSIS_REGIME_H

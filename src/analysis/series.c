@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Fits of one wave to samples.
  *
  * For a given frequency and growth rate the fit is linear.  It uses the samples where they are,

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A sampled signal, and the least-squares fit on which all its analysis rests. */
 
 #ifndef REFMAP_ANALYSIS_SERIES_H

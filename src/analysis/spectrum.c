@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Spectra by GSL's FFT.
  *
  * The signal, less its straight line, is interpolated onto even times, tapered by a Hann window

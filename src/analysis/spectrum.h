@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The amplitude spectrum of a signal, and its strongest mode. */
 
 #ifndef REFMAP_ANALYSIS_SPECTRUM_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The MAC projection of the edge velocities, and advection by them.  Rycroft et al. (2020),
  * equations (3.9) to (3.12); tests/unit/predictor.c has a plain version.
  *

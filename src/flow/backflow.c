@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "flow/backflow.h"
 
 static double outward(enum side side)

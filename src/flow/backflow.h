@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Fluid that comes back in through an outflow.
  *
  * With no gradient across the side, it would arrive with whatever velocity it finds inside.  At the

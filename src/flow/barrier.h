@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Cells through which a projection must let nothing pass.
  *
  * An obstacle stops the velocity that the old pressure would give, and the change of pressure then

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Incompressible flow by the projection method of Bell, Colella and Glaz (1989), with the
  * approximate projection of Almgren, Bell and Szymczak (1996), as arranged by Rycroft, Wu, Yu and
  * Kamrin, J. Fluid Mech. 898, A9 (2020).  Equations are cited by their numbers in its preprint.
@@ -62,19 +63,19 @@ static const double ROUND_OFF = 1e-13;
 
 struct density_map {
     const struct region *region; /* NULL if the density is the fluid's everywhere */
-    const double *excess_beta;      /* in the region: fluid density / density - 1 */
+    const double *excess_beta;   /* in the region: fluid density / density - 1 */
     double lightest;             /* the least density / fluid density, at most 1 */
 };
 
 struct flow_step {
     double dt;
-    bool implicit;        /* viscosity by Crank and Nicolson's rule instead of Euler's */
-    double uniform[AXES]; /* the acceleration of plain fluid by body forces */
-    double pressure_extrapolation;     /* e, of the guess p + e (p - earlier p) */
+    bool implicit;                 /* viscosity by Crank and Nicolson's rule instead of Euler's */
+    double uniform[AXES];          /* the acceleration of plain fluid by body forces */
+    double pressure_extrapolation; /* e, of the guess p + e (p - earlier p) */
     bool pressure_is_split;        /* whether the caller sees to flow_split_pressure */
-    double residual_share;      /* the share of the old velocity's divergence that is left in */
-    double mac, nodal;    /* the factors of the two projections */
-    int sweeps;           /* that improve the expected pressure before one solve; under BLOCK */
+    double residual_share;         /* the share of the old velocity's divergence that is left in */
+    double mac, nodal;             /* the factors of the two projections */
+    int sweeps; /* that improve the expected pressure before one solve; under BLOCK */
     struct density_map density;
     /* Unless NULL: in the density's region, 1 in the cells where the projection is incremental. */
     const double *incremental;

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The formulas of Godunov's scheme for the velocity, each for a vec of cells or of edges.
  * Rycroft et al. (2020): extrapolate is equation (A 8), upwind (3.8), and with_advection (A 6). */
 
@@ -63,7 +64,8 @@ INLINE struct vec2 with_advection(struct vec2 increment, struct states edges, en
     const vec travel = (0.25 * courant) * (edges.low.at[axis] + edges.high.at[axis]);
     UNROLL
     for (enum axis c = X; c < AXES; c++)
-        increment.at[c] = minus_product(increment.at[c], travel, edges.high.at[c] - edges.low.at[c]);
+        increment.at[c] =
+            minus_product(increment.at[c], travel, edges.high.at[c] - edges.low.at[c]);
     return increment;
 }
 

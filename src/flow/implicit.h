@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Implicit viscosity, which lifts the limit dt ~ h^2 / nu of the explicit term in equation (3.2)
  * of Rycroft et al. (2020).  The rule is Crank and Nicolson's, as in Bell, Colella and Glaz (1989).
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The predictor runs as a pipeline over rows, so that nothing but its results leaves the cache.
  * Each row passes through three loops, since a processor overlaps short chains of operations better
  * than long ones. */
@@ -158,7 +159,8 @@ static void find_increments(const struct pipeline *p, ptrdiff_t j)
         changes[k].increment = increments_at(&increments, i);
     }
     for (enum axis c = X; c < AXES; c++) {
-        changes[-1].increment.at[c][LANES - 1] = changes[(nx - 1) / LANES].increment.at[c][(nx - 1) % LANES];
+        changes[-1].increment.at[c][LANES - 1] =
+            changes[(nx - 1) / LANES].increment.at[c][(nx - 1) % LANES];
         changes[nx / LANES].increment.at[c][nx % LANES] = changes[0].increment.at[c][0];
     }
 }
@@ -211,8 +213,8 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         kept->bottom = bottom;
         kept->horizontal = shift_states(horizontal, increment);
         const struct states final_y = shift_states(
-            vertical,
-            with_advection(increment, (struct states){left, following2(left, beyond)}, X, p.courant[X]));
+            vertical, with_advection(increment, (struct states){left, following2(left, beyond)}, X,
+                                     p.courant[X]));
 
         /* The final edges of the row below.  What needs a right edge is stored a vec behind. */
         const struct vec2 final_left =

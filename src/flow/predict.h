@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Godunov's predictor: the velocity on the edges at the half step.  Rycroft et al. (2020),
  * equations (3.6) to (3.8) and (A 6); tests/unit/predictor.c has a plain version.
  *

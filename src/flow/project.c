@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The approximate projection, by bilinear finite elements.
  *
  * With beta = fluid density / density in each cell, the new pressure solves, for each hat
@@ -43,7 +44,8 @@ struct operation {
 INLINE vec expected_pressure(const struct projection *p, ptrdiff_t at)
 {
     const vec pressure = load(p->flow->pressure + at);
-    return plus_product(pressure, p->pressure_extrapolation, pressure - load(p->flow->earlier_pressure + at));
+    return plus_product(pressure, p->pressure_extrapolation,
+                        pressure - load(p->flow->earlier_pressure + at));
 }
 
 /* The edge velocities have done their work, which frees their fields. */
@@ -57,7 +59,8 @@ void flow_split_pressure(const struct flow *flow, const struct flow_step *step, 
     const struct grid *grid = flow->grid;
     const ptrdiff_t stride = grid->stride;
     const double pressure_extrapolation = step->pressure_extrapolation;
-    const struct weights push = gradient_weights(grid, pressure_extrapolation * step->dt / flow->density);
+    const struct weights push =
+        gradient_weights(grid, pressure_extrapolation * step->dt / flow->density);
     const double stiffness = twist_stiffness(laplacian_weights(grid, 1).at);
     double *twist = twist_field(flow);
     FOR_EACH_RUN (run, step->density.region, slab) {
@@ -76,10 +79,12 @@ void flow_split_pressure(const struct flow *flow, const struct flow_step *step, 
                                     pressure_extrapolation * node_twist(earlier, stride);
                 UNROLL
                 for (enum axis c = X; c < AXES; c++)
-                    accumulate_product(flow->next[c] + at, excess_beta, past.at[c] - gradient.at[c]);
-                const vec spared = step->incremental ? load(step->incremental + at) *
-                                                           (1 + excess_beta) * node_twist(now, stride)
-                                                     : splat(0);
+                    accumulate_product(flow->next[c] + at, excess_beta,
+                                       past.at[c] - gradient.at[c]);
+                const vec spared =
+                    step->incremental
+                        ? load(step->incremental + at) * (1 + excess_beta) * node_twist(now, stride)
+                        : splat(0);
                 store(twist + at, stiffness * (excess_beta * twisted - spared));
             }
     }
@@ -113,10 +118,11 @@ static void fill_flux_side(const struct projection *p, enum side side, ptrdiff_t
         }
         const ptrdiff_t edge = wrap(k, side_length(grid, side));
         p->velocity[along][at] = 0;
-        p->velocity[normal][at] = edge == k || grid_is_periodic(grid, along)
-                                      ? flow->next_walls.velocity[side][normal][edge] -
-                                            p->residual_share * flow->walls.velocity[side][normal][edge]
-                                      : 0;
+        p->velocity[normal][at] =
+            edge == k || grid_is_periodic(grid, along)
+                ? flow->next_walls.velocity[side][normal][edge] -
+                      p->residual_share * flow->walls.velocity[side][normal][edge]
+                : 0;
     }
 }
 
@@ -332,8 +338,9 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
 {
     double *twist = step->density.region ? twist_field(flow) : NULL;
     double *expected = flow->edge[Y];
-    const struct projection p = {flow,           flow->next,     step->dt, step->pressure_extrapolation,
-                                 step->residual_share, &step->density, twist,    step->source};
+    const struct projection p = {
+        flow,           flow->next, step->dt,    step->pressure_extrapolation, step->residual_share,
+        &step->density, twist,      step->source};
     bool converged = true;
     if (twist && !step->pressure_is_split)
         team_loop(flow->team, step->density.region->slabs, 1, split_pressure_slabs,

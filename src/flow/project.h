@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The approximate projection of Almgren, Bell and Szymczak (1996), by bilinear finite elements.
  * Rycroft et al. (2020), equations (3.3) and (3.4), in the weak form (3.22).  What returns false
  * could not converge. */

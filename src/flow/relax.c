@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A better expected pressure, by a few local sweeps before the one solve.
  *
  * Splitting about an extrapolated pressure makes a heavy solid's added mass lag, which feeds an
@@ -68,8 +69,7 @@ static void prepare_slabs(const void *context, struct piece slabs)
     FOR_EACH_IN (slab, slabs) {
         const bool *varies = region_marks(density.region, slab);
         widen(&grid, density.region, r.step->sweeps + 1, &flow->relaxed.region, slab);
-        FOR_EACH_NODE_VEC(i, j, &grid, &flow->relaxed.region, slab)
-        {
+        FOR_EACH_NODE_VEC (i, j, &grid, &flow->relaxed.region, slab) {
             const ptrdiff_t at = i + j * grid.stride;
             const vec pressure = load(flow->pressure + at);
             const vec beta = varies[i / BLOCK] ? 1 + load(density.excess_beta + at) : splat(1);
@@ -142,8 +142,7 @@ INLINE void sweep_slab(const struct relaxation *r, ptrdiff_t slab, bool first)
     /* The operator's greatest eigenvalue is at most the sum of beta times the greater weight. */
     const double gain = (8 * k - 4) / (2 * k + 1) / fmax(weights.at[X], weights.at[Y]);
     const double *betas = r->flow->relaxed.beta;
-    FOR_EACH_NODE_VEC(i, j, &grid, &r->flow->relaxed.region, slab)
-    {
+    FOR_EACH_NODE_VEC (i, j, &grid, &r->flow->relaxed.region, slab) {
         const ptrdiff_t at = i + j * stride;
         const vec beta[2][2] = {{load(betas + at - stride - 1), load(betas + at - stride)},
                                 {load(betas + at - 1), load(betas + at)}};

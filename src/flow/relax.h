@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Local sweeps on equation (3.22) of Rycroft et al. (2020), which improve the expected pressure.
  * The smoother is that of Lottes, Numer. Linear Algebra Appl. 30 (2023). */
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The viscous stress on edges, mu (grad v + grad v^T) . n, in its two halves.  Rycroft et al.
  * (2020), equations (3.17) to (3.19).
  *

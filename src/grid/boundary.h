@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Boundary conditions, imposed through ghost cells. */
 
 #ifndef REFMAP_GRID_BOUNDARY_H

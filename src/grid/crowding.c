@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "grid/crowding.h"
 
 enum { POOR_TRIALS = 3 };

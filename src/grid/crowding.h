@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How many threads the machine has room for.
  *
  * Threads that wait for each other are slow if they have to share cores, with other work or among

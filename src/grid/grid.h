@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The grid and the fields on it.
  *
  * A field is a pointer to its entry (0, 0); entry (i, j) is field[i + j * stride].  Index (i, j)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Values between the entries of an array. */
 
 #ifndef REFMAP_GRID_INTERPOLATE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Aligned arrays and growing lists. */
 
 #ifndef REFMAP_GRID_MEMORY_H

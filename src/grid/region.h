@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A part of the grid, such as the surroundings of the solids, as a set of square blocks.
  *
  * A row of blocks is a slab.  Blocks cover the nodes, and so reach one cell past the right and

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The vector type in which the kernels are written.
  *
  * The engine is compiled once for each instruction set.  A vec holds as many doubles as that

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Limited slopes of the two components of a vector field W, found in passing along an axis.  A
  * fourth-order slope draws on the second-order ones beside it, so each is used three times.
  *

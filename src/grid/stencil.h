@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Difference formulas, shared by the fluid and the solids.  Each takes a pointer to the entry at
  * which it is centred.  Those on edges are equations (3.17) and (3.18) in the preprint of Rycroft
  * et al. (2020). */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The threads that work on a simulation.
  *
  * Results must not depend on how many there are.  So work is cut into pieces that are fixed by

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives behind (refmap analysis signals), which has checked that the samples make a Series. */
 
 #include "analysis/envelope.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Which C compiler built refmap. */
 
 #include <libguile.h>

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that read a mixed simulation. */
 
 #include "guile/diagnostics.h"

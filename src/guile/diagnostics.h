@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that read a mixed simulation. */
 
 #ifndef REFMAP_GUILE_DIAGNOSTICS_H

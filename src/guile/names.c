@@ -1,11 +1,12 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The names by which Scheme knows the engine's enumerations and constants. */
 
 #include "guile/names.h"
 
 #include "sim/diagnostics.h"
-#include "sim/state.h"
-#include "sim/limits.h"
 #include "sim/fields.h"
+#include "sim/limits.h"
+#include "sim/state.h"
 
 #include <assert.h>
 

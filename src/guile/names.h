@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The names by which Scheme knows the engine's enumerations and constants.
  *
  * A member crosses as a symbol and never as a number, so the engine may order them as it likes. */

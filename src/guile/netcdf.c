@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The NetCDF library for (refmap io netcdf).  Values cross as f64vectors, or as bytevectors for
  * text; a failure is thrown as (netcdf-error MESSAGE). */
 
@@ -282,9 +283,10 @@ static SCM read_slab(SCM file, SCM name, SCM start, SCM count)
     const Hyperslab hyperslab = to_hyperslab(&v, start, count);
     SCM values = make_buffer(v.type, hyperslab.size);
     if (hyperslab.size > 0)
-        check(v.type == NC_CHAR
-                  ? nc_get_vara_text(v.id, v.variable, hyperslab.start, hyperslab.count, contents(values))
-                  : nc_get_vara_double(v.id, v.variable, hyperslab.start, hyperslab.count, contents(values)));
+        check(v.type == NC_CHAR ? nc_get_vara_text(v.id, v.variable, hyperslab.start,
+                                                   hyperslab.count, contents(values))
+                                : nc_get_vara_double(v.id, v.variable, hyperslab.start,
+                                                     hyperslab.count, contents(values)));
     return values;
 }
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Defining the engine's primitives, and converting their arguments and results.
  *
  * They are internal: the modules that call them have checked what users gave.  They still verify

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Which builds of the engine this processor can run. */
 
 #include <libguile.h>

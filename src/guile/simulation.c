@@ -1,14 +1,15 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that make, step, save and restore a simulation. */
 
 #include "guile/simulation.h"
 
 #include "guile/names.h"
 #include "guile/primitive.h"
-#include "sim/state.h"
-#include "sim/mixing.h"
 #include "sim/limits.h"
-#include "sim/step.h"
+#include "sim/mixing.h"
 #include "sim/solenoidal.h"
+#include "sim/state.h"
+#include "sim/step.h"
 
 #include <omp.h>
 

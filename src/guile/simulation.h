@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that make, step, save and restore a simulation. */
 
 #ifndef REFMAP_GUILE_SIMULATION_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives for choosing a step. */
 
 #include "guile/stepping.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The size of a classic NetCDF file, from the grammar in the NetCDF Users Guide:
  *
  *   header    = magic numrecs dim_list att_list var_list

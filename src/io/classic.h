@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the NetCDF library does not tell about a file in a classic format. */
 
 #ifndef REFMAP_IO_CLASSIC_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A 64-bit digest that tells damaged or different data apart.  It is not cryptographic. */
 
 #ifndef REFMAP_IO_DIGEST_H

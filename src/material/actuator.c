@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A 2 x 2 matrix is m + N, with m a multiple of the identity and N traceless.  Then N^2 is a
  * number, -det N, and so a function of the matrix is again a + b N. */
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Actuation: within a region, the stress follows F Fa^-w in place of F, where w fades from 1 to 0
  * across the region's edge.
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A smoothed step: across the edge of a region, and in the paper's scheme across a surface. */
 
 #ifndef REFMAP_MATERIAL_BLUR_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Throughout, B = F F^T and I = tr B, which is 2 at rest; I - 1 stands for the square of the
  * greatest stretch, which it approaches from below. */
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Constitutive laws: the stress as a function of the deformation gradient.
  *
  * A law is written for a unit shear modulus, in plane strain, with det F = 1.  To add one, write

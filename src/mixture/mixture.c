@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Assembly of the mixture, slab by slab.  One thread makes a whole slab, taking its bodies in a
  * fixed order, so the sums are the same on any number of threads. */
 
@@ -7,11 +8,18 @@
 
 bool mixture_create(struct mixture *mixture)
 {
-    double **const fields[] = {
-        &mixture->excess_density,         &mixture->dilatation,       &mixture->solid_cells,
-        &mixture->viscosity_difference[X],    &mixture->viscosity_difference[Y],    &mixture->damping[X],
-        &mixture->damping[Y],     &mixture->traction[X][X], &mixture->traction[X][Y],
-        &mixture->traction[Y][X], &mixture->traction[Y][Y], &mixture->absorbed};
+    double **const fields[] = {&mixture->excess_density,
+                               &mixture->dilatation,
+                               &mixture->solid_cells,
+                               &mixture->viscosity_difference[X],
+                               &mixture->viscosity_difference[Y],
+                               &mixture->damping[X],
+                               &mixture->damping[Y],
+                               &mixture->traction[X][X],
+                               &mixture->traction[X][Y],
+                               &mixture->traction[Y][X],
+                               &mixture->traction[Y][Y],
+                               &mixture->absorbed};
     mixture->mean_density = mixture->fluid_density;
     mixture->memory = fields_allocate(mixture->grid, SPARSE, LENGTH(fields), fields);
     if (!mixture->memory || !region_create(&mixture->region, mixture->grid))

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What all the bodies together add to the plain fluid, on the grid.  Every field is zero outside
  * the region, unless it is said to be undefined there. */
 
@@ -44,12 +45,12 @@ struct mixture {
 
     struct region region;
     /* In cells.  A scheme leaves alone those that it has no use for. */
-    double *excess_density;      /* density less the fluid's */
-    double *dilatation;    /* if area is conserved; undefined outside the region */
-    double *solid_cells; /* 1 where a sharp solid owns the cell */
+    double *excess_density; /* density less the fluid's */
+    double *dilatation;     /* if area is conserved; undefined outside the region */
+    double *solid_cells;    /* 1 where a sharp solid owns the cell */
     /* On the edges that face along each axis, where a surface is blurred: */
     double *viscosity_difference[AXES]; /* viscosity less the fluid's */
-    double *damping[AXES];  /* that, plus the extra viscosity */
+    double *damping[AXES];              /* that, plus the extra viscosity */
 
     /* For users, and made only on demand: the solids' stress, as the scheme lays it out, and on the
      * nodes the pressure that the scheme has absorbed into that stress. */
@@ -87,8 +88,8 @@ typedef void buffer_job(const void *context, const struct slab_buffer *buffer);
 struct blend {
     const struct flow *flow;
     const struct flow_step *step; /* at whose end the bodies are, or NULL if they are as now */
-    struct workspace *workspaces;           /* one for each thread */
-    buffer_job *use;               /* is handed each slab's buffer, unless NULL */
+    struct workspace *workspaces; /* one for each thread */
+    buffer_job *use;              /* is handed each slab's buffer, unless NULL */
     const void *context;
 };
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Fixed rigid bodies, by direct forcing.
  *
  * The velocity is held at zero in the cells whose centres are inside.  A fluid cell beside one

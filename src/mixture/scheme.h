@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The interface between a simulation and the two ways of treating a solid's surface: src/paper/ and
  * src/sharp/.  Both keep the same state, the map and the sign of phi in a solid's window, and both
  * give the flow a force, a density and a viscous force near the bodies. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "mixture/slab-buffer.h"
 
 #include "grid/stencil.h"
@@ -9,14 +10,14 @@ size_t buffer_scratch(const struct grid *grid)
     return (size_t)((ARRAYS * ROWS + 1) * grid->stride);
 }
 
-struct slab_buffer buffer_create(const struct grid *grid, const struct region *region, ptrdiff_t slab,
-                          double *scratch)
+struct slab_buffer buffer_create(const struct grid *grid, const struct region *region,
+                                 ptrdiff_t slab, double *scratch)
 {
     struct slab_buffer buffer = {.grid = grid,
-                          .region = region,
-                          .slab = slab,
-                          .stride = grid->stride,
-                          .offset = -slab * BLOCK * grid->stride};
+                                 .region = region,
+                                 .slab = slab,
+                                 .stride = grid->stride,
+                                 .offset = -slab * BLOCK * grid->stride};
     double **const arrays[ARRAYS] = {&buffer.traction[X][X], &buffer.traction[X][Y],
                                      &buffer.traction[Y][X], &buffer.traction[Y][Y],
                                      &buffer.force[X],       &buffer.force[Y]};

@@ -1,8 +1,9 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The elastic and contact stress in one slab of the grid, and the force that it makes.
  *
  * A buffer lies in a thread's scratch space and is used as soon as it is made, so it never leaves
- * the cache.  It has the slab's rows and one more, the halo row, for the edges along the slab's top.
- * It is defined only in the blocks of the mixture's region. */
+ * the cache.  It has the slab's rows and one more, the halo row, for the edges along the slab's
+ * top. It is defined only in the blocks of the mixture's region. */
 
 #ifndef REFMAP_MIXTURE_SLAB_BUFFER_H
 #define REFMAP_MIXTURE_SLAB_BUFFER_H
@@ -26,8 +27,8 @@ struct slab_buffer {
 size_t buffer_scratch(const struct grid *grid);
 
 /* Lays out a buffer for a SLAB of a region. */
-struct slab_buffer buffer_create(const struct grid *grid, const struct region *region, ptrdiff_t slab,
-                          double *scratch);
+struct slab_buffer buffer_create(const struct grid *grid, const struct region *region,
+                                 ptrdiff_t slab, double *scratch);
 
 /* Adds a block to the region, with no stress in it. */
 void buffer_mark(const struct slab_buffer *buffer, ptrdiff_t block);
@@ -36,7 +37,8 @@ void buffer_mark(const struct slab_buffer *buffer, ptrdiff_t block);
 void buffer_find_force(const struct slab_buffer *buffer);
 
 /* Copies a pair of the buffer's arrays into fields, within the region. */
-void buffer_copy(const struct slab_buffer *buffer, double *const from[AXES], double *const to[AXES]);
+void buffer_copy(const struct slab_buffer *buffer, double *const from[AXES],
+                 double *const to[AXES]);
 
 INLINE ptrdiff_t buffer_index(const struct slab_buffer *buffer, ptrdiff_t i, ptrdiff_t j)
 {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Moving a solid through a step.
  * Rycroft et al. (2020), section 3.2.
  *
@@ -5,8 +6,8 @@
  * set to the shape's distance at xi, and the zero contour of that is the new surface. */
 
 #include "paper/paper.h"
-#include "solid/ghosts.h"
 #include "solid/extrapolate.h"
+#include "solid/ghosts.h"
 #include "solid/level-set.h"
 
 /* The least of PHI in each cell and the eight around it. */

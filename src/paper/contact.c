@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Where the blur zones of two bodies meet.
  * Rycroft et al. (2020), equations (4.9) to (4.12).
  *
@@ -44,8 +45,8 @@ INLINE void repel_on_edges(const struct mixture *mixture, const struct slab_buff
     accumulate(buffer->traction[axis][other_axis(axis)] + to, strength * across * along);
 }
 
-static void repel(const struct mixture *mixture, const struct slab_buffer *buffer, const struct image *a,
-                  const struct image *b, struct box box)
+static void repel(const struct mixture *mixture, const struct slab_buffer *buffer,
+                  const struct image *a, const struct image *b, struct box box)
 {
     if (!images_repel(a, b))
         return;
@@ -83,8 +84,8 @@ INLINE void share_out(double *sum, vec fractions)
 }
 
 /* Divides all that is summed at (I, J) by the sum of the solids' fractions, if that is over 1. */
-static void renormalise(const struct mixture *mixture, const struct slab_buffer *buffer, ptrdiff_t i,
-                        ptrdiff_t j)
+static void renormalise(const struct mixture *mixture, const struct slab_buffer *buffer,
+                        ptrdiff_t i, ptrdiff_t j)
 {
     const struct slab *slab = &mixture->slabs[buffer->slab];
     vec in_cell = splat(0);
@@ -114,13 +115,15 @@ static void renormalise(const struct mixture *mixture, const struct slab_buffer 
 
 /* Marks crowding for each pair of images whose boxes meet in a slab, or if CROWDED is NULL repels
  * them.  The images are in order of their left ends, so only neighbours are compared. */
-static void sweep_pairs(const struct mixture *mixture, const struct slab_buffer *buffer, bool *crowded)
+static void sweep_pairs(const struct mixture *mixture, const struct slab_buffer *buffer,
+                        bool *crowded)
 {
     const struct image *const *images = mixture->slabs[buffer->slab].images.items;
     const size_t count = mixture->slabs[buffer->slab].images.count;
     for (size_t a = 0; a < count; a++)
         for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++) {
-            const struct box box = box_in_buffer(box_overlap(images[a]->box, images[b]->box), buffer);
+            const struct box box =
+                box_in_buffer(box_overlap(images[a]->box, images[b]->box), buffer);
             if (crowded)
                 mark_crowding(mixture, images[a], images[b], box, crowded);
             else

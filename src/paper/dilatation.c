@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The dilatation that gives a solid back the area that it has lost.
  * It is an addition to the method of Rycroft et al. (2020).
  *
@@ -34,7 +35,7 @@ static void add_image(const struct mixture *mixture, const struct image *image, 
                 (change_across(first + 1, 2) * change_across(second + stride, 2 * stride) -
                  change_across(first + stride, 2 * stride) * change_across(second + 1, 2));
             const vec dilatation = keep(covered & is_finite(determinant),
-                                      rate * share * vclamp(determinant - 1, -1, 1));
+                                        rate * share * vclamp(determinant - 1, -1, 1));
             accumulate(mixture->dilatation + i + j * grid->stride, dilatation);
             *total += dilatation;
         }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The surface of Rycroft, Wu, Yu and Kamrin, J. Fluid Mech. 898, A9 (2020): blurred over five
  * cells, and kept stable by an extra viscosity.
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The paper's scheme, as a simulation sees it. */
 
 #include "flow/viscous.h"
@@ -65,8 +66,8 @@ static void blend_slab(const struct mixture *mixture, const struct blend *blend,
     struct slab *slab = &mixture->slabs[buffer->slab];
     const struct image **images = slab->images.items;
     const size_t count = slab->images.count;
-    double *const fields[] = {mixture->viscosity_difference[X], mixture->viscosity_difference[Y], mixture->damping[X],
-                              mixture->damping[Y], mixture->excess_density};
+    double *const fields[] = {mixture->viscosity_difference[X], mixture->viscosity_difference[Y],
+                              mixture->damping[X], mixture->damping[Y], mixture->excess_density};
     mixture_clear_slab(mixture, buffer->slab, LENGTH(fields), fields);
     for (size_t k = 0; k < count; k++)
         if (!images[k]->is_wall)

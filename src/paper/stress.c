@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* One body's share of the mixture.
  * Rycroft et al. (2020), equations (2.8) to (2.10), (3.13) to (3.16), (3.28) and (3.29).
  *

@@ -1,10 +1,11 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A tether's pull on the mixture.  It fades out over the last cell of the solid's blur zone, so
  * that it never holds plain fluid.
  * Rycroft et al. (2020), equation (4.1). */
 
+#include "solid/tether.h"
 #include "paper/paper.h"
 #include "solid/strain.h"
-#include "solid/tether.h"
 
 static struct vec2 faded_pull(const struct tether *tether, const struct solid *solid,
                               const struct window *window, ptrdiff_t i, ptrdiff_t j)
@@ -44,8 +45,8 @@ void paper_add_tether(const struct mixture *mixture, const struct image *image,
                 faded_pull(tether, solid, window, i + image->shift[X], j + image->shift[Y]);
             if (!any(less(splat(0), vabs(pull.at[X]) + vabs(pull.at[Y]))))
                 continue;
-            const vec density =
-                mixture->fluid_density + load(mixture->excess_density + i + j * mixture->grid->stride);
+            const vec density = mixture->fluid_density +
+                                load(mixture->excess_density + i + j * mixture->grid->stride);
             for (enum axis c = X; c < AXES; c++)
                 accumulate(buffer->force[c] + buffer_index(buffer, i, j), density * pull.at[c]);
         }

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Advection of the reference map within the solid: xi_t + v . grad xi = 0.
  * Rycroft et al. (2020), equations (3.1), (3.5), (3.8), (3.12) and (A 5).
  *

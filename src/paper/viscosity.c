@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The viscous stress beyond the plain fluid's, on edges.  That of the extra viscosity lacks the
  * transposed half, as in the paper.
  * Rycroft et al. (2020), equations (3.17) to (3.21) and (3.29). */
@@ -17,13 +18,14 @@ INLINE struct vec2 viscous_force(const struct viscous_stencil *s, const struct m
         const struct edge_rates changes = edge_changes(s, axis, edge);
         const vec damping =
             s->per_length[axis] * direct_scale(s, axis) * load(mixture->damping[axis] + edge);
-        const vec viscosity_difference =
-            s->per_length[axis] * transposed_scale(s, axis) * load(mixture->viscosity_difference[axis] + edge);
+        const vec viscosity_difference = s->per_length[axis] * transposed_scale(s, axis) *
+                                         load(mixture->viscosity_difference[axis] + edge);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             force.at[c] = plus_product(force.at[c], end ? damping : -damping, changes.direct.at[c]);
             force.at[c] =
-                plus_product(force.at[c], end ? viscosity_difference : -viscosity_difference, changes.transposed.at[c]);
+                plus_product(force.at[c], end ? viscosity_difference : -viscosity_difference,
+                             changes.transposed.at[c]);
         }
     }
     return force;
@@ -71,10 +73,11 @@ struct losses paper_loss_rates(const struct mixture *mixture, const struct flow 
                     const vec viscosity_difference = load(mixture->viscosity_difference[axis] + at);
                     const vec direct = dot2(r.direct, r.direct);
                     const mask real = before(i, edges.high[X]);
-                    viscous +=
-                        keep(real, weight * viscosity_difference * (direct + dot2(r.direct, r.transposed)));
-                    extra += keep(real,
-                                  weight * (load(mixture->damping[axis] + at) - viscosity_difference) * direct);
+                    viscous += keep(real, weight * viscosity_difference *
+                                              (direct + dot2(r.direct, r.transposed)));
+                    extra += keep(
+                        real, weight * (load(mixture->damping[axis] + at) - viscosity_difference) *
+                                  direct);
                 }
     }
     return (struct losses){grid_cell_area(grid) * lane_sum(viscous),

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The direct solver of (shift - Laplacian) x = b with constant coefficients.
  *
  * On cells the operator is the five-point one; on nodes it is that of bilinear finite elements.

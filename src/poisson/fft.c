@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Cooley and Tukey's algorithm, decimating in frequency, in place. */
 
 #include "poisson/fft.h"

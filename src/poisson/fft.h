@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Discrete Fourier transforms of LANES sequences at once, one in each lane, by the algorithm of
  * Cooley and Tukey (Math. Comp. 19, 1965).
  *

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The solver of -div(beta grad x) = b for a varying beta: conjugate gradients, preconditioned by
  * the direct solver of the same problem with beta = 1.  The operators are equations (3.11) and
  * (3.22) in the preprint of Rycroft et al. (2020); tests/unit/solvers.c has plain versions. */

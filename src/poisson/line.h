@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The operator of the direct solver on the points of rows, without any transform.
  *
  * Its equation in row j is  T x[j] + O (x[j - 1] + x[j + 1]) = b[j],  where T and O are stencils of

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "poisson/separators.h"
 
 void separators_factor(const struct separators *system, ptrdiff_t k, mask regular)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The small system that couples the strips of the direct solver: for each mode, a symmetric
  * tridiagonal one, whose last unknown may also be linked to the first. */
 

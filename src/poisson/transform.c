@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Every one of these transforms is a complex Fourier transform between two sparse matrices: an
  * entry enters or leaves through one or two weighted taps.  The whole is real, so it can carry one
  * row in its real part and another in its imaginary part.  The Fourier matrix is symmetric, so the

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The transform of rows to the modes of the second difference, under any end conditions.
  *
  * With V the matrix whose columns are those modes (cosines, sines or Hartley's cas), TO_MODES

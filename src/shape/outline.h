@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The zero contour of a sampled function as straight segments, and the distance from it.
  *
  * Coordinates are lengths from the point with index (0, 0). */

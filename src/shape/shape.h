@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A shape in reference coordinates, as a table of the signed distance from its outline.
  *
  * The user's function is sampled once: on a lattice of cell centres, and then on a finer one in

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Moving a solid through a step.
  *
  * The material in a solid cell moves by D = dt (v + a dt / 2), as in Verlet's method, with the
@@ -6,9 +7,9 @@
 
 #include "sharp/body.h"
 
-/* A cell changes sides only when its centre is this many cells past the surface, or one that lay on the surface
- * would do so at every step.  It waits longer in a step that is cut short, since its velocity jumps, and the
- * pressure that follows is that over the step. */
+/* A cell changes sides only when its centre is this many cells past the surface, or one that lay on
+ * the surface would do so at every step.  It waits longer in a step that is cut short, since its
+ * velocity jumps, and the pressure that follows is that over the step. */
 static const double HYSTERESIS = 0.02;
 static const double SHORT_HYSTERESIS = 0.4;
 
@@ -67,18 +68,20 @@ static void find_displacement(const struct body *body, const struct flow *flow,
 {
     const double dt = step->dt;
     const double scale = step->implicit ? 1 : dt / 2;
-    FOR_EACH_OCCUPIED(cursor, body->inside, &body->window, body->box)
-    for (enum axis c = X; c < AXES; c++) {
-        const double *increment = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-        store(body->work[0][c] + cursor.at,
-              dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j),
-                                scale, load_wrapped(flow->grid, increment, cursor.i, cursor.j)));
-    }
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
+        for (enum axis c = X; c < AXES; c++) {
+            const double *increment =
+                step->implicit ? flow->implicit.change[c] : step->acceleration[c];
+            store(body->work[0][c] + cursor.at,
+                  dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j),
+                                    scale,
+                                    load_wrapped(flow->grid, increment, cursor.i, cursor.j)));
+        }
     body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[0]);
 }
 
-/* Sets the NEXT map in the solid cells, and in the second work arrays the velocity that the material
- * brings to them.  Returns its greatest speed. */
+/* Sets the NEXT map in the solid cells, and in the second work arrays the velocity that the
+ * material brings to them.  Returns its greatest speed. */
 static double transport(const struct body *target, const struct window *next,
                         const struct flow *flow, const struct flow_step *step)
 {
@@ -87,8 +90,7 @@ static double transport(const struct body *target, const struct window *next,
     const struct window now = body.window;
     const struct grid grid = *flow->grid;
     vec farthest = splat(0);
-    FOR_EACH_OCCUPIED(cursor, body.near, &now, body.box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body.near, &now, body.box) {
         const ptrdiff_t at = cursor.at;
         struct vec2 travel = load2(body.work[0], at);
         struct upstream upstream = upstream_by(travel, &body, at);
@@ -96,7 +98,8 @@ static double transport(const struct body *target, const struct window *next,
         for (enum axis c = X; c < AXES; c++) {
             const vec change = change_upstream(&upstream, body.work[0][c] + at, now.stride);
             travel.at[c] += change;
-            const double *increment = step->implicit ? flow->implicit.change[c] : step->acceleration[c];
+            const double *increment =
+                step->implicit ? flow->implicit.change[c] : step->acceleration[c];
             store(body.work[1][c] + at,
                   minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2,
                                 load_wrapped(&grid, increment, cursor.i, cursor.j)));
@@ -117,10 +120,10 @@ static double transport(const struct body *target, const struct window *next,
 static void choose_cells(const struct body *body, const struct window *next, double residual_share)
 {
     const struct solid *solid = body->solid;
-    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * residual_share * residual_share) * grid_finest(solid->grid));
+    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * residual_share * residual_share) *
+                           grid_finest(solid->grid));
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
-    FOR_EACH_OCCUPIED(cursor, body->near, next, body->box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body->near, next, body->box) {
         /* The level changes no more than the map does. */
         const vec old = load(next->phi + cursor.at);
         vec moved = 1e-3 * past;
@@ -135,7 +138,8 @@ static void choose_cells(const struct body *body, const struct window *next, dou
 }
 
 /* Moves the window to the solid, which changes the state's layout and not its meaning. */
-static struct fault recentre(struct solid *solid, const struct flow *flow, struct workspace *workspace)
+static struct fault recentre(struct solid *solid, const struct flow *flow,
+                             struct workspace *workspace)
 {
     struct window *now = &solid->now.window;
     struct window *next = &solid->next.window;
@@ -159,7 +163,8 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
         if (fault.kind != NO_FAULT)
             return fault;
     }
-    if (!window_place(next, solid->grid, now->around, solid->spans, true) || !body_borrow(body_of(solid), subteam->workspaces))
+    if (!window_place(next, solid->grid, now->around, solid->spans, true) ||
+        !body_borrow(body_of(solid), subteam->workspaces))
         return (struct fault){.kind = NO_MEMORY};
     find_displacement(body_of(solid), flow, step);
     const double speed = transport(body_of(solid), next, flow, step);

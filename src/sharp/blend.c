@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then
  * one adds all that lies in a slab of the grid, in a fixed order. */
 
@@ -22,8 +23,7 @@ struct load sharp_tether_load(const struct mixture *mixture, const struct solid 
     struct load load = {{0, 0}, 0};
     if (solid->now.gone)
         return load;
-    FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
         const struct vec2 force = tether_force(body, tether, &cursor);
         for (ptrdiff_t k = 0; k < LANES; k++)
             load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j),
@@ -56,8 +56,7 @@ static void finish_forces(const void *context, struct piece solids)
         const struct solid *solid = mixture->solids.items[k];
         struct body *body = body_of(solid);
         for (size_t t = 0; t < solid->tethers.count; t++)
-            FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
-            {
+            FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
                 const struct vec2 force = tether_force(body, &solid->tethers.items[t], &cursor);
                 for (enum axis c = X; c < AXES; c++)
                     accumulate(body->force[c] + cursor.at, force.at[c]);
@@ -175,7 +174,8 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
             /* Where light solids overlap, a cell is no lighter than the lightest. */
             const vec excess_density = keep(near, density_difference * load(body.share + from));
             const vec before = load(mixture->excess_density + to);
-            store(mixture->excess_density + to, vmax(before + excess_density, vmin(before, splat(density_difference))));
+            store(mixture->excess_density + to,
+                  vmax(before + excess_density, vmin(before, splat(density_difference))));
             if (blend->step) {
                 const ptrdiff_t at = buffer_index(buffer, i, j);
                 advect_beside(blend, buffer, to, at, near & ~(inside | shared));
@@ -186,8 +186,11 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
                           choose(inside, choose(shared, 0.5 * (own + other), own), other));
                 }
                 /* Much of the mass in a light solid's outer cells is fluid. */
-                const vec weight = vmin(image->solid->density / (mixture->fluid_density + excess_density), splat(1));
-                store(buffer->weight + at, choose(inside, density_difference < 0 ? weight : splat(1), load(buffer->weight + at)));
+                const vec weight = vmin(
+                    image->solid->density / (mixture->fluid_density + excess_density), splat(1));
+                store(buffer->weight + at,
+                      choose(inside, density_difference < 0 ? weight : splat(1),
+                             load(buffer->weight + at)));
             }
         }
     struct slab *slab = &mixture->slabs[buffer->slab];

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* From the state of a solid to its sets of cells, its ghosts and its levels. */
 
 #include "sharp/body.h"
@@ -24,12 +25,12 @@ void body_free(struct body *body)
  * arrays is kept. */
 static bool reserve(struct body *body, size_t entries)
 {
-    double **const arrays[] = {&body->firmness,   &body->level,    &body->share,
-                               &body->force[X],   &body->force[Y], &body->viscous[X],
+    double **const arrays[] = {&body->firmness,  &body->level,    &body->share,
+                               &body->force[X],  &body->force[Y], &body->viscous[X],
                                &body->viscous[Y]};
-    cell_set **const sets[] = {&body->inside, &body->near,     &body->known,
-                               &body->rim,    &body->core, &body->reached,     &body->elements,
-                               &body->sweep,  &body->spare[0], &body->spare[1]};
+    cell_set **const sets[] = {&body->inside,   &body->near,    &body->known,    &body->rim,
+                               &body->core,     &body->reached, &body->elements, &body->sweep,
+                               &body->spare[0], &body->spare[1]};
     if (entries <= body->capacity)
         return true;
     const size_t capacity = (size_t)round_up((ptrdiff_t)(entries + entries / 8), WIDEST);
@@ -59,7 +60,8 @@ bool body_borrow(struct body *body, struct workspace *workspace)
     struct shared *shared = workspace->own;
     if (!shared || shared->capacity < body->capacity) {
         free(shared);
-        shared = workspace->own = aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
+        shared = workspace->own =
+            aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
         if (!shared)
             return false;
         shared->capacity = 2 * body->capacity;
@@ -97,8 +99,7 @@ static void dilate(const struct window *window, const cell_set *from, uint64_t f
                    const cell_set *within, cell_set *to)
 {
     const ptrdiff_t pitch = window->stride / 8;
-    FOR_EACH_WORD(k, window)
-    {
+    FOR_EACH_WORD (k, window) {
         uint64_t word = 0;
         UNROLL
         for (ptrdiff_t row = -1; row <= 1; row++) {
@@ -163,8 +164,7 @@ static void survey(struct body *body, struct window *window)
         }
     window->inside = body->window.inside = inside;
     window->euler = 0;
-    FOR_EACH_WORD(k, window)
-    {
+    FOR_EACH_WORD (k, window) {
         const cell_set *low = body->inside + k;
         const cell_set *high = low + window->stride / 8;
         const uint64_t a = set_word(low), b = to_the_right(low);
@@ -180,7 +180,8 @@ static void survey(struct body *body, struct window *window)
 static void find_sets(struct body *body)
 {
     const struct window *window = &body->window;
-    cell_set *const sets[] = {body->near, body->known, body->rim, body->reached, body->elements, body->sweep};
+    cell_set *const sets[] = {body->near,    body->known,    body->rim,
+                              body->reached, body->elements, body->sweep};
     for (size_t k = 0; k < LENGTH(sets); k++)
         memset(sets[k], 0, set_bytes(body->capacity));
     dilate(window, body->inside, 0, body->spare[0], body->near);
@@ -200,16 +201,15 @@ static void find_sets(struct body *body)
     for (enum axis axis = X; axis < AXES; axis++)
         counted.low[axis] -= !body->solid->spans[axis] && counted.low[axis] > window->box.low[axis];
     fill_box(body, counted, body->spare[0]);
-    FOR_EACH_WORD(k, window)
-    {
+    FOR_EACH_WORD (k, window) {
         const cell_set *low = body->inside + k;
         const cell_set *high = low + window->stride / 8;
         put_word(body->elements + k,
                  (set_word(low) | to_the_right(low) | set_word(high) | to_the_right(high)) &
                      set_word(body->spare[0] + k));
     }
-    FOR_EACH_WORD(k, window)
-    put_word(body->sweep + k, set_word(body->elements + k) | to_the_left(body->elements + k));
+    FOR_EACH_WORD (k, window)
+        put_word(body->sweep + k, set_word(body->elements + k) | to_the_left(body->elements + k));
 
     body->box = box_grow(window->inside, GHOST_LAYERS, GHOST_LAYERS);
     body->box.low[X] -= (body->box.low[X] - window->box.low[X]) % LANES;
@@ -220,7 +220,9 @@ static enum ghost_kind kind_of(const struct body *body, int layer, ptrdiff_t at)
     if (layer > 0)
         return SECOND;
     const ptrdiff_t diagonal = body->window.stride + 1;
-    return set_has(body->known, at - diagonal) && set_has(body->known, at + diagonal) ? FIRST : FIRST_AT_SIDE;
+    return set_has(body->known, at - diagonal) && set_has(body->known, at + diagonal)
+               ? FIRST
+               : FIRST_AT_SIDE;
 }
 
 static bool list_ghosts(struct body *body, struct fit_cache *cache)
@@ -229,16 +231,17 @@ static bool list_ghosts(struct body *body, struct fit_cache *cache)
     const cell_set *const within[] = {body->inside, body->near, body->known};
     for (int layer = 0; layer < GHOST_LAYERS; layer++) {
         body->ghosts[layer].count = 0;
-        FOR_EACH_WORD(k, window)
-        for (uint64_t rest = set_word(within[layer + 1] + k) & ~set_word(within[layer] + k) &
-                             set_word(body->core + k);
-             rest; rest &= rest - 1) {
-            const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
+        FOR_EACH_WORD (k, window)
+            for (uint64_t rest = set_word(within[layer + 1] + k) & ~set_word(within[layer] + k) &
+                                 set_word(body->core + k);
+                 rest; rest &= rest - 1) {
+                const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
                 if (!LIST_RESERVE(&body->ghosts[layer], body->ghosts[layer].count + 1))
                     return false;
                 struct ghost *ghost = &body->ghosts[layer].items[body->ghosts[layer].count++];
                 ghost->at = at;
-                ghost->fit.pattern = fit_pattern(cache, body->inside, window->stride, at, kind_of(body, layer, at));
+                ghost->fit.pattern =
+                    fit_pattern(cache, body->inside, window->stride, at, kind_of(body, layer, at));
             }
         for (size_t k = 0; k < body->ghosts[layer].count; k++)
             fit_complete(&body->ghosts[layer].items[k].fit, cache, body->solid->grid);
@@ -303,7 +306,8 @@ static void find_levels(const struct body *body)
     const vec far = splat(band_width(body->solid->grid));
     const vec slight = 1e-10 * far;
     FOR_EACH_OCCUPIED (cursor, body->rim, &window, body->box)
-        shape_expect(&body->solid->shape, solid_folds(body->solid, load2(window.xi, cursor.at), cursor.lanes));
+        shape_expect(&body->solid->shape,
+                     solid_folds(body->solid, load2(window.xi, cursor.at), cursor.lanes));
     FOR_EACH (j, window.box, Y)
         FOR_EACH_VEC (i, window.box) {
             const ptrdiff_t at = window_index(&window, i, j);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the sharp scheme derives from the state of a solid, and the parts of the scheme.
  *
  * The state is the sign of phi and the map in the solid cells.  All here follows from that alone,
@@ -114,9 +115,10 @@ INLINE vec load_wrapped(const struct grid *grid, const double *field, ptrdiff_t 
     return values;
 }
 
-/* body.c: derives the sets, the ghosts, the levels and the elastic force from a solid's STATE, and makes its phi
- * and the map in its ghosts agree. */
-struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow, struct workspace *workspace);
+/* body.c: derives the sets, the ghosts, the levels and the elastic force from a solid's STATE, and
+ * makes its phi and the map in its ghosts agree. */
+struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow,
+                         struct workspace *workspace);
 
 /* Points the work arrays at those of a WORKSPACE.  False if memory is short. */
 bool body_borrow(struct body *body, struct workspace *workspace);
@@ -148,7 +150,8 @@ void body_scatter_back(const struct body *body, enum quantity quantity, double *
 void body_wrap(const struct body *body, enum quantity quantity, double *const field[AXES]);
 
 /* Sets the value of each ghost in a LAYER, from 0, to P of a FIELD. */
-void body_fit_ghosts(const struct body *body, int layer, enum degree degree, double *const field[AXES]);
+void body_fit_ghosts(const struct body *body, int layer, enum degree degree,
+                     double *const field[AXES]);
 
 /* normals.c.  False if memory is short. */
 bool body_find_normals(struct body *body);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Sets of a window's cells, with a bit for each index. */
 
 #ifndef REFMAP_SHARP_CELLS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Contact, as a pressure that two surfaces exert on each other across a gap of under three cells.
  *
  * It is summed over the cells about the middle of the gap.  Each pushes the two bodies equally and
@@ -40,8 +41,8 @@ bool sharp_find_neighbours(const struct mixture *mixture)
 /* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts half a cell
  * below the surface.  Any higher, the fit's large weights would shorten the step; any lower, its
  * negative ones would let a push bring the surface nearer. */
-INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t i,
-                       ptrdiff_t j, mask wanted)
+INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t i, ptrdiff_t j,
+                       mask wanted)
 {
     const struct grid *grid = body->solid->grid;
     const struct image *other = neighbour->other;
@@ -63,7 +64,8 @@ INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t
     const vec within = vmin(closeness, splat(1));
     const vec scale = STRENGTH * modulus * hat * steepness / 2;
     const vec push = scale / h * within * (2 * closeness - within);
-    const vec energy = scale * RANGE * within * (closeness * (closeness - within) + within * within / 3);
+    const vec energy =
+        scale * RANGE * within * (closeness * (closeness - within) + within * within / 3);
     const vec depth = vclamp(own.distance / h + 0.5, 0, 3) * h;
     for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat));
          lanes;) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The damping of waves that are a few cells long.
  *
  * A solid has no viscosity of its own, and the fit to its ghosts changes as its surface crosses
@@ -22,8 +23,7 @@ void body_damp(struct body *target, double *const velocity[AXES], double fluid_d
         fmin(dt * (AT_REST * solid->wave_speed + MOVING * speed) / grid_finest(solid->grid), MOST);
     vec sum = splat(0);
     body_wrap(&body, DISPLACEMENT, velocity);
-    FOR_EACH_OCCUPIED(cursor, body.near, &body.window, body.box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body.near, &body.window, body.box) {
         const mask own = set_lanes(body.inside, cursor.at) & set_lanes(body.core, cursor.at);
         struct vec2 change = {0};
         UNROLL

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The elastic force, as the weak form over the true body.
  *
  * The projection holds the area of whole elements, but not of those that the surface cuts.  Nor can
@@ -21,8 +22,8 @@ struct strained {
     struct element element;
     vec weight;              /* the area in the grid */
     vec modulus;             /* the local one */
-    vec firmness; /* the factor in that for a clamp */
-    vec volume_strain;            /* 1 - det grad xi */
+    vec firmness;            /* the factor in that for a clamp */
+    vec volume_strain;       /* 1 - det grad xi */
     struct symmetric normal; /* n n */
     struct tensor f;         /* less any actuation */
     struct vec2 twist;       /* of the displacement */
@@ -39,7 +40,8 @@ INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask 
     vec cosine = splat(0);
     vec sine = splat(0);
     if (any(wanted & ~less(arm[X] * arm[X] + arm[Y] * arm[Y], splat(deep * fabs(deep))))) {
-        const struct squares squares = lattice_squares(&shape->coarse, solid_folds(body->solid, xi, wanted));
+        const struct squares squares =
+            lattice_squares(&shape->coarse, solid_folds(body->solid, xi, wanted));
         cosine = bilinears(body->normals[X], &squares);
         sine = bilinears(body->normals[Y], &squares);
     }
@@ -59,7 +61,8 @@ INLINE struct symmetric normal_at(const struct body *body, struct vec2 xi, mask 
 /* A bilinear function's change along an axis is the same all along it, so a cut element has that of
  * its middle and not of its centroid.  That stiffens a sloping plate by as much as one point's
  * blindness to the strain's variation softens it, twice over.  So half the difference is made up,
- * from the second differences on the centroid's side.  These are their weights at the corners on the element's low and high side. */
+ * from the second differences on the centroid's side.  These are their weights at the corners on
+ * the element's low and high side. */
 struct lean {
     vec at[2];
 };
@@ -79,12 +82,14 @@ INLINE vec leaning_change(struct lean lean, const double *xi, ptrdiff_t along, p
                         minus_product(sums[1] + sums[3], 2, sums[2]));
 }
 
-/* Its transpose, in two parts: the moments that the elements put on their corners, and the force of those. */
+/* Its transpose, in two parts: the moments that the elements put on their corners, and the force of
+ * those. */
 INLINE struct corners leaning_moments(struct lean lean, vec by_change, enum axis axis)
 {
     const vec low = by_change * lean.at[0];
     const vec high = by_change * lean.at[1];
-    return axis == X ? (struct corners){{{low, high}, {low, high}}} : (struct corners){{{low, low}, {high, high}}};
+    return axis == X ? (struct corners){{{low, high}, {low, high}}}
+                     : (struct corners){{{low, low}, {high, high}}};
 }
 
 static void add_leaning_force(const struct body *body)
@@ -98,9 +103,10 @@ static void add_leaning_force(const struct body *body)
             for (enum axis k = X; k < AXES; k++) {
                 const double *moment = body->work[c][k] + cursor.at;
                 const ptrdiff_t step = axis_step(k, stride);
-                force -= minus_product(keep(set_lanes(body->reached, cursor.at - step), load(moment - step)) +
-                                           keep(set_lanes(body->reached, cursor.at + step), load(moment + step)),
-                                       2, load(moment));
+                force -= minus_product(
+                    keep(set_lanes(body->reached, cursor.at - step), load(moment - step)) +
+                        keep(set_lanes(body->reached, cursor.at + step), load(moment + step)),
+                    2, load(moment));
             }
             store(body->force[c] + cursor.at, force);
         }
@@ -129,7 +135,10 @@ INLINE struct strained strain_at(const struct body *body, const struct cursor *c
         for (enum axis k = X; k < AXES; k++) {
             vec change = map.change.at[k];
             if (any(s.cut))
-                change += keep(s.cut, leaning_change(lean_of(s.element.centroid.at[k]), body->window.xi[c] + cursor->at, axis_step(k, stride), axis_step(other_axis(k), stride)));
+                change += keep(s.cut,
+                               leaning_change(lean_of(s.element.centroid.at[k]),
+                                              body->window.xi[c] + cursor->at, axis_step(k, stride),
+                                              axis_step(other_axis(k), stride)));
             a[c].at[k] = change * (1 / solid->grid->spacing[k]);
         }
     }
@@ -187,8 +196,10 @@ INLINE struct corners lump(const struct strained *s, const cell_set *carriers, p
                            ptrdiff_t stride)
 {
     const struct vec2 point = s->element.centroid;
-    struct corners shares = {{{0.25 * s->weight, 0.25 * s->weight}, {0.25 * s->weight, 0.25 * s->weight}}};
-    const uint64_t rows = set_bits(carriers, at, LANES + 1) & set_bits(carriers, at + stride, LANES + 1);
+    struct corners shares = {
+        {{0.25 * s->weight, 0.25 * s->weight}, {0.25 * s->weight, 0.25 * s->weight}}};
+    const uint64_t rows =
+        set_bits(carriers, at, LANES + 1) & set_bits(carriers, at + stride, LANES + 1);
     if (!any(s->cut) && (rows & rows >> 1) == ALL_LANES)
         return shares;
     vec total = splat(DBL_MIN);
@@ -217,8 +228,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     vec right[AXES + 1][2] = {0};
     vec right_moments[AXES][AXES][2] = {0};
     vec stiffest = splat(0);
-    FOR_EACH_OCCUPIED(cursor, body.sweep, &body.window, body.box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
         const struct strained s = strain_at(&body, &cursor, plain);
         const struct symmetric tau = stress_of(&s);
         const vec scale[AXES] = {s.weight * (1 / grid.spacing[X]),
@@ -232,15 +242,18 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
             add_to_corners(body.force[c], cursor.at, stride, &forces, s.wanted, right[c]);
             UNROLL
             for (enum axis k = X; k < AXES; k++) {
-                const struct corners moments = leaning_moments(lean_of(s.element.centroid.at[k]), rows[c].at[k], k);
-                add_to_corners(body.work[c][k], cursor.at, stride, &moments, s.cut, right_moments[c][k]);
+                const struct corners moments =
+                    leaning_moments(lean_of(s.element.centroid.at[k]), rows[c].at[k], k);
+                add_to_corners(body.work[c][k], cursor.at, stride, &moments, s.cut,
+                               right_moments[c][k]);
             }
         }
         const struct corners shares = lump(&s, carriers, cursor.at, stride);
         add_to_corners(body.share, cursor.at, stride, &shares, s.wanted, right[AXES]);
 
         stiffest =
-            vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness), stiffest);
+            vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness),
+                 stiffest);
         /* At the surface, a corner that is crushed for a moment can recover. */
         const mask deep = s.wanted & ~set_lanes(body.rim, cursor.at) &
                           ~set_lanes(body.rim, cursor.at + stride + 1);
@@ -288,7 +301,9 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     const struct solid *solid = body->solid;
     const cell_set *carriers = solid->density < fluid_density ? body->near : body->inside;
     body->fault.kind = NO_FAULT;
-    double *const cleared[] = {body->share, body->force[X], body->force[Y], body->work[X][X], body->work[X][Y], body->work[Y][X], body->work[Y][Y]};
+    double *const cleared[] = {body->share,      body->force[X],   body->force[Y],
+                               body->work[X][X], body->work[X][Y], body->work[Y][X],
+                               body->work[Y][Y]};
     body_clear(body, LENGTH(cleared), cleared);
     for (ptrdiff_t at = 0; solid->clamps.count > 0 && at < window_entries(&body->window);
          at += LANES)
@@ -315,8 +330,7 @@ double sharp_strain_energy(const struct solid *solid)
     if (solid->now.gone)
         return 0;
     vec sum = splat(0);
-    FOR_EACH_OCCUPIED(cursor, body->elements, &body->window, body->box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
         const struct strained s = strain_at(body, &cursor, false);
         vec energy = s.weight * s.modulus *
                      (solid->material.law->energy(solid->material.parameters, &s.f) +
@@ -348,8 +362,7 @@ static void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptr
  * of the tractions that area. */
 void body_show_stress(const struct body *body, const struct mixture *mixture)
 {
-    FOR_EACH_OCCUPIED(cursor, body->elements, &body->window, body->box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
         const struct strained s = strain_at(body, &cursor, false);
         const struct symmetric tau = stress_of(&s);
         const vec area = s.element.area;

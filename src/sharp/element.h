@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Bilinear elements that join four cell centres, a vec of them at a time.
  *
  * The solid's part of one is the polygon that the level's zeros on its sides cut off.  One point at

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The extension P of a field from a solid's cells to its ghosts, and the transpose of P. */
 
 #include "sharp/body.h"
@@ -81,8 +82,8 @@ INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum de
     }
 }
 
-INLINE struct point ghost_value(const struct body *body, const struct ghost *ghost, enum degree degree,
-                         double *const field[AXES])
+INLINE struct point ghost_value(const struct body *body, const struct ghost *ghost,
+                                enum degree degree, double *const field[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
     const struct point value = degree == LINEAR
@@ -94,8 +95,10 @@ INLINE struct point ghost_value(const struct body *body, const struct ghost *gho
     return (struct point){{value.at[X] - turned.at[Y], value.at[Y] + turned.at[X]}};
 }
 
-/* The values are not stored in the field at once, since the next ghost's loads would have to wait for that. */
-void body_fit_ghosts(const struct body *body, int layer, enum degree degree, double *const field[AXES])
+/* The values are not stored in the field at once, since the next ghost's loads would have to wait
+ * for that. */
+void body_fit_ghosts(const struct body *body, int layer, enum degree degree,
+                     double *const field[AXES])
 {
     double *const copy[AXES] = {field[X], field[Y]};
     struct ghost *ghost = body->ghosts[layer].items;
@@ -104,7 +107,7 @@ void body_fit_ghosts(const struct body *body, int layer, enum degree degree, dou
 }
 
 static void scatter_back(const struct body *body, const struct ghost *ghost, enum degree degree,
-                      double *const force[AXES])
+                         double *const force[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
     const struct point own = {{force[X][ghost->at], force[Y][ghost->at]}};

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sharp/fit.h"
 
 #include <limits.h>
@@ -52,7 +53,8 @@ struct moments {
 static struct moments moments_of(const struct fit *fit)
 {
     enum { POWERS = 5 };
-    static const int powers[QUADRATIC_TERMS][AXES] = {{0, 0}, {1, 0}, {0, 1}, {2, 0}, {1, 1}, {0, 2}};
+    static const int powers[QUADRATIC_TERMS][AXES] = {{0, 0}, {1, 0}, {0, 1},
+                                                      {2, 0}, {1, 1}, {0, 2}};
     double sums[POWERS][POWERS] = {0};
     for (int row = 0; row < FIT_WIDTH; row++) {
         double along[POWERS] = {0};
@@ -147,7 +149,8 @@ static struct fit find_fit(const struct grid *grid, uint64_t pattern)
 {
     struct fit fit = {.pattern = pattern};
     for (enum axis axis = X; axis < AXES; axis++)
-        fit.shift[axis] = (int8_t)((int)(pattern >> (TOP_BYTE + SHIFT_BITS * axis) & 7) - FARTHEST_SHIFT);
+        fit.shift[axis] =
+            (int8_t)((int)(pattern >> (TOP_BYTE + SHIFT_BITS * axis) & 7) - FARTHEST_SHIFT);
     const uint64_t square = nearest_part(pattern << 8 >> 8, fit.shift);
     memcpy(fit.rows, &square, sizeof fit.rows);
     const struct moments m = moments_of(&fit);
@@ -161,10 +164,11 @@ static struct fit find_fit(const struct grid *grid, uint64_t pattern)
         return fit;
     }
     solve(m, LINEAR_TERMS, 0, fit.linear);
-    /* Large weights would stiffen the surface, so a tip of few cells gets a fit that is nearer a plane.  So
-     * does a root, whose clamp is stiff already. */
+    /* Large weights would stiffen the surface, so a tip of few cells gets a fit that is nearer a
+     * plane.  So does a root, whose clamp is stiff already. */
     static const double gain_per_cell[] = {[FIRST_AT_SIDE] = 0.15, [FIRST] = 0.4, [SECOND] = 4};
-    const double most_gain = gain_per_cell[pattern >> (TOP_BYTE + 2 * SHIFT_BITS)] * __builtin_popcountll(square);
+    const double most_gain =
+        gain_per_cell[pattern >> (TOP_BYTE + 2 * SHIFT_BITS)] * __builtin_popcountll(square);
     double ridge = 1e-4;
     for (int tries = 0; tries < 10; tries++, ridge *= 4) {
         solve(m, QUADRATIC_TERMS, ridge, fit.quadratic);
@@ -180,7 +184,8 @@ static size_t slot_of(uint64_t pattern)
     return (pattern ^ pattern >> 29) * golden >> (64 - CACHE_BITS);
 }
 
-uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride, ptrdiff_t at, enum ghost_kind kind)
+uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride,
+                     ptrdiff_t at, enum ghost_kind kind)
 {
     const int layer = kind == SECOND ? 2 : 1;
     const uint64_t near = square_around(inside, stride, at, 2);
@@ -198,7 +203,8 @@ uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrd
         shift[X] = shift[Y] = 0;
         square = square_around(inside, stride, at, FIT_RADIUS);
     }
-    const int top = ((int)kind << SHIFT_BITS | (shift[Y] + FARTHEST_SHIFT)) << SHIFT_BITS | (shift[X] + FARTHEST_SHIFT);
+    const int top = ((int)kind << SHIFT_BITS | (shift[Y] + FARTHEST_SHIFT)) << SHIFT_BITS |
+                    (shift[X] + FARTHEST_SHIFT);
     const uint64_t pattern = square | (uint64_t)top << TOP_BYTE;
     const struct fit *entry = &cache->entries[slot_of(pattern)];
     __builtin_prefetch(entry);

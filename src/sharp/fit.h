@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The weights with which a ghost cell draws on the solid cells near it.
  *
  * They are those of a least-squares fit over a square of cells, weighted by a Gaussian about the
@@ -17,7 +18,7 @@ enum degree { LINEAR, QUADRATIC, DEGREES };
 enum { LINEAR_TERMS = 3, QUADRATIC_TERMS = 6 };
 
 struct fit {
-    uint64_t pattern; /* that decides the rest; never zero */
+    uint64_t pattern;        /* that decides the rest; never zero */
     uint8_t rows[FIT_WIDTH]; /* the cells that are used, as bits */
     int8_t shift[AXES];      /* from the ghost to the middle of the square, toward the solid */
     /* Cells in a line tell nothing of the change across it, which is then taken to be that along
@@ -45,9 +46,10 @@ struct fit_cache {
 /* Where a ghost lies: in the first layer, at a side of the grid or not, or in the second. */
 enum ghost_kind { FIRST_AT_SIDE, FIRST, SECOND };
 
-/* The pattern of the ghost of some KIND at index AT of a window, around the cells that are INSIDE.  It starts
- * to fetch the fit from a CACHE. */
-uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride, ptrdiff_t at, enum ghost_kind kind);
+/* The pattern of the ghost of some KIND at index AT of a window, around the cells that are INSIDE.
+ * It starts to fetch the fit from a CACHE. */
+uint64_t fit_pattern(const struct fit_cache *cache, const cell_set *inside, ptrdiff_t stride,
+                     ptrdiff_t at, enum ghost_kind kind);
 
 /* Completes a FIT whose pattern is set. */
 void fit_complete(struct fit *fit, struct fit_cache *cache, const struct grid *grid);

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The normal of a shape, carried smoothly inward.
  *
  * It is kept as the doubled angle, so the two faces of a plate agree and its middle has their
@@ -23,17 +24,20 @@ static void spread_segment(const struct body *body, const struct segment *segmen
     struct box box;
     for (enum axis axis = X; axis < AXES; axis++) {
         middle[axis] = segment->start[axis] + run[axis] / 2;
-        box.low[axis] = index_max(lround((middle[axis] - NORMAL_REACH * h) / lattice->spacing[axis]), 0);
-        box.high[axis] = index_min(lround((middle[axis] + NORMAL_REACH * h) / lattice->spacing[axis]) + 1,
-                                   lattice->count[axis]);
+        box.low[axis] =
+            index_max(lround((middle[axis] - NORMAL_REACH * h) / lattice->spacing[axis]), 0);
+        box.high[axis] =
+            index_min(lround((middle[axis] + NORMAL_REACH * h) / lattice->spacing[axis]) + 1,
+                      lattice->count[axis]);
     }
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
             const double x = ((double)i * lattice->spacing[X] - middle[X]) / h;
             const double y = ((double)j * lattice->spacing[Y] - middle[Y]) / h;
             const double square = x * x + y * y;
-            const double root =
-                square < NORMAL_REACH * NORMAL_REACH ? (1 - square / (NORMAL_REACH * NORMAL_REACH)) / (1 + square) : 0;
+            const double root = square < NORMAL_REACH * NORMAL_REACH
+                                    ? (1 - square / (NORMAL_REACH * NORMAL_REACH)) / (1 + square)
+                                    : 0;
             const ptrdiff_t at = i + j * lattice->count[X];
             weights[at] += length / h * root * root;
             for (enum axis c = X; c < AXES; c++)

@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The sharp scheme, as a simulation sees it. */
 
 #include "flow/viscous.h"
 #include "sharp/body.h"
-#include "solid/ghosts.h"
 #include "solid/extrapolate.h"
+#include "solid/ghosts.h"
 #include "solid/level-set.h"
 
 #include <stdlib.h>
@@ -29,7 +30,9 @@ static double first_share(const struct solid *solid, const struct mixture *mixtu
     const double fluid = mixture->fluid_density;
     const double covered = covered_fraction(solid->grid, splat(phi))[0];
     const double density_difference = solid->density - fluid;
-    const double excess_density = density_difference < 0 ? covered * density_difference : phi < 0 ? density_difference : 0;
+    const double excess_density = density_difference < 0 ? covered * density_difference
+                                  : phi < 0              ? density_difference
+                                                         : 0;
     return (covered * fluid + excess_density) / (fluid + excess_density);
 }
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The contact of a solid with itself.
  *
  * One window has room for only one map, so two parts of a solid must stay far enough apart for each
@@ -37,8 +38,7 @@ static bool list_points(struct body *body)
     const struct window *window = &body->window;
     const double h = grid_coarsest(grid);
     body->points.count = 0;
-    FOR_EACH_OCCUPIED(cursor, body->near, window, window->box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body->near, window, window->box) {
         const struct surface s = surface_near(grid, window->phi + cursor.at, window->stride);
         const vec length = (1 - vabs(s.distance) / h) * (grid_cell_area(grid) / h);
         for (unsigned lanes = lane_bits(cursor.lanes & less(splat(0), length)); lanes;) {
@@ -60,8 +60,7 @@ static bool list_points(struct body *body)
 }
 
 /* Adds the push of the point B on the point A. */
-static void repel(struct body *body, const struct surface_point *a,
-                  const struct surface_point *b)
+static void repel(struct body *body, const struct surface_point *a, const struct surface_point *b)
 {
     const struct grid *grid = body->solid->grid;
     const double h = grid_coarsest(grid);
@@ -72,7 +71,8 @@ static void repel(struct body *body, const struct surface_point *a,
     if (!(square < RANGE * RANGE * h * h && ahead > 0 && behind < 0))
         return;
     const double distance = sqrt(square);
-    const double range = fmin(RANGE * h, hypot(b->xi.at[X] - a->xi.at[X], b->xi.at[Y] - a->xi.at[Y]) / 2);
+    const double range =
+        fmin(RANGE * h, hypot(b->xi.at[X] - a->xi.at[X], b->xi.at[Y] - a->xi.at[Y]) / 2);
     const double closeness = 1 - distance / range;
     if (!(closeness > 0))
         return;

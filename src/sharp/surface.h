@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The surface as contact sees it, and how a contact's force reaches a solid. */
 
 #ifndef REFMAP_SHARP_SURFACE_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The viscous force near a solid, less the fluid's Laplacian that every cell has.
  *
  * It is the gradient of a rate of dissipation, with w = P v by the linear fit:
@@ -19,7 +20,8 @@
 static double greatest_share(const struct solid *solid, const struct flow *flow, double dt)
 {
     const double h = grid_finest(solid->grid);
-    const double inverse_density = 1 / flow->density + 3 / solid->density; /* the fit has a gain of 3 */
+    const double inverse_density =
+        1 / flow->density + 3 / solid->density; /* the fit has a gain of 3 */
     return 1 / (1.02 + 1.5 * dt * flow->viscosity * inverse_density / (h * h));
 }
 
@@ -50,8 +52,7 @@ static double add_elements(const struct body *target, double removed, double own
                                      1 / body.solid->grid->spacing[Y]};
     vec right[AXES][2] = {0};
     vec rate = splat(0);
-    FOR_EACH_OCCUPIED(cursor, body.sweep, &body.window, body.box)
-    {
+    FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
         const mask wanted = set_lanes(body.elements, cursor.at);
         const struct element e = element_at(body.window.phi, cursor.at, stride, wanted);
         const vec counted = share_in_grid(&body, &cursor);
@@ -111,9 +112,10 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
     const struct grid *grid = solid->grid;
     const double least = fmin(solid->viscosity, flow->viscosity);
     const double most = greatest_share(solid, flow, dt);
-    FOR_EACH_OCCUPIED(cursor, body->near, &body->window, body->box)
-    for (enum axis c = X; c < AXES; c++)
-        store(body->force[c] + cursor.at, load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
+        for (enum axis c = X; c < AXES; c++)
+            store(body->force[c] + cursor.at,
+                  load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j));
     body_clear(body, AXES, body->viscous);
     body_wrap(body, VELOCITY, body->force);
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Adding things to a simulation. */
 
 #include "sim/bodies.h"

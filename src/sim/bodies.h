@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Adding things to a simulation.  Those that take a shape leave it empty. */
 
 #ifndef REFMAP_SIM_BODIES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Which of the things derived from the state are up to date.  Only this file writes the answers. */
 
 #ifndef REFMAP_SIM_CACHE_H

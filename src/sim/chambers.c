@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The chambers into which obstacles divide the fluid.
  *
  * What is imposed to flow into a chamber must be able to leave it.  Otherwise the projection, which

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The chambers into which obstacles divide the fluid. */
 
 #ifndef REFMAP_SIM_CHAMBERS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The momentum equation near bodies.
  *
  *     dv/dt = (E + V + mu Laplacian v + f - grad p) / rho + g (1 - rho_ref / rho) + pull
@@ -26,7 +27,8 @@
 bool coupling_create(struct coupling *coupling, const struct grid *grid)
 {
     double **const fields[] = {&coupling->acceleration[X], &coupling->acceleration[Y],
-                               &coupling->carried[X], &coupling->carried[Y], &coupling->excess_beta};
+                               &coupling->carried[X], &coupling->carried[Y],
+                               &coupling->excess_beta};
     coupling->memory = fields_allocate(grid, SPARSE, LENGTH(fields), fields);
     return coupling->memory && region_create(&coupling->before, grid) &&
            region_create(&coupling->swept, grid);
@@ -116,7 +118,8 @@ INLINE void look_ahead(const struct terms *t, ptrdiff_t at)
     }
 }
 
-INLINE void accelerate_cells(const struct terms *t, const struct slab_buffer *buffer, struct box box)
+INLINE void accelerate_cells(const struct terms *t, const struct slab_buffer *buffer,
+                             struct box box)
 {
     FOR_EACH (j, box, Y)
         FOR_EACH_VEC (i, box) {
@@ -152,7 +155,8 @@ static void accelerate_slabs(const void *context, struct piece slabs)
     const struct terms t = *(const struct terms *)context;
     const struct region *region = &t.mixture.region;
     FOR_EACH_IN (slab, slabs) {
-        const struct slab_buffer buffer = buffer_create(t.mixture.grid, region, slab, slabs.scratch);
+        const struct slab_buffer buffer =
+            buffer_create(t.mixture.grid, region, slab, slabs.scratch);
         t.mixture.scheme->viscous_slab(&t.mixture, t.flow, &buffer);
         FOR_EACH_RUN (run, region, slab)
             accelerate_cells(&t, &buffer, run_cells(t.mixture.grid, run, slab));
@@ -184,8 +188,8 @@ void coupling_begin(struct sim *sim, double dt)
 
 /* Corrects row J of a BOX.  BEFORE and AFTER mark the blocks of its slab in which the two ends of
  * the step have any force. */
-INLINE void correct_blurred_row(const struct terms *t, const struct slab_buffer *buffer, struct box box,
-                                ptrdiff_t j, const bool *before, const bool *after)
+INLINE void correct_blurred_row(const struct terms *t, const struct slab_buffer *buffer,
+                                struct box box, ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
         const ptrdiff_t at = i + j * t->stencil.stride;
@@ -196,7 +200,8 @@ INLINE void correct_blurred_row(const struct terms *t, const struct slab_buffer 
         const bool carries = before[i / BLOCK];
         const vec old_excess_beta = carries ? load(t->coupling.excess_beta + at) : splat(0);
         const vec excess_density = load(t->mixture.excess_density + at);
-        const vec mean_excess_density = 0.5 * (excess_density - t->density * old_excess_beta / (1 + old_excess_beta));
+        const vec mean_excess_density =
+            0.5 * (excess_density - t->density * old_excess_beta / (1 + old_excess_beta));
         const vec inverse = 1 / (t->density + mean_excess_density);
         const vec excess_beta = -mean_excess_density * inverse;
         const struct vec2 push = plain_push(t, at);
@@ -214,8 +219,8 @@ INLINE void correct_blurred_row(const struct terms *t, const struct slab_buffer 
     }
 }
 
-INLINE void correct_sharp_row(const struct terms *t, const struct slab_buffer *buffer, struct box box,
-                              ptrdiff_t j, const bool *before, const bool *after)
+INLINE void correct_sharp_row(const struct terms *t, const struct slab_buffer *buffer,
+                              struct box box, ptrdiff_t j, const bool *before, const bool *after)
 {
     FOR_EACH_VEC (i, box) {
         const ptrdiff_t at = i + j * t->stencil.stride;

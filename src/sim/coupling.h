@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The momentum equation near bodies, for the step and the diagnostics. */
 
 #ifndef REFMAP_SIM_COUPLING_H

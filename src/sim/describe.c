@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the flow is told about a step: the bodies' fields, and how closely to project. */
 
 #include "sim/describe.h"
 
-#include "sim/limits.h"
 #include "sim/coupling.h"
+#include "sim/limits.h"
 
 /* Up to these ratios of densities, each projection is close enough after one solve: together they
  * leave the velocity within 3e-3 of the converged one even on a grid of 64 x 64. */
@@ -65,8 +66,8 @@ struct flow_step describe_step(const struct sim *sim, double dt)
         .acceleration = {sim->coupling.acceleration[X], sim->coupling.acceleration[Y]},
         .first_half = {sim->coupling.carried[X], sim->coupling.carried[Y]},
         .dilatation = has_bodies(sim) && sim->settings.conserve_area && !sim->scheme->sharp
-                        ? sim->mixture.dilatation
-                        : NULL,
+                          ? sim->mixture.dilatation
+                          : NULL,
         .mean_dilatation = sim->mixture.mean_dilatation};
     step.residual_share = sim->pace.residual_share;
     if (sim->scheme->sharp && sim->solids.count > 0) {
@@ -78,7 +79,8 @@ struct flow_step describe_step(const struct sim *sim, double dt)
 
     const bool calm = clock->calm_steps >= CALM && step.residual_share < 0.5 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
-    step.pressure_extrapolation = calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
+    step.pressure_extrapolation =
+        calm ? (dt + clock->last_dt) / (clock->last_dt + clock->earlier_dt) : 0;
     if (sim->settings.converge || !calm)
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
     else

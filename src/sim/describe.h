@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the stages of the flow need to know of a mixed simulation. */
 
 #ifndef REFMAP_SIM_DESCRIBE_H

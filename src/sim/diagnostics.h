@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Integrals over a simulation.  All of them need the simulation to be mixed. */
 
 #ifndef REFMAP_SIM_DIAGNOSTICS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sim/drift.h"
 
 bool drifts(const struct sim *sim, enum axis axis)

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The fields that users see.  They need the simulation to be mixed. */
 
 #ifndef REFMAP_SIM_FIELDS_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How obstacles hold the flow.  Each acts on the velocity that the step would give under the old
  * pressure, so the projection that follows has only the change of pressure to add.  A step
  * that is cut short takes its share of what a usual one would: see pace.c. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How obstacles hold the flow. */
 
 #ifndef REFMAP_SIM_HOLDING_H

@@ -1,10 +1,12 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The limits on the time step, and the choice between explicit and implicit viscosity. */
 
 #include "sim/limits.h"
 
 static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
-static const double SHARP_STRETCHED_COURANT = 0.44; /* strain stiffens all of a sharp solid's modes */
+static const double SHARP_STRETCHED_COURANT =
+    0.44; /* strain stiffens all of a sharp solid's modes */
 static const double COURANT_NUMBER = 0.5;
 
 /* An implicit step must be this much longer than an explicit one to repay its cost. */
@@ -39,7 +41,8 @@ static void limit_by_solid(struct plan *plan, const struct sim *sim, const struc
     bool rooted = false; /* a sharp solid is stiffest where its surface meets a side of the grid */
     for (enum side side = LEFT; side < SIDES; side++)
         rooted |= sim->scheme->sharp && solid->touches[side];
-    shorten(plan, SHEAR_WAVES, (rooted ? 0.9 : 1) * WAVE_COURANT * grid_finest(grid) / solid->wave_speed);
+    shorten(plan, SHEAR_WAVES,
+            (rooted ? 0.9 : 1) * WAVE_COURANT * grid_finest(grid) / solid->wave_speed);
     shorten(plan, SOLID_VISCOSITY,
             diffusion_limit(grid, sim->scheme->diffusivity(solid, &sim->mixture, plan->implicit)));
     for (size_t k = 0; k < solid->tethers.count; k++)
@@ -73,7 +76,9 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
         const double density_difference = fabs(solid->density - settings->density);
         buoyancy = fmax(buoyancy, density_difference / (solid->density + settings->density));
     }
-    shorten(&plan, SHEAR_WAVES, (sim->scheme->sharp ? SHARP_STRETCHED_COURANT : STRETCHED_COURANT) * grid_finest(grid) / sim->mixture.wave_speed);
+    shorten(&plan, SHEAR_WAVES,
+            (sim->scheme->sharp ? SHARP_STRETCHED_COURANT : STRETCHED_COURANT) * grid_finest(grid) /
+                sim->mixture.wave_speed);
     const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
                                 hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
     shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The length of the next step. */
 
 #ifndef REFMAP_SIM_LIMITS_H

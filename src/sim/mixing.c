@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Mixing the bodies of a simulation onto its grid. */
 
 #include "sim/mixing.h"
@@ -38,9 +39,9 @@ struct fault sim_blend(struct sim *sim, const struct flow_step *step, buffer_job
         listed = walls_open(step ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
                  add_images(&mixture->images, &sim->grid, wall, whole, reach);
     }
-    return listed
-               ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->workspaces, use, context})
-               : (struct fault){.kind = NO_MEMORY};
+    return listed ? mixture_blend(mixture,
+                                  &(struct blend){&sim->flow, step, sim->workspaces, use, context})
+                  : (struct fault){.kind = NO_MEMORY};
 }
 
 static void carry_force(const void *context, const struct slab_buffer *buffer)
@@ -57,6 +58,6 @@ struct fault sim_mix(struct sim *sim)
 
 bool sim_keep_stress(struct sim *sim)
 {
-    return sim->scheme->keep_stress(&sim->mixture,
-                                    &(struct blend){.flow = &sim->flow, .workspaces = sim->workspaces});
+    return sim->scheme->keep_stress(
+        &sim->mixture, &(struct blend){.flow = &sim->flow, .workspaces = sim->workspaces});
 }

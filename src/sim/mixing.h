@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Mixing the bodies of a simulation onto its grid. */
 
 #ifndef REFMAP_SIM_MIXING_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Moving the solids and the markers through a step. */
 
 #include "sim/moving.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Moving the solids and the markers through a step. */
 
 #ifndef REFMAP_SIM_MOVING_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Steps that are cut short to land on a time.
  *
  * A step leaves a little divergence, and a little velocity in obstacles, in proportion to its

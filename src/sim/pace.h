@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* How a step compares in length with those before it. */
 
 #ifndef REFMAP_SIM_PACE_H

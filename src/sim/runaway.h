@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Telling that a step has gone wrong, and where. */
 
 #ifndef REFMAP_SIM_RUNAWAY_H

@@ -1,11 +1,12 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Making and freeing a simulation, and setting its fluid from outside. */
 
 #include "sim/sim.h"
 
 #include "paper/paper.h"
 #include "sharp/sharp.h"
-#include "sim/coupling.h"
 #include "sim/chambers.h"
+#include "sim/coupling.h"
 
 #include <stdlib.h>
 #include <string.h>

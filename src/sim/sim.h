@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A simulation: fluid and bodies on one grid.
  *
  * The engine calls nothing back.  What depends on time (the sides' velocity, the body force, the
@@ -7,9 +8,9 @@
 #define REFMAP_SIM_SIM_H
 
 #include "flow/barrier.h"
+#include "mixture/scheme.h"
 #include "sim/cache.h"
 #include "solid/marker.h"
-#include "mixture/scheme.h"
 
 enum viscous_scheme { CHEAPER_SCHEME, EXPLICIT_SCHEME, IMPLICIT_SCHEME };
 
@@ -36,7 +37,7 @@ struct clock {
 
 /* How the step in progress compares with those before it. */
 struct pace {
-    double usual;    /* their length if it is shorter, and otherwise its own */
+    double usual;          /* their length if it is shorter, and otherwise its own */
     double residual_share; /* the share of what they left over that it leaves too */
 };
 

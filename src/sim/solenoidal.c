@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sim/solenoidal.h"
 
-#include "sim/coupling.h"
 #include "sim/chambers.h"
-#include "sim/holding.h"
+#include "sim/coupling.h"
 #include "sim/describe.h"
+#include "sim/holding.h"
 #include "sim/runaway.h"
 
 enum { OBSTACLE_SWEEPS = 12 }; /* of stopping and projecting, to start a flow round obstacles */

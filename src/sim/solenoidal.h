@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The projection of a velocity that was set from outside. */
 
 #ifndef REFMAP_SIM_SOLENOIDAL_H

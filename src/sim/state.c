@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* One function describes each part, and a tape runs it in any of three ways: to write the part, to
  * check it, or to read it.  So the three cannot disagree about the layout. */
 
@@ -118,7 +119,8 @@ static void solid_part(struct tape *tape, struct solid *solid)
     if (tape->pass != WRITE) {
         place_window(tape, solid, around);
         const ptrdiff_t drift = solid->scheme->sharp ? DRIFT : 1;
-        require(tape, box_contains(box_overlap(box_grow(around, drift, drift), window->core), window->inside));
+        require(tape, box_contains(box_overlap(box_grow(around, drift, drift), window->core),
+                                   window->inside));
         if (tape->fault != NO_FAULT)
             return;
     }

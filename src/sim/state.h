@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A simulation's state as plain numbers, for checkpoints.
  *
  * The layout is part of the checkpoint format.  It is the same for every instruction set. */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* One step: Rycroft et al. (2020), equations (3.1) to (3.4).  Read take_step first.
  *
  * Every stage writes beside the state, which changes only once all have succeeded. */
@@ -7,13 +8,13 @@
 #include "flow/advect.h"
 #include "flow/implicit.h"
 #include "flow/predict.h"
-#include "sim/pace.h"
-#include "sim/moving.h"
 #include "sim/coupling.h"
+#include "sim/describe.h"
+#include "sim/diagnostics.h"
 #include "sim/drift.h"
 #include "sim/holding.h"
-#include "sim/diagnostics.h"
-#include "sim/describe.h"
+#include "sim/moving.h"
+#include "sim/pace.h"
 #include "sim/runaway.h"
 
 #include <omp.h>
@@ -63,7 +64,8 @@ static bool begin(struct step *step)
         if (drifts(sim, c))
             step->momentum[c] =
                 mean_momentum(sim, sim->flow.velocity[c]) + step->dt * sim->body_force[c];
-    return conclude(step, FINISH, (struct fault){.kind = reserve(sim, &step->flow) ? NO_FAULT : NO_MEMORY});
+    return conclude(step, FINISH,
+                    (struct fault){.kind = reserve(sim, &step->flow) ? NO_FAULT : NO_MEMORY});
 }
 
 static void accelerate_near_bodies(struct step *step)
@@ -168,15 +170,15 @@ static void take_step(void *context)
     if (!begin(step))
         return;
     accelerate_near_bodies(step); /* 1 */
-    if (!predict(step)) /* 2: the edge velocities, and their MAC projection */
+    if (!predict(step))           /* 2: the edge velocities, and their MAC projection */
         return;
-    advect(step); /* 3 */
+    advect(step);              /* 3 */
     if (!advance_solids(step)) /* 4: their maps and surfaces */
         return;
     if (!add_forces(step)) /* 5: mix the solids; add their forces and the obstacles' hold */
         return;
     diffuse_if_implicit(step); /* 6 */
-    if (project(step)) /* 7 */
+    if (project(step))         /* 7 */
         accept(step);
 }
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* One step in time. */
 
 #ifndef REFMAP_SIM_STEP_H

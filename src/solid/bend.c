@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A straight segment cuts corners and tight curves.  So one that strays from the surface is
  * replaced by two whose ends lie on it.  Each lane works on one segment. */
 
@@ -105,7 +106,8 @@ bool solid_bend_chords(const struct solid *solid, struct workspace *workspace)
             chords[strays++] = chords[k + pop_lane(&lanes)];
     }
     for (ptrdiff_t k = 0; k < strays; k += LANES) {
-        const struct patches p = gather_patches(solid, &workspace->segments, chords + k, strays - k);
+        const struct patches p =
+            gather_patches(solid, &workspace->segments, chords + k, strays - k);
         struct vec2 points[3];
         settle(&p, before(k, strays), points);
         for (ptrdiff_t lane = 0; lane < index_min(LANES, strays - k); lane++) {

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Following a curved surface within a cell. */
 
 #ifndef REFMAP_SOLID_BEND_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Extension of the reference map from the solid into the band of fluid around it.
  *
  * Each cell takes the value at its centre of a plane fitted by least squares to the known values
@@ -219,7 +220,8 @@ void solid_extrapolate(const struct solid *solid, const struct subteam *subteam)
     struct workspace *workspace = &subteam->workspaces[subteam->rank];
     const int layers =
         (int)ceil(LAYERS_PER_CELL * band_width(solid->grid) / grid_finest(solid->grid) - 1e-6);
-    const bool sorted = sort_into_layers(solid, subteam_share(subteam, next.box), layers, workspace);
+    const bool sorted =
+        sort_into_layers(solid, subteam_share(subteam, next.box), layers, workspace);
     if (!sorted)
         workspace->fault.kind = NO_MEMORY;
     struct fitted *fitted = workspace->fitted.items;

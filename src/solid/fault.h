@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What can go wrong in the engine, as a value. */
 
 #ifndef REFMAP_SOLID_FAULT_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The reference map beyond the sides of the grid.
  *
  * Where a solid started on a wall, the wall fixes the map: wholly if it grips, and in the normal

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The reference map beyond the sides of the grid. */
 
 #ifndef REFMAP_SOLID_GHOSTS_H

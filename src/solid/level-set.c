@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The distance from a solid's surface.
  *
  * The surface is the zero contour of the level set, and phi becomes the exact distance from it
@@ -9,7 +10,8 @@
 #include "solid/pieces.h"
 
 /* Traces the surface through the square above cell (I, J).  False if memory is short. */
-static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j, struct workspace *workspace)
+static bool trace_square(const struct solid *solid, ptrdiff_t i, ptrdiff_t j,
+                         struct workspace *workspace)
 {
     const struct window *window = &solid->next.window;
     const size_t known = workspace->segments.count;
@@ -60,7 +62,7 @@ static void survey_stretch(const struct solid *solid, ptrdiff_t i, struct box ro
         if (own && j >= core.low[Y] && j < core.high[Y])
             workspace->inside =
                 box_hull(workspace->inside, (struct box){{i + __builtin_ctzll(own), j},
-                                                    {i + WORD - __builtin_clzll(own), j + 1}});
+                                                         {i + WORD - __builtin_clzll(own), j + 1}});
         for (uint64_t crossed =
                  squares & ((here ^ here >> 1) | (above ^ above >> 1) | (here ^ above));
              crossed; crossed &= crossed - 1) {

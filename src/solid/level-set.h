@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The distance from a solid's surface: Rycroft et al. (2020), section 3.2.1. */
 
 #ifndef REFMAP_SOLID_LEVEL_SET_H

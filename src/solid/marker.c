@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "solid/marker.h"
 
 static struct point moved(const struct grid *grid, double *const velocity[AXES], struct point from,

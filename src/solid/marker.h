@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Points that move with the flow: tracers in the fluid, and probes in solids. */
 
 #ifndef REFMAP_SOLID_MARKER_H

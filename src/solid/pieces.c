@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The connected pieces of a solid.
  *
  * A solid keeps the pieces that it started with.  Where a sharp tip or a drawn-out tail is thinner

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The connected pieces of a solid. */
 
 #ifndef REFMAP_SOLID_PIECES_H

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A solid's life: its start, and how it comes to an end. */
 
 #include "solid/solid.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A soft solid, described by its reference map xi: where each point of it started. */
 
 #ifndef REFMAP_SOLID_SOLID_H
@@ -6,8 +7,8 @@
 #include "flow/flow.h"
 #include "grid/stencil.h"
 #include "material/actuator.h"
-#include "solid/fault.h"
 #include "shape/outline.h"
+#include "solid/fault.h"
 #include "solid/window.h"
 #include "solid/workspace.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "solid/strain.h"
 
 vec solid_localise(const struct solid *solid, const struct vec2 *xi, mask wanted, struct tensor *f)

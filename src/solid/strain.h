@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* From the gradient of a reference map to the strain, and from the map to what varies within a
  * solid. */
 

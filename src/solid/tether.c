@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
  */
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The pull of a tether: Rycroft et al. (2020), equation (4.1). */
 
 #ifndef REFMAP_SOLID_TETHER_H

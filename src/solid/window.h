@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The fields of one body, on a box of cells around it.
  *
  * Indices are those of the grid, continued without wrapping past its periodic sides, so a body that

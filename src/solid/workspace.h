@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The threads that move a solid, and the memory in which each works. */
 
 #ifndef REFMAP_SOLID_WORKSPACE_H

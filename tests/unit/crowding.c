@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The number of threads that src/grid/crowding.c chooses, on an imagined machine and clock. */
 
 #include "tests.h"

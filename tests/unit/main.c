@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Runs the unit tests on the kernels of one instruction set. */
 
 #include "tests.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Godunov's predictor, the MAC projection and advection, one cell at a time: the plain version of
  * src/flow/predict.c and advect.c.  Equations are numbered as in the paper, and are written for the
  * x axis; the velocity is w = (u, v). */

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The direct solver and the iteration of src/poisson, by their residuals in
  *
  *     A x = shift x - div(beta grad x) = b.

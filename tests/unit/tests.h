@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The tests that main.c runs, each defined in the file of its name. */
 
 #ifndef REFMAP_UNIT_TESTS_H

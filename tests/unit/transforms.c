@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The transforms of src/poisson/fft.c and transform.c, against FFTW's. */
 
 #include "tests.h"

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the unit tests share.
  *
  * A kernel's test states its equations, codes them in the plainest way, and compares the tuned

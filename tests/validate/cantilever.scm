@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A cantilever's first frequency, against beam theory.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; CSM3 of Turek and Hron, Lect. Notes Comput. Sci. Eng. 53, 371 (2006), by Featflow's finest grid.
 
 (use-modules (srfi srfi-64) (tests physics) (tests support))

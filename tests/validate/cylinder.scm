@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The cylinder of Schäfer and Turek, Notes Numer. Fluid Mech. 52, 547 (1996).
 
 (use-modules (srfi srfi-64) (tests physics) (tests support))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The energy budget of an oscillating disc with the paper's interface, on a grid fine enough for it to close.
 
 (use-modules (srfi srfi-64) (refmap) (tests physics))

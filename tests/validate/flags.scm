@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Agreement with IncRMT's two flags, on the same grids.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests incrmt) (tests physics))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Long runs give the same bits on a changing team of threads, with every build of the engine
 ;;; that this processor can run.
 

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The soft disc in a cavity.
 
 (use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics) (tests support))

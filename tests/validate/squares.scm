@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Forty squares settle in a box, apart and unshrunk, from three seeds.
 
 (use-modules (srfi srfi-64) (tests physics) (tests support))

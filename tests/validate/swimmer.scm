@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The swimmer travels.
 
 (use-modules (srfi srfi-64) (tests physics) (tests support))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The sharp surface against exact modes and the conservation of energy.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64) (tests physics) (tests support))

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Modes, growth rates and regimes of a sampled signal, such as a probe's trace.
 
 (define-module (refmap analysis signals)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Taking the fast modes out of a sampled signal.
 ;;;
 ;;; A running mean is linear and the same at all times, so it scales each mode

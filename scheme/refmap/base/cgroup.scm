@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The limits that Linux's control groups, of version 1 or 2, put on this process.
 ;;;
 ;;; Containers, systemd and batch schedulers all use them.  A limit may sit on the process's own

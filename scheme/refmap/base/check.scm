@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Errors that name the argument and the cause.
 
 (define-module (refmap base check)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Editions: the sets of defaults that refmap has had, each named after its first release.
 ;;;
 ;;; A run or a sweep keeps for life the edition that it began with, and its records and datasets

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Errors in a few lines: the file, the line and the cause.
 
 (define-module (refmap base errors)

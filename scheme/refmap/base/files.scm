@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Files that are written whole or not at all, and folders that one run owns.
 
 (define-module (refmap base files)

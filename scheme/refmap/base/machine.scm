@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; This process's share of the machine: its processors and its memory.
 ;;;
 ;;; Under OMP_PLACES or OMP_PROC_BIND, loading the engine binds the main thread to one processor,

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What `refmap plot` and `refmap movie` share: their options become keywords.
 
 (define-module (refmap command drawing)

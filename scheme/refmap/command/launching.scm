@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What `refmap run' and `refmap reproduce' share.
 
 (define-module (refmap command launching)

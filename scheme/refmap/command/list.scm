@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap list: the shipped experiments.
 
 (define-module (refmap command list)

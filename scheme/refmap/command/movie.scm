@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap movie: a dataset's frames as an MP4 or a GIF.
 
 (define-module (refmap command movie)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Command lines: options, NAME=VALUE words, and complaints about them.
 ;;;
 ;;; (ice-9 getopt-long) is not used because it exits with status 1 on bad usage

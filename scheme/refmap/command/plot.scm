@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap plot: the figure that suits a dataset, or the one that the options ask for.
 
 (define-module (refmap command plot)

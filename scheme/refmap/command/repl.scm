@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; `refmap` alone: Guile's REPL with (refmap) loaded, made gentler for newcomers.
 
 (define-module (refmap command repl)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap reproduce: run the program stored in a dataset again, and compare.
 
 (define-module (refmap command reproduce)

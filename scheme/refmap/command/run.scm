@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap run: one run of an experiment.
 
 (define-module (refmap command run)

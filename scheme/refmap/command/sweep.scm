@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; refmap sweep
 
 (define-module (refmap command sweep)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Line editing for the REPL.
 
 (define-module (refmap command terminal)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Running the forms of a program one at a time, however many there are.
 ;;;
 ;;; Compiled code is faster than interpreted code, and knows its line numbers.  But each piece that

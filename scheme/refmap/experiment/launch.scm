@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Running an experiment in a folder: afresh, or from where it stopped.
 
 (define-module (refmap experiment launch)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; An experiment's parameters, and their values as people write them.
 
 (define-module (refmap experiment parameters)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; For the benchmark: timing other programs, and weighing this one.
 ;;;
 ;;; A peer runs on one thread in a temporary folder, and is stopped as soon as it has

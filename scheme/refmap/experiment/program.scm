@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; An experiment: a Scheme program, with parameters that can be listed without running it.
 
 (define-module (refmap experiment program)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The experiments that earlier editions shipped, as far as it takes to go on with their runs.
 
 (define-module (refmap experiment released)

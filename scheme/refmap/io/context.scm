@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What an experiment knows of the run that it is in, and what it leaves on record.
 
 (define-module (refmap io context)

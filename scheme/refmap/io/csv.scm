@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Tables as spreadsheets and people write them.
 ;;;
 ;;; A table does not say how it is separated, so it is split in every usual way,

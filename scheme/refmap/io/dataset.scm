@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Reading any NetCDF dataset, and writing small ones whole.
 
 (define-module (refmap io dataset)

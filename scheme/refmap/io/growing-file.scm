@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A dataset that grows, and that a reader or a crash finds whole at every moment.
 ;;;
 ;;; A classic NetCDF file can grow along one dimension only, here time.  The others that

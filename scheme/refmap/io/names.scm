@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; How the names that users give are spelt in a NetCDF file, and found again.
 ;;;
 ;;; A name is stored plainly, with _ for all but letters and digits, so that any language can

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; NetCDF files, by the names of their dimensions, variables and attributes.
 ;;;
 ;;; refmap writes the classic formats.  They have no locks and no index to corrupt:

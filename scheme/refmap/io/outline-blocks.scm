@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The points in a table of x and y, told from its titles, notes and separators.
 ;;;
 ;;; Text is passed over, but a point with a slip in it must not be: so a row beside the

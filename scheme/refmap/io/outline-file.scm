@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A shape from a table of x and y.
 ;;;
 ;;; Besides plain tables this reads the two usual aerofoil layouts.  Selig's goes

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Chains of points from a table, and where a closed one crosses itself.
 ;;;
 ;;; A point is (X Y LINE), so that a fault can be told by its line.

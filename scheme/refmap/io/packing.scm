@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What the numbers in a NetCDF variable stand for, by the attributes of the CF conventions.
 
 (define-module (refmap io packing)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Progress on standard error: a bar on a terminal, and elsewhere a line now and then.
 
 (define-module (refmap io progress)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The attributes by which a file tells where it came from.
 
 (define-module (refmap io provenance)

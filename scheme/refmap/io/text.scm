@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Text files as people save them.
 ;;;
 ;;; Every file that a user writes is decoded here, whatever the locale.  What

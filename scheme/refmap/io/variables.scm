@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What a dataset records of a simulation: its variables, their names and meanings.
 
 (define-module (refmap io variables)

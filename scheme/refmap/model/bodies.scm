@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Adding solids, obstacles and what goes with them to a simulation.
 ;;;
 ;;; Each procedure checks and evaluates all that the user gave before it changes

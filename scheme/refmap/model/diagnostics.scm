@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What can be measured of a simulation and of its parts.
 
 (define-module (refmap model diagnostics)

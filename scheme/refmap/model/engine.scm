@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The engine's primitives, from the best build that this processor can run.
 
 (define-module (refmap model engine)

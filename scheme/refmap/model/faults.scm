@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The engine's faults, as errors that say when, where and probably why.
 
 (define-module (refmap model faults)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The fields of a simulation.
 
 (define-module (refmap model fields)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The procedures of time that a step must follow, and how closely.
 
 (define-module (refmap model forcing-tolerances)

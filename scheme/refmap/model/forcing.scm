@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The user's procedures of time, evaluated for the engine.
 ;;;
 ;;; All of them are called before the engine starts on a step.  So an error or an

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Grids and their sides.
 
 (define-module (refmap model grid)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The objects that stand for a simulation and its parts.
 ;;;
 ;;; The numbers live in the engine.  These records hold the user's procedures and

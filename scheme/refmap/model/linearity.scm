@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Whether a straight line follows a function of time across a step.
 ;;;
 ;;; A step sees its forcings only at its ends or its middle.  What they do between is found

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Materials, by the name and the parameters of the engine's laws.
 
 (define-module (refmap model materials)

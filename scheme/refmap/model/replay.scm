@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Setting a simulation up again, by repeating the calls that made it.
 ;;;
 ;;; The interface decides much at the moment that a part is added, such as the stiffness of a

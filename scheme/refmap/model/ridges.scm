@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The parts of a shape that are too thin to hold a row of cells.
 ;;;
 ;;; An obstacle acts through the cells whose centres it covers.  A plate or a sharp edge

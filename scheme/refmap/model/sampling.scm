@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; From a shape to the engine's table of distances.
 ;;;
 ;;; A shape is sampled at the centres of the cells around it, and then more finely

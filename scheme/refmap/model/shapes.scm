@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Shapes: procedures of X and Y that are negative inside.
 ;;;
 ;;; A built-in shape is such a procedure too.  It also knows a box that holds it,

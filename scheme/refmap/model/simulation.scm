@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Making a simulation, and asking what it holds.
 
 (define-module (refmap model simulation)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A simulation's set-up and state as plain data, for checkpoints.
 
 (define-module (refmap model state)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Taking steps.
 
 (define-module (refmap model stepping)

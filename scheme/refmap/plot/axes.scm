@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Axes and colour bars: their ranges, their tics, and the room that these take.
 ;;;
 ;;; The tics are chosen here, not by gnuplot, so that a figure can be laid out around

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Curves: any x against y, convergence with its fitted orders, and a probe's spectrum.
 
 (define-module (refmap plot curves)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A field in colour, under the solids' outlines and reference maps: stills and movies.
 
 (define-module (refmap plot field)

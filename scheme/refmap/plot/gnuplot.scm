@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Figures as gnuplot scripts: quoting, data and the house style.
 ;;;
 ;;; A script is a tree of commands.  Strings in it are gnuplot code, so users'

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Phase diagrams: one result of a sweep over two of its parameters.
 
 (define-module (refmap plot phase)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Values on a regular lattice: interpolation and contour lines.
 ;;;
 ;;; gnuplot can trace contours itself, but not of data with gaps, and the

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; One moment of a flow, alike from a live simulation and from a dataset.
 
 (define-module (refmap plot snapshot)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A dataset's variables as rows of a table, whatever their dimensions.
 
 (define-module (refmap plot table)

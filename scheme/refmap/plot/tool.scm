@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Making a file with an outside program: gnuplot or FFmpeg.
 ;;;
 ;;; The program works in a scratch folder, on files whose names we choose.  It

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Checkpoints: the whole state of a simulation, in a NetCDF file with a checksum.
 
 (define-module (refmap run checkpoint)

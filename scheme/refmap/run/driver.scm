@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; run!: its arguments, and all that watches over a schedule: progress, checkpoints, signals.
 
 (define-module (refmap run driver)

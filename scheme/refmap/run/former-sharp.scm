@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Telling the user of work begun with the sharp interface of 0.2, which was another scheme.
 
 (define-module (refmap run former-sharp)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Recording a simulation in a dataset, through any number of run! calls and restarts.
 ;;;
 ;;; After a restart the file may be ahead of the simulation.  A frame that comes out

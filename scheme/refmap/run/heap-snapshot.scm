@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What an experiment's own procedures remember, such as a list that a hook builds up.
 ;;;
 ;;; Resuming runs the program again as far as the call of run!, which rebuilds all that

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The signals that ask a program to stop, at a moment of our choosing.
 
 (define-module (refmap run interrupts)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; What an experiment finds.
 
 (define-module (refmap run results)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The checkpoint of one run! call in an experiment: writing it, and picking up from it.
 ;;;
 ;;; Picking up is usually a jump to the checkpoint.  But a hook may have added a solid, or

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; An experiment's dealings with its folder: the record, and a checkpoint for each run! call.
 ;;;
 ;;; An experiment is resumed by running its program again from the top, while each

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The schedule of one run! call: the times to land on, and what happens at each.
 ;;;
 ;;; Events fall on whole multiples of their intervals, so what comes next depends only on

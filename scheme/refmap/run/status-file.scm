@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The record of a run in its folder: one Scheme datum that is read, never evaluated.
 
 (define-module (refmap run status-file)

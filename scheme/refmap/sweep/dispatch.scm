@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Sweeps: an experiment run at many points, here or on a cluster.
 
 (define-module (refmap sweep dispatch)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; sweep.nc: the results of all points, on one dimension for each axis of the plan.
 
 (define-module (refmap sweep gather)

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Running the points of a study on this machine, each as its own `refmap run'.
 
 (define-module (refmap sweep local)

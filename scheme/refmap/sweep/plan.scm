@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Which runs a sweep consists of.
 ;;;
 ;;; A point is an alist from parameters to values.  An axis is the name of a

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Slurm's commands, and what their options and answers mean.
 ;;;
 ;;; A job is named as `sbatch --parsable' names it: "123", or "123;far" on the cluster far.

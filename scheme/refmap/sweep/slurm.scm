@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Running the points of a sweep as Slurm job arrays.
 ;;;
 ;;; Each task is `refmap sweep --output FOLDER --point N,...', which finds its parameters

@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The folder in which one experiment is run at many points.
 ;;;
 ;;;     FOLDER/points/study.record     the experiment's text and edition, so that none mix

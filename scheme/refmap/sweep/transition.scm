@@ -1,3 +1,4 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Where a steady state loses its stability: the root of a measured growth rate.
 ;;;
 ;;; Each value of the growth rate costs a simulation and has an error, so the search
