@@ -160,10 +160,10 @@ bool body_find_normals(struct body *body);
 struct fault sharp_advance(struct solid *solid, const struct flow *flow,
                            const struct flow_step *step, const struct subteam *subteam);
 
-/* damping.c: sets body->viscous to a VELOCITY of the solid cells, damped over a step of DT in which
- * the fastest has that SPEED. */
-void body_damp(struct body *body, double *const velocity[AXES], double fluid_density, double speed,
-               double dt);
+/* damping.c: sets target->viscous to a VELOCITY of the solid cells, damped over a step of DT in
+ * which the fastest has that SPEED. */
+void body_damp(struct body *target, double *const velocity[AXES], double fluid_density,
+               double speed, double dt);
 
 /* elasticity.c: sets the share, and the force to the elastic one as it lands on the elements'
  * corners. */

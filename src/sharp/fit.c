@@ -62,16 +62,19 @@ static struct moments moments_of(const struct fit *fit)
             const int a = offset_of(__builtin_ctzll(rest), fit->shift, X);
             double term = *fit_kernel(a);
             UNROLL
-            for (int p = 0; p < POWERS; p++, term *= a)
+            for (int p = 0; p < POWERS; p++) {
                 along[p] += term;
+                term *= a;
+            }
         }
         const int b = offset_of(8 * row, fit->shift, Y);
         double factor = *fit_kernel(b);
         UNROLL
-        for (int q = 0; q < POWERS; q++, factor *= b) {
+        for (int q = 0; q < POWERS; q++) {
             UNROLL
             for (int p = 0; p + q < POWERS; p++)
                 sums[p][q] += factor * along[p];
+            factor *= b;
         }
     }
     struct moments m;
@@ -170,10 +173,11 @@ static struct fit find_fit(const struct grid *grid, uint64_t pattern)
     const double most_gain =
         gain_per_cell[pattern >> (TOP_BYTE + 2 * SHIFT_BITS)] * __builtin_popcountll(square);
     double ridge = 1e-4;
-    for (int tries = 0; tries < 10; tries++, ridge *= 4) {
+    for (int tries = 0; tries < 10; tries++) {
         solve(m, QUADRATIC_TERMS, ridge, fit.quadratic);
         if (gain(&fit, square) <= most_gain)
             break;
+        ridge *= 4;
     }
     return fit;
 }
