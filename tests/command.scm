@@ -45,6 +45,7 @@
             '(1/3 0.1 1e-300 "it's \"$x\"" word #t #f (1 2.5) ((1 2) (3 4)) ())))
 
 (define program "\
+;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; Multiply two numbers.
 (use-modules (refmap))
 (define-param re 750 \"Reynolds number\")
