@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # The engine and its Scheme interface.
 
 ENGINE_FILES = \
@@ -41,7 +42,7 @@ ENGINE_FILES = \
   src/flow/godunov.h \
   src/flow/implicit.c \
   src/flow/implicit.h \
-  src/flow/kicks.h \
+  src/flow/increments.h \
   src/flow/predict.c \
   src/flow/predict.h \
   src/flow/project.c \
@@ -49,43 +50,51 @@ ENGINE_FILES = \
   src/flow/relax.c \
   src/flow/relax.h \
   src/flow/viscous.h \
-  src/solid/actuator.c \
-  src/solid/actuator.h \
+  src/shape/outline.c \
+  src/shape/outline.h \
+  src/shape/shape.c \
+  src/shape/shape.h \
+  src/material/actuator.c \
+  src/material/actuator.h \
+  src/material/blur.h \
+  src/material/material.c \
+  src/material/material.h \
   src/solid/bend.c \
-  src/solid/blur.h \
+  src/solid/bend.h \
   src/solid/extrapolate.c \
+  src/solid/extrapolate.h \
   src/solid/fault.h \
   src/solid/ghosts.c \
+  src/solid/ghosts.h \
   src/solid/level-set.c \
+  src/solid/level-set.h \
   src/solid/marker.c \
   src/solid/marker.h \
-  src/solid/material.c \
-  src/solid/material.h \
-  src/solid/mixture.c \
-  src/solid/mixture.h \
-  src/solid/obstacle.c \
-  src/solid/obstacle.h \
-  src/solid/outline.c \
-  src/solid/outline.h \
   src/solid/pieces.c \
-  src/solid/scheme.h \
-  src/solid/shape.c \
-  src/solid/shape.h \
-  src/solid/sheet.c \
-  src/solid/sheet.h \
+  src/solid/pieces.h \
   src/solid/solid.c \
   src/solid/solid.h \
   src/solid/strain.c \
   src/solid/strain.h \
   src/solid/tether.c \
+  src/solid/tether.h \
   src/solid/window.c \
   src/solid/window.h \
+  src/solid/workspace.c \
+  src/solid/workspace.h \
+  src/mixture/mixture.c \
+  src/mixture/mixture.h \
+  src/mixture/obstacle.c \
+  src/mixture/obstacle.h \
+  src/mixture/scheme.h \
+  src/mixture/slab-buffer.c \
+  src/mixture/slab-buffer.h \
   src/paper/advance.c \
   src/paper/contact.c \
+  src/paper/dilatation.c \
   src/paper/paper.h \
   src/paper/scheme.c \
   src/paper/stress.c \
-  src/paper/swelling.c \
   src/paper/tether.c \
   src/paper/transport.c \
   src/paper/viscosity.c \
@@ -108,22 +117,40 @@ ENGINE_FILES = \
   src/sharp/surface.h \
   src/sharp/viscosity.c \
   src/sim/bodies.c \
+  src/sim/bodies.h \
+  src/sim/cache.h \
   src/sim/chambers.c \
+  src/sim/chambers.h \
   src/sim/coupling.c \
+  src/sim/coupling.h \
+  src/sim/describe.c \
+  src/sim/describe.h \
   src/sim/diagnostics.c \
   src/sim/diagnostics.h \
   src/sim/drift.c \
+  src/sim/drift.h \
   src/sim/fields.c \
+  src/sim/fields.h \
   src/sim/holding.c \
+  src/sim/holding.h \
   src/sim/limits.c \
+  src/sim/limits.h \
   src/sim/mixing.c \
+  src/sim/mixing.h \
   src/sim/moving.c \
+  src/sim/moving.h \
   src/sim/pace.c \
+  src/sim/pace.h \
+  src/sim/runaway.c \
+  src/sim/runaway.h \
   src/sim/sim.c \
   src/sim/sim.h \
+  src/sim/solenoidal.c \
+  src/sim/solenoidal.h \
   src/sim/state.c \
   src/sim/state.h \
   src/sim/step.c \
+  src/sim/step.h \
   src/guile/bodies.c \
   src/guile/bodies.h \
   src/guile/compiler.c \

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Local sweeps on equation (3.22) of Rycroft et al. (2020), which improve the expected pressure.
  * The smoother is that of Lottes, Numer. Linear Algebra Appl. 30 (2023). */
 
@@ -6,7 +7,7 @@
 
 #include "flow/flow.h"
 
-/* FIND_SOURCE puts the projection's source in potential, in the bands that relaxed.region has a
+/* FIND_SOURCE puts the projection's source in potential, in the slabs that relaxed.region has a
  * part of. */
 void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
                 const void *context, double *twist);

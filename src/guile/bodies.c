@@ -1,8 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that tabulate shapes, add things to a simulation and set their inputs. */
 
 #include "guile/bodies.h"
 
 #include "guile/primitive.h"
+#include "sim/bodies.h"
 
 #include <stdlib.h>
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that read a mixed simulation. */
 
 #include "guile/diagnostics.h"
@@ -5,6 +6,7 @@
 #include "guile/names.h"
 #include "guile/primitive.h"
 #include "sim/diagnostics.h"
+#include "sim/fields.h"
 
 #include <string.h>
 

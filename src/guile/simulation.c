@@ -1,10 +1,15 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives that make, step, save and restore a simulation. */
 
 #include "guile/simulation.h"
 
 #include "guile/names.h"
 #include "guile/primitive.h"
+#include "sim/limits.h"
+#include "sim/mixing.h"
+#include "sim/solenoidal.h"
 #include "sim/state.h"
+#include "sim/step.h"
 
 #include <omp.h>
 
@@ -92,7 +97,7 @@ static SCM use_threads(SCM handle, SCM threads)
 
 static SCM is_mixed(SCM handle)
 {
-    return scm_from_bool(to_sim(handle)->mixed);
+    return scm_from_bool(to_sim(handle)->cache.mixed);
 }
 
 static SCM mix(SCM handle)

@@ -1,8 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Primitives for choosing a step. */
 
 #include "guile/stepping.h"
 
 #include "guile/primitive.h"
+#include "sim/pace.h"
 
 #include <string.h>
 

@@ -1,6 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* From the state of a solid to its sets of cells, its ghosts and its levels. */
 
 #include "sharp/body.h"
+
+#include "solid/ghosts.h"
+#include "solid/pieces.h"
 
 #include <stdlib.h>
 
@@ -21,12 +25,12 @@ void body_free(struct body *body)
  * arrays is kept. */
 static bool reserve(struct body *body, size_t entries)
 {
-    double **const arrays[] = {&body->firmness,   &body->level,    &body->share,
-                               &body->force[X],   &body->force[Y], &body->viscous[X],
+    double **const arrays[] = {&body->firmness,  &body->level,    &body->share,
+                               &body->force[X],  &body->force[Y], &body->viscous[X],
                                &body->viscous[Y]};
-    cell_set **const sets[] = {&body->inside, &body->near,     &body->known,
-                               &body->rim,    &body->core, &body->reached,     &body->elements,
-                               &body->sweep,  &body->spare[0], &body->spare[1]};
+    cell_set **const sets[] = {&body->inside,   &body->near,    &body->known,    &body->rim,
+                               &body->core,     &body->reached, &body->elements, &body->sweep,
+                               &body->spare[0], &body->spare[1]};
     if (entries <= body->capacity)
         return true;
     const size_t capacity = (size_t)round_up((ptrdiff_t)(entries + entries / 8), WIDEST);
@@ -51,12 +55,13 @@ struct shared {
     _Alignas(64) double arrays[];
 };
 
-bool body_borrow(struct body *body, struct hand *hand)
+bool body_borrow(struct body *body, struct workspace *workspace)
 {
-    struct shared *shared = hand->own;
+    struct shared *shared = workspace->own;
     if (!shared || shared->capacity < body->capacity) {
         free(shared);
-        shared = hand->own = aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
+        shared = workspace->own =
+            aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
         if (!shared)
             return false;
         shared->capacity = 2 * body->capacity;
@@ -94,8 +99,7 @@ static void dilate(const struct window *window, const cell_set *from, uint64_t f
                    const cell_set *within, cell_set *to)
 {
     const ptrdiff_t pitch = window->stride / 8;
-    FOR_EACH_WORD(k, window)
-    {
+    FOR_EACH_WORD (k, window) {
         uint64_t word = 0;
         UNROLL
         for (ptrdiff_t row = -1; row <= 1; row++) {
@@ -160,8 +164,7 @@ static void survey(struct body *body, struct window *window)
         }
     window->inside = body->window.inside = inside;
     window->euler = 0;
-    FOR_EACH_WORD(k, window)
-    {
+    FOR_EACH_WORD (k, window) {
         const cell_set *low = body->inside + k;
         const cell_set *high = low + window->stride / 8;
         const uint64_t a = set_word(low), b = to_the_right(low);
@@ -177,7 +180,8 @@ static void survey(struct body *body, struct window *window)
 static void find_sets(struct body *body)
 {
     const struct window *window = &body->window;
-    cell_set *const sets[] = {body->near, body->known, body->rim, body->reached, body->elements, body->sweep};
+    cell_set *const sets[] = {body->near,    body->known,    body->rim,
+                              body->reached, body->elements, body->sweep};
     for (size_t k = 0; k < LENGTH(sets); k++)
         memset(sets[k], 0, set_bytes(body->capacity));
     dilate(window, body->inside, 0, body->spare[0], body->near);
@@ -192,21 +196,20 @@ static void find_sets(struct body *body)
         memcpy(body->reached, body->known, set_bytes(body->capacity));
     }
 
-    /* An element that straddles a side is counted; one at the seam of a period, once. */
+    /* An element that straddles a side is counted; one at the end of a period, once. */
     struct box counted = window->core;
     for (enum axis axis = X; axis < AXES; axis++)
         counted.low[axis] -= !body->solid->spans[axis] && counted.low[axis] > window->box.low[axis];
     fill_box(body, counted, body->spare[0]);
-    FOR_EACH_WORD(k, window)
-    {
+    FOR_EACH_WORD (k, window) {
         const cell_set *low = body->inside + k;
         const cell_set *high = low + window->stride / 8;
         put_word(body->elements + k,
                  (set_word(low) | to_the_right(low) | set_word(high) | to_the_right(high)) &
                      set_word(body->spare[0] + k));
     }
-    FOR_EACH_WORD(k, window)
-    put_word(body->sweep + k, set_word(body->elements + k) | to_the_left(body->elements + k));
+    FOR_EACH_WORD (k, window)
+        put_word(body->sweep + k, set_word(body->elements + k) | to_the_left(body->elements + k));
 
     body->box = box_grow(window->inside, GHOST_LAYERS, GHOST_LAYERS);
     body->box.low[X] -= (body->box.low[X] - window->box.low[X]) % LANES;
@@ -217,7 +220,9 @@ static enum ghost_kind kind_of(const struct body *body, int layer, ptrdiff_t at)
     if (layer > 0)
         return SECOND;
     const ptrdiff_t diagonal = body->window.stride + 1;
-    return set_has(body->known, at - diagonal) && set_has(body->known, at + diagonal) ? FIRST : FIRST_AT_SIDE;
+    return set_has(body->known, at - diagonal) && set_has(body->known, at + diagonal)
+               ? FIRST
+               : FIRST_AT_SIDE;
 }
 
 static bool list_ghosts(struct body *body, struct fit_cache *cache)
@@ -226,16 +231,17 @@ static bool list_ghosts(struct body *body, struct fit_cache *cache)
     const cell_set *const within[] = {body->inside, body->near, body->known};
     for (int layer = 0; layer < GHOST_LAYERS; layer++) {
         body->ghosts[layer].count = 0;
-        FOR_EACH_WORD(k, window)
-        for (uint64_t rest = set_word(within[layer + 1] + k) & ~set_word(within[layer] + k) &
-                             set_word(body->core + k);
-             rest; rest &= rest - 1) {
-            const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
+        FOR_EACH_WORD (k, window)
+            for (uint64_t rest = set_word(within[layer + 1] + k) & ~set_word(within[layer] + k) &
+                                 set_word(body->core + k);
+                 rest; rest &= rest - 1) {
+                const ptrdiff_t at = 8 * k + __builtin_ctzll(rest);
                 if (!LIST_RESERVE(&body->ghosts[layer], body->ghosts[layer].count + 1))
                     return false;
                 struct ghost *ghost = &body->ghosts[layer].items[body->ghosts[layer].count++];
                 ghost->at = at;
-                ghost->fit.pattern = fit_pattern(cache, body->inside, window->stride, at, kind_of(body, layer, at));
+                ghost->fit.pattern =
+                    fit_pattern(cache, body->inside, window->stride, at, kind_of(body, layer, at));
             }
         for (size_t k = 0; k < body->ghosts[layer].count; k++)
             fit_complete(&body->ghosts[layer].items[k].fit, cache, body->solid->grid);
@@ -300,7 +306,8 @@ static void find_levels(const struct body *body)
     const vec far = splat(band_width(body->solid->grid));
     const vec slight = 1e-10 * far;
     FOR_EACH_OCCUPIED (cursor, body->rim, &window, body->box)
-        shape_expect(&body->solid->shape, solid_folds(body->solid, load2(window.xi, cursor.at), cursor.lanes));
+        shape_expect(&body->solid->shape,
+                     solid_folds(body->solid, load2(window.xi, cursor.at), cursor.lanes));
     FOR_EACH (j, window.box, Y)
         FOR_EACH_VEC (i, window.box) {
             const ptrdiff_t at = window_index(&window, i, j);
@@ -320,12 +327,12 @@ static void find_levels(const struct body *body)
 }
 
 struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow,
-                         struct hand *hand)
+                         struct workspace *workspace)
 {
     const struct walls *walls = state == &solid->next ? &flow->next_walls : &flow->walls;
     struct body *body = body_of(solid);
     struct window *window = &state->window;
-    if (!reserve(body, (size_t)window_entries(window)) || !body_borrow(body, hand))
+    if (!reserve(body, (size_t)window_entries(window)) || !body_borrow(body, workspace))
         return (struct fault){.kind = NO_MEMORY};
     survey(body, window);
     /* A piece cannot come loose without changing the Euler number, which is rare. */
@@ -340,7 +347,7 @@ struct fault body_settle(struct solid *solid, struct solid_state *state, const s
         return (struct fault){VANISHED, solid->number, grid_point(solid->grid, last[X], last[Y])};
     }
     find_sets(body);
-    if (!list_ghosts(body, &((struct shared *)hand->own)->fits))
+    if (!list_ghosts(body, &((struct shared *)workspace->own)->fits))
         return (struct fault){.kind = NO_MEMORY};
     clear_ghosts(body);
     body->ends.count = 0;

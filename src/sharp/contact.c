@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Contact, as a pressure that two surfaces exert on each other across a gap of under three cells.
  *
  * It is summed over the cells about the middle of the gap.  Each pushes the two bodies equally and
@@ -23,12 +24,12 @@ bool sharp_find_neighbours(const struct mixture *mixture)
     for (size_t k = 0; k < mixture->images.count; k++)
         if (mixture->images.items[k].solid)
             body_of(mixture->images.items[k].solid)->neighbours.count = 0;
-    for (ptrdiff_t band = 0; band < mixture->region.bands; band++) {
-        const struct image *const *images = mixture->bands[band].images.items;
-        const size_t count = mixture->bands[band].images.count;
+    for (ptrdiff_t slab = 0; slab < mixture->region.slabs; slab++) {
+        const struct image *const *images = mixture->slabs[slab].images.items;
+        const size_t count = mixture->slabs[slab].images.count;
         for (size_t a = 0; a < count; a++)
             for (size_t b = a + 1; b < count && images[b]->box.low[X] < images[a]->box.high[X]; b++)
-                if (index_max(images[a]->box.low[Y], images[b]->box.low[Y]) / BLOCK == band &&
+                if (index_max(images[a]->box.low[Y], images[b]->box.low[Y]) / BLOCK == slab &&
                     !box_is_empty(box_overlap(images[a]->box, images[b]->box)) &&
                     images_repel(images[a], images[b]) &&
                     !(introduce(images[a], images[b]) && introduce(images[b], images[a])))
@@ -40,8 +41,8 @@ bool sharp_find_neighbours(const struct mixture *mixture)
 /* The push on the cells from (I, J) of the grid, of which some are WANTED.  It acts half a cell
  * below the surface.  Any higher, the fit's large weights would shorten the step; any lower, its
  * negative ones would let a push bring the surface nearer. */
-INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t i,
-                       ptrdiff_t j, mask wanted)
+INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t i, ptrdiff_t j,
+                       mask wanted)
 {
     const struct grid *grid = body->solid->grid;
     const struct image *other = neighbour->other;
@@ -63,7 +64,8 @@ INLINE void push_cells(struct body *body, struct neighbour *neighbour, ptrdiff_t
     const vec within = vmin(closeness, splat(1));
     const vec scale = STRENGTH * modulus * hat * steepness / 2;
     const vec push = scale / h * within * (2 * closeness - within);
-    const vec energy = scale * RANGE * within * (closeness * (closeness - within) + within * within / 3);
+    const vec energy =
+        scale * RANGE * within * (closeness * (closeness - within) + within * within / 3);
     const vec depth = vclamp(own.distance / h + 0.5, 0, 3) * h;
     for (unsigned lanes = lane_bits(wanted & less(splat(0), closeness) & less(splat(0), hat));
          lanes;) {

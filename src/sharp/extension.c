@@ -1,6 +1,8 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The extension P of a field from a solid's cells to its ghosts, and the transpose of P. */
 
 #include "sharp/body.h"
+#include "solid/ghosts.h"
 
 enum { ROW_VECS = WIDEST / LANES };
 
@@ -80,8 +82,8 @@ INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum de
     }
 }
 
-INLINE struct point ghost_value(const struct body *body, const struct ghost *ghost, enum degree degree,
-                         double *const field[AXES])
+INLINE struct point ghost_value(const struct body *body, const struct ghost *ghost,
+                                enum degree degree, double *const field[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
     const struct point value = degree == LINEAR
@@ -93,8 +95,10 @@ INLINE struct point ghost_value(const struct body *body, const struct ghost *gho
     return (struct point){{value.at[X] - turned.at[Y], value.at[Y] + turned.at[X]}};
 }
 
-/* The values are not stored in the field at once, since the next ghost's loads would have to wait for that. */
-void body_fit_ghosts(const struct body *body, int layer, enum degree degree, double *const field[AXES])
+/* The values are not stored in the field at once, since the next ghost's loads would have to wait
+ * for that. */
+void body_fit_ghosts(const struct body *body, int layer, enum degree degree,
+                     double *const field[AXES])
 {
     double *const copy[AXES] = {field[X], field[Y]};
     struct ghost *ghost = body->ghosts[layer].items;
@@ -102,8 +106,8 @@ void body_fit_ghosts(const struct body *body, int layer, enum degree degree, dou
         ghost->value = ghost_value(body, ghost, degree, copy);
 }
 
-static void hand_back(const struct body *body, const struct ghost *ghost, enum degree degree,
-                      double *const force[AXES])
+static void scatter_back(const struct body *body, const struct ghost *ghost, enum degree degree,
+                         double *const force[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
     const struct point own = {{force[X][ghost->at], force[Y][ghost->at]}};
@@ -186,7 +190,7 @@ void body_extend(const struct body *body, enum quantity quantity, int layers,
     }
 }
 
-void body_hand_back(const struct body *body, enum quantity quantity, double *const force[AXES])
+void body_scatter_back(const struct body *body, enum quantity quantity, double *const force[AXES])
 {
     for (size_t k = body->ends.count; k-- > 0;) {
         const struct line_stop *end = &body->ends.items[k];
@@ -204,7 +208,7 @@ void body_hand_back(const struct body *body, enum quantity quantity, double *con
         const size_t count = body->ghosts[layer].count;
         for (size_t first = 0, apart = count / 3 + 1; first < apart; first++)
             for (size_t k = first; k < count; k += apart)
-                hand_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
+                scatter_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
     }
     unwrap(body, force);
 }

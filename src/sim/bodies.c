@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Adding things to a simulation. */
 
-#include "sim/sim.h"
+#include "sim/bodies.h"
 
 #include <gsl/gsl_rng.h>
 #include <stdlib.h>
@@ -80,6 +81,7 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
                                           sqrt(stiffness * d->density) * grid_coarsest(&sim->grid)};
     const struct fault fault = attach(sim, solid, d->moduli);
     if (fault.kind != NO_FAULT) {
+        sim->scheme->release(solid);
         solid_free(solid);
         free(solid);
         return fault;
@@ -176,9 +178,9 @@ static bool is_in_fluid(const struct sim *sim, struct point point)
         cell[axis] =
             index_min((ptrdiff_t)((point.at[axis] - grid->origin[axis]) / grid->spacing[axis]),
                       grid->cells[axis] - 1);
-    const struct band *band = &sim->mixture.bands[cell[Y] / BLOCK];
-    for (size_t k = 0; k < band->images.count; k++) {
-        const struct image *image = band->images.items[k];
+    const struct slab *slab = &sim->mixture.slabs[cell[Y] / BLOCK];
+    for (size_t k = 0; k < slab->images.count; k++) {
+        const struct image *image = slab->images.items[k];
         if (!image->is_wall && box_contains(image->box, cell_box(cell[X], cell[Y])) &&
             image->window->phi[image_index(image, cell[X], cell[Y])] <
                 M_SQRT1_2 * grid_coarsest(grid))

@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The chambers into which obstacles divide the fluid.
  *
  * What is imposed to flow into a chamber must be able to leave it.  Otherwise the projection, which
  * knows nothing of obstacles, would send it through them. */
 
-#include "sim/sim.h"
+#include "sim/chambers.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,9 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The fields that users see. */
 
-#include "sim/diagnostics.h"
+#include "sim/fields.h"
+
+#include "sim/mixing.h"
 
 #include <stdlib.h>
 
@@ -46,9 +49,9 @@ static double cell_mean(node_value *value, const struct sim *sim, ptrdiff_t i, p
 static void level_pressure(struct sim *sim)
 {
     const struct grid *grid = &sim->grid;
-    if (sim->levelled)
+    if (sim->cache.levelled)
         return;
-    sim->levelled = true;
+    cache_note_level(&sim->cache);
     sim->pressure_level = 0;
     for (enum side side = LEFT; side < SIDES; side++)
         if (grid->sides[side] == OUTFLOW)
@@ -86,7 +89,7 @@ static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, p
         return centred(velocity[Y] + at, 1, grid->spacing[X]) -
                centred(velocity[X] + at, grid->stride, grid->spacing[Y]);
     case FIELD_DENSITY:
-        return sim->settings.density + sim->mixture.excess[at];
+        return sim->settings.density + sim->mixture.excess_density[at];
     case FIELD_STRESS_XY:
         return (traction(sim, X, Y, i, j) + traction(sim, Y, X, i, j)) / 2;
     default:

@@ -1,6 +1,7 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Mixing the bodies of a simulation onto its grid. */
 
-#include "sim/sim.h"
+#include "sim/mixing.h"
 
 bool sim_list_images(const struct sim *sim, enum version version, double distance,
                      image_list *images)
@@ -26,7 +27,7 @@ bool sim_list_images(const struct sim *sim, enum version version, double distanc
     return listed;
 }
 
-struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job *use,
+struct fault sim_blend(struct sim *sim, const struct flow_step *step, buffer_job *use,
                        const void *context)
 {
     struct mixture *mixture = &sim->mixture;
@@ -38,26 +39,25 @@ struct fault sim_blend(struct sim *sim, const struct flow_step *step, sheet_job 
         listed = walls_open(step ? &sim->flow.next_walls : &sim->flow.walls, &sim->grid, side) ||
                  add_images(&mixture->images, &sim->grid, wall, whole, reach);
     }
-    return listed
-               ? mixture_blend(mixture, &(struct blend){&sim->flow, step, sim->hands, use, context})
-               : (struct fault){.kind = NO_MEMORY};
+    return listed ? mixture_blend(mixture,
+                                  &(struct blend){&sim->flow, step, sim->workspaces, use, context})
+                  : (struct fault){.kind = NO_MEMORY};
 }
 
-static void carry_force(const void *context, const struct sheet *sheet)
+static void carry_force(const void *context, const struct slab_buffer *buffer)
 {
-    sheet_copy(sheet, sheet->force, ((const struct coupling *)context)->carried);
+    buffer_copy(buffer, buffer->force, ((const struct coupling *)context)->carried);
 }
 
 struct fault sim_mix(struct sim *sim)
 {
     const struct fault fault = sim_blend(sim, NULL, carry_force, &sim->coupling);
-    sim->mixed = fault.kind == NO_FAULT;
-    sim->accelerated = false;
+    cache_note_mixture(&sim->cache, fault.kind == NO_FAULT);
     return fault;
 }
 
 bool sim_keep_stress(struct sim *sim)
 {
-    return sim->scheme->keep_stress(&sim->mixture,
-                                    &(struct blend){.flow = &sim->flow, .hands = sim->hands});
+    return sim->scheme->keep_stress(
+        &sim->mixture, &(struct blend){.flow = &sim->flow, .workspaces = sim->workspaces});
 }

@@ -1,9 +1,12 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Making and freeing a simulation, and setting its fluid from outside. */
 
 #include "sim/sim.h"
 
 #include "paper/paper.h"
 #include "sharp/sharp.h"
+#include "sim/chambers.h"
+#include "sim/coupling.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -46,16 +49,17 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
     return NULL;
 }
 
-static void free_hands(struct hand *hands, int count)
+static void free_workspaces(struct workspace *workspaces, int count)
 {
-    for (int k = 0; hands && k < count; k++)
-        hand_free(&hands[k]);
-    free(hands);
+    for (int k = 0; workspaces && k < count; k++)
+        workspace_free(&workspaces[k]);
+    free(workspaces);
 }
 
 void sim_free(struct sim *sim)
 {
     for (size_t k = 0; k < sim->solids.count; k++) {
+        sim->scheme->release(sim->solids.items[k]);
         solid_free(sim->solids.items[k]);
         free(sim->solids.items[k]);
     }
@@ -77,7 +81,7 @@ void sim_free(struct sim *sim)
     coupling_free(&sim->coupling);
     mixture_free(&sim->mixture);
     flow_free(&sim->flow);
-    free_hands(sim->hands, sim->team.size);
+    free_workspaces(sim->workspaces, sim->team.size);
     team_free(&sim->team);
     free(sim);
 }
@@ -89,22 +93,22 @@ bool sim_use_threads(struct sim *sim, int threads)
     const int old_size = sim->team.size;
     if (size == old_size)
         return true;
-    struct hand *hands = aligned_zeros((size_t)size, sizeof *hands);
+    struct workspace *workspaces = aligned_zeros((size_t)size, sizeof *workspaces);
     const size_t flow = flow_scratch(&sim->grid);
-    const size_t sheet = sheet_scratch(&sim->grid);
-    if (!hands || !team_resize(&sim->team, &sim->grid, size, flow > sheet ? flow : sheet)) {
-        free(hands);
+    const size_t buffer = buffer_scratch(&sim->grid);
+    if (!workspaces || !team_resize(&sim->team, &sim->grid, size, flow > buffer ? flow : buffer)) {
+        free(workspaces);
         return false;
     }
-    free_hands(sim->hands, old_size);
-    sim->hands = hands;
+    free_workspaces(sim->workspaces, old_size);
+    sim->workspaces = workspaces;
     return true;
 }
 
 void sim_disturb(struct sim *sim)
 {
     sim->clock.calm_steps = 0;
-    sim->mixed = sim->accelerated = false;
+    cache_note_mixture(&sim->cache, false);
 }
 
 void sim_set_velocity(struct sim *sim, const double *values, bool uniform)

@@ -1,10 +1,11 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The connected pieces of a solid.
  *
  * A solid keeps the pieces that it started with.  Where a sharp tip or a drawn-out tail is thinner
  * than a cell, a few cells can lose touch with the rest; they become fluid.  If more than that
  * comes loose, the grid can no longer carry the solid. */
 
-#include "solid/solid.h"
+#include "solid/pieces.h"
 
 #include <stdlib.h>
 

@@ -1,22 +1,14 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A solid's life: its start, and how it comes to an end. */
 
-#include "solid/scheme.h"
+#include "solid/solid.h"
+
+#include "solid/level-set.h"
 
 #include <stdlib.h>
 
-void hand_free(struct hand *hand)
-{
-    for (size_t k = 0; k < LENGTH(hand->layers); k++)
-        free(hand->layers[k].items);
-    free(hand->fitted.items);
-    free(hand->segments.items);
-    free(hand->chords.items);
-    free(hand->own);
-}
-
 void solid_free(struct solid *solid)
 {
-    solid->scheme->release(solid);
     shape_free(&solid->shape);
     free(solid->grading);
     for (size_t k = 0; k < solid->tethers.count; k++)
@@ -69,10 +61,10 @@ struct fault solid_start(struct solid *solid)
                 window->xi[c][at] = point.at[c];
         }
 
-    struct hand hand = {0};
-    const struct crew alone = {0, 1, &hand, NULL};
+    struct workspace workspace = {0};
+    const struct subteam alone = {0, 1, &workspace, NULL};
     const struct fault fault = solid_find_distances(solid, &alone);
-    hand_free(&hand);
+    workspace_free(&workspace);
     SWAP(solid->now, solid->next);
     for (enum side side = LEFT; side < SIDES; side++) {
         const enum axis axis = side_axis(side);

@@ -1,5 +1,8 @@
-/* Tethers.  The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The pull is -K (1 - H(d)) (x - target), where d is the distance of xi from the region.
  */
+
+#include "solid/tether.h"
 
 #include "solid/strain.h"
 

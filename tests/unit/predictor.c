@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Godunov's predictor, the MAC projection and advection, one cell at a time: the plain version of
  * src/flow/predict.c and advect.c.  Equations are numbered as in the paper, and are written for the
  * x axis; the velocity is w = (u, v). */
@@ -264,7 +265,7 @@ static void try_grid(struct grid grid, struct errors *errors)
     for (size_t k = 0; k < LENGTH(random); k++)
         FOR_EACH_INDEX (p, grid.cells[X] + 1, grid.cells[Y] + 1)
             random[k][offset(&grid, p)] = noise();
-    FOR_EACH_INDEX (block, region.blocks, region.bands)
+    FOR_EACH_INDEX (block, region.blocks, region.slabs)
         region_marks(&region, block.at[Y])[block.at[X]] = noise() > 0.5;
     stir_walls(&grid, &flow.walls);
     stir_walls(&grid, &flow.next_walls);

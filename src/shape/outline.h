@@ -1,9 +1,10 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The zero contour of a sampled function as straight segments, and the distance from it.
  *
  * Coordinates are lengths from the point with index (0, 0). */
 
-#ifndef REFMAP_SOLID_OUTLINE_H
-#define REFMAP_SOLID_OUTLINE_H
+#ifndef REFMAP_SHAPE_OUTLINE_H
+#define REFMAP_SHAPE_OUTLINE_H
 
 #include "grid/grid.h"
 #include "grid/memory.h"

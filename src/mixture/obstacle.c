@@ -1,6 +1,7 @@
-#include "solid/obstacle.h"
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "mixture/obstacle.h"
 
-#include "solid/scheme.h"
+#include "mixture/scheme.h"
 
 #include <stdlib.h>
 

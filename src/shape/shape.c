@@ -1,6 +1,7 @@
-#include "solid/shape.h"
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "shape/shape.h"
 
-#include "solid/outline.h"
+#include "shape/outline.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,5 @@
-#include "solid/outline.h"
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "shape/outline.h"
 
 #include <float.h>
 

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A smoothed step: across the edge of a region, and in the paper's scheme across a surface. */
 
-#ifndef REFMAP_SOLID_BLUR_H
-#define REFMAP_SOLID_BLUR_H
+#ifndef REFMAP_MATERIAL_BLUR_H
+#define REFMAP_MATERIAL_BLUR_H
 
 #include "grid/grid.h"
 

@@ -1,7 +1,8 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Throughout, B = F F^T and I = tr B, which is 2 at rest; I - 1 stands for the square of the
  * greatest stretch, which it approaches from below. */
 
-#include "solid/material.h"
+#include "material/material.h"
 
 #include "grid/memory.h"
 
@@ -51,10 +52,10 @@ static void gent_respond(const double parameters[], const struct tensor *f, stru
 {
     neo_hookean_respond(parameters, f, out);
     const vec gain = 1 / vmax(gent_slack(parameters, f), splat(LEAST_SLACK));
-    const vec excess = distortion(f);
+    const vec invariant = distortion(f);
     *out = (struct response){
         gain * out->xx, gain * out->xy, gain * out->yy,
-        gain * (out->stiffness + gain * excess * (excess + 4) / (2 * parameters[0]))};
+        gain * (out->stiffness + gain * invariant * (invariant + 4) / (2 * parameters[0]))};
 }
 
 static vec gent_energy(const double parameters[], const struct tensor *f)
