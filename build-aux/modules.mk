@@ -74,6 +74,7 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/analysis.scm \
+  scheme/refmap/analysis/extrapolation.scm \
   scheme/refmap/analysis/signals.scm \
   scheme/refmap/analysis/smoothing.scm
 
@@ -83,6 +84,7 @@ MODULES += \
   scheme/refmap/sweep/gather.scm \
   scheme/refmap/sweep/local.scm \
   scheme/refmap/sweep/plan.scm \
+  scheme/refmap/sweep/refinement.scm \
   scheme/refmap/sweep/scheduler.scm \
   scheme/refmap/sweep/slurm.scm \
   scheme/refmap/sweep/study.scm \
@@ -94,6 +96,7 @@ MODULES += \
   scheme/refmap/plot/curves.scm \
   scheme/refmap/plot/field.scm \
   scheme/refmap/plot/gnuplot.scm \
+  scheme/refmap/plot/limits.scm \
   scheme/refmap/plot/phase.scm \
   scheme/refmap/plot/raster.scm \
   scheme/refmap/plot/snapshot.scm \
@@ -102,6 +105,7 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/command.scm \
+  scheme/refmap/command/converge.scm \
   scheme/refmap/command/drawing.scm \
   scheme/refmap/command/launching.scm \
   scheme/refmap/command/list.scm \
@@ -112,6 +116,7 @@ MODULES += \
   scheme/refmap/command/reproduce.scm \
   scheme/refmap/command/run.scm \
   scheme/refmap/command/sweep.scm \
+  scheme/refmap/command/sweeping.scm \
   scheme/refmap/command/terminal.scm
 
 # Former names, which stored experiments import.

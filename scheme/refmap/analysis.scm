@@ -1,7 +1,8 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; The public procedures for sampled signals.
+;;; The public procedures for sampled signals, and for results on several grids.
 
 (define-module (refmap analysis)
+  #:use-module (refmap analysis extrapolation)
   #:use-module (refmap analysis signals)
   #:re-export (dominant-mode
                mode?
@@ -9,4 +10,9 @@
                mode-frequency
                growth-rate
                growth-rate-error
-               flapping-regime))
+               flapping-regime
+               extrapolate
+               extrapolation-value
+               extrapolation-order
+               extrapolation-uncertainty
+               extrapolation-verdict))

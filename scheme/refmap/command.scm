@@ -8,7 +8,7 @@
   #:use-module (refmap config)
   #:export (main))
 
-(define commands '("run" "sweep" "reproduce" "plot" "movie" "list"))
+(define commands '("run" "sweep" "converge" "reproduce" "plot" "movie" "list"))
 
 (define help "\
 Usage: refmap [COMMAND [ARGUMENT...]]
@@ -17,6 +17,7 @@ Simulate soft solids in fluids by the reference map technique.
   refmap                                  start a REPL with (refmap) loaded
   refmap run EXPERIMENT [NAME=VALUE...]   run a Scheme file or a shipped experiment
   refmap sweep EXPERIMENT NAME=A,B,C...   run it over a grid of parameters
+  refmap converge EXPERIMENT NAME=A,B,C   run it on finer grids, and extrapolate
   refmap reproduce FILE.nc                run the program stored in a dataset again
   refmap plot FILE.nc                     draw a figure from a dataset
   refmap movie FILE.nc                    make a movie of a dataset

@@ -3,8 +3,10 @@
 
 (define-module (refmap sweep)
   #:use-module (refmap sweep dispatch)
+  #:use-module (refmap sweep refinement)
   #:use-module (refmap sweep transition)
   #:re-export (sweep
+               converge
                find-transition
                transition-value
                transition-uncertainty

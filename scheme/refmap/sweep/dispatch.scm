@@ -23,6 +23,7 @@
             default-jobs
             call-with-folder
             carry-out-plan
+            complete-sweep
             run-recorded-points
             count-outcomes
             describe-failures))
@@ -207,6 +208,30 @@ stop.  Return their outcomes."
          (every run! chosen)
          (map (lambda (point) (point-outcome study point)) chosen))))))
 
+(define* (complete-sweep who experiment parameters #:key (check-plan identity) output table jobs
+                         threads overwrite? slurm? sbatch-options)
+  "Do what sweep does on behalf of WHO, once CHECK-PLAN has seen the plan.  Return three values:
+the plan, its outcomes and the folder."
+  (define (checked plan) (check-plan plan) plan)
+  (let* ((named (experiment-named who experiment))
+         (folder (check-file-name who #:output output))
+         (afresh? (or overwrite? (starting-afresh?)))
+         (experiment (experiment-to-continue folder named afresh?))
+         (plan (plan-settings experiment (settings-of who experiment parameters)
+                              (and table (check-file-name who #:table table))))
+         (options (check who #:sbatch-options sbatch-options
+                         (match-lambda (((? string?) ...) #t) (_ #f)) "a list of strings"))
+         (outcomes (carry-out-plan experiment (checked plan) folder
+                                   #:jobs (and jobs (check-count who #:jobs jobs 1))
+                                   #:threads (check-count who #:threads threads 1)
+                                   #:overwrite? afresh?
+                                   #:slurm (and slurm? options)
+                                   #:wait? #t)))
+    (for-each (lambda (failure) (warn-user who "~a" failure)) (describe-failures plan outcomes))
+    (match (count-outcomes 'unfinished outcomes)
+      (0 (values plan outcomes folder))
+      (left (fail who "~a points were stopped unfinished; the same call resumes them" left)))))
+
 (define/keywords (sweep experiment parameters
                         #:key output table jobs (threads 1) overwrite? slurm? (sbatch-options '()))
   "Run EXPERIMENT, a file or the name of a shipped one, at every combination of
@@ -218,21 +243,7 @@ Each point is a process with #:threads, and #:jobs run at once.  A point that fa
 recorded and warned of.  The same call again skips finished points and resumes the rest;
 #:overwrite? starts afresh.  With #:slurm?, wait while the points run as a job array,
 submitted with #:sbatch-options such as '(\"--partition=short\" \"--time=2:00:00\")."
-  (let* ((named (experiment-named 'sweep experiment))
-         (folder (check-file-name 'sweep #:output output))
-         (afresh? (or overwrite? (starting-afresh?)))
-         (experiment (experiment-to-continue folder named afresh?))
-         (plan (plan-settings experiment (settings-of 'sweep experiment parameters)
-                              (and table (check-file-name 'sweep #:table table))))
-         (options (check 'sweep #:sbatch-options sbatch-options
-                         (match-lambda (((? string?) ...) #t) (_ #f)) "a list of strings"))
-         (outcomes (carry-out-plan experiment plan folder
-                                   #:jobs (and jobs (check-count 'sweep #:jobs jobs 1))
-                                   #:threads (check-count 'sweep #:threads threads 1)
-                                   #:overwrite? afresh?
-                                   #:slurm (and slurm? options)
-                                   #:wait? #t)))
-    (for-each (lambda (failure) (warn-user 'sweep "~a" failure)) (describe-failures plan outcomes))
-    (match (count-outcomes 'unfinished outcomes)
-      (0 (in-vicinity folder "sweep.nc"))
-      (left (fail 'sweep "~a points were stopped unfinished; the same call resumes them" left)))))
+  (complete-sweep 'sweep experiment parameters #:output output #:table table #:jobs jobs
+                  #:threads threads #:overwrite? overwrite? #:slurm? slurm?
+                  #:sbatch-options sbatch-options)
+  (in-vicinity output "sweep.nc"))
