@@ -3,6 +3,8 @@
 
 librefmap_la_SOURCES += \
   src/analysis/envelope.c src/analysis/envelope.h \
+  src/analysis/lines.c src/analysis/lines.h \
+  src/analysis/pencil.c src/analysis/pencil.h \
   src/analysis/regime.c src/analysis/regime.h \
   src/analysis/series.c src/analysis/series.h \
   src/analysis/spectrum.c src/analysis/spectrum.h \
@@ -15,6 +17,8 @@ TESTS += \
   tests/converge.scm \
   tests/flags.scm \
   tests/machine.scm \
+  tests/modes.scm \
+  tests/regimes.scm \
   tests/signals.scm \
   tests/slurm.scm \
   tests/slurm-limits.scm \

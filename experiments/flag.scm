@@ -62,7 +62,7 @@
 (define settled? #f)
 (define (check-settled! sim)
   (set! settled? (and (>= (simulation-time sim) 15)
-                      (memq (of-tip flapping-regime) '(stable periodic))
+                      (memq (of-tip flapping-regime) '(stable periodic quasiperiodic))
                       #t)))
 
 (run! sim #:until until #:output "flag.nc" #:every (and (positive? every) every)
@@ -70,39 +70,40 @@
       #:hooks (if early-stop (list (at-every 5 check-settled!)) '())
       #:stop-when (lambda (sim) settled?))
 
+;; Report as NAME how fast the first of MODES grows.
+(define (report-rate! name modes)
+  (unless (null? modes)
+    (report! name (mode-growth-rate (first modes)))
+    (report! (symbol-append name '-error) (mode-growth-rate-error (first modes)))))
+
 (when (> (simulation-steps sim) 30)
-  (report! 'regime (of-tip flapping-regime))
-  (let ((mode (of-tip dominant-mode)))
+  (let ((regime (of-tip flapping-regime))
+        (mode (of-tip dominant-mode)))
+    (report! 'regime regime)
     (report! 'amplitude (mode-amplitude mode))
-    (report! 'frequency (mode-frequency mode))))
+    (report! 'frequency (mode-frequency mode))
+    (case regime
+      ((periodic) (report! 'swings-per-period (of-tip swings-per-period)))
+      ((unsettled) (report-rate! 'trend (of-tip signal-modes))))))
 (when early-stop
   (report! 'end-time (simulation-time sim)))
 
-;; A small kick grows or decays exponentially, from when the start-up has passed until
-;; the tip swings widely.  With too few periods for a fit, the first and last swings
-;; give a rough rate.
-(define (report-growth! times ys)
-  (define (swing from to)
-    (fold (lambda (t y most) (if (<= from t to) (max (abs y) most) most)) 0 times ys))
-  (let* ((wide (max 0.04 (* 3 (swing 0 1.5))))
-         (escape (any (lambda (t y) (and (> (abs y) wide) t)) times ys))
-         (end (or escape (last times)))
-         (fit (lambda (analysis)
-                (and (>= end 6)
-                     (false-if-exception (analysis times ys #:from (/ end 3) #:to end
-                                                   #:below (and (positive? below) below))))))
-         (rate (fit growth-rate))
-         (rough (/ (log (/ (swing (* 3/4 end) end) (swing 0 1.5))) end)))
-    (when (or escape (>= end 6))
-      (when (and (positive? below) (not rate))
-        (format (current-warning-port)
-                "warning: no fit could be made with below=~a, so the growth rate is a rough one, \
-of all modes~%" below))
-      (report! 'growth-rate (or rate rough))
-      (report! 'growth-rate-error (or (fit growth-rate-error) (abs rough))))))
+;; A small kick grows or decays exponentially, once the stream has formed round the flag.
+(define (modes-of-kick below)
+  (let ((modes (linear-modes (probe-times tip) (probe-ys tip) #:start-up 5 #:below below)))
+    (cond ((and (null? modes) below)
+           (format (current-warning-port)
+                   "warning: no mode is slower than below=~a, so all are taken~%" below)
+           (modes-of-kick #f))
+          (else modes))))
 
-(when (< 0 (abs perturbation) 0.15)
-  (report-growth! (array->list (probe-times tip)) (array->list (probe-ys tip))))
+(when (and (< 0 (abs perturbation) 0.15) (>= (simulation-time sim) 4))
+  (let ((modes (modes-of-kick (and (positive? below) below))))
+    (report-rate! 'growth-rate modes)
+    (unless (null? modes)
+      (report! 'mode-frequencies (map mode-frequency modes))
+      (report! 'mode-growth-rates (map mode-growth-rate modes))
+      (report! 'mode-growth-rate-errors (map mode-growth-rate-error modes)))))
 
 (plot-field "flag.png" sim)
 (plot-probe "tip.png" tip #:from (window-start))

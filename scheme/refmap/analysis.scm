@@ -8,9 +8,14 @@
                mode?
                mode-amplitude
                mode-frequency
+               mode-growth-rate
+               mode-growth-rate-error
+               signal-modes
+               linear-modes
                growth-rate
                growth-rate-error
                flapping-regime
+               swings-per-period
                extrapolate
                extrapolation-value
                extrapolation-order

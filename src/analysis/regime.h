@@ -6,9 +6,21 @@
 
 #include "analysis/series.h"
 
-typedef enum { REGIME_STABLE, REGIME_PERIODIC, REGIME_CHAOTIC, REGIME_UNSETTLED } Regime;
+typedef enum {
+    REGIME_STABLE,
+    REGIME_PERIODIC,
+    REGIME_QUASIPERIODIC,
+    REGIME_CHAOTIC,
+    REGIME_TOO_SHORT,
+    REGIME_UNSETTLED
+} Regime;
+
+typedef struct {
+    Regime regime;
+    int swings; /* if it is periodic, the periods of the dominant mode after which it repeats */
+} Motion;
 
 /* Motion with an amplitude below `threshold` counts as rest, unless it is growing. */
-AnalysisStatus regime_classify(Series s, double threshold, Regime *regime);
+AnalysisStatus regime_classify(Series s, double threshold, Motion *motion);
 
 #endif

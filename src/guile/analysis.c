@@ -2,6 +2,7 @@
 /* Primitives behind (refmap analysis signals), which has checked that the samples make a Series. */
 
 #include "analysis/envelope.h"
+#include "analysis/pencil.h"
 #include "analysis/regime.h"
 #include "analysis/spectrum.h"
 
@@ -66,17 +67,39 @@ static SCM growth_primitive(SCM times, SCM values)
     return found ? two_numbers(envelope.growth, envelope.error) : SCM_BOOL_F;
 }
 
+/* ((size amplitude frequency growth error) ...) */
+static SCM pencil_primitive(SCM times, SCM values)
+{
+    Modes modes;
+    const AnalysisStatus status = pencil_modes(to_series(times, values), &modes);
+    scm_remember_upto_here_2(times, values);
+    SCM list = SCM_EOL;
+    for (size_t k = 0; succeeded(status) && k < modes.n; k++) {
+        const Mode m = modes.mode[k];
+        list = scm_cons(scm_list_5(scm_from_double(m.size), scm_from_double(m.amplitude),
+                                   scm_from_double(m.frequency), scm_from_double(m.growth),
+                                   scm_from_double(m.error)),
+                        list);
+    }
+    return list;
+}
+
+/* (regime swings) */
 static SCM regime_primitive(SCM times, SCM values, SCM threshold)
 {
     static const char *const names[] = {[REGIME_STABLE] = "stable",
                                         [REGIME_PERIODIC] = "periodic",
-                                        [REGIME_CHAOTIC] = "chaotic",
+                                        [REGIME_QUASIPERIODIC] = "quasiperiodic",
+[REGIME_CHAOTIC] = "chaotic",
+[REGIME_TOO_SHORT] = "too-short",
                                         [REGIME_UNSETTLED] = "unsettled"};
-    Regime regime;
+    Motion motion;
     const AnalysisStatus status =
-        regime_classify(to_series(times, values), scm_to_double(threshold), &regime);
+        regime_classify(to_series(times, values), scm_to_double(threshold), &motion);
     scm_remember_upto_here_2(times, values);
-    return succeeded(status) ? scm_from_utf8_symbol(names[regime]) : SCM_BOOL_F;
+    if (!succeeded(status))
+        return SCM_BOOL_F;
+    return scm_list_2(scm_from_utf8_symbol(names[motion.regime]), scm_from_int(motion.swings));
 }
 
 void refmap_init_analysis(void)
@@ -86,5 +109,6 @@ void refmap_init_analysis(void)
     scm_c_define_gsubr("%spectrum", 2, 0, 0, (scm_t_subr)spectrum_primitive);
     scm_c_define_gsubr("%dominant-mode", 2, 0, 0, (scm_t_subr)mode_primitive);
     scm_c_define_gsubr("%growth", 2, 0, 0, (scm_t_subr)growth_primitive);
+    scm_c_define_gsubr("%pencil", 2, 0, 0, (scm_t_subr)pencil_primitive);
     scm_c_define_gsubr("%regime", 3, 0, 0, (scm_t_subr)regime_primitive);
 }

@@ -15,9 +15,14 @@
             mode?
             mode-amplitude
             mode-frequency
+            mode-growth-rate
+            mode-growth-rate-error
+            signal-modes
+            linear-modes
             growth-rate
             growth-rate-error
             flapping-regime
+            swings-per-period
             amplitude-spectrum))
 
 (eval-when (expand load eval)
@@ -79,32 +84,53 @@ the times run from ~a to ~a" (length samples) %least-samples (first times) (last
                  unit)))))
 
 (define-record-type <mode>
-  (make-mode amplitude frequency)
+  (make-mode size amplitude frequency growth-rate error)
   %mode?
+  (size mode-size)                      ;its root mean square
   (amplitude %mode-amplitude)
-  (frequency %mode-frequency))
+  (frequency %mode-frequency)
+  (growth-rate %mode-growth-rate)       ;#f, like the error, if it was fitted as steady
+  (error %mode-error))
 
 (set-record-type-printer!
  <mode>
- (lambda (mode port)
-   (simple-format port "#<mode amplitude ~a frequency ~a>"
-                  (significant (%mode-amplitude mode)) (significant (%mode-frequency mode)))))
+ (match-lambda*
+   ((($ <mode> _ amplitude frequency growth-rate error) port)
+    (format port "#<mode amplitude ~a frequency ~a~@[ growth rate ~a~]~@[ +- ~,1e~]>"
+            (significant amplitude) (significant frequency) (and=> growth-rate significant)
+            error))))
 
 (define (significant x)
   (string->number (format #f "~,4e" x)))
 
 (define (mode? x)
-  "Is X a result of dominant-mode?"
+  "Is X a result of dominant-mode, or one of those of signal-modes or linear-modes?"
   (%mode? x))
 
+(define (check-mode who mode)
+  (check who "mode" mode mode? "a result of dominant-mode, or one that signal-modes lists"))
+
+(define (check-growing-mode who mode)
+  (check who "mode" mode (lambda (x) (and (mode? x) (%mode-growth-rate x)))
+         "one that signal-modes or linear-modes lists"))
+
 (define (mode-amplitude mode)
-  "Return a, for the MODE a sin(2 pi f t) that dominant-mode found."
-  (%mode-amplitude (check 'mode-amplitude "mode" mode mode? "a result of dominant-mode")))
+  "Return a, for the MODE a sin(2 pi f t).  If it grows or decays, that is its amplitude at the
+start of the stretch that was analysed."
+  (%mode-amplitude (check-mode 'mode-amplitude mode)))
 
 (define (mode-frequency mode)
-  "Return f, in cycles per unit time, for the MODE a sin(2 pi f t) that
-dominant-mode found."
-  (%mode-frequency (check 'mode-frequency "mode" mode mode? "a result of dominant-mode")))
+  "Return f, in cycles per unit time, for the MODE a sin(2 pi f t)."
+  (%mode-frequency (check-mode 'mode-frequency mode)))
+
+(define (mode-growth-rate mode)
+  "Return sigma, for the MODE a exp(sigma t) sin(2 pi f t) of signal-modes or linear-modes."
+  (%mode-growth-rate (check-growing-mode 'mode-growth-rate mode)))
+
+(define (mode-growth-rate-error mode)
+  "Return the uncertainty of the growth rate of MODE: twice the most that it changes when the first
+or the last quarter of the signal is left out."
+  (%mode-error (check-growing-mode 'mode-growth-rate-error mode)))
 
 (define/keywords (dominant-mode times values #:key from to)
   "Return the strongest sinusoid in the signal with VALUES at TIMES, between the
@@ -114,7 +140,74 @@ ignored.  A signal that does not vary has amplitude and frequency 0."
   (call-with-window 'dominant-mode times values from to
     (lambda (times values unit)
       (match (%dominant-mode times values)
-        ((amplitude frequency) (make-mode (* unit amplitude) frequency))))))
+        ((amplitude frequency)
+         (make-mode (* unit amplitude (sqrt 1/2)) (* unit amplitude) frequency #f #f))))))
+
+;;; Modes that grow and decay
+
+(define (separate-modes who times signal from to)
+  (call-with-window who times signal from to
+    (lambda (times signal unit)
+      (sort (map (match-lambda
+                   ((size amplitude . rest)
+                    (apply make-mode (* unit size) (* unit amplitude) rest)))
+                 (%pencil times signal))
+            (lambda (a b) (> (mode-size a) (mode-size b)))))))
+
+(define/keywords (signal-modes times values #:key from to)
+  "List the modes a exp(sigma t) sin(2 pi f t) whose sum is the signal with VALUES at TIMES, between
+the times FROM and TO, the strongest first.  See mode-frequency, mode-growth-rate and
+mode-amplitude.  A mode of frequency 0 is a plain exponential.  An offset is not a mode, and
+neither is noise.  The times may be uneven, but should have no gap of over a sixth of a period."
+  (separate-modes 'signal-modes times values from to))
+
+(define (linear-stretch times signal unit)
+  "List the first time of SIGNAL, and the last at which it is small: within a quarter of its widest
+swing, or three times its first."
+  (let* ((start (f64vector-ref times 0))
+         (frequency (second (%dominant-mode times signal)))
+         (times (f64vector->list times))
+         (swings (map (lambda (y) (abs (- y (f64vector-ref signal 0)))) (f64vector->list signal)))
+         (first-swing (fold (lambda (time swing most)
+                              (if (<= (* frequency (- time start)) 1) (max swing most) most))
+                            0 times swings))
+         (wide (max (* 3 first-swing) (/ (reduce max 0 swings) 4))))
+    (list start (or (any (lambda (time swing) (and (> swing wide) time)) times swings)
+                    (last times)))))
+
+(define (leading-mode modes span)
+  "Return the least stable of MODES, which are those of a signal of this SPAN, strongest first.  To
+displace the strongest, a mode must oscillate at a frequency of its own, and either have a tenth of
+its size or surely grow."
+  (define strongest (first modes))
+  (define (least-rate mode) (- (%mode-growth-rate mode) (%mode-error mode)))
+  (define (apart? frequency mode) (> (* span (abs (- (%mode-frequency mode) frequency))) 1))
+  (define (rival? mode)
+    (and (every (lambda (multiple) (apart? (* multiple (%mode-frequency strongest)) mode))
+                (if (positive? (%mode-growth-rate strongest)) '(0 1 2 3) '(0 1)))
+         (or (> (mode-size mode) (/ (mode-size strongest) 10))
+             (and (not (positive? (%mode-growth-rate strongest)))
+                  (> (* span (least-rate mode)) 1)))))
+  (fold (lambda (mode leader) (if (> (least-rate mode) (%mode-growth-rate leader)) mode leader))
+        strongest (filter rival? (cdr modes))))
+
+(define/keywords (linear-modes times values #:key start-up below)
+  "List the modes of the response to a small kick, which has VALUES at TIMES and starts from rest.
+The first is the least stable of those that matter, so its mode-growth-rate tells whether rest is
+stable; the others follow as in signal-modes.  The analysis stops where a growing response stops
+being small.  It leaves out the first third of that time, or the time START-UP if that is less.
+Modes from the frequency BELOW up are not listed."
+  (define who 'linear-modes)
+  (match-let* ((start-up (if start-up (check-non-negative who "#:start-up" start-up) +inf.0))
+               (below (if below (check-positive who "#:below" below) +inf.0))
+               ((start end) (call-with-window who times values #f #f linear-stretch))
+               (from (+ start (min start-up (/ (- end start) 3))))
+               (modes (filter (lambda (mode) (< (%mode-frequency mode) below))
+                              (separate-modes who times values from end))))
+    (if (null? modes)
+        '()
+        (let ((leader (leading-mode modes (- end from))))
+          (cons leader (delq leader modes))))))
 
 (define (growth-fit who times signal from to below)
   (call-with-window who times signal from to
@@ -139,17 +232,32 @@ Given the frequency BELOW, modes from that one up are first filtered out."
 and BELOW, judged by how far the envelope strays from an exponential."
   (second (growth-fit 'growth-rate-error times values from to below)))
 
-(define/keywords (flapping-regime times values #:key from to (threshold 4e-4))
-  "Classify the signal with VALUES at TIMES, between the times FROM and TO:
-  stable     its amplitude ends below THRESHOLD, and is not growing;
-  periodic   it repeats itself with a steady amplitude;
-  chaotic    it keeps moving, but does not repeat itself;
-  unsettled  it still grows or decays, or has under four periods to judge by.
-THRESHOLD is in the units of VALUES; its default suits a flag of length 1."
-  (let ((threshold (check-non-negative 'flapping-regime "#:threshold" threshold)))
-    (call-with-window 'flapping-regime times values from to
+;;; Regimes
+
+(define (classify who times values from to threshold)
+  (let ((threshold (check-non-negative who "#:threshold" threshold)))
+    (call-with-window who times values from to
       (lambda (times values unit)
         (%regime times values (/ threshold unit))))))
+
+(define/keywords (flapping-regime times values #:key from to (threshold 4e-4))
+  "Classify the signal with VALUES at TIMES, between the times FROM and TO:
+  stable         its amplitude ends below THRESHOLD, and is not growing;
+  periodic       it repeats itself with a steady amplitude; see swings-per-period;
+  quasiperiodic  it is a steady motion on two unrelated frequencies;
+  chaotic        it keeps moving, but does neither;
+  too-short      it is steady, but too short to tell which of those three it is;
+  unsettled      it still grows or decays, or has under four periods to judge by.
+THRESHOLD is in the units of VALUES; its default suits a flag of length 1."
+  (first (classify 'flapping-regime times values from to threshold)))
+
+(define/keywords (swings-per-period times values #:key from to (threshold 4e-4))
+  "Return after how many periods of its dominant mode the signal with VALUES at TIMES repeats
+itself: 1 for a plain oscillation, 2 once its period has doubled, and so on up to 8.  Return #f
+unless flapping-regime, with the same FROM, TO and THRESHOLD, calls it periodic."
+  (match (classify 'swings-per-period times values from to threshold)
+    (('periodic swings) swings)
+    (_ #f)))
 
 (define/keywords (amplitude-spectrum times signal #:key from to)
   "Return two values, the f64vectors of the frequencies and amplitudes in SIGNAL,

@@ -136,7 +136,8 @@ unless they are a whole lattice."
 
 ;; gnuplot's filled point type for each regime; the one before it is its outline.
 (define regime-markers
-  '(("stable" . 7) ("periodic" . 5) ("chaotic" . 9) ("unsettled" . 13)))
+  '(("stable" . 7) ("periodic" . 5) ("quasiperiodic" . 15) ("chaotic" . 9) ("too-short" . 11)
+    ("unsettled" . 13)))
 
 (define (marker-elements points)
   "Return the plot elements that mark POINTS: shaped by regime, and filled by value."
