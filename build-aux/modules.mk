@@ -80,6 +80,8 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/sweep.scm \
+  scheme/refmap/sweep/boundary.scm \
+  scheme/refmap/sweep/cost.scm \
   scheme/refmap/sweep/dispatch.scm \
   scheme/refmap/sweep/gather.scm \
   scheme/refmap/sweep/local.scm \

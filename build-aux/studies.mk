@@ -14,6 +14,7 @@ dist_experiment_DATA += experiments/flag.scm experiments/phase-diagram.scm
 dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png doc/thick-flag-map.png
 
 TESTS += \
+  tests/boundary.scm \
   tests/converge.scm \
   tests/flags.scm \
   tests/machine.scm \

@@ -97,7 +97,7 @@
            (modes-of-kick #f))
           (else modes))))
 
-(when (and (< 0 (abs perturbation) 0.15) (>= (simulation-time sim) 4))
+(when (and (< 0 (abs perturbation) 0.15) (>= (simulation-time sim) 3))
   (let ((modes (modes-of-kick (and (positive? below) below))))
     (report-rate! 'growth-rate modes)
     (unless (null? modes)

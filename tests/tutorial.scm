@@ -45,10 +45,13 @@ SESSION, or shell commands."
        ((slow fast)
         (test-at-most "its flags are still at Re 100" 0.01 (apply max slow))
         (test-at-least "and flap at Re 750" 0.02 (apply min fast))))
+     (test-close "its vortex converges to the exact speed" (exp -0.1)
+                 (dataset-ref "vortex-grids/converge.nc" 'limit)
+                 #:absolute (array-ref (dataset-ref "vortex-grids/converge.nc" 'uncertainty) 0))
      (test-equal "it leaves its pictures" '()
        (remove file-exists?
                '("wake.png" "trace.png" "pressure.pdf" "flag.gif" "ring.png"
-                 "map.png" "map.pdf"))))))
+                 "map.png" "map.pdf" "vortex-grids/converge.png"))))))
 
 (test-group "the README's example"
   (with-temporary-folder

@@ -191,6 +191,16 @@ its size or surely grow."
   (fold (lambda (mode leader) (if (> (least-rate mode) (%mode-growth-rate leader)) mode leader))
         strongest (filter rival? (cdr modes))))
 
+(define (modes-below frequency modes span)
+  "Return those of MODES, strongest first, that are slower than FREQUENCY.  If the strongest is not,
+a drift of under one period in SPAN does not take its place."
+  (let ((slowest (if (and (pair? modes) (>= (%mode-frequency (first modes)) frequency))
+                     (/ span)
+                     0)))
+    (filter (lambda (mode) (and (<= slowest (%mode-frequency mode))
+                                (< (%mode-frequency mode) frequency)))
+            modes)))
+
 (define/keywords (linear-modes times values #:key start-up below)
   "List the modes of the response to a small kick, which has VALUES at TIMES and starts from rest.
 The first is the least stable of those that matter, so its mode-growth-rate tells whether rest is
@@ -202,8 +212,7 @@ Modes from the frequency BELOW up are not listed."
                (below (if below (check-positive who "#:below" below) +inf.0))
                ((start end) (call-with-window who times values #f #f linear-stretch))
                (from (+ start (min start-up (/ (- end start) 3))))
-               (modes (filter (lambda (mode) (< (%mode-frequency mode) below))
-                              (separate-modes who times values from end))))
+               (modes (modes-below below (separate-modes who times values from end) (- end from))))
     (if (null? modes)
         '()
         (let ((leader (leading-mode modes (- end from))))

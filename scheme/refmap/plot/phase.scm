@@ -11,6 +11,7 @@
   #:use-module (refmap plot raster)
   #:use-module (refmap plot table)
   #:use-module (refmap sweep)
+  #:use-module ((refmap sweep boundary) #:select (bracket-middle))
   #:export (plot-phase-diagram
             sweep-parameters
             sweep-result))
@@ -74,9 +75,7 @@ or, for refmap plot, as NAME=VALUE" file x y
     rows))
 
 (define (check-points points)
-  "Return POINTS, as a user lists them, in our form."
-  (check who "the source" points (lambda (x) (and (list? x) (pair? x)))
-         "the name of a sweep's dataset, or a list of points")
+  "Return the list POINTS, as a user gives them, in our form."
   (map (match-lambda
          (((? finite-real? x) (? finite-real? y) (and value (or #f (? real?))) . regime)
           (list x y (or value +nan.0) (and (pair? regime) (car regime)
@@ -161,21 +160,44 @@ unless they are a whole lattice."
                          (outline (- marker 1)))))))
    (append (map car regime-markers) '(#f "no result"))))
 
+(define (boundary-elements brackets points log-x? log-y?)
+  "Return the plot elements for BRACKETS on the lattice of POINTS: a bar along each, and a line
+between the middles of two that are alone on the sides of a cell."
+  (define (intervals column)
+    (let ((ends (levels (map column points))))
+      (zip ends (cdr ends))))
+  (define (within? x interval) (<= (first interval) x (second interval)))
+  (let* ((middles (map (lambda (bracket) (bracket-middle bracket log-x? log-y?)) brackets))
+         (links (append-map
+                 (lambda (xs)
+                   (filter-map (lambda (ys)
+                                 (match (filter (lambda (middle) (every within? middle (list xs ys)))
+                                                middles)
+                                   ((and link (_ _)) link)
+                                   (_ #f)))
+                               (intervals second)))
+                 (intervals first)))
+         (look "linecolor '#0072b2'"))
+    (list (and (pair? links) (list (lines-data links) "with lines linewidth 1.2" look "notitle"))
+          (and (pair? brackets)
+               (list (lines-data brackets) "with lines linewidth 2.4" look
+                     "title" (text "measured boundary"))))))
+
 (define (axis-commands axis values range log? label)
   "Return the commands for AXIS, with tics at the sampled VALUES if they are few."
   (list (set-axis axis range 240 log? label)
         (if (<= (length (levels values)) 8) (set-tics axis (labelled-tics (levels values))) '())))
 
-(define (phase-figure points curves labels log-x? log-y? range title)
-  "Return the figure of POINTS, with the three LABELS of their columns.  CURVES is a
-procedure that lists the curves to draw over a range of x."
+(define (phase-figure points more boundary curves labels log-x? log-y? range title)
+  "Return the figure of POINTS, with the three LABELS of their columns, under MORE points and the
+brackets of a BOUNDARY.  CURVES is a procedure that lists the curves to draw over a range of x."
   (for-each (lambda (log? column label)
               (when (and log? (not (every (compose positive? column) points)))
                 (fail who "~a is not all positive, so its axis cannot be logarithmic" label)))
             (list log-x? log-y?) (list first second) labels)
   (let* ((x (data-range (map first points) log-x? 0.04))
          (y (data-range (map second points) log-y? 0.05))
-         (values (filter finite? (map third points)))
+         (values (filter finite? (map third (append points more))))
          (least (fold min 0 values))
          (most (fold max 0 values))
          (signed? (< least 0 most))
@@ -183,7 +205,7 @@ procedure that lists the curves to draw over a range of x."
          (range (or range (if signed? (round-range (- limit) limit) (round-range least most))))
          (tics (linear-tics range 160 #f))
          (width (+ 66 300 50 (tics-width tics)))
-         (height (+ 36 240 (if title 52 38))))
+         (height (+ 36 240 (if title 64 50))))
     (make-figure
      width height
      (list (set-frame width height 66 36 300 240)
@@ -191,15 +213,17 @@ procedure that lists the curves to draw over a range of x."
            (axis-commands "y" (map second points) y log-y? (second labels))
            (set-colours (if signed? 'diverging 'sequential) range tics (third labels))
            (set-title title height)
-           (command "set key at graph 0, 1.01 left bottom vertical maxrows 2 width -2")
+           (command "set key at graph 0, 1.01 left bottom vertical maxrows 3 width -3")
            (plot-command
             (append (list (and=> (interpolated-map points x y log-x? log-y?) image-data))
                     (map (lambda (curve)
                            (curve-element curve log-x? log-y? "linewidth 1.6 linecolor 'black'"))
                          (curves x))
-                    (marker-elements points)))))))
+                    (boundary-elements boundary points log-x? log-y?)
+                    (marker-elements (append points more))))))))
 
 (define/keywords (plot-phase-diagram file source #:key x y value (where '()) curves
+                                     (more-points '()) (boundary '())
                                      log-x? log-y? range title overwrite?)
   "Draw the result VALUE of a sweep, in colour over its parameters X and Y, as FILE.
 SOURCE is the name of a sweep.nc; by default X and Y are the parameters that vary, and
@@ -207,11 +231,20 @@ VALUE is the amplitude.  WHERE, an alist such as ((aspect . 5)), picks among the
 parameters.  Each run is marked, by a shape that shows its regime if it reported one.
 SOURCE may instead be a list of (x y value) or (x y value regime); X, Y and VALUE are
 then labels.  CURVES, a list of results of `curve', are drawn on top; a map of flags of
-one rigidity over Re and the mass ratio has Connell and Yue's by default.  LOG-X? and
+one rigidity over Re and the mass ratio has Connell and Yue's by default.  MORE-POINTS
+lists runs off the lattice, and BOUNDARY the brackets from trace-boundary.  LOG-X? and
 LOG-Y? are as for plot-curves; RANGE, TITLE and OVERWRITE? as for plot-field."
   (define (draw points labels default-curves)
     (draw-figure who file overwrite?
                  (phase-figure points
+                               (check-points
+                                (check who "#:more-points" more-points list? "a list of points"))
+                               (check who "#:boundary" boundary
+                                      (match-lambda
+                                        ((((_ _) (_ _)) ...)
+                                         (every finite-real? (concatenate (concatenate boundary))))
+                                        (_ #f))
+                                      "a list of brackets ((x0 y0) (x1 y1))")
                                (if curves (const (check-curves who "#:curves" curves))
                                    default-curves)
                                (map (lambda (label)
@@ -241,4 +274,6 @@ draws it over one" value))))
               (list x y value)
               (lambda (range)
                 (if (equal? (list x y) '(re mass-ratio)) (flag-theory rows range log-x?) '()))))
-      (draw (check-points source) (list (or x "x") (or y "y") value) (const '()))))
+      (draw (check-points (check who "the source" source (lambda (x) (and (list? x) (pair? x)))
+                                 "the name of a sweep's dataset, or a list of points"))
+            (list (or x "x") (or y "y") value) (const '()))))

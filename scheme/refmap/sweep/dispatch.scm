@@ -18,6 +18,7 @@
   #:use-module (refmap sweep slurm)
   #:use-module (refmap sweep study)
   #:export (sweep
+            sweep-runs
             ;; For the rest of refmap.
             experiment-named
             default-jobs
@@ -237,7 +238,8 @@ the plan, its outcomes and the folder."
   "Run EXPERIMENT, a file or the name of a shipped one, at every combination of
 PARAMETERS, such as '((re 400 1000) (mass-ratio 0.1 0.2) (until . 20)), and of the rows
 of the CSV file #:table.  Return the name of the dataset, sweep.nc in the folder
-#:output, in which the reported results gather.
+#:output, in which the reported results gather.  Parameters that vary together are
+one entry, of their names and then their rows: ((re resolution) (400 64) (1000 96)).
 
 Each point is a process with #:threads, and #:jobs run at once.  A point that fails is
 recorded and warned of.  The same call again skips finished points and resumes the rest;
@@ -247,3 +249,17 @@ submitted with #:sbatch-options such as '(\"--partition=short\" \"--time=2:00:00
                   #:threads threads #:overwrite? overwrite? #:slurm? slurm?
                   #:sbatch-options sbatch-options)
   (in-vicinity output "sweep.nc"))
+
+(define (sweep-runs sweep)
+  "List the runs of SWEEP, the name of its folder or of its sweep.nc.  Each is an alist of the
+parameters that it was given, and then of its results if it has finished."
+  (let* ((name (check-file-name 'sweep-runs "the sweep" sweep))
+         (folder (if (string=? (basename name) "sweep.nc") (dirname name) name)))
+    (match (read-record (plan-file folder) 'refmap-sweep)
+      (#f (fail 'sweep-runs "~a holds no sweep" folder))
+      ((_ axes fixed)
+       (let* ((plan (make-plan axes fixed))
+              (study (plan-study folder #f plan)))
+         (map (lambda (point)
+                (append point (match (point-outcome study point) (('done results) results) (_ '()))))
+              (plan-points plan)))))))

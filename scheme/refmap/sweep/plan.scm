@@ -129,7 +129,7 @@ if that is one number" name text before item before item)))
 
 (define (settings-of who experiment parameters)
   "Check PARAMETERS, which WHO was given for EXPERIMENT, and return for each entry the
-name and the list of its values."
+name and the list of its values, or the list of names and that of their rows."
   (define (checked name value)
     (check who name value plain-data? "a number, symbol, string, boolean or list")
     (parse-assignment experiment name (parameter->text value)))
@@ -139,9 +139,19 @@ name and the list of its values."
       (((head . _) . _) #t)
       ((head . _) (not (symbol? head)))
       (_ #f)))
-  (check who "the parameters" parameters (match-lambda ((((? symbol?) . _) ...) #t) (_ #f))
+  (check who "the parameters" parameters
+         (match-lambda ((((or (? symbol?) ((? symbol?) ..1)) . _) ...) #t) (_ #f))
          "a list such as ((re 400 1000) (until . 20))")
   (map (match-lambda
+         (((? list? names) . rows)
+          (check who names rows
+                 (lambda (rows)
+                   (and (pair? rows) (list? rows)
+                        (every (lambda (row) (and (list? row) (= (length row) (length names))))
+                               rows)))
+                 "followed by rows, each with a value for every name")
+          (check-size (length rows))
+          (cons names (map (lambda (row) (map checked names row)) rows)))
          ((name . given)
           (let ((values (match given
                           (((? list? values)) (if (list-valued? name) given values))
@@ -177,9 +187,13 @@ name and the list of its values."
   "Return the plan that runs EXPERIMENT with SETTINGS, each a name and its values, for
 every row of the file TABLE, if that is not #f.  A single value is fixed."
   (define-values (fixed swept)
-    (partition (lambda (setting) (null? (cddr setting))) settings))
+    (partition (match-lambda (((? symbol?) _) #t) (_ #f)) settings))
   (define grid-axis
     (match-lambda
+      (((? list? names) . rows)
+       ;; The first name is the dimension's, if its values can be a coordinate.
+       (cons (if (first-repeat (map (compose list first) rows)) 'point (first names))
+             (map (lambda (row) (map cons names row)) rows)))
       ((name . values)
        (and=> (first-repeat (map list values))
               (lambda (twice)
@@ -190,5 +204,7 @@ every row of the file TABLE, if that is not #f.  A single value is fixed."
     (and=> (first-repeat (append (map car fixed)
                                  (append-map (lambda (axis) (map car (cadr axis))) axes)))
            (lambda (name) (usage-error "~a is given twice" name)))
+    (when (first-repeat (map car axes))
+      (usage-error "a sweep can have only one table, or set of rows whose first values repeat"))
     (check-size (apply * (map (compose length cdr) axes)))
     (make-plan axes (map (match-lambda ((name value) (cons name value))) fixed))))

@@ -208,7 +208,7 @@ there is no transition here, or it lies further off"
 (define (fixed-point experiment parameter parameters)
   "Return PARAMETERS as a point of EXPERIMENT, with a small perturbation if it takes one."
   (let ((point (map (match-lambda
-                      ((name value) (cons name value))
+                      (((? symbol? name) value) (cons name value))
                       ((name . _) (fail 'find-transition "~a in #:parameters must have one value"
                                         name)))
                     (settings-of 'find-transition experiment parameters))))
