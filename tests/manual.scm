@@ -59,7 +59,7 @@
      string=?
      (append-map (lambda (command)
                    (options (command-output (run-command (list "refmap" command "--help")))))
-                 '("run" "sweep" "reproduce" "plot" "movie" "list"))
+                 '("run" "sweep" "converge" "reproduce" "plot" "movie" "list"))
      (options (string-replace-substring (read-file (source-file "doc/refmap.1")) "\\-" "-")))))
 
 (test-equal "the README leads to every page" '()

@@ -77,6 +77,14 @@
     (test-assert "the points differ" (not (apply equal? here)))
     (test-assert "the cluster gives the same" (equal? here (flags "there" #:slurm? #t)))))
 
+(define (test-converging)
+  (define (submit)
+    (run-command '("refmap" "converge" "square.scm" "cells=2,3,5" "--output" "out" "--slurm")))
+  (write-file "square.scm" "(define-param cells 1) (report! 'area (+ 7 (expt cells -2)))")
+  (test-command "is submitted" 0 "submitted 3 of 3" (submit))
+  (wait-until drained?)
+  (test-command "and when repeated gives the limit" 0 "7.000 +- 0.050, order 2.00" (submit)))
+
 (test-begin "slurm")
 
 (test-group-if (slurm-possible?) "on a cluster"
@@ -90,6 +98,7 @@
                  (test-group "awkward names" (with-temporary-folder (test-awkward-names folder))))
                '("it's \"50%A\" $HOME `id`" "a\\b %j"))
      (test-group "bits" (with-temporary-folder (test-same-bits)))
+     (test-group "converge" (with-temporary-folder (test-converging)))
      (test-group "scancel" (with-temporary-folder (test-cancelling))))))
 
 (test-end "slurm")
