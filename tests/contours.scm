@@ -13,7 +13,7 @@
                                     (map (lambda (y)
                                            (map (lambda (x) (proc x y)) (pixel-centres '(-1 1) 41)))
                                          (pixel-centres '(-1 2) 53)))
-                 '(-1. 1.) '(-1. 2.) '(41 53)))
+                 (iota 42 -1. (/ 2. 41)) (iota 54 -1. (/ 3. 53))))
 
 (define (level value)
   (lambda (low high) (if (and (< low value) (<= value high)) (list value) '())))
@@ -33,10 +33,10 @@
   (test-close "a bilinear function is exact"
     (bilinear 0.31 1.07) ((raster-interpolator (sampled bilinear)) 0.31 1.07) #:absolute 1e-13)
   (test-close "rows are y, and cell values lie at the centres"
-    2 ((raster-interpolator (array->raster #2f64((1 2) (3 4)) '(0. 2.) '(0. 4.) '(2 2))) 1.5 1.)
+    2 ((raster-interpolator (array->raster #2f64((1 2) (3 4)) '(0. 1. 2.) '(0. 2. 4.))) 1.5 1.)
     #:absolute 0)
   (test-close "a field that is one larger lies on the corners"
-    1.75 ((raster-interpolator (array->raster #2f64((1 2) (3 4)) '(0. 2.) '(0. 4.) '(1 1))) .5 1.)
+    1.75 ((raster-interpolator (array->raster #2f64((1 2) (3 4)) '(0. 2.) '(0. 4.))) .5 1.)
     #:absolute 0)
   (test-equal "a gap spreads no further than its own cell"
     '(#f #t)

@@ -49,6 +49,8 @@ static void brake_side(const struct flow *flow, enum side side, double dt)
     const struct grid *grid = flow->grid;
     const enum axis normal = side_axis(side);
     const double stream = free_stream(flow, side);
+    const double depth = grid->spacing[normal] *
+                         relative_size(grid, normal, side_is_high(side) ? grid->cells[normal] : 0);
     for (ptrdiff_t k = 0; k < side_length(grid, side); k++) {
         const struct point v = side_velocity(flow, side, k);
         const double entering = -outward(side) * v.at[normal];
@@ -58,7 +60,7 @@ static void brake_side(const struct flow *flow, enum side side, double dt)
         const double allowed = fmax(entering * stream, leaving_opposite(flow, side, k));
         if (brought <= allowed)
             continue;
-        const double drag = (1 - allowed / brought) * entering * dt / grid->spacing[normal];
+        const double drag = (1 - allowed / brought) * entering * dt / depth;
         for (enum axis c = X; c < AXES; c++)
             flow->next[c][side_cell(grid, side, k, 0)] -= (c == normal ? drag / 2 : drag) * v.at[c];
     }

@@ -56,8 +56,8 @@ void flow_free(struct flow *flow)
 
 size_t flow_scratch(const struct grid *grid)
 {
-    return transform_scratch(grid->cells[X]) +
-           (size_t)(PIPELINE_ROWS * (grid->stride + WIDEST + WIDEST));
+    const ptrdiff_t longest = index_max(grid->cells[X], grid->stretched ? grid->cells[Y] : 0);
+    return transform_scratch(longest) + (size_t)(PIPELINE_ROWS * (grid->stride + WIDEST + WIDEST));
 }
 
 static bool reserve_implicit(struct flow *flow)
@@ -108,10 +108,15 @@ void flow_measure(const struct flow *flow, double *const velocity[AXES], double 
     const struct box box = grid_box(flow->grid);
     for (enum axis c = X; c < AXES; c++) {
         vec greatest = splat(0);
-        FOR_EACH (j, box, Y)
-            FOR_EACH_VEC (i, box)
-                greatest = greater_speed(greatest, load(velocity[c] + i + j * flow->grid->stride),
+        FOR_EACH (j, box, Y) {
+            const struct row_metric row = row_metric(flow->grid, j, flow->grid->stretched);
+            FOR_EACH_VEC (i, box) {
+                const struct metric m = metric_at(&row, i);
+                const vec w = load(velocity[c] + i + j * flow->grid->stride);
+                greatest = greater_speed(greatest, (c == X ? m.per_size[X] : m.per_size[Y]) * w,
                                          before(i, box.high[X]));
+            }
+        }
         speed[c] = lane_max(greatest);
     }
 }
@@ -165,5 +170,5 @@ void flow_map_resistance(struct flow *flow, const struct density_map *density)
 double flow_round_off(const struct flow *flow)
 {
     const double error = 1e-14 * (flow->speed[X] + flow->speed[Y]);
-    return error * error * (double)(flow->grid->cells[X] * flow->grid->cells[Y]);
+    return error * error * domain_cells(flow->grid);
 }

@@ -13,6 +13,7 @@
 #ifndef REFMAP_FLOW_FLOW_H
 #define REFMAP_FLOW_FLOW_H
 
+#include "grid/metric.h"
 #include "grid/region.h"
 #include "poisson/iterate.h"
 
@@ -25,7 +26,8 @@ struct flow {
     double *velocity[AXES];
     double *pressure, *earlier_pressure;
     struct walls walls;
-    double speed[AXES]; /* the greatest magnitude of each component */
+    /* The greatest magnitude of each component, over the relative size of its cell along it. */
+    double speed[AXES];
 
     /* The step in progress. */
     double *next[AXES];
@@ -120,7 +122,7 @@ void flow_map_resistance(struct flow *flow, const struct density_map *density);
 /* The sum over the cells of the squared error that round-off leaves in a velocity. */
 double flow_round_off(const struct flow *flow);
 
-/* Finds the greatest magnitude of each component of a VELOCITY. */
+/* Finds the SPEED of a VELOCITY, as struct flow has it. */
 void flow_measure(const struct flow *flow, double *const velocity[AXES], double speed[AXES]);
 
 /* The weights with which laplacian and node_gradient give SCALE times their derivative. */

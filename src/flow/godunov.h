@@ -29,7 +29,7 @@ INLINE struct states shift_states(struct states states, struct vec2 shift)
 
 /* Extrapolates W by half a step and by half a cell each way along AXIS, on which HALF is half its
  * slope and COURANT is dt / h. */
-INLINE struct states extrapolate(struct vec2 w, struct vec2 half, enum axis axis, double courant)
+INLINE struct states extrapolate(struct vec2 w, struct vec2 half, enum axis axis, vec courant)
 {
     const vec travel = courant * w.at[axis];
     struct states states;
@@ -59,7 +59,7 @@ INLINE struct vec2 upwind(struct states s, enum axis axis, double stagnant)
 
 /* INCREMENT minus dt / 2 times the advective term between a cell's two EDGES along AXIS. */
 INLINE struct vec2 with_advection(struct vec2 increment, struct states edges, enum axis axis,
-                                  double courant)
+                                  vec courant)
 {
     const vec travel = (0.25 * courant) * (edges.low.at[axis] + edges.high.at[axis]);
     UNROLL

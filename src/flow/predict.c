@@ -37,7 +37,7 @@ struct pipeline {
     const struct flow_step *step;
     struct conditions conditions[AXES];
     ptrdiff_t stride;
-    double courant[AXES]; /* dt / h */
+    double courant[AXES]; /* dt / spacing */
     double stagnant;      /* a speed that has no direction */
     /* These three start at the vec before column 0. */
     struct slopes *slopes; /* along y */
@@ -146,13 +146,14 @@ static void find_slopes(const struct pipeline *p, ptrdiff_t j)
 }
 
 /* The increments wrap round the grid: what lies past any side that does not is never used. */
-static void find_increments(const struct pipeline *p, ptrdiff_t j)
+INLINE void find_increments(const struct pipeline *p, ptrdiff_t j, bool stretched)
 {
     const struct flow *flow = p->flow;
     const ptrdiff_t nx = flow->grid->cells[X];
     j = wrap(j, flow->grid->cells[Y]);
-    const struct increments increments =
-        p->step->implicit ? implicit_increments(flow, j) : explicit_increments(flow, p->step, j);
+    const struct increments increments = p->step->implicit
+                                             ? implicit_increments(flow, j, stretched)
+                                             : explicit_increments(flow, p->step, j, stretched);
     struct changes *changes = p->changes + 1;
     for (ptrdiff_t i = 0, k = 0; i < nx; i += LANES, k++) {
         prefetch(increments.pressure + increments.stride + i + LEAD);
@@ -165,14 +166,25 @@ static void find_increments(const struct pipeline *p, ptrdiff_t j)
     }
 }
 
+/* The dt / h along AXIS of the cells from column I of a ROW. */
+INLINE vec courant(const struct pipeline *p, const struct row_metric *row, ptrdiff_t i,
+                   enum axis axis)
+{
+    return p->courant[axis] * metric_at(row, i).per_size[axis];
+}
+
 /* Takes in row J, whose bottom lies on SIDE unless that is SIDES, and completes the row below. */
-INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, struct results out)
+INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, struct results out,
+                  bool stretched)
 {
     const struct pipeline p = *pipeline; /* a copy, which no store can alias */
     const struct flow *flow = p.flow;
     const ptrdiff_t nx = flow->grid->cells[X];
     const double per_length[AXES] = {1 / flow->grid->spacing[X], 1 / flow->grid->spacing[Y]};
     const struct row w = velocity_row(flow, j);
+    const struct row_metric row = row_metric(flow->grid, j, stretched);
+    const struct row_metric row_below = row_metric(flow->grid, j - 1, stretched);
+    const double across = per_length[X] * row_below.size; /* the source is weighted by area */
     const struct ends ends = ends_of_row(flow, j);
     const struct ends ends_below = ends_of_row(flow, j - 1);
     const double *const outputs[] = {out.edge[X], out.edge[Y], out.change[X], out.change[Y],
@@ -180,7 +192,8 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
 
     /* These are handed on along the row. */
     const struct changes *changes = p.changes;
-    struct states horizontal = extrapolate(load2(w.at, -LANES), changes->half[X], X, p.courant[X]);
+    struct states horizontal =
+        extrapolate(load2(w.at, -LANES), changes->half[X], X, courant(&p, &row, -LANES, X));
     struct vec2 left = {0};
     struct vec2 last_right = {0};
     struct vec2 last_final_left = {0};
@@ -195,9 +208,9 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
 
         /* The preliminary states and edges.  Those along x run a vec ahead. */
         const struct states vertical =
-            extrapolate(load2(w.at, i), changes->half[Y], Y, p.courant[Y]);
-        const struct states ahead =
-            extrapolate(load2(w.at, i + LANES), changes[1].half[X], X, p.courant[X]);
+            extrapolate(load2(w.at, i), changes->half[Y], Y, courant(&p, &row, i, Y));
+        const struct states ahead = extrapolate(load2(w.at, i + LANES), changes[1].half[X], X,
+                                                courant(&p, &row, i + LANES, X));
         const struct vec2 bottom = y_edge(&p, side, i, (struct states){kept->top, vertical.low});
         const struct vec2 beyond =
             x_edge(&p, at_end ? &ends : NULL, i + LANES, horizontal.high, ahead);
@@ -207,14 +220,14 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
          */
         const struct states below = {kept->bottom, bottom};
         const struct states final_x = {
-            with_advection(kept->horizontal.low, below, Y, p.courant[Y]),
-            with_advection(kept->horizontal.high, below, Y, p.courant[Y])};
+            with_advection(kept->horizontal.low, below, Y, courant(&p, &row_below, i, Y)),
+            with_advection(kept->horizontal.high, below, Y, courant(&p, &row_below, i, Y))};
         kept->top = vertical.high;
         kept->bottom = bottom;
         kept->horizontal = shift_states(horizontal, increment);
         const struct states final_y = shift_states(
             vertical, with_advection(increment, (struct states){left, following2(left, beyond)}, X,
-                                     p.courant[X]));
+                                     courant(&p, &row, i, X)));
 
         /* The final edges of the row below.  What needs a right edge is stored a vec behind. */
         const struct vec2 final_left =
@@ -224,14 +237,15 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         const struct vec2 final_bottom = kept->final_bottom;
         kept->final_top = final_y.high;
         kept->final_bottom = final_top;
-        const vec inflow = plus_product(per_length[X] * final_left.at[X], per_length[Y],
-                                        final_bottom.at[Y] - final_top.at[Y]);
+        const vec inflow =
+            plus_product(across * final_left.at[X], per_length[Y] * metric_at(&row, i).size[X],
+                         final_bottom.at[Y] - final_top.at[Y]);
         store(out.edge[X] + i, final_left.at[X]);
         store(out.edge[Y] + i, final_bottom.at[Y]);
         store(out.change[X] + i, final_top.at[X] - final_bottom.at[X]);
         const struct vec2 final_right = following2(last_final_left, final_left);
         store(out.change[Y] + i - LANES, final_right.at[Y] - last_final_left.at[Y]);
-        store(out.source + i - LANES, minus_product(last_inflow, per_length[X], final_right.at[X]));
+        store(out.source + i - LANES, minus_product(last_inflow, across, final_right.at[X]));
 
         horizontal = ahead;
         left = beyond;
@@ -241,23 +255,24 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     }
     const struct vec2 final_right = following2(last_final_left, last_final_left);
     store(out.change[Y] + nx - nx % LANES, final_right.at[Y] - last_final_left.at[Y]);
-    store(out.source + nx - nx % LANES,
-          minus_product(last_inflow, per_length[X], final_right.at[X]));
+    store(out.source + nx - nx % LANES, minus_product(last_inflow, across, final_right.at[X]));
 }
 
 static void add_dilatation(const struct pipeline *p, ptrdiff_t j, double *restrict source)
 {
     const struct grid *grid = p->flow->grid;
     const vec mean = splat(p->step->mean_dilatation);
-    for (ptrdiff_t i = 0, end = grid->cells[X]; i < end; i += LANES)
-        accumulate(source + i, -mean);
+    const struct row_metric row = row_metric(grid, j, grid->stretched);
+    for (ptrdiff_t i = 0, end = grid->cells[X]; i < end; i += LANES) {
+        const struct metric m = metric_at(&row, i);
+        accumulate(source + i, -mean * relative_area(&m));
+    }
     FOR_EACH_RUN (run, p->step->region, j / BLOCK)
         for (ptrdiff_t i = run->low; i < index_min(run->high, grid->cells[X]); i += LANES)
             accumulate(source + i, load(p->step->dilatation + i + j * grid->stride));
 }
 
-/* Feeds row J to the pipeline; if WANTED, that yields the results of the row below. */
-static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
+INLINE void feed(const struct pipeline *p, ptrdiff_t j, bool wanted, bool stretched)
 {
     const struct flow *flow = p->flow;
     const struct grid *grid = flow->grid;
@@ -268,20 +283,26 @@ static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
                                   flow->potential + below}
                : (struct results){{p->discard, p->discard}, {p->discard, p->discard}, p->discard};
     find_slopes(p, j);
-    find_increments(p, j);
+    find_increments(p, j, stretched);
     if (grid_is_periodic(grid, Y) || (j != 0 && j != grid->cells[Y])) {
-        sweep(p, j, SIDES, out);
+        sweep(p, j, SIDES, out, stretched);
     } else {
         const enum side side = j == 0 ? BOTTOM : TOP;
         for (enum axis c = X; c < AXES; c++)
             for (ptrdiff_t i = -1; i <= grid->cells[X]; i++)
                 p->wall[c][i] = wall_velocity(flow, side, c, i);
-        sweep(p, j, side, out);
+        sweep(p, j, side, out, stretched);
     }
     if (wanted && p->step->dilatation)
         add_dilatation(p, j - 1, out.source);
     for (ptrdiff_t i = 0; j == grid->cells[Y] && i < grid->cells[X]; i += LANES)
         store(flow->edge[Y] + i + j * grid->stride, p->columns[1 + i / LANES].final_bottom.at[Y]);
+}
+
+/* Feeds row J to the pipeline; if WANTED, that yields the results of the row below. */
+static void feed_row(const struct pipeline *p, ptrdiff_t j, bool wanted)
+{
+    SPECIALISED(p->flow->grid, feed, p, j, wanted);
 }
 
 /* Fills the pipeline, so that the next row fed yields the results of row J. */

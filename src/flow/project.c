@@ -19,7 +19,6 @@
 
 #include "flow/relax.h"
 #include "grid/memory.h"
-#include "grid/stencil.h"
 
 #include <string.h>
 
@@ -159,23 +158,35 @@ static void add_twist(const struct projection *p, ptrdiff_t j, double sign, doub
     }
 }
 
-static void find_source(const struct projection *p, ptrdiff_t j, double *restrict row)
+/* Sets a ROW of nodes to the part of the source that the velocity gives. */
+INLINE void find_convergence(const struct projection *p, ptrdiff_t j, double *restrict row,
+                             bool stretched)
 {
     const struct grid *grid = p->flow->grid;
     const ptrdiff_t stride = grid->stride;
     const struct weights weights = gradient_weights(grid, p->flow->density / p->dt);
     const double *u = p->velocity[X] + j * stride;
     const double *v = p->velocity[Y] + j * stride;
-    for (ptrdiff_t i = 0, end = p->flow->nodal.transform.points; i < end; i += LANES) {
+    const struct row_metric above = row_metric(grid, j, stretched);
+    const struct row_metric below = row_metric(grid, j - 1, stretched);
+    for (ptrdiff_t i = 0, end = p->flow->nodal.columns; i < end; i += LANES) {
         prefetch(u + i + lead(3));
         prefetch(v + i + lead(3));
         prefetch_for_write(row + i + lead(3));
-        const vec along_x = change_across(u + i, 1) + change_across(u + i - stride, 1);
-        const vec along_y = change_across(v + i, stride) + change_across(v + i - 1, stride);
+        const vec along_x =
+            above.size * change_across(u + i, 1) + below.size * change_across(u + i - stride, 1);
+        const vec along_y = metric_at(&above, i).size[X] * change_across(v + i, stride) +
+                            metric_at(&above, i - 1).size[X] * change_across(v + i - 1, stride);
         store(row + i, minus_product(-weights.at[X] * along_x, weights.at[Y], along_y));
     }
-    for (ptrdiff_t i = 0; p->source && i < p->flow->nodal.transform.points; i += LANES)
-        accumulate(row + i, load(p->source + i + j * stride));
+}
+
+static void find_source(const struct projection *p, ptrdiff_t j, double *restrict row)
+{
+    const struct grid *grid = p->flow->grid;
+    SPECIALISED(grid, find_convergence, p, j, row);
+    for (ptrdiff_t i = 0; p->source && i < p->flow->nodal.columns; i += LANES)
+        accumulate(row + i, load(p->source + i + j * grid->stride));
     if (!p->twist)
         return;
     if (j < grid->cells[Y])
@@ -184,18 +195,19 @@ static void find_source(const struct projection *p, ptrdiff_t j, double *restric
         add_twist(p, wrap(j - 1, grid->cells[Y]), 1, row);
 }
 
-static void push_rows(const void *context, struct piece rows)
+INLINE void subtract_gradient(struct operation o, struct piece rows, bool stretched)
 {
-    const struct operation o = *(const struct operation *)context;
     const struct flow *flow = o.p->flow;
     const ptrdiff_t stride = flow->grid->stride;
     const ptrdiff_t nx = flow->grid->cells[X];
     const struct weights weights = gradient_weights(flow->grid, o.p->dt / flow->density);
     double *const w[AXES] = {o.p->velocity[X], o.p->velocity[Y]};
     FOR_EACH_IN (j, rows) {
+        const struct row_metric row = row_metric(flow->grid, j, stretched);
         vec greatest[AXES] = {splat(0), splat(0)};
         for (ptrdiff_t i = 0, at = j * stride; i < nx; i += LANES, at += LANES) {
-            const struct vec2 gradient = node_gradient(o.x + at, stride, weights.at);
+            const struct metric m = metric_at(&row, i);
+            const struct vec2 gradient = cell_gradient(&m, o.x + at, stride, weights.at);
             prefetch(o.x + at + stride + lead(3));
             const vec beta = o.resistance ? 1 / load(o.resistance + at) : splat(1);
             UNROLL
@@ -203,12 +215,18 @@ static void push_rows(const void *context, struct piece rows)
                 prefetch_for_write(w[c] + at + lead(3));
                 const vec projected = minus_product(load(w[c] + at), beta, gradient.at[c]);
                 store(w[c] + at, projected);
-                greatest[c] = greater_speed(greatest[c], projected, before(i, nx));
+                greatest[c] = greater_speed(greatest[c], m.per_size[c] * projected, before(i, nx));
             }
         }
         for (enum axis c = X; c < AXES; c++)
             flow->team->row_results[j][c] = lane_max(greatest[c]);
     }
+}
+
+static void push_rows(const void *context, struct piece rows)
+{
+    const struct operation *o = context;
+    SPECIALISED(o->p->flow->grid, subtract_gradient, *o, rows);
 }
 
 /* Subtracts (dt / fluid density) grad X from the velocity, over RESISTANCE unless that is NULL, and
@@ -295,7 +313,7 @@ static void start_residual(const void *context, struct piece rows)
         const ptrdiff_t row = j * flow->grid->stride;
         double *residual = flow->iterated.work.residual + row;
         find_source(o->p, j, residual);
-        for (ptrdiff_t i = 0; o->x && i < flow->nodal.transform.points; i += LANES)
+        for (ptrdiff_t i = 0; o->x && i < flow->nodal.columns; i += LANES)
             accumulate(residual + i, -load(o->x + row + i));
     }
 }

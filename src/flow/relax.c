@@ -8,12 +8,11 @@
  * 2023).
  *
  * The sweeps cover a margin around the density's region.  Rubbish comes in from its edge by one
- * node a sweep, and never gets across. */
+ * node a sweep, and never gets across.  Nodes outside a focus keep the expected pressure. */
 
 #include "flow/relax.h"
 
 #include "grid/memory.h"
-#include "grid/stencil.h"
 
 struct relaxation {
     const struct flow *flow;
@@ -122,6 +121,12 @@ INLINE vec apply(const double *x, ptrdiff_t stride, const vec beta[2][2], const 
                         weight[Y] / 3 - weight[X] / 6, sides[Y]);
 }
 
+/* The nodes of a vec whose four cells have the size of those in the focus. */
+INLINE mask even_nodes(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    return ~less(load(grid->rulers[X].per_gap + i) * grid->rulers[Y].per_gap[j], splat(1));
+}
+
 /* The nodes of a vec whose pressure is not fixed by an outflow. */
 INLINE mask free_nodes(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
 {
@@ -147,7 +152,8 @@ INLINE void sweep_slab(const struct relaxation *r, ptrdiff_t slab, bool first)
         const vec beta[2][2] = {{load(betas + at - stride - 1), load(betas + at - stride)},
                                 {load(betas + at - 1), load(betas + at)}};
         const vec step = gain / ((beta[0][0] + beta[0][1]) + (beta[1][0] + beta[1][1]));
-        const mask wanted = free_nodes(&grid, i, j);
+        const mask wanted = grid.stretched ? free_nodes(&grid, i, j) & even_nodes(&grid, i, j)
+                                           : free_nodes(&grid, i, j);
         if (first) {
             vec uniform[2][2];
             UNROLL

@@ -10,12 +10,12 @@
 #define REFMAP_FLOW_VISCOUS_H
 
 #include "flow/flow.h"
-#include "grid/stencil.h"
 
 struct viscous_stencil {
     const double *velocity[AXES];
     ptrdiff_t stride;
     double per_length[AXES];
+    const struct grid *grid;
 };
 
 INLINE struct viscous_stencil viscous_stencil_of(const struct flow *flow)
@@ -23,7 +23,8 @@ INLINE struct viscous_stencil viscous_stencil_of(const struct flow *flow)
     const struct grid *grid = flow->grid;
     return (struct viscous_stencil){{flow->velocity[X], flow->velocity[Y]},
                                     grid->stride,
-                                    {1 / grid->spacing[X], 1 / grid->spacing[Y]}};
+                                    {1 / grid->spacing[X], 1 / grid->spacing[Y]},
+                                    grid};
 }
 
 struct edge_rates {
@@ -56,22 +57,37 @@ INLINE double transposed_scale(const struct viscous_stencil *s, enum axis axis)
     return s->per_length[other_axis(axis)] / 4;
 }
 
+/* The rates on the edges at index AT, anywhere in the domain. */
 INLINE struct edge_rates edge_rates(const struct viscous_stencil *s, enum axis axis, ptrdiff_t at)
 {
+    vec direct = splat(direct_scale(s, axis));
+    vec transposed = splat(transposed_scale(s, axis));
+    if (s->grid->stretched) {
+        const struct row_metric row = row_metric(s->grid, at / s->stride, true);
+        const struct metric m = metric_at(&row, at % s->stride);
+        const vec *along = m.per_gap[other_axis(axis)];
+        direct *= m.per_gap[axis][0];
+        transposed *= 2 * along[0] * along[1] / (along[0] + along[1]);
+    }
     struct edge_rates rates = edge_changes(s, axis, at);
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
-        rates.direct.at[c] *= direct_scale(s, axis);
-        rates.transposed.at[c] *= transposed_scale(s, axis);
+        rates.direct.at[c] *= direct;
+        rates.transposed.at[c] *= transposed;
     }
     return rates;
 }
 
-/* The share of a cell's area that goes with the edges from (I, J) that face along AXIS. */
+/* The relative area that goes with the edges from (I, J) that face along AXIS. */
 INLINE vec edge_weight(const struct grid *grid, enum axis axis, ptrdiff_t i, ptrdiff_t j)
 {
     const vec k = axis == X ? ramp(i) : splat((double)j);
-    return vclamp(vmin(k, (double)grid->cells[axis] - k) + 0.5, 0, 1);
+    const vec share = vclamp(vmin(k, (double)grid->cells[axis] - k) + 0.5, 0, 1);
+    if (!grid->stretched)
+        return share;
+    const struct row_metric row = row_metric(grid, j, true);
+    const struct metric m = metric_at(&row, i);
+    return share * m.size[other_axis(axis)] / m.per_gap[axis][0];
 }
 
 INLINE vec dot2(struct vec2 a, struct vec2 b)

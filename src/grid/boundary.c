@@ -2,6 +2,7 @@
 #include "grid/boundary.h"
 
 #include "grid/memory.h"
+#include "grid/ruler.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,7 +75,8 @@ bool walls_balance_part(struct walls *walls, const struct grid *grid, const int3
                 continue;
             if (grid->sides[side] == OUTFLOW)
                 return true;
-            const double flux = width * walls->velocity[side][axis][k];
+            const double flux =
+                width * relative_size(grid, other_axis(axis), k) * walls->velocity[side][axis][k];
             net += side_is_high(side) ? flux : -flux;
             gross += fabs(flux);
         }
@@ -101,9 +103,12 @@ bool walls_balance(struct walls *walls, const struct grid *grid)
 static double side_speed(const struct walls *walls, const struct grid *grid, enum side side,
                          enum axis component)
 {
+    const ptrdiff_t outermost = side_is_high(side) ? grid->cells[side_axis(side)] - 1 : 0;
     double speed = 0;
     for (ptrdiff_t k = 0; grid->sides[side] == IMPOSED && k < side_length(grid, side); k++) {
-        const double here = fabs(walls->velocity[side][component][k]);
+        double here = fabs(walls->velocity[side][component][k]);
+        if (grid->stretched)
+            here *= grid->rulers[component].per_size[component == side_axis(side) ? outermost : k];
         speed = here > speed ? here : speed;
     }
     return speed;

@@ -59,7 +59,7 @@ bool walls_balance(struct walls *walls, const struct grid *grid);
 bool walls_balance_part(struct walls *walls, const struct grid *grid, const int32_t *parts,
                         int32_t part);
 
-/* The greatest magnitude of a velocity component on the sides. */
+/* The greatest magnitude of a velocity component on the sides, as flow.speed measures it. */
 double walls_speed(const struct walls *walls, const struct grid *grid, enum axis component);
 
 /* Whether fluid can cross a side. */

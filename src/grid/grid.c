@@ -23,7 +23,9 @@ void grid_lay_out(struct grid *grid)
 
 size_t field_bytes(const struct grid *grid)
 {
-    return (size_t)(grid->stride * (grid->cells[Y] + 1 + SPARE_ROWS + SPARE_ROWS)) * sizeof(double);
+    /* The solver of a stretched grid reads rows in whole vecs of them. */
+    const ptrdiff_t rows = round_up(grid->cells[Y] + 1, grid->stretched ? WIDEST : 1);
+    return (size_t)(grid->stride * (rows + SPARE_ROWS + SPARE_ROWS)) * sizeof(double);
 }
 
 static ptrdiff_t origin_offset(const struct grid *grid)

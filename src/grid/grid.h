@@ -17,12 +17,33 @@ enum side_kind { PERIODIC, NO_SLIP, FREE_SLIP, OUTFLOW, IMPOSED, SIDE_KINDS };
 /* Layers of ghost cells: the reach of a fourth-order slope from the cell beyond an edge. */
 enum { GHOSTS = 3 };
 
+/* The indices from low up to, but not including, high. */
+struct box {
+    ptrdiff_t low[AXES], high[AXES];
+};
+
+/* The cells along one axis of a stretched grid, in units of its spacing.  The tables go on past its
+ * ends, periodically or as mirror images. */
+struct ruler {
+    bool varies;
+    double *size, *per_size;
+    double *per_gap; /* the inverse distance from the centre before */
+    double *node;    /* the distance from the origin */
+    double *memory;
+};
+
+/* A focused grid is uniform only in its focus, and the functions of this file hold only there.
+ * ruler.h has those for the whole domain. */
 struct grid {
     ptrdiff_t cells[AXES];
     double origin[AXES];
     double spacing[AXES];
     enum side_kind sides[SIDES];
     ptrdiff_t stride;
+    bool focused;
+    struct box focus;
+    bool stretched; /* whether any cell outside the focus has another size */
+    struct ruler rulers[AXES];
 };
 
 struct point {
@@ -38,11 +59,6 @@ INLINE struct vec2 load2(double *const fields[AXES], ptrdiff_t at)
 {
     return (struct vec2){{load(fields[X] + at), load(fields[Y] + at)}};
 }
-
-/* The indices from low up to, but not including, high. */
-struct box {
-    ptrdiff_t low[AXES], high[AXES];
-};
 
 /* Runs the next statement with K set to each index of a box's AXIS, or to each vec's first. */
 #define FOR_EACH(k, box, axis) for (ptrdiff_t k = (box).low[axis]; (k) < (box).high[axis]; (k)++)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "grid/interpolate.h"
 
+#include "grid/ruler.h"
+
 /* The weights of entries -1 to 2 in the value and in the slope at T, between entries 0 and 1. */
 struct cubic {
     double value[4], slope[4];
@@ -38,8 +40,8 @@ struct interpolated bicubic(const double *values, ptrdiff_t stride, double i, do
 struct point grid_fold(const struct grid *grid, struct point point)
 {
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double start = grid->origin[axis];
-        const double length = grid_length(grid, axis);
+        const double start = domain_start(grid, axis);
+        const double length = domain_length(grid, axis);
         if (grid_is_periodic(grid, axis))
             point.at[axis] -= length * floor((point.at[axis] - start) / length);
         point.at[axis] = clamp(point.at[axis], start, start + length);
@@ -47,10 +49,28 @@ struct point grid_fold(const struct grid *grid, struct point point)
     return point;
 }
 
+/* The fractional index at which the cubic through the centres along AXIS has a COORDINATE.  It is a
+ * step of Newton's method from where the broken line has it. */
+static double smooth_index(const struct grid *grid, enum axis axis, double coordinate)
+{
+    const double index = centre_index(grid, axis, coordinate);
+    if (!grid->stretched)
+        return index;
+    const struct cubic cubic = catmull_rom(index - floor(index));
+    double miss = -(coordinate - grid->origin[axis]) / grid->spacing[axis];
+    double slope = 0;
+    for (int k = 0; k < 4; k++) {
+        const double centre = centre_place(grid, axis, (ptrdiff_t)floor(index) - 1 + k);
+        miss += cubic.value[k] * centre;
+        slope += cubic.slope[k] * centre;
+    }
+    return index - miss / slope;
+}
+
 double interpolate_cells(const struct grid *grid, const double *field, struct point point)
 {
     point = grid_fold(grid, point);
-    return bicubic(field, grid->stride, (point.at[X] - grid->origin[X]) / grid->spacing[X] - 0.5,
-                   (point.at[Y] - grid->origin[Y]) / grid->spacing[Y] - 0.5)
+    return bicubic(field, grid->stride, smooth_index(grid, X, point.at[X]),
+                   smooth_index(grid, Y, point.at[Y]))
         .value;
 }

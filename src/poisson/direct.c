@@ -2,6 +2,7 @@
 #include "poisson/direct.h"
 
 #include "grid/memory.h"
+#include "poisson/separable.h"
 
 #include <stdlib.h>
 
@@ -52,6 +53,11 @@ bool direct_create(struct direct *solver, const struct grid *grid, enum location
     solver->strips = round_up(solver->rows, STRIP) / STRIP;
     const enum condition left = conditions.on[LEFT];
     const enum condition right = conditions.on[RIGHT];
+    solver->columns = point_count(location, left, grid->cells[X]);
+    if (grid->stretched) {
+        solver->stretched = separable_create(grid, location, conditions);
+        return solver->stretched != NULL;
+    }
     if (!line_create(&solver->line, location, left, right, grid->cells[X]) ||
         !transform_create(&solver->transform, location, left, right, grid->cells[X]) ||
         !list_separators(solver))
@@ -85,6 +91,7 @@ bool direct_create(struct direct *solver, const struct grid *grid, enum location
 
 void direct_free(struct direct *solver)
 {
+    separable_free(solver->stretched);
     line_free(&solver->line);
     transform_free(&solver->transform);
     free(solver->separators.start);
@@ -132,6 +139,10 @@ static void link_separators(const struct direct *solver, ptrdiff_t k)
 
 void direct_factor(struct direct *solver, double shift, const double weight[AXES])
 {
+    if (solver->stretched) {
+        separable_factor(solver->stretched, shift, weight);
+        return;
+    }
     const double overlap = solver->location == NODES ? 1.0 / 6 : 0; /* of neighbouring elements */
     const struct line_stencil own = {(1 - 2 * overlap) * shift + 2 * weight[Y],
                                      (1 - 2 * overlap) * weight[X] - 2 * overlap * weight[Y]};
@@ -221,6 +232,8 @@ static void sweep_up(const struct direct *solver, struct strip strip, double *ro
 
 void direct_eliminate(const struct direct *solver, ptrdiff_t number, double *field, double *scratch)
 {
+    if (solver->stretched)
+        return;
     const struct strip strip = strip_of(solver, number);
     double *rows = field + strip.first * solver->grid->stride;
     reduce(solver, strip, rows);
@@ -291,6 +304,10 @@ static void finish_strips(const void *context, struct piece strips)
 
 void direct_finish(const struct direct *solver, const struct team *team, double *field)
 {
+    if (solver->stretched) {
+        separable_solve(solver->stretched, team, field);
+        return;
+    }
     struct solving solving = {.solver = solver};
     solving.field = field;
     team_loop(team, solver->transform.width, 16 * WIDEST, couple_modes, &solving);

@@ -12,7 +12,10 @@
  * The rows are cut into strips, whose first and last rows are kept and serve as separators.  Each
  * strip is eliminated on its own, straight after its source is made and while that is still in the
  * cache; a small system then couples the separators; and each strip is finished on its own.  Only
- * the small system is shared between threads, and the strips are the same on any number of them. */
+ * the small system is shared between threads, and the strips are the same on any number of them.
+ *
+ * On a stretched grid each equation is weighted by its relative area, which keeps the operator
+ * symmetric, and the work is handed to separable.h. */
 
 #ifndef REFMAP_POISSON_DIRECT_H
 #define REFMAP_POISSON_DIRECT_H
@@ -31,10 +34,11 @@ struct direct {
     const struct grid *grid;
     enum location location;
     struct conditions conditions;
+    struct separable *stretched; /* unless NULL, it stands in for all but the next three */
+    ptrdiff_t columns, rows, strips;
     struct line line;
     struct transform transform;
     struct separators separators;
-    ptrdiff_t rows, strips;
     double *tables;
     /* The equation of a kept row: its own coefficient before any elimination; that of a kept row
      * beside it; and that of a kept row two away, by which its own also changes. */
@@ -58,7 +62,7 @@ void direct_factor(struct direct *solver, double shift, const double weight[AXES
 INLINE struct box direct_strip(const struct direct *solver, ptrdiff_t strip)
 {
     return (struct box){{0, strip * STRIP},
-                        {solver->transform.points, index_min((strip + 1) * STRIP, solver->rows)}};
+                        {solver->columns, index_min((strip + 1) * STRIP, solver->rows)}};
 }
 
 /* A solve replaces b by x in FIELD.  Call direct_eliminate with the NUMBER of every strip, from any

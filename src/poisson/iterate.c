@@ -2,7 +2,7 @@
 #include "poisson/iterate.h"
 
 #include "grid/memory.h"
-#include "grid/stencil.h"
+#include "grid/metric.h"
 
 #include <string.h>
 
@@ -25,19 +25,23 @@ static double row_product(const double *a, const double *b, ptrdiff_t n)
     return lane_sum(sum + keep(before(i, n), load(a + i) * load(b + i)));
 }
 
-static void apply_on_cells(const struct variable_problem *problem, ptrdiff_t j, const double *x,
-                           double *image)
+INLINE void apply_on_cells(const struct variable_problem *problem, ptrdiff_t j, const double *x,
+                           double *image, bool stretched)
 {
     const struct grid *grid = problem->uniform->grid;
-    for (ptrdiff_t at = j * grid->stride, end = at + grid->cells[X]; at < end; at += LANES) {
+    const struct row_metric row = row_metric(grid, j, stretched);
+    for (ptrdiff_t i = 0, at = j * grid->stride, nx = grid->cells[X]; i < nx;
+         i += LANES, at += LANES) {
+        const struct metric m = metric_at(&row, i);
         vec sum = splat(0);
         UNROLL
         for (enum axis axis = X; axis < AXES; axis++) {
             const ptrdiff_t step = axis_step(axis, grid->stride);
             const double *resistance = problem->resistance + at;
-            sum += problem->weight[axis] *
-                   (change_across(x + at, step) / edge_mean(resistance, step) -
-                    change_across(x + at + step, step) / edge_mean(resistance + step, step));
+            sum += problem->weight[axis] * m.size[other_axis(axis)] *
+                   (m.per_gap[axis][0] * change_across(x + at, step) / edge_mean(resistance, step) -
+                    m.per_gap[axis][1] * change_across(x + at + step, step) /
+                        edge_mean(resistance + step, step));
         }
         store(image + at, sum);
     }
@@ -45,20 +49,28 @@ static void apply_on_cells(const struct variable_problem *problem, ptrdiff_t j, 
 
 /* What each element of cell row J puts on its left and right nodes, on its lower side if SIGN is 1
  * and its upper side if SIGN is -1, is added to LEFT and RIGHT. */
-static void add_elements(const struct variable_problem *problem, ptrdiff_t j, double sign,
-                         const double *x, double *restrict left, double *restrict right)
+INLINE void add_elements(const struct variable_problem *problem, ptrdiff_t j, double sign,
+                         const double *x, double *restrict left, double *restrict right,
+                         bool stretched)
 {
     const struct grid *grid = problem->uniform->grid;
     const ptrdiff_t stride = grid->stride;
     const double quarter[AXES] = {problem->weight[X] / 4, sign * problem->weight[Y] / 4};
-    const double stiffness = sign * twist_stiffness(problem->weight);
+    const double weight[AXES] = {problem->weight[X], problem->weight[Y]};
+    const struct row_metric row = row_metric(grid, j, stretched);
     for (ptrdiff_t i = 0; i < grid->cells[X]; i += LANES) {
         const ptrdiff_t at = i + j * stride;
         const vec beta = problem->resistance ? 1 / load(problem->resistance + at) : splat(1);
+        const struct metric m = metric_at(&row, i);
+        const vec tall = m.size[Y] * m.per_size[X];
+        const vec wide = m.size[X] * m.per_size[Y];
+        const vec stiffness = stretched ? sign / 12 * (weight[X] * tall + weight[Y] * wide)
+                                        : splat(sign * twist_stiffness(weight));
         const struct vec2 gradient = node_gradient(x + at, stride, quarter);
-        const vec sideways = minus_product(gradient.at[X], stiffness, node_twist(x + at, stride));
-        accumulate_product(left + i, -beta, gradient.at[Y] + sideways);
-        accumulate_product(right + i, -beta, gradient.at[Y] - sideways);
+        const vec sideways =
+            minus_product(tall * gradient.at[X], stiffness, node_twist(x + at, stride));
+        accumulate_product(left + i, -beta, wide * gradient.at[Y] + sideways);
+        accumulate_product(right + i, -beta, wide * gradient.at[Y] - sideways);
     }
 }
 
@@ -73,9 +85,9 @@ static void apply_on_nodes(const struct variable_problem *problem, ptrdiff_t j, 
     memset(row, 0, (size_t)round_up(nx, WIDEST) * sizeof *row);
     memset(right, 0, (size_t)round_up(nx, WIDEST) * sizeof *right);
     if (j < ny)
-        add_elements(problem, j, 1, x, row, right);
+        SPECIALISED(grid, add_elements, problem, j, 1, x, row, right);
     if (j > 0 || grid_is_periodic(grid, Y))
-        add_elements(problem, wrap(j - 1, ny), -1, x, row, right);
+        SPECIALISED(grid, add_elements, problem, wrap(j - 1, ny), -1, x, row, right);
     right[-1] = grid_is_periodic(grid, X) ? right[nx - 1] : 0;
     row[nx] = 0;
     for (ptrdiff_t i = 0; i <= nx; i += LANES)
@@ -97,12 +109,11 @@ static void apply_rows(const void *context, struct piece rows)
     const struct direct *uniform = o->problem->uniform;
     FOR_EACH_IN (j, rows) {
         if (uniform->location == CELLS)
-            apply_on_cells(o->problem, j, o->x, o->image);
+            SPECIALISED(uniform->grid, apply_on_cells, o->problem, j, o->x, o->image);
         else
             apply_on_nodes(o->problem, j, o->x, o->image, rows.scratch);
         const ptrdiff_t row = j * uniform->grid->stride;
-        o->team->row_results[j][0] =
-            row_product(o->x + row, o->image + row, uniform->transform.points);
+        o->team->row_results[j][0] = row_product(o->x + row, o->image + row, uniform->columns);
     }
 }
 
@@ -150,8 +161,8 @@ static void weigh_rows(const void *context, struct piece rows)
     const struct direct *uniform = o->problem->uniform;
     FOR_EACH_IN (j, rows) {
         const ptrdiff_t row = j * uniform->grid->stride;
-        o->team->row_results[j][0] = row_product(
-            o->work->residual + row, o->work->preconditioned + row, uniform->transform.points);
+        o->team->row_results[j][0] =
+            row_product(o->work->residual + row, o->work->preconditioned + row, uniform->columns);
     }
 }
 
@@ -175,8 +186,8 @@ static void turn_rows(const void *context, struct piece rows)
     const struct iteration work = *o->work;
     const double beta = o->factor;
     FOR_EACH_IN (j, rows)
-        for (ptrdiff_t at = j * uniform->grid->stride, end = at + uniform->transform.points;
-             at < end; at += LANES)
+        for (ptrdiff_t at = j * uniform->grid->stride, end = at + uniform->columns; at < end;
+             at += LANES)
             store(work.direction + at,
                   load(work.preconditioned + at) +
                       (beta == 0 ? splat(0) : beta * load(work.direction + at)));

@@ -10,17 +10,21 @@ struct totals sim_totals(const struct sim *sim)
     const struct box box = grid_box(grid);
     vec energy = splat(0);
     vec momentum[AXES] = {splat(0), splat(0)};
-    FOR_EACH (j, box, Y)
+    FOR_EACH (j, box, Y) {
+        const struct row_metric row = row_metric(grid, j, grid->stretched);
         FOR_EACH_VEC (i, box) {
+            const struct metric m = metric_at(&row, i);
             const ptrdiff_t at = i + j * grid->stride;
             const mask real = before(i, box.high[X]);
-            const vec density = sim->settings.density + load(sim->mixture.excess_density + at);
+            const vec mass = relative_area(&m) *
+                             (sim->settings.density + load(sim->mixture.excess_density + at));
             for (enum axis c = X; c < AXES; c++) {
                 const vec w = load(sim->flow.velocity[c] + at);
-                momentum[c] += keep(real, density * w);
-                energy += keep(real, density * w * w);
+                momentum[c] += keep(real, mass * w);
+                energy += keep(real, mass * w * w);
             }
         }
+    }
     const double area = grid_cell_area(grid);
     return (struct totals){area * lane_sum(energy) / 2,
                            {area * lane_sum(momentum[X]), area * lane_sum(momentum[Y])}};

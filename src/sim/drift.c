@@ -26,10 +26,11 @@ static void sum_rows(const void *context, struct piece rows)
     FOR_EACH_IN (j, rows) {
         const double *w = component->velocity + j * sim->grid.stride;
         const double *excess_density = sim->mixture.excess_density + j * sim->grid.stride;
+        const struct row_metric row = row_metric(&sim->grid, j, sim->grid.stretched);
         vec sum = splat(0);
         for (ptrdiff_t i = 0; i < nx; i += LANES)
-            sum += keep(before(i, nx), load(w + i));
-        sum *= sim->settings.density;
+            sum += keep(before(i, nx), metric_at(&row, i).size[X] * load(w + i));
+        sum *= sim->settings.density * row.size;
         FOR_EACH_RUN (run, &sim->mixture.region, j / BLOCK)
             for (ptrdiff_t i = run->low; i < run->high; i += LANES)
                 sum += keep(before(i, nx), load(excess_density + i) * load(w + i));
@@ -41,7 +42,7 @@ double mean_momentum(const struct sim *sim, double *velocity)
 {
     const ptrdiff_t *cells = sim->grid.cells;
     team_loop(&sim->team, cells[Y], ROWS_AT_ONCE, sum_rows, &(struct component){sim, velocity, 0});
-    return team_total(&sim->team, cells[Y]) / (double)(cells[X] * cells[Y]);
+    return team_total(&sim->team, cells[Y]) / domain_cells(&sim->grid);
 }
 
 static void shift_rows(const void *context, struct piece rows)

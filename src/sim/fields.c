@@ -19,13 +19,14 @@ static double raw_pressure(const struct sim *sim, ptrdiff_t i, ptrdiff_t j)
     const struct grid *grid = &sim->grid;
     double pressure = sim->flow.pressure[i + j * grid->stride];
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double n = (double)grid->cells[axis];
-        const double datum = grid->sides[high_side(axis)] == OUTFLOW  ? n
-                             : grid->sides[low_side(axis)] == OUTFLOW ? 0
-                                                                      : n / 2;
+        const double low = node_place(grid, axis, 0);
+        const double high = node_place(grid, axis, grid->cells[axis]);
+        const double datum = grid->sides[high_side(axis)] == OUTFLOW  ? high
+                             : grid->sides[low_side(axis)] == OUTFLOW ? low
+                                                                      : (low + high) / 2;
         if (!grid_is_periodic(grid, axis))
             pressure += sim->settings.density * sim->settings.gravity[axis] * grid->spacing[axis] *
-                        ((double)(axis == X ? i : j) - datum);
+                        (node_place(grid, axis, axis == X ? i : j) - datum);
     }
     return pressure;
 }
@@ -58,8 +59,9 @@ static void level_pressure(struct sim *sim)
             return;
     FOR_EACH (j, grid_box(grid), Y)
         FOR_EACH (i, grid_box(grid), X)
-            sim->pressure_level += cell_mean(true_pressure, sim, i, j);
-    sim->pressure_level /= (double)(grid->cells[X] * grid->cells[Y]);
+            sim->pressure_level += relative_size(grid, X, i) * relative_size(grid, Y, j) *
+                                   cell_mean(true_pressure, sim, i, j);
+    sim->pressure_level /= domain_cells(grid);
 }
 
 static double traction(const struct sim *sim, enum axis axis, enum axis c, ptrdiff_t i, ptrdiff_t j)
@@ -70,6 +72,13 @@ static double traction(const struct sim *sim, enum axis axis, enum axis c, ptrdi
 static double centred(const double *a, ptrdiff_t step, double spacing)
 {
     return (a[step] - a[-step]) / (2 * spacing);
+}
+
+/* Half the distance between the centres on the two sides of cell K along AXIS. */
+static double mean_gap(const struct grid *grid, enum axis axis, ptrdiff_t k)
+{
+    return grid->spacing[axis] * (relative_gap(grid, axis, k) + relative_gap(grid, axis, k + 1)) /
+           2;
 }
 
 static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, ptrdiff_t j)
@@ -86,8 +95,8 @@ static double flow_value(const struct sim *sim, enum field field, ptrdiff_t i, p
     case FIELD_PRESSURE:
         return true_pressure(sim, i, j) - sim->pressure_level;
     case FIELD_VORTICITY:
-        return centred(velocity[Y] + at, 1, grid->spacing[X]) -
-               centred(velocity[X] + at, grid->stride, grid->spacing[Y]);
+        return centred(velocity[Y] + at, 1, mean_gap(grid, X, i)) -
+               centred(velocity[X] + at, grid->stride, mean_gap(grid, Y, j));
     case FIELD_DENSITY:
         return sim->settings.density + sim->mixture.excess_density[at];
     case FIELD_STRESS_XY:
@@ -181,8 +190,8 @@ bool sim_sample(struct sim *sim, enum field field, struct point point, double *o
     ptrdiff_t first[AXES];
     point = grid_fold(grid, point);
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double place = (point.at[axis] - grid->origin[axis]) / grid->spacing[axis] -
-                             (field == FIELD_PRESSURE ? 0 : 0.5);
+        const double place =
+            (field == FIELD_PRESSURE ? node_index : centre_index)(grid, axis, point.at[axis]);
         first[axis] = (ptrdiff_t)floor(place);
         if (!has_ghosts &&
             (!grid_is_periodic(grid, axis) || field == FIELD_XI_X || field == FIELD_XI_Y))

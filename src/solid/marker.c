@@ -23,10 +23,10 @@ struct point tracer_confine(const struct flow *flow, struct point position)
     const struct grid *grid = flow->grid;
     for (enum axis axis = X; axis < AXES; axis++) {
         const double turns =
-            floor((position.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
+            floor((position.at[axis] - domain_start(grid, axis)) / domain_length(grid, axis));
         if (turns != 0 && walls_open(&flow->walls, grid, low_side(axis)) &&
             walls_open(&flow->walls, grid, high_side(axis)))
-            position.at[axis] -= turns * grid_length(grid, axis);
+            position.at[axis] -= turns * domain_length(grid, axis);
     }
     return grid_fold(grid, position);
 }

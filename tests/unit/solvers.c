@@ -3,12 +3,14 @@
  *
  *     A x = shift x - div(beta grad x) = b.
  *
- * The direct solver has beta = 1, the iteration has no shift, and nor has either on nodes. */
+ * The direct solver has beta = 1, the iteration has no shift, and nor has either on nodes.  On a
+ * stretched grid, h is a cell's own, and each equation is multiplied by its relative area. */
 
 #include "tests.h"
 #include "unit.h"
 
 #include "grid/memory.h"
+#include "grid/ruler.h"
 #include "poisson/iterate.h"
 
 #include <stdlib.h>
@@ -23,6 +25,11 @@ struct problem {
     double *resistance;     /* 1 / beta, in the cells */
 };
 
+static double size_of(const struct problem *p, struct index cell, enum axis axis)
+{
+    return relative_size(&p->grid, axis, cell.at[axis]);
+}
+
 /* The five-point operator (the paper's 3.11, whose differences are misprinted as sums):
  *
  *     (A x)[cell] = shift x[cell] + sum over its four edges of beta (x[cell] - x[beyond]) / h^2,
@@ -34,7 +41,7 @@ static void apply_on_cells(const struct problem *p, const double *x, double *ima
     const struct grid *grid = &p->grid;
     FOR_EACH_INDEX (cell, grid->cells[X], grid->cells[Y]) {
         const ptrdiff_t here = offset(grid, cell);
-        image[here] = p->shift * x[here];
+        image[here] = p->shift * size_of(p, cell, X) * size_of(p, cell, Y) * x[here];
         for (enum side side = LEFT; side < SIDES; side++) {
             const enum axis axis = side_axis(side);
             const enum condition condition = p->conditions.on[side];
@@ -44,7 +51,9 @@ static void apply_on_cells(const struct problem *p, const double *x, double *ima
             const ptrdiff_t there = mirrored ? here : grid_index(grid, next.at[X], next.at[Y]);
             const double beyond = mirrored && condition == DIRICHLET ? -x[there] : x[there];
             const double beta = 2 / (p->resistance[here] + p->resistance[there]);
-            image[here] += p->weight[axis] * beta * (x[here] - beyond);
+            const double gap = (size_of(p, cell, axis) + size_of(p, next, axis)) / 2;
+            image[here] += p->weight[axis] * beta * size_of(p, cell, other_axis(axis)) *
+                           (x[here] - beyond) / gap;
         }
     }
 }
@@ -70,8 +79,10 @@ static void apply_on_nodes(const struct problem *p, const double *x, double *ima
     FOR_EACH_INDEX (cell, p->grid.cells[X], p->grid.cells[Y])
         FOR_EACH_INDEX (a, 2, 2)
             FOR_EACH_INDEX (b, 2, 2) {
-                const double entry = p->weight[X] * K[a.at[X]][b.at[X]] * M[a.at[Y]][b.at[Y]] +
-                                     p->weight[Y] * M[a.at[X]][b.at[X]] * K[a.at[Y]][b.at[Y]];
+                const double tall = size_of(p, cell, Y) / size_of(p, cell, X);
+                const double entry =
+                    p->weight[X] * tall * K[a.at[X]][b.at[X]] * M[a.at[Y]][b.at[Y]] +
+                    p->weight[Y] / tall * M[a.at[X]][b.at[X]] * K[a.at[Y]][b.at[Y]];
                 image[node(p, cell, a)] +=
                     entry * x[node(p, cell, b)] / p->resistance[offset(&p->grid, cell)];
             }
@@ -134,7 +145,24 @@ struct trial {
     bool iterates;
     double shift;
     double weight[AXES];
+    bool stretched[AXES];
 };
+
+/* Gives the cells along the axes that are STRETCHED random sizes, apart from the middle half. */
+static void stretch(struct grid *grid, const bool stretched[AXES])
+{
+    enum { LONGEST = 256 };
+    double sizes[AXES][LONGEST];
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const ptrdiff_t n = grid->cells[axis];
+        require(n <= LONGEST);
+        grid->focus.low[axis] = n / 4;
+        grid->focus.high[axis] = 3 * n / 4;
+        for (ptrdiff_t k = 0; k < n; k++)
+            sizes[axis][k] = stretched[axis] && (k < n / 4 || k >= 3 * n / 4) ? 2 + noise() : 1;
+    }
+    require(grid_stretch(grid, (const double *const[]){sizes[X], sizes[Y]}));
+}
 
 /* Solves a random problem, and returns the backward error. */
 static double solve(const struct trial *trial, const ptrdiff_t cells[AXES],
@@ -148,6 +176,7 @@ static double solve(const struct trial *trial, const ptrdiff_t cells[AXES],
     for (enum side side = LEFT; side < SIDES; side++)
         sides[side] = conditions.on[side] == WRAPPED ? PERIODIC : NO_SLIP;
     p.grid = make_grid(cells, sides);
+    stretch(&p.grid, trial->stretched);
     for (enum axis axis = X; axis < AXES; axis++)
         p.points[axis] = cells[axis] + (p.location == NODES && !grid_is_periodic(&p.grid, axis));
 
@@ -159,7 +188,7 @@ static double solve(const struct trial *trial, const ptrdiff_t cells[AXES],
     double *image;
     double **const fields[] = {&x, &b, &image, &p.resistance};
     void *memory = fields_allocate(&p.grid, DENSE, LENGTH(fields), fields);
-    require(memory && team_resize(&team, &p.grid, 1, transform_scratch(cells[X])) &&
+    require(memory && team_resize(&team, &p.grid, 1, transform_scratch(cells[X] + cells[Y])) &&
             direct_create(&direct, &p.grid, p.location, conditions) &&
             iteration_create(&work, &p.grid));
     direct_factor(&direct, p.shift, p.weight);
@@ -183,6 +212,7 @@ static double solve(const struct trial *trial, const ptrdiff_t cells[AXES],
     direct_free(&direct);
     team_free(&team);
     free(memory);
+    grid_free(&p.grid);
     return error;
 }
 
@@ -206,16 +236,30 @@ static double solve_with_all_sides(const struct trial *trial, const ptrdiff_t ce
 void test_solvers(void)
 {
     static const struct trial trials[] = {
-        {"direct solver on cells", CELLS, false, 0, {100, 60}},
-        {"direct solver on nodes", NODES, false, 0, {100, 60}},
-        {"direct solver on wide cells", CELLS, false, 0, {1, 400}},
-        {"direct solver on tall cells", CELLS, false, 0, {400, 1}},
-        {"direct solver on nodes of wide cells", NODES, false, 0, {1, 400}},
-        {"direct solver on nodes of tall cells", NODES, false, 0, {400, 1}},
-        {"direct solver with a small shift", CELLS, false, 1, {100, 60}},
-        {"direct solver with a large shift", CELLS, false, 1, {1e-3, 2e-3}},
-        {"iteration on cells", CELLS, true, 0, {100, 60}},
-        {"iteration on nodes", NODES, true, 0, {100, 60}}};
+        {"direct solver on cells", CELLS, false, 0, {100, 60}, {false, false}},
+        {"direct solver on nodes", NODES, false, 0, {100, 60}, {false, false}},
+        {"direct solver on wide cells", CELLS, false, 0, {1, 400}, {false, false}},
+        {"direct solver on tall cells", CELLS, false, 0, {400, 1}, {false, false}},
+        {"direct solver on nodes of wide cells", NODES, false, 0, {1, 400}, {false, false}},
+        {"direct solver on nodes of tall cells", NODES, false, 0, {400, 1}, {false, false}},
+        {"direct solver with a small shift", CELLS, false, 1, {100, 60}, {false, false}},
+        {"direct solver with a large shift", CELLS, false, 1, {1e-3, 2e-3}, {false, false}},
+        {"iteration on cells", CELLS, true, 0, {100, 60}, {false, false}},
+        {"iteration on nodes", NODES, true, 0, {100, 60}, {false, false}},
+        {"direct solver on stretched cells", CELLS, false, 0, {100, 60}, {true, true}},
+        {"direct solver on stretched nodes", NODES, false, 0, {100, 60}, {true, true}},
+        {"direct solver on cells stretched along x", CELLS, false, 0, {100, 60}, {true, false}},
+        {"direct solver on nodes stretched along x", NODES, false, 0, {100, 60}, {true, false}},
+        {"direct solver on cells stretched along y", CELLS, false, 1, {100, 60}, {false, true}},
+        {"direct solver on nodes stretched along y", NODES, false, 0, {100, 60}, {false, true}},
+        {"direct solver on stretched cells with a shift",
+         CELLS,
+         false,
+         1,
+         {0.1, 0.2},
+         {true, true}},
+        {"iteration on stretched cells", CELLS, true, 0, {100, 60}, {true, true}},
+        {"iteration on stretched nodes", NODES, true, 0, {100, 60}, {true, true}}};
     /* Rows that end before, with and after a vec, or that FFTW transforms; and last strips that are
      * whole, or have one to four rows. */
     static const ptrdiff_t sizes[][AXES] = {{2, 2},
@@ -229,6 +273,7 @@ void test_solvers(void)
                                             {19, STRIP + 3},
                                             {6, 2 * STRIP},
                                             {23, 3 * STRIP + 10},
+                                            {65, 33},
                                             {211, 5}};
     for (const struct trial *trial = trials; trial < trials + LENGTH(trials); trial++) {
         double error = 0;

@@ -9,6 +9,8 @@
   #:use-module (refmap io growing-file)
   #:use-module (refmap io netcdf)
   #:use-module (refmap model)
+  #:use-module ((refmap model grid) #:select (grid-rulers))
+  #:use-module (refmap model rulers)
   #:use-module (refmap model stepping)
   #:export (default-fields
             simulation-attributes
@@ -36,22 +38,22 @@ the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth
 ;;; latitude, and ParaView then wraps the fields on a sphere.
 
 (define (coordinate-vars sim fields)
-  "Return the coordinates of the cells of SIM, and of its nodes if FIELDS need them."
+  "Return the coordinates of the cells of SIM, and of its nodes if FIELDS need them or the cells
+differ in size."
   (define grid (simulation-grid sim))
-  (define (axis name where range cells offset count)
-    (match-let (((low high) range))
-      (make-var name `((,name . ,count))
-                (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
-                (list->f64vector
-                 (list-tabulate count
-                                (lambda (i) (+ low (* (- high low) (/ (+ i offset) cells)))))))))
-  (match-let (((nx ny) (grid-cells grid)))
-    `(,(axis "x" "cell centres" (grid-x grid) nx 1/2 nx)
-      ,(axis "y" "cell centres" (grid-y grid) ny 1/2 ny)
-      ,@(if (memq 'pressure fields)
-            (list (axis "x_node" "nodes" (grid-x grid) nx 0 (+ nx 1))
-                  (axis "y_node" "nodes" (grid-y grid) ny 0 (+ ny 1)))
-            '()))))
+  (define (axes names where places)
+    (map (lambda (name range ruler)
+           (match-let (((low high) range)
+                       (shares (map (lambda (place) (/ place (ruler-span ruler))) (places ruler))))
+             (make-var name `((,name . ,(length shares)))
+                       (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
+                       (list->f64vector
+                        (map (lambda (share) (+ low (* (- high low) share))) shares)))))
+         names (list (grid-x grid) (grid-y grid)) (grid-rulers grid)))
+  (append (axes '("x" "y") "cell centres" ruler-centres)
+          (if (or (memq 'pressure fields) (grid-focus grid))
+              (axes '("x_node" "y_node") "nodes" ruler-nodes)
+              '())))
 
 (define (name-var kind names)
   (encoded->var

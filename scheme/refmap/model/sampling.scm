@@ -12,7 +12,9 @@
   #:use-module (refmap base check)
   #:use-module (refmap model engine)
   #:use-module (refmap model grid)
+  #:use-module ((refmap model handles) #:select (brief))
   #:use-module (refmap model ridges)
+  #:use-module (refmap model rulers)
   #:use-module (refmap model shapes)
   #:export (place-body
             place-region
@@ -38,9 +40,11 @@
   (high axis-high))
 
 (define (grid-axes grid)
+  "The axes that GRID would have without a focus.  In the focus, their cells are its own."
   (map (lambda (origin spacing cells periodic?)
          (make-axis origin spacing cells periodic? #f 0 cells))
-       (grid-origin grid) (grid-spacing grid) (grid-cells grid) (grid-periodicity grid)))
+       (grid-origin grid) (grid-spacing grid) (map ruler-span (grid-rulers grid))
+       (grid-periodicity grid)))
 
 (define* (axis-between axis low high #:optional (spans? (axis-spans? axis)))
   (make-axis (axis-origin axis) (axis-spacing axis) (axis-cells axis) (axis-periodic? axis)
@@ -244,17 +248,70 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                    (unit (apply min (map axis-spacing searched))))
                (lambda (X Y) (min (function X Y) (* unit (level (index x X) (index y Y))))))))))
 
+;;; Bodies must be in the focus.
+
+(define (focus-edges axis ruler)
+  "The cells at which the focus of RULER starts and ends along AXIS, or #f for each that is no edge."
+  (let ((low? (> (ruler-low ruler) 0))
+        (high? (< (ruler-high ruler) (axis-cells axis))))
+    (list (and (or low? (and high? (axis-periodic? axis))) (ruler-low ruler))
+          (and (or high? (and low? (axis-periodic? axis))) (ruler-high ruler)))))
+
+(define (within-focus axes grid margin)
+  "The part of AXES that lies inside the focus of GRID, by MARGIN times a cell's longer side."
+  (map (lambda (axis ruler)
+         (match-let (((low high) (focus-edges axis ruler))
+                     (cells (inexact->exact (floor (+ 1/2 (/ (* margin (apply max (grid-spacing grid)))
+                                                            (axis-spacing axis)))))))
+           (axis-between axis
+                         (if low (max (axis-low axis) (+ low cells)) (axis-low axis))
+                         (if high (min (axis-high axis) (- high cells)) (axis-high axis)))))
+       axes (grid-rulers grid)))
+
+(define (refuse-unfocused who grid where)
+  (fail who "the shape must lie ~a cells inside the grid's #:focus ~a, but it ~a; widen the focus"
+        %focus-margin (brief (grid-focus grid)) where))
+
+(define (check-coarse-cells who grid function axes)
+  "Fail if the shape of FUNCTION covers a cell of GRID that is among AXES but outside the focus."
+  (define (among axis centres)
+    (filter (lambda (x) (< (centre axis (- (axis-low axis) 1)) x (centre axis (axis-high axis))))
+            centres))
+  (match-let (((xs ys) (map among axes (grid-centres grid)))
+              ((x0 y0 x1 y1) (grid-focus grid)))
+    (for-each (lambda (y)
+                (for-each (lambda (x)
+                            (when (and (not (and (< x0 x x1) (< y0 y y1))) (< (function x y) 0))
+                              (refuse-unfocused who grid
+                                                (simple-format #f "covers ~a" (brief (list x y))))))
+                          xs))
+              ys)))
+
+(define (check-margin who grid axes)
+  "Fail unless the cells of a body, AXES, keep their distance from the edges of the focus of GRID."
+  (unless (equal? (map axis-count axes) (map axis-count (within-focus axes grid %focus-margin)))
+    (refuse-unfocused
+     who grid
+     (simple-format #f "fills ~a"
+                    (brief (append-map (lambda (end)
+                                         (map (lambda (axis) (centre axis (- (end axis) 1/2))) axes))
+                                       (list axis-low axis-high)))))))
+
 (define* (place-body who grid shape bounds #:key watertight?)
   "Sample SHAPE, the shape of a body on GRID, for WHO.  BOUNDS is the user's box around
 it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened."
   (let* ((given (shape-function who "the shape" shape))
-         (searched (axes-covering (grid-axes grid)
+         (covering (axes-covering (grid-axes grid)
                                   (if bounds (check-bounds who bounds) (shape-bounds shape))))
+         (searched (within-focus covering grid 0))
          (function (if watertight? (thickened given searched) given))
          (axes (body-axes function searched)))
+    (when (grid-focus grid)
+      (check-coarse-cells who grid given covering))
     (unless axes
-      (fail who "the shape covers the centre of no cell~a: it is outside the grid, smaller than a \
-cell, or nowhere negative" (if bounds " within #:bounds" "")))
+      (fail who "the shape covers the centre of no cell~a: it is outside the grid~a, smaller than a \
+cell, or nowhere negative" (if bounds " within #:bounds" "") (if (grid-focus grid) "'s #:focus" "")))
+    (check-margin who grid axes)
     (tabulate who function (with-margin axes) given)))
 
 (define (place-region who body region)

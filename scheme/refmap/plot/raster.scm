@@ -1,5 +1,5 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; Values on a regular lattice: interpolation and contour lines.
+;;; Values on a rectangular lattice: interpolation and contour lines.
 ;;;
 ;;; gnuplot can trace contours itself, but not of data with gaps, and the
 ;;; reference map exists only near a solid.
@@ -22,51 +22,73 @@
             contour-lines
             clip-lines))
 
-;; VALUES is an f64vector, row after row.  Its first lies at (X0, Y0).
+;; VALUES is an f64vector, row after row.  XS and YS are the vectors of the columns' and the rows'
+;; coordinates, which ascend.
 (define-record-type <raster>
-  (make-raster columns rows values x0 y0 dx dy)
+  (%make-raster columns rows values xs ys)
   raster?
   (columns raster-columns)
   (rows raster-rows)
   (values raster-values)
-  (x0 raster-x0)
-  (y0 raster-y0)
-  (dx raster-dx)
-  (dy raster-dy))
+  (xs raster-xs)
+  (ys raster-ys))
 
-(define (array->raster array x-range y-range cells)
-  "Return ARRAY, a fresh f64 one of rows, as a raster.  It lies on the centres, or
-if it is one larger on the corners, of CELLS, (nx ny), that span X-RANGE and Y-RANGE."
-  (match (list (array-dimensions array) x-range y-range cells)
-    (((rows columns) (x0 x1) (y0 y1) (nx ny))
-     (let ((dx (/ (- x1 x0) nx))
-           (dy (/ (- y1 y0) ny))
-           (inset (if (= columns nx) 0.5 0.0)))
-       (make-raster columns rows (array-contents array)
-                    (+ x0 (* inset dx)) (+ y0 (* inset dy)) dx dy)))))
+(define (make-raster columns rows values x0 y0 dx dy)
+  "Return the raster of VALUES in evenly spaced COLUMNS and ROWS, DX and DY apart from (X0, Y0)."
+  (%make-raster columns rows values
+                (list->vector (iota columns x0 dx)) (list->vector (iota rows y0 dy))))
+
+(define (least-gap coordinates)
+  (let ((all (vector->list coordinates)))
+    (reduce min 0 (map - (cdr all) all))))
+
+(define (raster-dx raster)
+  "Return the least distance between two columns of RASTER."
+  (least-gap (raster-xs raster)))
+
+(define (raster-dy raster)
+  "Return the least distance between two rows of RASTER."
+  (least-gap (raster-ys raster)))
+
+(define (array->raster array x-nodes y-nodes)
+  "Return ARRAY, a fresh f64 one of rows, as a raster.  It lies on the corners of cells, which are
+at the lists X-NODES and Y-NODES; or if it is one smaller, on their centres."
+  (define (coordinates nodes count)
+    (list->vector (if (= count (length nodes))
+                      nodes
+                      (map (lambda (a b) (/ (+ a b) 2)) nodes (cdr nodes)))))
+  (match (array-dimensions array)
+    ((rows columns)
+     (%make-raster columns rows (array-contents array)
+                   (coordinates x-nodes columns) (coordinates y-nodes rows)))))
 
 (define (pixel-centres range count)
   "List the centres of COUNT equal parts of RANGE."
   (match range
     ((from to) (let ((size (/ (- to from) 1.0 count))) (iota count (+ from (/ size 2)) size)))))
 
-(define (stencil x origin spacing count)
-  "Return (below above weight) for X on COUNT points, SPACING apart from ORIGIN.  Past
-either end it is that end, and for an X of #f the weight is NaN."
-  (if x
-      (let* ((place (max 0 (min (- count 1) (/ (- x origin) spacing))))
-             (below (inexact->exact (floor place))))
-        (list below (if (> place below) (+ below 1) below) (exact->inexact (- place below))))
-      (list 0 0 +nan.0)))
+(define (stencil x points)
+  "Return (below above weight) for X among the vector of POINTS.  Past either end it is that end,
+and for an X of #f the weight is NaN."
+  (let search ((below 0) (above (- (vector-length points) 1)))
+    (let ((low (vector-ref points below))
+          (high (vector-ref points above))
+          (middle (quotient (+ below above) 2)))
+      (cond ((not x) (list 0 0 +nan.0))
+            ((<= x low) (list below below 0.0))
+            ((>= x high) (list above above 0.0))
+            ((= middle below) (list below above (exact->inexact (/ (- x low) (- high low)))))
+            ((< x (vector-ref points middle)) (search below middle))
+            (else (search middle above))))))
 
 (define* (raster-resample raster xs ys #:optional (smooth? #t))
   "Return the raster of RASTER's values at each of XS for each of YS, on a lattice of its
 own indices.  They are bilinear; but beside a gap, or without SMOOTH?, the nearest."
   (match raster
-    (($ <raster> columns rows values x0 y0 dx dy)
+    (($ <raster> columns _ values own-xs own-ys)
      (let* ((width (length xs))
-            (across (map (lambda (x) (stencil x x0 dx columns)) xs))
-            (up (map (lambda (y) (stencil y y0 dy rows)) ys))
+            (across (map (lambda (x) (stencil x own-xs)) xs))
+            (up (map (lambda (y) (stencil y own-ys)) ys))
             (lefts (list->u32vector (map first across)))
             (rights (list->u32vector (map second across)))
             (weights (list->f64vector (map third across)))
@@ -116,12 +138,13 @@ rise and ends where they next fall, so neighbours' pieces meet end to start."
 (define (crossing-point raster crossing)
   "Return the position (x y) of CROSSING in RASTER."
   (match (cons raster crossing)
-    ((($ <raster> columns _ values x0 y0 dx dy) level start end)
+    ((($ <raster> columns _ values xs ys) level start end)
      (let ((part (/ (- level (f64vector-ref values start))
-                    (- (f64vector-ref values end) (f64vector-ref values start))))
-           (across? (= end (+ start 1))))
-       (list (+ x0 (* dx (+ (remainder start columns) (if across? part 0))))
-             (+ y0 (* dy (+ (quotient start columns) (if across? 0 part)))))))))
+                    (- (f64vector-ref values end) (f64vector-ref values start)))))
+       (map (lambda (points index)
+              (let ((from (vector-ref points (index start columns))))
+                (+ from (* part (- (vector-ref points (index end columns)) from)))))
+            (list xs ys) (list remainder quotient))))))
 
 (define (join-segments segments)
   "Chain SEGMENTS, pairs of crossings, into lists of crossings that are as long as can be."

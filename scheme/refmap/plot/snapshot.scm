@@ -21,17 +21,27 @@
             dataset-snapshot
             take-snapshot))
 
+;; NODES lists the x and the y of the cells' corners.
 ;; STORED lists the names of the fields that READ, a procedure of a name, gives as arrays.
 (define-record-type <snapshot>
-  (make-snapshot time x-range y-range cells tracers stored read)
+  (make-snapshot time nodes tracers stored read)
   snapshot?
   (time snapshot-time)
-  (x-range snapshot-x-range)
-  (y-range snapshot-y-range)
-  (cells snapshot-cells)
+  (nodes snapshot-nodes)
   (tracers snapshot-tracers)
   (stored snapshot-stored)
   (read snapshot-read))
+
+(define (ends nodes)
+  (list (first nodes) (last nodes)))
+
+(define (snapshot-x-range snapshot)
+  "Return the two ends of SNAPSHOT along x."
+  (ends (first (snapshot-nodes snapshot))))
+
+(define (snapshot-y-range snapshot)
+  "Return the two ends of SNAPSHOT along y."
+  (ends (second (snapshot-nodes snapshot))))
 
 (define (snapshot-fields snapshot)
   "List the fields of SNAPSHOT: those stored, and the speed if the velocity is."
@@ -46,17 +56,14 @@
       (array-map! u (lambda (u v) (sqrt (+ (* u u) (* v v)))) u (read 'v))
       u))
   (and (memq name (snapshot-fields snapshot))
-       (array->raster (if (eq? name 'speed) (speed) (read name))
-                      (snapshot-x-range snapshot) (snapshot-y-range snapshot)
-                      (snapshot-cells snapshot))))
+       (apply array->raster (if (eq? name 'speed) (speed) (read name)) (snapshot-nodes snapshot))))
 
 (define (simulation-snapshot sim)
   "Return a snapshot of SIM that holds until its next step."
-  (let ((grid (simulation-grid sim)))
-    (make-snapshot (simulation-time sim) (grid-x grid) (grid-y grid) (grid-cells grid)
-                   (array->list (tracer-positions sim))
-                   (field-names)
-                   (lambda (name) (field sim name)))))
+  (make-snapshot (simulation-time sim) (grid-nodes (simulation-grid sim))
+                 (array->list (tracer-positions sim))
+                 (field-names)
+                 (lambda (name) (field sim name))))
 
 (define (stored-fields file)
   "List the fields in the dataset FILE."
@@ -73,18 +80,18 @@
 (define (dataset-snapshot file frame)
   "Return a snapshot of the FRAME, counted from 0, of the dataset FILE."
   (define (read name) (dataset-ref file name #:frame frame))
-  (define (extent centres)
-    (let ((half (/ (- (last centres) (first centres)) (- (length centres) 1) 2)))
-      (list (- (first centres) half) (+ (last centres) half))))
-  (let ((xs (dataset-list file 'x))
-        (ys (dataset-list file 'y)))
-    (make-snapshot (list-ref (dataset-list file 'time) frame)
-                   (extent xs) (extent ys) (list (length xs) (length ys))
-                   (if (has-variable? file 'tracer-x)
-                       (map list (array->list (read 'tracer-x)) (array->list (read 'tracer-y)))
-                       '())
-                   (stored-fields file)
-                   read)))
+  (define (even-nodes centres)
+    (let ((size (/ (- (last centres) (first centres)) (- (length centres) 1))))
+      (iota (+ (length centres) 1) (- (first centres) (/ size 2)) size)))
+  (define (nodes name centres)
+    (if (has-variable? file name) (dataset-list file name) (even-nodes (dataset-list file centres))))
+  (make-snapshot (list-ref (dataset-list file 'time) frame)
+                 (map nodes '(x-node y-node) '(x y))
+                 (if (has-variable? file 'tracer-x)
+                     (map list (array->list (read 'tracer-x)) (array->list (read 'tracer-y)))
+                     '())
+                 (stored-fields file)
+                 read))
 
 (define (nearest-frame who file time)
   "Return the frame of the dataset FILE that is nearest to TIME, or the last if that is #f."
