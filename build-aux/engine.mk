@@ -12,13 +12,18 @@ ENGINE_FILES = \
   src/grid/interpolate.h \
   src/grid/memory.c \
   src/grid/memory.h \
+  src/grid/metric.h \
   src/grid/region.c \
   src/grid/region.h \
+  src/grid/ruler.c \
+  src/grid/ruler.h \
   src/grid/simd.h \
   src/grid/slopes.h \
   src/grid/stencil.h \
   src/grid/team.c \
   src/grid/team.h \
+  src/poisson/basis.c \
+  src/poisson/basis.h \
   src/poisson/direct.c \
   src/poisson/direct.h \
   src/poisson/fft.c \
@@ -27,6 +32,13 @@ ENGINE_FILES = \
   src/poisson/iterate.h \
   src/poisson/line.c \
   src/poisson/line.h \
+  src/poisson/pencil.c \
+  src/poisson/pencil.h \
+  src/poisson/product.h \
+  src/poisson/ribbon.c \
+  src/poisson/ribbon.h \
+  src/poisson/separable.c \
+  src/poisson/separable.h \
   src/poisson/separators.c \
   src/poisson/separators.h \
   src/poisson/transform.c \
@@ -131,6 +143,8 @@ ENGINE_FILES = \
   src/sim/drift.h \
   src/sim/fields.c \
   src/sim/fields.h \
+  src/sim/focus.c \
+  src/sim/focus.h \
   src/sim/holding.c \
   src/sim/holding.h \
   src/sim/limits.c \
@@ -203,6 +217,7 @@ TESTS += \
   tests/arguments.scm \
   tests/bodies.scm \
   tests/flow.scm \
+  tests/focus.scm \
   tests/forcing.scm \
   tests/obstacles.scm \
   tests/outflow.scm \

@@ -26,6 +26,7 @@ MODULES += \
   scheme/refmap/model/materials.scm \
   scheme/refmap/model/replay.scm \
   scheme/refmap/model/ridges.scm \
+  scheme/refmap/model/rulers.scm \
   scheme/refmap/model/sampling.scm \
   scheme/refmap/model/shapes.scm \
   scheme/refmap/model/simulation.scm \

@@ -12,7 +12,7 @@ UNIT_FILES = \
   tests/unit/unit.c \
   tests/unit/unit.h
 UNIT_FOLDERS = src/grid/% src/poisson/% src/flow/%
-UNIT_LIBS = $(FFTW_LIBS) -lm
+UNIT_LIBS = $(GSL_LIBS) $(FFTW_LIBS) -lm
 
 if SIMD_AVX512
 check_PROGRAMS += tests/unit/avx512

@@ -59,11 +59,8 @@
 
 (define (velocity-error sim exact)
   "Return the root mean square distance of the velocity of SIM from (EXACT x y)."
-  (match-let* ((grid (simulation-grid sim))
-               ((nx ny) (grid-cells grid))
-               ((hx hy) (grid-spacing grid))
-               (xs (iota nx (+ (first (grid-x grid)) (/ hx 2)) hx))
-               (ys (iota ny (+ (first (grid-y grid)) (/ hy 2)) hy)))
+  (match-let (((nx ny) (grid-cells (simulation-grid sim)))
+              ((xs ys) (grid-centres (simulation-grid sim))))
     (/ (norm (map (lambda (u v wanted) (distance (list u v) wanted))
                   (cell-values sim 'u) (cell-values sim 'v)
                   (append-map (lambda (y) (map (lambda (x) (exact x y)) xs)) ys)))

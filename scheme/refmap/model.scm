@@ -12,6 +12,7 @@
   #:use-module (refmap model simulation)
   #:use-module (refmap model stepping)
   #:re-export (make-grid imposed-velocity grid? grid-x grid-y grid-cells grid-spacing grid-sides
+               grid-focus grid-centres grid-nodes
 
                shape? circle rectangle capsule polygon star everywhere
                union intersection difference translate rotate

@@ -5,6 +5,7 @@
 
 #include "sim/diagnostics.h"
 #include "sim/fields.h"
+#include "sim/focus.h"
 #include "sim/limits.h"
 #include "sim/state.h"
 
@@ -43,11 +44,17 @@ static const char *const viscous_schemes[] = {
 ENUMERATION(viscous_scheme_names, "%viscous-schemes", viscous_schemes, IMPLICIT_SCHEME + 1);
 
 static const char *const faults[] = {
-    [NO_FAULT] = "none",         [NO_MEMORY] = "no-memory",
-    [DIVERGED] = "diverged",     [NOT_CONVERGED] = "not-converged",
-    [UNBALANCED] = "unbalanced", [SEALED] = "sealed",
-    [FOLDED] = "folded",         [TORN] = "torn",
-    [VANISHED] = "vanished",     [BAD_STATE] = "bad-state",
+    [NO_FAULT] = "none",
+    [NO_MEMORY] = "no-memory",
+    [DIVERGED] = "diverged",
+    [NOT_CONVERGED] = "not-converged",
+    [UNBALANCED] = "unbalanced",
+    [SEALED] = "sealed",
+    [FOLDED] = "folded",
+    [TORN] = "torn",
+    [VANISHED] = "vanished",
+    [BAD_STATE] = "bad-state",
+    [OUT_OF_FOCUS] = "out-of-focus",
 };
 ENUMERATION(fault_names, "%faults", faults, FAULT_KINDS);
 
@@ -149,6 +156,7 @@ void define_names(void)
     define_enumeration(&field_names);
     define_enumeration(&state_array_names);
 
+    define_constant("%focus-margin", scm_from_int(FOCUS_MARGIN));
     define_constant("%most-aspect", scm_from_int(MOST_ASPECT));
     define_constant("%most-threads", scm_from_int(MOST_THREADS));
     define_constant("%shape-reach", scm_from_int(SHAPE_REACH));

@@ -20,9 +20,27 @@ static void finalize_sim(void *sim)
     sim_free(sim);
 }
 
+/* Gives a grid the AXES of a focus, each (low high sizes).  False if memory is short. */
+static bool focus_grid(struct grid *grid, SCM axes)
+{
+    const double *sizes[AXES];
+    for (enum axis axis = X; axis < AXES; axis++) {
+        SCM one = scm_list_ref(axes, scm_from_uint(axis));
+        const size_t cells = (size_t)grid->cells[axis];
+        grid->focus.low[axis] = (ptrdiff_t)to_index(scm_car(one), cells);
+        grid->focus.high[axis] = (ptrdiff_t)to_index(scm_cadr(one), cells + 1);
+        sizes[axis] = to_doubles(scm_caddr(one), cells);
+    }
+    grid->focused = true;
+    if (grid_stretch(grid, sizes))
+        return true;
+    grid_free(grid);
+    return false;
+}
+
 static SCM make_simulation(SCM options)
 {
-    struct grid grid;
+    struct grid grid = {0};
     struct settings settings = {
         .density = scm_to_double(option(options, "density")),
         .viscosity = scm_to_double(option(options, "viscosity")),
@@ -50,6 +68,9 @@ static SCM make_simulation(SCM options)
     grid_lay_out(&grid);
     scm_gc_register_allocation(RESIDENT_FIELDS * field_bytes(&grid));
     scm_run_finalizers();
+    SCM focus = option(options, "focus");
+    if (scm_is_true(focus) && !focus_grid(&grid, focus))
+        return SCM_BOOL_F;
     struct sim *sim = sim_create(&grid, &settings);
     return sim ? scm_from_pointer(sim, finalize_sim) : SCM_BOOL_F;
 }

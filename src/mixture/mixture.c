@@ -157,7 +157,7 @@ struct fault mixture_blend(struct mixture *mixture, const struct blend *blend)
         dilatation += mixture->slabs[slab].dilatation;
         fastest = fmax(fastest, mixture->slabs[slab].wave_speed_squared);
     }
-    const double cells = (double)(mixture->grid->cells[X] * mixture->grid->cells[Y]);
+    const double cells = domain_cells(mixture->grid);
     mixture->mean_density = mixture->fluid_density + mass / cells;
     mixture->mean_dilatation = dilatation / cells;
     mixture->wave_speed = sqrt(fastest);

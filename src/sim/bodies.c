@@ -176,8 +176,7 @@ static bool is_in_fluid(const struct sim *sim, struct point point)
     ptrdiff_t cell[AXES];
     for (enum axis axis = X; axis < AXES; axis++)
         cell[axis] =
-            index_min((ptrdiff_t)((point.at[axis] - grid->origin[axis]) / grid->spacing[axis]),
-                      grid->cells[axis] - 1);
+            index_min((ptrdiff_t)node_index(grid, axis, point.at[axis]), grid->cells[axis] - 1);
     const struct slab *slab = &sim->mixture.slabs[cell[Y] / BLOCK];
     for (size_t k = 0; k < slab->images.count; k++) {
         const struct image *image = slab->images.items[k];
@@ -202,8 +201,8 @@ struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed)
     for (size_t misses = 0; placed < count && misses < most_misses; misses++) {
         struct point point;
         for (enum axis axis = X; axis < AXES; axis++)
-            point.at[axis] =
-                sim->grid.origin[axis] + grid_length(&sim->grid, axis) * gsl_rng_uniform(generator);
+            point.at[axis] = domain_start(&sim->grid, axis) +
+                             domain_length(&sim->grid, axis) * gsl_rng_uniform(generator);
         if (is_in_fluid(sim, point)) {
             sim->tracers.items[sim->tracers.count + placed++] = point;
             misses = 0;

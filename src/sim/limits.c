@@ -23,10 +23,10 @@ static double diffusion_limit(const struct grid *grid, double nu)
  * treated as a speed, which keeps the error in time in proportion to that in space. */
 static double implicit_limit(const struct grid *grid, double nu)
 {
-    double width = fmax(grid_length(grid, X), grid_length(grid, Y));
+    double width = fmax(domain_length(grid, X), domain_length(grid, Y));
     for (enum axis axis = X; axis < AXES; axis++)
         if (!grid_is_periodic(grid, axis))
-            width = fmin(width, grid_length(grid, axis));
+            width = fmin(width, domain_length(grid, axis));
     return 0.05 * grid_finest(grid) * width / nu;
 }
 

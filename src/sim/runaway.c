@@ -6,7 +6,7 @@ enum { RUNAWAY_COURANT = 4 };
 struct fault fastest_cell(const struct sim *sim, enum fault_kind kind)
 {
     const struct grid *grid = &sim->grid;
-    struct fault fault = {.kind = kind, .place = grid_point(grid, 0, 0)};
+    struct fault fault = {.kind = kind, .place = domain_point(grid, 0, 0)};
     double greatest = 0;
     FOR_EACH (j, grid_box(grid), Y)
         FOR_EACH (i, grid_box(grid), X) {
@@ -16,7 +16,7 @@ struct fault fastest_cell(const struct sim *sim, enum fault_kind kind)
                 speed = hypot(sim->flow.velocity[X][at], sim->flow.velocity[Y][at]);
             if (speed > greatest) {
                 greatest = speed;
-                fault.place = grid_point(grid, i, j);
+                fault.place = domain_point(grid, i, j);
             }
         }
     return fault;

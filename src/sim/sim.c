@@ -27,8 +27,10 @@ static bool create_walls(struct sim *sim)
 struct sim *sim_create(const struct grid *grid, const struct settings *settings)
 {
     struct sim *sim = calloc(1, sizeof *sim);
-    if (!sim)
+    if (!sim) {
+        grid_free(grid);
         return NULL;
+    }
     sim->grid = *grid;
     grid_lay_out(&sim->grid);
     sim->settings = *settings;
@@ -83,6 +85,7 @@ void sim_free(struct sim *sim)
     flow_free(&sim->flow);
     free_workspaces(sim->workspaces, sim->team.size);
     team_free(&sim->team);
+    grid_free(&sim->grid);
     free(sim);
 }
 

@@ -104,7 +104,8 @@ struct sim {
     double seconds[STAGES]; /* spent in each stage so far */
 };
 
-/* A new simulation is at rest, on one thread.  NULL if memory is short. */
+/* A new simulation is at rest, on one thread.  NULL if memory is short.  Either way it takes over
+ * the grid's rulers. */
 struct sim *sim_create(const struct grid *grid, const struct settings *settings);
 void sim_free(struct sim *sim);
 

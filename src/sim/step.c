@@ -12,6 +12,7 @@
 #include "sim/describe.h"
 #include "sim/diagnostics.h"
 #include "sim/drift.h"
+#include "sim/focus.h"
 #include "sim/holding.h"
 #include "sim/moving.h"
 #include "sim/pace.h"
@@ -106,7 +107,8 @@ static bool add_forces(struct step *step)
     lap(step, FINISH);
     if (!has_bodies(sim))
         return true;
-    if (!conclude(step, MIX, coupling_end(sim, &step->flow)))
+    if (!conclude(step, MIX, coupling_end(sim, &step->flow)) ||
+        !conclude(step, MIX, check_focus(sim)))
         return false;
     hold_velocity(sim, step->dt);
     lap(step, COUPLE);

@@ -16,6 +16,7 @@ enum fault_kind {
     FOLDED,        /* a reference map turned inside out */
     TORN,          /* a solid came apart */
     VANISHED,      /* no cell centre lies in a shape */
+    OUT_OF_FOCUS,  /* a body came to the edge of the focus */
     BAD_STATE,     /* a state to restore is malformed */
     FAULT_KINDS
 };

@@ -6,9 +6,11 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap base check)
   #:use-module (refmap model engine)
+  #:use-module (refmap model grid)
   #:use-module (refmap model handles)
   #:export (default-extra-viscosity
             limit-meanings
+            out-of-focus?
             plan-limits
             raise-fault))
 
@@ -43,6 +45,24 @@ stable ~a, set by ~a.  Use a smaller one, or 'auto"
                             default-extra-viscosity)
              otherwise)))))
 
+(define (raise-out-of-focus who sim number place)
+  (let ((solids (sim-parts sim 'solid)))
+    (scm-error 'refmap-error (symbol->string who)
+               "~a reached the edge of the grid's #:focus ~a at t = ~a (step ~a), near (x y) = ~a.  \
+Bodies must stay ~a cells inside it; widen the focus."
+               (list (if (< number (length solids))
+                         (simple-format #f "solid ~s" (part-name (list-ref solids number)))
+                         "a rigid body")
+                     (brief (grid-focus (sim-grid sim))) (brief (%time (sim-handle sim)))
+                     (+ 1 (%steps (sim-handle sim))) (brief place) %focus-margin)
+               (list 'out-of-focus sim))))
+
+(define (out-of-focus? exception sim)
+  "Is EXCEPTION the error that a body of SIM has reached the edge of the focus?"
+  (match (cons (exception-kind exception) (exception-args exception))
+    (('refmap-error _ _ _ ('out-of-focus source)) (eq? source sim))
+    (_ #f)))
+
 (define (raise-fault who sim fault)
   "Raise the engine's FAULT in SIM as an error of WHO, unless it is #f."
   (define (stop what place otherwise)
@@ -71,6 +91,7 @@ cells or a smaller #:time-step"))
     (('not-converged _ . place)
      (stop "the run diverged: the projection did not converge" place
            "The likely cause is an extreme ratio of densities"))
+    (('out-of-focus number . place) (raise-out-of-focus who sim number place))
     (('folded number . place) (solid-failed number "folded over itself" place))
     (('torn number . place) (solid-failed number "was drawn out until it tore" place))
     (('vanished number . place) (solid-failed number "became thinner than a cell" place))))

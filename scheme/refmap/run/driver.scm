@@ -11,6 +11,7 @@
   #:use-module (refmap io context)
   #:use-module (refmap io progress)
   #:use-module (refmap model)
+  #:use-module (refmap model faults)
   #:use-module (refmap model handles)
   #:use-module (refmap run checkpoint)
   #:use-module (refmap run frame-writer)
@@ -129,23 +130,44 @@ so that saving never changes a result."
                   (begin (when (and (not end?) (checkpoint-due?)) (save! 'paused))
                          #f)))))
 
+(define (saving-at-focus-edge sim save! thunk)
+  "Call THUNK.  If it fails because a body of SIM leaves the focus, first call SAVE!, which writes
+a checkpoint and tells where."
+  (with-exception-handler
+      (lambda (exception)
+        (when (out-of-focus? exception sim)
+          (clear-progress!)
+          (with-exception-handler
+              (lambda (failure)
+                (warn-user 'run! "no checkpoint was saved: ~a" (describe-exception failure)))
+            (lambda () (notify "The last whole step is saved in ~a" (save!)))
+            #:unwind? #t #:unwind-for-type 'refmap-error))
+        (raise-exception exception #:continuable? #t))
+    thunk))
+
 (define (follow-alone! schedule interval file overwrite? pause?)
   "Follow SCHEDULE outside an experiment, with a checkpoint in FILE at each INTERVAL, if any."
   (define sim (schedule-simulation schedule))
   (define (save! outcome)
     (when interval
       (save-checkpoint sim file #:overwrite? overwrite?)))
-  (save! (follow! schedule (make-checkpoint-timer sim interval #f) save! (const #t) pause?)))
+  (save! (saving-at-focus-edge
+          sim (lambda () (save-checkpoint sim file #:overwrite? overwrite?) file)
+          (lambda ()
+            (follow! schedule (make-checkpoint-timer sim interval #f) save! (const #t) pause?)))))
 
 (define (follow-in-experiment! schedule call interval pause?)
   "Follow SCHEDULE as the CALL of an experiment, from its checkpoint if it has one."
   (when (eq? (pick-up! call pause?) 'ready)
     (let* ((began (wall-time))
-           (outcome (follow! schedule
-                             (make-checkpoint-timer (schedule-simulation schedule) interval #t)
-                             (lambda (outcome) (save-call! call outcome))
-                             (lambda () (note-hooks! call))
-                             (lambda () (or (pause?) (halt-due? call))))))
+           (sim (schedule-simulation schedule))
+           (outcome (saving-at-focus-edge
+                     sim (lambda () (save-call! call 'paused) "the run's folder")
+                     (lambda ()
+                       (follow! schedule (make-checkpoint-timer sim interval #t)
+                                (lambda (outcome) (save-call! call outcome))
+                                (lambda () (note-hooks! call))
+                                (lambda () (or (pause?) (halt-due? call))))))))
       (when (or (eq? outcome 'paused) interval (halt-due? call)
                 (<= (call-number call) calls-always-saved)
                 (>= (- (wall-time) began) seconds-worth-saving))
