@@ -13,6 +13,8 @@
 
 (define-param re 20 "Reynolds number, on the diameter and the mean speed")
 (define-param resolution 30 "cells per diameter")
+(define-param focus #f "keep those cells only near the cylinder: true, or (x0 y0 x1 y1)")
+(define-param growth 1.05 "greatest ratio of neighbouring cells outside the focus")
 (define-param until 10 "end time; the last 3/10 of the run are analysed")
 (define-param every 1/4 "time between frames")
 
@@ -30,6 +32,7 @@
 (define sim
   (make-simulation (make-grid #:x '(0 2.2) #:y (list 0 width)
                               #:cells (list (* 22 resolution) (round (* 41/10 resolution)))
+                              #:focus (if (eq? focus #t) '(0.1 0 0.5 0.41) focus) #:growth growth
                               #:left (imposed-velocity inflow) #:right 'outflow
                               #:bottom 'no-slip #:top 'no-slip)
                    #:viscosity viscosity #:velocity inflow))

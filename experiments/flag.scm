@@ -19,6 +19,8 @@
 (define-param rigidity 0.004 "bending rigidity K_B = E I / (rho_f V^2 L^3), with E = 3 G")
 (define-param aspect 5 "length over thickness, L / h")
 (define-param resolution 64 "cells per flag length")
+(define-param focus #f "keep those cells only near the flag: true, or (x0 y0 x1 y1)")
+(define-param growth 1.05 "greatest ratio of neighbouring cells outside the focus")
 (define-param until 40 "end time")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #f "stop once the amplitude has settled or died away")
@@ -42,6 +44,7 @@
 (define sim
   (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1)
                               #:cells (list (* 6 resolution) (* 2 resolution))
+                              #:focus (if (eq? focus #t) '(-0.25 -0.6 1.5 0.6) focus) #:growth growth
                               #:left (imposed-velocity '(1 0)) #:right 'outflow)
                    #:viscosity (/ 1 re) #:velocity '(1 0) #:interface interface
                    #:conserve-area? conserve-area))

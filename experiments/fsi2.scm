@@ -18,6 +18,8 @@
 (use-modules (srfi srfi-1) (refmap))
 
 (define-param resolution 20 "cells per diameter of the cylinder")
+(define-param focus #f "keep those cells only near the bodies: true, or (x0 y0 x1 y1)")
+(define-param growth 1.05 "greatest ratio of neighbouring cells outside the focus")
 (define-param until 5 "end time")
 (define-param window 1.5 "length of the final stretch that is analysed")
 (define-param kick 1 "first sideways speed of the tip")
@@ -37,6 +39,7 @@
 (define sim
   (make-simulation (make-grid #:x '(0 2.5) #:y (list 0 width)
                               #:cells (list (* 25 resolution) (round (* 41/10 resolution)))
+                              #:focus (if (eq? focus #t) '(0.1 0 0.7 0.41) focus) #:growth growth
                               #:left (imposed-velocity inflow) #:right 'outflow
                               #:bottom 'no-slip #:top 'no-slip)
                    #:density 1000 #:viscosity 1 #:velocity inflow #:interface interface))
