@@ -30,6 +30,8 @@ LONG_VALIDATIONS = \
   tests/validate/energy.scm \
   tests/validate/flags.scm \
   tests/validate/fsi2.scm \
+  tests/validate/kicks.scm \
+  tests/validate/phase-diagram.scm \
   tests/validate/same-bits.scm \
   tests/validate/soft-disc.scm \
   tests/validate/squares.scm \

@@ -96,7 +96,7 @@
   (let ((modes (linear-modes (probe-times tip) (probe-ys tip) #:start-up 5 #:below below)))
     (cond ((and (null? modes) below)
            (format (current-warning-port)
-                   "warning: no mode is slower than below=~a, so all are taken~%" below)
+                   "warning: no mode oscillates under below=~a, so all are taken~%" below)
            (modes-of-kick #f))
           (else modes))))
 

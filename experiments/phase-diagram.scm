@@ -45,10 +45,13 @@
   (let ((across (* fineness (max 8 (/ (* 3 (sqrt re)) aspect)))))
     (inexact->exact (round (* aspect 2 (max 2 (round (/ across 2))))))))
 
-;; The widest swing and the near wake, with room for the flag's thickness and boundary layer.
+;; The widest swing, with room for the flag's thickness and boundary layer.  The start of the
+;; stream stretches a thick flag more.
 (define (focus aspect re)
-  (let ((margin (/ (ceiling (* 20 (+ (/ 1/2 aspect) (/ 2 (sqrt re))))) 20)))
-    (map exact->inexact (list (- -1/10 margin) (- -1/2 margin) (+ 13/10 margin) (+ 1/2 margin)))))
+  (define (outward x) (/ (ceiling (* 20. x)) 20))
+  (let ((margin (+ (/ 0.5 aspect) (/ 2 (sqrt re)))))
+    (list (- (outward (+ 0.1 margin))) (- (outward (+ 0.5 margin)))
+          (outward (+ 1.25 (/ 1.5 aspect) margin)) (outward (+ 0.5 margin)))))
 
 (define (grid-row aspect re)
   (if (positive? resolution)

@@ -26,7 +26,8 @@
                             "early-stop=yes" "perturbation=0.03")))
    (test-eq "a stiff one in a slow stream is stable" 'stable (light 'regime))
    (test-at-most "and stops early too" 30 (light 'end-time))
-   (test-at-most "as a small kick decays" -0.05 (light 'growth-rate)))
+   (test-at-most "as a small kick decays" -0.05 (light 'growth-rate))
+   (test-equal "in its leading mode" (light 'growth-rate) (first (light 'mode-growth-rates))))
 
  (test-at-least "in a fast stream it grows" 0.05
                 ((flag-results "kicked" "until=10" "perturbation=0.1") 'growth-rate))
@@ -44,6 +45,12 @@
  (test-equal "has its axes" '(("re" . 2) ("mass_ratio" . 2))
    (dataset-dimensions "map/aspect-5/sweep.nc" 'amplitude))
  (test-close "and the paper's rigidity" 0.004 (dataset-ref "map/aspect-5/sweep.nc" 'rigidity))
+
+ (test-command "a map picks its grids, and tells its cost" 0
+               '("2 runs" "20, 30 cells per length" "core-minutes")
+               (run-in "phase-diagram" "picked" "aspect=5" "re=60,750" "mass-ratio=0.28"
+                       "fineness=0.35" "estimate-only=yes"))
+ (test-assert "before it runs anything" (not (file-exists? "picked/aspect-5")))
 
  (test-group-if (program-available? "gnuplot") "figures"
    (test-assert (every file-exists? '("heavy/flag.png" "heavy/tip.png" "map/aspect-5.png")))))

@@ -163,7 +163,7 @@ neither is noise.  The times may be uneven, but should have no gap of over a six
 
 (define (linear-stretch times signal unit)
   "List the first time of SIGNAL, and the last at which it is small: within a quarter of its widest
-swing, or three times its first."
+swing, or three times its first.  Three periods are kept in any case."
   (let* ((start (f64vector-ref times 0))
          (frequency (second (%dominant-mode times signal)))
          (times (f64vector->list times))
@@ -172,7 +172,9 @@ swing, or three times its first."
                               (if (<= (* frequency (- time start)) 1) (max swing most) most))
                             0 times swings))
          (wide (max (* 3 first-swing) (/ (reduce max 0 swings) 4))))
-    (list start (or (any (lambda (time swing) (and (> swing wide) time)) times swings)
+    (list start (or (any (lambda (time swing)
+                           (and (> swing wide) (> (* frequency (- time start)) 3) time))
+                         times swings)
                     (last times)))))
 
 (define (leading-mode modes span)
@@ -191,28 +193,20 @@ its size or surely grow."
   (fold (lambda (mode leader) (if (> (least-rate mode) (%mode-growth-rate leader)) mode leader))
         strongest (filter rival? (cdr modes))))
 
-(define (modes-below frequency modes span)
-  "Return those of MODES, strongest first, that are slower than FREQUENCY.  If the strongest is not,
-a drift of under one period in SPAN does not take its place."
-  (let ((slowest (if (and (pair? modes) (>= (%mode-frequency (first modes)) frequency))
-                     (/ span)
-                     0)))
-    (filter (lambda (mode) (and (<= slowest (%mode-frequency mode))
-                                (< (%mode-frequency mode) frequency)))
-            modes)))
-
 (define/keywords (linear-modes times values #:key start-up below)
   "List the modes of the response to a small kick, which has VALUES at TIMES and starts from rest.
 The first is the least stable of those that matter, so its mode-growth-rate tells whether rest is
 stable; the others follow as in signal-modes.  The analysis stops where a growing response stops
 being small.  It leaves out the first third of that time, or the time START-UP if that is less.
-Modes from the frequency BELOW up are not listed."
+Given BELOW, only modes that oscillate at a lower frequency are listed."
   (define who 'linear-modes)
   (match-let* ((start-up (if start-up (check-non-negative who "#:start-up" start-up) +inf.0))
-               (below (if below (check-positive who "#:below" below) +inf.0))
+               (below (and below (check-positive who "#:below" below)))
                ((start end) (call-with-window who times values #f #f linear-stretch))
                (from (+ start (min start-up (/ (- end start) 3))))
-               (modes (modes-below below (separate-modes who times values from end) (- end from))))
+               (modes (filter (lambda (mode)
+                                (or (not below) (< (/ (- end from)) (%mode-frequency mode) below)))
+                              (separate-modes who times values from end))))
     (if (null? modes)
         '()
         (let ((leader (leading-mode modes (- end from))))

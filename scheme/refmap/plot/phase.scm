@@ -181,7 +181,7 @@ between the middles of two that are alone on the sides of a cell."
     (list (and (pair? links) (list (lines-data links) "with lines linewidth 1.2" look "notitle"))
           (and (pair? brackets)
                (list (lines-data brackets) "with lines linewidth 2.4" look
-                     "title" (text "measured boundary"))))))
+                     "title" (text "measured"))))))
 
 (define (axis-commands axis values range log? label)
   "Return the commands for AXIS, with tics at the sampled VALUES if they are few."
@@ -213,7 +213,7 @@ brackets of a BOUNDARY.  CURVES is a procedure that lists the curves to draw ove
            (axis-commands "y" (map second points) y log-y? (second labels))
            (set-colours (if signed? 'diverging 'sequential) range tics (third labels))
            (set-title title height)
-           (command "set key at graph 0, 1.01 left bottom vertical maxrows 3 width -3")
+           (command "set key at graph 0, 1.01 left bottom vertical maxrows 3 width -2")
            (plot-command
             (append (list (and=> (interpolated-map points x y log-x? log-y?) image-data))
                     (map (lambda (curve)
