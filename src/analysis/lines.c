@@ -67,7 +67,7 @@ AnalysisStatus comb_fit(Series s, Wave mode, int divisor, double *rest, double *
 /* Puts `wave`, which was taken out of `rest`, back. */
 static void restore(Series s, Wave wave, double *rest)
 {
-    const Wave opposite = {wave.frequency, wave.growth, -wave.offset, -wave.slope,
+    const Wave opposite = {wave.frequency,         wave.growth,       -wave.offset, -wave.slope,
                            .cosine = -wave.cosine, .sine = -wave.sine};
     wave_subtract((Series){s.t, rest, s.n}, opposite, rest);
 }
@@ -96,8 +96,8 @@ static AnalysisStatus measure_growth(Series s, Wave *wave, double *rest)
 AnalysisStatus torus_fit(Series s, int order, Torus *torus, double *rest, double *share)
 {
     const Series left = {s.t, rest, s.n};
-    const double band = fmax((HARMONICS + 0.5) * torus->first.frequency,
-                             (order + 1.5) * torus->second.frequency);
+    const double band =
+        fmax((HARMONICS + 0.5) * torus->first.frequency, (order + 1.5) * torus->second.frequency);
     double explained = 0, variance = INFINITY;
     AnalysisStatus status = ANALYSIS_OK;
     for (int pass = 0; pass < PASSES && status == ANALYSIS_OK; pass++) {

@@ -147,7 +147,8 @@ static int count_swings(Study *study, Wave second, int repeats)
         if (swings > 1 && study->periods < repeats * swings)
             break;
         const double slip = swings > 1 ? LOCKED : NEARLY_LOCKED;
-        if ((found && swings % found != 0) || (strong_second && !in_step(study, second, swings, slip)))
+        if ((found && swings % found != 0) ||
+            (strong_second && !in_step(study, second, swings, slip)))
             continue;
         /* A longer period than one that fits must account for most of what that one leaves. */
         const double share = comb_impurity(study, swings);

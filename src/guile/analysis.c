@@ -90,8 +90,8 @@ static SCM regime_primitive(SCM times, SCM values, SCM threshold)
     static const char *const names[] = {[REGIME_STABLE] = "stable",
                                         [REGIME_PERIODIC] = "periodic",
                                         [REGIME_QUASIPERIODIC] = "quasiperiodic",
-[REGIME_CHAOTIC] = "chaotic",
-[REGIME_TOO_SHORT] = "too-short",
+                                        [REGIME_CHAOTIC] = "chaotic",
+                                        [REGIME_TOO_SHORT] = "too-short",
                                         [REGIME_UNSETTLED] = "unsettled"};
     Motion motion;
     const AnalysisStatus status =
