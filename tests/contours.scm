@@ -38,6 +38,11 @@
   (test-close "a field that is one larger lies on the corners"
     1.75 ((raster-interpolator (array->raster #2f64((1 2) (3 4)) '(0. 2.) '(0. 4.))) .5 1.)
     #:absolute 0)
+  (test-close "cells may differ in size"
+    '(1.25 2) (let ((raster (array->raster #2f64((1 2 4) (1 2 4)) '(0. 2. 8. 10.) '(0. 1. 2.))))
+                (list ((raster-interpolator raster) 2. 1.)
+                      (first (caar (contour-lines raster (level 1.25))))))
+    #:absolute 1e-15)
   (test-equal "a gap spreads no further than its own cell"
     '(#f #t)
     (let ((value (raster-interpolator (make-raster 2 1 #f64(1 +nan.0) 0. 0. 1. 1.))))

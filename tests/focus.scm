@@ -2,7 +2,7 @@
 ;;; Focused grids, against exact flows and against the uniform grids that they stand for.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64)
-             (refmap) (tests physics) (tests support))
+             (refmap) (refmap plot raster) (refmap plot snapshot) (tests physics) (tests support))
 
 (test-begin "focus")
 
@@ -123,6 +123,11 @@ logarithm of the growth halves that only roughly, since a whole number of cells 
   (define start (begin (add-tracers! sim 200) (tracers)))
   (with-temporary-folder
    (run! sim #:until 1/2 #:output "shear.nc" #:fields '(u))
+   (test-close "of a picture's values" '(-1 1 1.2)
+     (let ((snapshot (dataset-snapshot "shear.nc" 0)))
+       (list (snapshot-y-range snapshot)
+             ((raster-interpolator (snapshot-raster snapshot 'u)) 0.5 -0.8)))
+     #:absolute 1e-12)
    (test-close "of a dataset" (append (grid-centres grid) (grid-nodes grid))
      (map (lambda (name) (dataset-ref "shear.nc" name)) '(x y x-node y-node)) #:absolute 1e-14))
   (test-close "of samples" '(1.07 0 5.58 0.01)

@@ -172,14 +172,23 @@ INLINE void find_edges(const struct ribbon *ribbon, double *modes, double *const
 /* The modes past the last point are rubbish. */
 INLINE void gather_modes(const struct ribbon *ribbon, struct matrix lines, double *modes)
 {
-    lines.first += lines.column_step;
-    for (ptrdiff_t k = 0; k < ribbon->along.count;
-         k += LANES, lines.first += LANES * lines.row_step)
+    enum { AHEAD = 3 * WIDEST }; /* points */
+    for (ptrdiff_t k = 0; k < ribbon->along.count; k += LANES) {
+        const struct matrix part = {lines.first + k * lines.row_step + lines.column_step,
+                                    lines.row_step, lines.column_step};
+        UNROLL
+        for (ptrdiff_t entry = 0; entry < LANES * RIBBON; entry += WIDEST) {
+            prefetch_for_write(modes + (k + AHEAD) * RIBBON + entry);
+            if (lines.column_step == 1)
+                prefetch(lines.first + (k + AHEAD + entry / RIBBON) * lines.row_step +
+                         entry % RIBBON);
+        }
         for (ptrdiff_t m = 0; m < RIBBON; m += TILE_WIDTH) {
             const struct tile tile =
-                tile_product(lines, ribbon->panels[TO_MODES] + RIBBON + m, ribbon->lines);
+                tile_product(part, ribbon->panels[TO_MODES] + RIBBON + m, ribbon->lines);
             store_tile(modes + k * RIBBON + m, RIBBON, &tile);
         }
+    }
 }
 
 void ribbon_eliminate(const struct ribbon *ribbon, struct matrix lines, double *modes,

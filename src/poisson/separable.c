@@ -189,12 +189,17 @@ static void add_coupling(const struct separable *solver, struct entry link, doub
     const struct entry factors =
         factors_along(solver->weights, (struct entry){sign * link.stiffness, sign * link.mass});
     const ptrdiff_t last = along->points - 1;
-    double behind = weigh(along->link[last], factors) * x[last];
-    for (ptrdiff_t k = 0; k <= last; k++) {
-        const double onward = weigh(along->link[k], factors);
-        out[k] += behind + weigh(along->own[k], factors) * x[k] + onward * x[k < last ? k + 1 : 0];
-        behind = onward * x[k];
-    }
+    out[0] += weigh(along->link[last], factors) * x[last];
+    out[last] += weigh(along->link[last], factors) * x[0];
+#pragma omp simd
+    for (ptrdiff_t k = 0; k <= last; k++)
+        out[k] += weigh(along->own[k], factors) * x[k];
+#pragma omp simd
+    for (ptrdiff_t k = 0; k < last; k++)
+        out[k] += weigh(along->link[k], factors) * x[k + 1];
+#pragma omp simd
+    for (ptrdiff_t k = 0; k < last; k++)
+        out[k + 1] += weigh(along->link[k], factors) * x[k];
 }
 
 struct solving {

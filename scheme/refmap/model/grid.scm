@@ -52,7 +52,7 @@
 wall.  VELOCITY is a list (u v), or a procedure of x, y and t that returns one."
   (make-imposed (check-vector-or-procedure 'imposed-velocity "the velocity" velocity 'x 'y 't)))
 
-;; GROWTH is #f if there is no focus.  CENTRES is a promise.
+;; GROWTH is #f if there is no focus.
 (define-record-type <grid>
   (%make-grid x y rulers growth centres sides)
   %grid?
@@ -153,9 +153,9 @@ stay three cells inside the focus, except where it reaches a side."
     (when (> total most-cells)
       (fail 'make-grid "#:cells ~a makes ~a cells; the limit is ~a" cells total most-cells))
     (%make-grid (first ranges) (second ranges) rulers (and focus growth)
-                (delay (map (lambda (range ruler)
-                              (list->vector (coordinates range ruler (ruler-centres ruler))))
-                            ranges rulers))
+                (map (lambda (range ruler)
+                       (list->vector (coordinates range ruler (ruler-centres ruler))))
+                     ranges rulers)
                 sides)))
 
 (define (grid? object)
@@ -222,7 +222,7 @@ stay three cells inside the focus, except where it reaches a side."
 
 (define (grid-centre-vectors grid)
   "Return what grid-centres does, as two vectors that must not be changed."
-  (force (%grid-centres grid)))
+  (%grid-centres grid))
 
 (define (grid-focus-setup grid)
   "Return what tells the focus of GRID from others, as an association list for note-setup!."

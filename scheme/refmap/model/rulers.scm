@@ -36,9 +36,11 @@
 
 (define (growing-sizes span growth beyond)
   "List the sizes of the fewest cells that fill SPAN, growing from 1 by one ratio of at most GROWTH.
-If need be they shrink again, to meet a cell of the size BEYOND."
+Unless BEYOND is #f they bend, as sharply as GROWTH allows, to meet a cell of that size."
   (define (sizes count ratio)
-    (map (lambda (k) (min (expt ratio k) (* beyond (expt ratio (- (+ count 1) k)))))
+    (map (lambda (k)
+           (let ((size (expt ratio k)) (leeway (expt growth (- (+ count 1) k))))
+             (if beyond (max (/ beyond leeway) (min size (* beyond leeway))) size)))
          (iota count 1)))
   (define (fills? count ratio)
     (>= (fold + 0 (sizes count ratio)) span))
@@ -53,14 +55,10 @@ If need be they shrink again, to meet a cell of the size BEYOND."
   "Return the ruler of an axis of SPAN uniform cells, of which those from LOW to HIGH are kept.  The
 others give way to cells that are each at most GROWTH times as long as their neighbours, across
 the ends too if the axis is PERIODIC?."
-  (define (outermost sizes) (last (cons 1. sizes)))
-  (let ((before (growing-sizes low growth +inf.0))
-        (after (growing-sizes (- span high) growth +inf.0)))
-    (define (meeting own span other)
-      (if (and periodic? (> (outermost own) (* growth (outermost other))))
-          (growing-sizes span growth (outermost other))
-          own))
-    (%make-ruler span low high (meeting before low after) (meeting after (- span high) before))))
+  (define (sizes own other)
+    (growing-sizes own growth
+                   (and periodic? (> own other) (last (cons 1. (growing-sizes other growth #f))))))
+  (%make-ruler span low high (sizes low (- span high)) (sizes (- span high) low)))
 
 (define (ruler-span ruler)
   "Return the number of uniform cells that would fill RULER."

@@ -305,9 +305,9 @@ it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened."
                                   (if bounds (check-bounds who bounds) (shape-bounds shape))))
          (searched (within-focus covering grid 0))
          (function (if watertight? (thickened given searched) given))
-         (axes (body-axes function searched)))
-    (when (grid-focus grid)
-      (check-coarse-cells who grid given covering))
+         (axes (begin (when (grid-focus grid)
+                        (check-coarse-cells who grid given covering))
+                      (body-axes function searched))))
     (unless axes
       (fail who "the shape covers the centre of no cell~a: it is outside the grid~a, smaller than a \
 cell, or nowhere negative" (if bounds " within #:bounds" "") (if (grid-focus grid) "'s #:focus" "")))
