@@ -29,6 +29,7 @@ LONG_VALIDATIONS = \
   tests/validate/cylinder.scm \
   tests/validate/energy.scm \
   tests/validate/flags.scm \
+  tests/validate/focus.scm \
   tests/validate/fsi2.scm \
   tests/validate/same-bits.scm \
   tests/validate/soft-disc.scm \

@@ -53,7 +53,7 @@ Bodies must stay ~a cells inside it; widen the focus."
                (list (if (< number (length solids))
                          (simple-format #f "solid ~s" (part-name (list-ref solids number)))
                          "a rigid body")
-                     (brief (grid-focus (sim-grid sim))) (brief (%time (sim-handle sim)))
+                     (and=> (grid-focus (sim-grid sim)) brief) (brief (%time (sim-handle sim)))
                      (+ 1 (%steps (sim-handle sim))) (brief place) %focus-margin)
                (list 'out-of-focus sim))))
 

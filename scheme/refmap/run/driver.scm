@@ -133,17 +133,25 @@ so that saving never changes a result."
 (define (saving-at-focus-edge sim save! thunk)
   "Call THUNK.  If it fails because a body of SIM leaves the focus, first call SAVE!, which writes
 a checkpoint and tells where."
-  (with-exception-handler
-      (lambda (exception)
-        (when (out-of-focus? exception sim)
-          (clear-progress!)
-          (with-exception-handler
-              (lambda (failure)
-                (warn-user 'run! "no checkpoint was saved: ~a" (describe-exception failure)))
-            (lambda () (notify "The last whole step is saved in ~a" (save!)))
-            #:unwind? #t #:unwind-for-type 'refmap-error))
-        (raise-exception exception #:continuable? #t))
-    thunk))
+  (define (save-and-raise exception)
+    (clear-progress!)
+    (with-exception-handler
+        (lambda (failure)
+          (warn-user 'run! "no checkpoint was saved: ~a" (describe-exception failure)))
+      (lambda () (notify "The last whole step is saved in ~a" (save!)))
+      #:unwind? #t #:unwind-for-type 'refmap-error)
+    (raise-exception exception))
+  ;; Only that error unwinds, which undoes its step.  Others keep their place in the user's program.
+  (let ((tag (make-prompt-tag)))
+    (call-with-prompt tag
+      (lambda ()
+        (with-exception-handler
+            (lambda (exception)
+              (if (out-of-focus? exception sim)
+                  (abort-to-prompt tag exception)
+                  (raise-exception exception #:continuable? #t)))
+          thunk))
+      (lambda (_ exception) (save-and-raise exception)))))
 
 (define (follow-alone! schedule interval file overwrite? pause?)
   "Follow SCHEDULE outside an experiment, with a checkpoint in FILE at each INTERVAL, if any."
