@@ -143,9 +143,9 @@ struct trial {
     const char *name;
     enum location location;
     bool iterates;
+    bool stretched[AXES];
     double shift;
     double weight[AXES];
-    bool stretched[AXES];
 };
 
 /* Gives the cells along the axes that are STRETCHED random sizes, apart from the middle half. */
@@ -236,30 +236,30 @@ static double solve_with_all_sides(const struct trial *trial, const ptrdiff_t ce
 void test_solvers(void)
 {
     static const struct trial trials[] = {
-        {"direct solver on cells", CELLS, false, 0, {100, 60}, {false, false}},
-        {"direct solver on nodes", NODES, false, 0, {100, 60}, {false, false}},
-        {"direct solver on wide cells", CELLS, false, 0, {1, 400}, {false, false}},
-        {"direct solver on tall cells", CELLS, false, 0, {400, 1}, {false, false}},
-        {"direct solver on nodes of wide cells", NODES, false, 0, {1, 400}, {false, false}},
-        {"direct solver on nodes of tall cells", NODES, false, 0, {400, 1}, {false, false}},
-        {"direct solver with a small shift", CELLS, false, 1, {100, 60}, {false, false}},
-        {"direct solver with a large shift", CELLS, false, 1, {1e-3, 2e-3}, {false, false}},
-        {"iteration on cells", CELLS, true, 0, {100, 60}, {false, false}},
-        {"iteration on nodes", NODES, true, 0, {100, 60}, {false, false}},
-        {"direct solver on stretched cells", CELLS, false, 0, {100, 60}, {true, true}},
-        {"direct solver on stretched nodes", NODES, false, 0, {100, 60}, {true, true}},
-        {"direct solver on cells stretched along x", CELLS, false, 0, {100, 60}, {true, false}},
-        {"direct solver on nodes stretched along x", NODES, false, 0, {100, 60}, {true, false}},
-        {"direct solver on cells stretched along y", CELLS, false, 1, {100, 60}, {false, true}},
-        {"direct solver on nodes stretched along y", NODES, false, 0, {100, 60}, {false, true}},
+        {"direct solver on cells", CELLS, false, {false, false}, 0, {100, 60}},
+        {"direct solver on nodes", NODES, false, {false, false}, 0, {100, 60}},
+        {"direct solver on wide cells", CELLS, false, {false, false}, 0, {1, 400}},
+        {"direct solver on tall cells", CELLS, false, {false, false}, 0, {400, 1}},
+        {"direct solver on nodes of wide cells", NODES, false, {false, false}, 0, {1, 400}},
+        {"direct solver on nodes of tall cells", NODES, false, {false, false}, 0, {400, 1}},
+        {"direct solver with a small shift", CELLS, false, {false, false}, 1, {100, 60}},
+        {"direct solver with a large shift", CELLS, false, {false, false}, 1, {1e-3, 2e-3}},
+        {"iteration on cells", CELLS, true, {false, false}, 0, {100, 60}},
+        {"iteration on nodes", NODES, true, {false, false}, 0, {100, 60}},
+        {"direct solver on stretched cells", CELLS, false, {true, true}, 0, {100, 60}},
+        {"direct solver on stretched nodes", NODES, false, {true, true}, 0, {100, 60}},
+        {"direct solver on cells stretched along x", CELLS, false, {true, false}, 0, {100, 60}},
+        {"direct solver on nodes stretched along x", NODES, false, {true, false}, 0, {100, 60}},
+        {"direct solver on cells stretched along y", CELLS, false, {false, true}, 1, {100, 60}},
+        {"direct solver on nodes stretched along y", NODES, false, {false, true}, 0, {100, 60}},
         {"direct solver on stretched cells with a shift",
          CELLS,
          false,
+         {true, true},
          1,
-         {0.1, 0.2},
-         {true, true}},
-        {"iteration on stretched cells", CELLS, true, 0, {100, 60}, {true, true}},
-        {"iteration on stretched nodes", NODES, true, 0, {100, 60}, {true, true}}};
+         {0.1, 0.2}},
+        {"iteration on stretched cells", CELLS, true, {true, true}, 0, {100, 60}},
+        {"iteration on stretched nodes", NODES, true, {true, true}, 0, {100, 60}}};
     /* Rows that end before, with and after a vec, or that FFTW transforms; and last strips that are
      * whole, or have one to four rows. */
     static const ptrdiff_t sizes[][AXES] = {{2, 2},
