@@ -231,11 +231,11 @@ EXTRA_DIST += tests/engine.scm tests/teams.scm
 dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
 dist_experiment_DATA += experiments/benchmark.scm experiments/surface-offset.scm
 
-# `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag" FRAMES=7`;
-# each is optional.
+# `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag" FRAMES=7
+# RELEASE=/path/to/build-of-0.2.2`; each is optional.
 CASES = all
 FRAMES = 1
-bench: all
+bench: all $(if $(RELEASE),bench-release)
 	@folder=$$(mktemp -d) && trap 'rm -r "$$folder"' EXIT && \
 	  ./pre-inst-env refmap run benchmark --output "$$folder/run" --quiet cases='$(CASES)' \
 	    frames='$(FRAMES)' \
@@ -246,4 +246,9 @@ bench: all
 	      kind=cost interface=$$interface || exit; \
 	  done
 
-.PHONY: bench objects
+bench-release: all
+	@$(GUILE) --no-auto-compile -s $(srcdir)/build-aux/beside-release.scm '$(abspath $(RELEASE))' . \
+	  $(RELEASE_CASES) && echo
+EXTRA_DIST += build-aux/beside-release.scm build-aux/release-cases.scm
+
+.PHONY: bench bench-release objects
