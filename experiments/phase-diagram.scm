@@ -5,22 +5,23 @@
 ;;; L/h = 20, 10 and 5, with K_B = 0.001, 0.002 and 0.004.  Each map is a sweep of the
 ;;; flag experiment, drawn with the boundary that it measures and Connell and Yue's.
 ;;;
-;;; The default maps take hours; estimate-only=yes tells how many.  For a first look, try
+;;; The default maps are small and coarse.  These take hours; estimate-only=yes tells how many:
 ;;;
-;;;     refmap run phase-diagram aspect=10 fineness=0.5 until=30 re=200,400,800
+;;;     refmap run phase-diagram fineness=1 refine=2 until=80 \
+;;;         re=200,300,500,750,1200,1900,3000 mass-ratio=0.04,0.08,0.12,0.16,0.24,0.32
 ;;;
 ;;; The paper's protocol is resolution=304 until=160 window=40 early-stop=no.
 
 (use-modules (refmap) (ice-9 format) (ice-9 match) (srfi srfi-1))
 
 (define-param aspect '(20 10 5) "the flags, by L / h; each has K_B = 0.02 h / L")
-(define-param re '(200 300 500 750 1200 1900 3000) "Reynolds numbers")
-(define-param mass-ratio '(0.04 0.08 0.12 0.16 0.24 0.32) "mass ratios")
+(define-param re '(300 1500) "Reynolds numbers")
+(define-param mass-ratio '(0.08 0.2 0.32) "mass ratios")
 (define-param refine 0 "rounds of extra runs, each of which halves the boundary's uncertainty")
 (define-param least-amplitude 0.01 "the amplitude from which a flag counts as flapping")
-(define-param fineness 1 "factor on the cells per length that are picked for each point")
-(define-param resolution 0 "cells per flag length on one uniform grid; 0 to pick focused grids")
-(define-param until 80 "end time of each run")
+(define-param fineness 0 "above 0, pick a focused grid for each point; 1 has 8 cells across or more")
+(define-param resolution 0 "cells per flag length on one uniform grid; 0 to pick them")
+(define-param until 30 "end time of each run")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #t "stop each run once its amplitude has settled or died away")
 (define-param interface 'sharp "the scheme at the flag's surface: paper or sharp")
@@ -32,8 +33,10 @@
 (for-each (lambda (name values)
             (unless (and (pair? values) (every positive? values))
               (error (format #f "~a must be positive, not ~{~a~^,~}" name values))))
-          '(aspect re mass-ratio fineness until)
-          (list aspect re mass-ratio (list fineness) (list until)))
+          '(aspect re mass-ratio until)
+          (list aspect re mass-ratio (list until)))
+(when (negative? fineness)
+  (error "fineness must be positive, or 0, not" fineness))
 (unless (memv refine (iota 21))
   (error "refine must be a whole number from 0 to 20, not" refine))
 
@@ -54,9 +57,9 @@
           (outward (+ 1.25 (/ 1.5 aspect) margin)) (outward (+ 0.5 margin)))))
 
 (define (grid-row aspect re)
-  (if (positive? resolution)
-      (list resolution #f)
-      (list (cells-per-length aspect re) (focus aspect re))))
+  (cond ((positive? resolution) (list resolution #f))
+        ((positive? fineness) (list (cells-per-length aspect re) (focus aspect re)))
+        (else (list (cond ((> aspect 10) 96) ((> aspect 5) 48) (else 32)) #f))))
 
 ;;; Sweeps
 
