@@ -52,6 +52,23 @@ struct losses sim_loss_rates(const struct sim *sim)
     return rates;
 }
 
+/* The share of a cell that a straight surface cuts off, at the distance PHI.  A ramp of one cell
+ * has an error on slopes, which adds up along a diagonal side. */
+static double cut_share(const struct grid *grid, const double *phi, ptrdiff_t stride)
+{
+    const double rise[AXES] = {fabs(phi[1] - phi[-1]), fabs(phi[stride] - phi[-stride])};
+    const double slope = hypot(rise[X] / grid->spacing[X], rise[Y] / grid->spacing[Y]);
+    if (!(slope > 1))
+        return covered_fraction(grid, splat(*phi))[0];
+    const double wide = fmax(rise[X], rise[Y]) / slope; /* the sides' extents along the normal */
+    const double narrow = fmin(rise[X], rise[Y]) / slope;
+    const double left = (wide + narrow) / 2 - fabs(*phi);
+    const double beyond = left <= 0       ? 0
+                          : left < narrow ? left * left / (2 * wide * narrow)
+                                          : (left - narrow / 2) / wide;
+    return *phi < 0 ? 1 - beyond : beyond;
+}
+
 struct motion sim_solid_motion(const struct sim *sim, struct solid *solid)
 {
     const struct grid *grid = &sim->grid;
@@ -63,7 +80,9 @@ struct motion sim_solid_motion(const struct sim *sim, struct solid *solid)
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
             const ptrdiff_t at = window_index(window, i, j);
-            const double share = covered_fraction(grid, splat(window->phi[at]))[0];
+            const double share = sim->scheme->sharp
+                                     ? cut_share(grid, window->phi + at, window->stride)
+                                     : covered_fraction(grid, splat(window->phi[at]))[0];
             if (share == 0)
                 continue;
             motion.area += share;
