@@ -25,7 +25,8 @@ INLINE struct upstream upstream_by(struct vec2 travel, const struct body *body, 
     struct upstream u;
     UNROLL
     for (enum axis axis = X; axis < AXES; axis++) {
-        const vec a = travel.at[axis] * (1 / body->solid->grid->spacing[axis]);
+        /* A ghost's travel is extrapolated, and can be wild where that of the solid is rough. */
+        const vec a = vclamp(travel.at[axis] * (1 / body->solid->grid->spacing[axis]), -1, 1);
         const ptrdiff_t step = 2 * axis_step(axis, body->window.stride);
         u.forward[axis] = less(splat(0), a);
         u.reaches[axis] = (u.forward[axis] & set_lanes(body->known, at - step)) |

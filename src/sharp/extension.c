@@ -106,6 +106,31 @@ void body_fit_ghosts(const struct body *body, int layer, enum degree degree,
         ghost->value = ghost_value(body, ghost, degree, copy);
 }
 
+/* The same for the map, after the ghosts are listed.  Where that bends too sharply for the grid, as
+ * in a crushed corner, a parabola turns back on itself and the solid would sprout a folded part. So
+ * a fit that strays far from the plane is drawn toward it, for all that is extended later too. */
+static void fit_map(const struct body *body, int layer, double *const xi[AXES])
+{
+    static const double most_cells[GHOST_LAYERS] = {0.2, 0.55};
+    const double most = most_cells[layer] * grid_coarsest(body->solid->grid);
+    double *const copy[AXES] = {xi[X], xi[Y]};
+    struct ghost *ghost = body->ghosts[layer].items;
+    for (size_t left = body->ghosts[layer].count; left > 0; left--, ghost++) {
+        const struct point curved = ghost->value = ghost_value(body, ghost, QUADRATIC, copy);
+        const struct point plane = ghost_value(body, ghost, LINEAR, copy);
+        const double bend[AXES] = {curved.at[X] - plane.at[X], curved.at[Y] - plane.at[Y]};
+        const double square = bend[X] * bend[X] + bend[Y] * bend[Y];
+        if (!(square > most * most))
+            continue;
+        const double kept = most * most / square;
+        for (enum axis c = X; c < AXES; c++)
+            ghost->value.at[c] = plane.at[c] + kept * bend[c];
+        for (int k = 0; k < QUADRATIC_TERMS; k++)
+            ghost->fit.quadratic[k] = kept * ghost->fit.quadratic[k] +
+                                      (k < LINEAR_TERMS ? (1 - kept) * ghost->fit.linear[k] : 0);
+    }
+}
+
 static void scatter_back(const struct body *body, const struct ghost *ghost, enum degree degree,
                          double *const force[AXES])
 {
@@ -169,7 +194,10 @@ void body_extend(const struct body *body, enum quantity quantity, int layers,
     if (layers > 0) {
         body_wrap(body, quantity, field);
         for (int layer = 0; layer < layers; layer++)
-            body_fit_ghosts(body, layer, degree_of(quantity), field);
+            if (quantity == POSITION)
+                fit_map(body, layer, field);
+            else
+                body_fit_ghosts(body, layer, degree_of(quantity), field);
         for (int layer = 0; layer < layers; layer++)
             for (size_t k = 0; k < body->ghosts[layer].count; k++) {
                 const struct ghost *ghost = &body->ghosts[layer].items[k];
