@@ -122,11 +122,11 @@ ENGINE_FILES = \
   src/sharp/extension.c \
   src/sharp/fit.c \
   src/sharp/fit.h \
+  src/sharp/neighbours.c \
   src/sharp/normals.c \
   src/sharp/scheme.c \
   src/sharp/self-contact.c \
   src/sharp/sharp.h \
-  src/sharp/surface.h \
   src/sharp/viscosity.c \
   src/sim/bodies.c \
   src/sim/bodies.h \

@@ -20,6 +20,7 @@ QUICK_VALIDATIONS = \
   tests/many-bodies.scm \
   tests/materials.scm \
   tests/reference-tables.scm \
+  tests/contact.scm \
   tests/sharp.scm
 
 LONG_VALIDATIONS = \

@@ -51,7 +51,8 @@ static void settle_solids(const void *context, struct piece solids)
 
 static void finish_forces(const void *context, struct piece solids)
 {
-    const struct mixture *mixture = ((const struct task *)context)->mixture;
+    const struct task *task = context;
+    const struct mixture *mixture = task->mixture;
     FOR_EACH_IN (k, solids) {
         const struct solid *solid = mixture->solids.items[k];
         struct body *body = body_of(solid);
@@ -61,8 +62,8 @@ static void finish_forces(const void *context, struct piece solids)
                 for (enum axis c = X; c < AXES; c++)
                     accumulate(body->force[c] + cursor.at, force.at[c]);
             }
-        body_add_contacts(body);
-        if (!body_add_self_contact(body))
+        if (!body_add_contacts(body, task->workspaces + solids.rank) ||
+            !body_add_self_contact(body))
             body->fault = (struct fault){.kind = NO_MEMORY};
         body_scatter_back(body, POSITION, body->force);
     }

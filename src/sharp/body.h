@@ -115,6 +115,22 @@ INLINE vec load_wrapped(const struct grid *grid, const double *field, ptrdiff_t 
     return values;
 }
 
+/* Adds a VALUE to a field at the node (I, J) of a window, and at its twin if that is on a periodic
+ * side. */
+INLINE void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptrdiff_t j,
+                        double value)
+{
+    struct box nodes = cell_box(i, j);
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (grid_is_periodic(grid, axis)) {
+            nodes.low[axis] = wrap(nodes.low[axis], grid->cells[axis]);
+            nodes.high[axis] = grid->cells[axis] + 1;
+        }
+    for (j = nodes.low[Y]; j < nodes.high[Y]; j += grid->cells[Y])
+        for (i = nodes.low[X]; i < nodes.high[X]; i += grid->cells[X])
+            field[i + j * grid->stride] += value;
+}
+
 /* body.c: derives the sets, the ghosts, the levels and the elastic force from a solid's STATE, and
  * makes its phi and the map in its ghosts agree. */
 struct fault body_settle(struct solid *solid, struct solid_state *state, const struct flow *flow,
@@ -177,11 +193,15 @@ void body_show_stress(const struct body *body, const struct mixture *mixture);
 void body_find_viscous_force(struct body *body, const struct flow *flow, double dt);
 double sharp_diffusivity(const struct solid *solid, const struct mixture *mixture, bool implicit);
 
-/* contact.c: lists each solid's neighbours, unless memory is short; and adds their push to its
- * force. */
+/* neighbours.c: lists each solid's neighbours, unless memory is short. */
 bool sharp_find_neighbours(const struct mixture *mixture);
-void body_add_contacts(struct body *body);
 struct load sharp_contact_load(const struct mixture *mixture, const struct window *rigid);
+
+/* contact.c: adds their push to its force, or the pressure that this absorbs to the mixture's.
+ * False if memory is short. */
+bool body_add_contacts(struct body *body, struct workspace *workspace);
+bool body_show_contacts(struct body *body, const struct mixture *mixture,
+                        struct workspace *workspace);
 
 /* self-contact.c: adds the push of its own parts on each other.  False if memory is short. */
 bool body_add_self_contact(struct body *body);

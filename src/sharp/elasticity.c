@@ -342,22 +342,6 @@ double sharp_strain_energy(const struct solid *solid)
     return grid_cell_area(solid->grid) * lane_sum(sum) + body->contact_energy;
 }
 
-/* Adds a VALUE to a field at the node (I, J) of a window, and at its twin if that is on a periodic
- * side. */
-static void add_to_node(const struct grid *grid, double *field, ptrdiff_t i, ptrdiff_t j,
-                        double value)
-{
-    struct box nodes = cell_box(i, j);
-    for (enum axis axis = X; axis < AXES; axis++)
-        if (grid_is_periodic(grid, axis)) {
-            nodes.low[axis] = wrap(nodes.low[axis], grid->cells[axis]);
-            nodes.high[axis] = grid->cells[axis] + 1;
-        }
-    for (j = nodes.low[Y]; j < nodes.high[Y]; j += grid->cells[Y])
-        for (i = nodes.low[X]; i < nodes.high[X]; i += grid->cells[X])
-            field[i + j * grid->stride] += value;
-}
-
 /* An element's middle is a node.  Each gets the stress times the solid's area, and in the spare one
  * of the tractions that area. */
 void body_show_stress(const struct body *body, const struct mixture *mixture)

@@ -87,15 +87,18 @@ static double mass_share(const struct solid *solid, ptrdiff_t at)
 
 static bool keep_stress(struct mixture *mixture, const struct blend *blend)
 {
-    (void)blend;
     if (mixture->keeps_tractions || mixture->solids.count + mixture->shown_solids == 0)
         return true;
     field_clear(mixture->grid, mixture->absorbed);
     for (enum axis axis = X; axis < AXES; axis++)
         for (enum axis c = X; c < AXES; c++)
             field_clear(mixture->grid, mixture->traction[axis][c]);
-    for (size_t k = 0; k < mixture->solids.count; k++)
-        body_show_stress(body_of(mixture->solids.items[k]), mixture);
+    for (size_t k = 0; k < mixture->solids.count; k++) {
+        struct body *body = body_of(mixture->solids.items[k]);
+        body_show_stress(body, mixture);
+        if (!body_show_contacts(body, mixture, blend->workspaces))
+            return false;
+    }
     mixture->shown_solids = mixture->solids.count;
     mixture->keeps_tractions = true;
     return true;

@@ -1,0 +1,89 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
+;;; Contact between sharp solids, on grids whose cells have unit size.
+
+(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics) (tests support))
+
+(define (box width height . options)
+  (apply make-simulation
+         (make-grid #:x (list 0 width) #:y (list 0 height) #:cells (list width height)
+                    #:left 'no-slip #:right 'no-slip #:bottom 'no-slip #:top 'no-slip)
+         #:viscosity 0.15 options))
+
+(define (torus cells . options)
+  (apply make-simulation (make-grid #:x (list 0 cells) #:y (list 0 cells) #:cells (list cells cells))
+         #:viscosity 0.02 options))
+
+(define (add-block! sim shape . options)
+  (apply add-solid! sim shape #:shear-modulus 2 #:density 3 options))
+
+(define (tilted half angle x y)
+  (translate (rotate (rectangle (- half) (- half) half half) angle) (list x y)))
+
+(define (greatest-area-change solids areas)
+  (greatest (map (lambda (solid area) (relative-error area (solid-area solid))) solids areas)))
+
+(test-begin "contact")
+
+(test-group "two squares that are pressed together come to rest"
+  (define sim (box 32 64 #:gravity '(0 -0.03) #:track-losses? #t))
+  (define solids (list (add-block! sim (tilted 10 0.8 16.1 16.5)) (add-block! sim (tilted 10 0.75 15.8 47))))
+  (define areas (map solid-area solids))
+  (define (loss-by time)
+    (run! sim #:until time)
+    (assq-ref (energy-budget sim) 'extra-viscous-loss))
+  (define released (* 2 0.03 400 (+ 5 17)))
+  (define settled (loss-by 360))
+  (test-figure "what trembling burns later, over the energy of the fall"
+               (/ (- (loss-by 480) settled) released) <= 1e-3)
+  (test-figure "change of area, under a pressure of over G" (greatest-area-change solids areas) <= 0.015))
+
+(test-group "a corner that is crushed against another does not fold"
+  (for-each
+   (lambda (edge)
+     (let* ((sim (box 64 80 #:gravity '(0 -0.11)))
+            (solids (list (add-block! sim (rectangle 2.5 2.5 edge 25.4))
+                          (add-block! sim (tilted 18 0.05 42 52))))
+            (areas (map solid-area solids)))
+       (run! sim #:until 120)
+       (test-figure "change of area" (greatest-area-change solids areas) <= 0.03)))
+   '(29.3 32.1 35.7)))
+
+(test-group "a collision is the same across a periodic side"
+  (define (velocities-after x y layer?)
+    (let* ((sim (torus 48))
+           (at (lambda (shape) (translate shape (list x y))))
+           (target (add-block! sim (if layer? (rectangle -10 (- y 9.8) 58 (- y 1.8)) (at (circle 1.3 -8.8 7)))))
+           (ball (add-block! sim (at (circle 0.2 9.4 7)) #:velocity (const '(0.05 -0.3)))))
+      (run! sim #:until 50)
+      (append (solid-velocity target) (solid-velocity ball))))
+  (for-each
+   (lambda (layer?)
+     (let ((middle (velocities-after 24 24 layer?)))
+       (test-at-most "the target is struck" -0.03 (second middle))
+       (test-close "beside one" middle (velocities-after 0 24 layer?) #:absolute 1e-4)
+       (test-close "at a corner" middle (velocities-after 47 48 layer?) #:absolute 1e-4)))
+   '(#f #t)))
+
+(test-group "two layers press each other evenly along a whole period"
+  (define sim (torus 32))
+  (add-block! sim (rectangle -10 4.3 42 12.3))
+  (add-block! sim (rectangle -10 14.1 42 22.1))
+  (run! sim #:until 20)
+  (test-at-least "they are in contact" 1e-3 (strain-energy sim))
+  (test-figure "flow along them" (greatest (cell-values sim 'u)) <= 1e-9)
+  ;; The fluid in the gap cannot grow, so its suction holds them, and they are at ease.
+  (let* ((outside (sample sim 'pressure 16 28))
+         (suction (- outside (sample sim 'pressure 16 13.2))))
+    (test-at-least "the gap sucks" 0.1 suction)
+    (test-close "the pressure a cell and a half deep" outside (sample sim 'pressure 16 10.5)
+                #:absolute (* 0.15 suction))))
+
+(test-group "the area of a square whose sides are diagonal"
+  (test-figure "error at any offset"
+               (greatest (map (lambda (offset)
+                                (relative-error
+                                 400 (solid-area (add-block! (torus 40) (tilted 10 (atan 1) (+ 20 offset) 20)))))
+                              (iota 8 0 1/8)))
+               <= 2e-3))
+
+(test-end "contact")
