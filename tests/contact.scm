@@ -35,7 +35,7 @@
   (define settled (loss-by 360))
   (test-figure "what trembling burns later, over the energy of the fall"
                (/ (- (loss-by 480) settled) released) <= 1e-3)
-  (test-figure "change of area, under a pressure of over G" (greatest-area-change solids areas) <= 0.015))
+  (test-figure "change of area, under a pressure of over G" (greatest-area-change solids areas) <= 0.01))
 
 (test-group "a corner that is crushed against another does not fold"
   (for-each
@@ -45,7 +45,7 @@
                           (add-block! sim (tilted 18 0.05 42 52))))
             (areas (map solid-area solids)))
        (run! sim #:until 120)
-       (test-figure "change of area" (greatest-area-change solids areas) <= 0.03)))
+       (test-figure "change of area" (greatest-area-change solids areas) <= 0.015)))
    '(29.3 32.1 35.7)))
 
 (test-group "a collision is the same across a periodic side"

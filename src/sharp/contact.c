@@ -13,15 +13,17 @@
 #include "sharp/body.h"
 
 /* V is in proportion to (1 - r^2 / RADIUS^2)^2, with r in cells.  Deep in a body psi is STRENGTH
- * times the lesser modulus, and on a flat solid that touches it, a quarter of that. */
+ * times the lesser modulus, and on a flat solid that touches it, a fifth of that. */
 static const double RADIUS = 3.9;
-static const double STRENGTH = 12;
+static const double STRENGTH = 16;
 enum { REACH = 3 }; /* of V along an axis, in whole cells */
 
-/* The weight of cells at the level PHI.  It rises over one cell, from LEAD cells outside. */
+/* The weight of cells at the level PHI.  It rises over one cell, from LEAD cells outside.  It starts
+ * gently, since the projection does not hold the area of a solid's outermost elements. */
 INLINE vec weight_at(const struct grid *grid, vec phi, double lead)
 {
-    return vclamp(lead - phi * (1 / grid_finest(grid)), 0, 1);
+    const vec depth = vclamp(lead - phi * (1 / grid_finest(grid)), 0, 1);
+    return depth * depth;
 }
 
 /* A body and a neighbour, in the indices of the body's window. */
