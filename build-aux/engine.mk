@@ -43,6 +43,7 @@ ENGINE_FILES = \
   src/flow/implicit.c \
   src/flow/implicit.h \
   src/flow/increments.h \
+  src/flow/modes.h \
   src/flow/predict.c \
   src/flow/predict.h \
   src/flow/project.c \
@@ -59,6 +60,8 @@ ENGINE_FILES = \
   src/material/blur.h \
   src/material/material.c \
   src/material/material.h \
+  src/solid/anchor.c \
+  src/solid/anchor.h \
   src/solid/bend.c \
   src/solid/bend.h \
   src/solid/extrapolate.c \
@@ -72,6 +75,7 @@ ENGINE_FILES = \
   src/solid/marker.h \
   src/solid/pieces.c \
   src/solid/pieces.h \
+  src/solid/pose.h \
   src/solid/solid.c \
   src/solid/solid.h \
   src/solid/strain.c \
@@ -116,9 +120,24 @@ ENGINE_FILES = \
   src/sharp/sharp.h \
   src/sharp/surface.h \
   src/sharp/viscosity.c \
+  src/rigid/constraint.c \
+  src/rigid/constraint.h \
+  src/rigid/contact.c \
+  src/rigid/contact.h \
+  src/rigid/interior.c \
+  src/rigid/interior.h \
+  src/rigid/placing.c \
+  src/rigid/placing.h \
+  src/rigid/rigid.c \
+  src/rigid/rigid.h \
+  src/rigid/triple.h \
+  src/sim/binding.c \
+  src/sim/binding.h \
   src/sim/bodies.c \
   src/sim/bodies.h \
   src/sim/cache.h \
+  src/sim/carrying.c \
+  src/sim/carrying.h \
   src/sim/chambers.c \
   src/sim/chambers.h \
   src/sim/coupling.c \
@@ -161,6 +180,8 @@ ENGINE_FILES = \
   src/guile/names.h \
   src/guile/primitive.c \
   src/guile/primitive.h \
+  src/guile/rigid.c \
+  src/guile/rigid.h \
   src/guile/simulation.c \
   src/guile/simulation.h \
   src/guile/stepping.c \

@@ -13,8 +13,10 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/model.scm \
+  scheme/refmap/model/adding.scm \
   scheme/refmap/model/bodies.scm \
   scheme/refmap/model/diagnostics.scm \
+  scheme/refmap/model/drives.scm \
   scheme/refmap/model/engine.scm \
   scheme/refmap/model/faults.scm \
   scheme/refmap/model/fields.scm \
@@ -26,6 +28,7 @@ MODULES += \
   scheme/refmap/model/materials.scm \
   scheme/refmap/model/replay.scm \
   scheme/refmap/model/ridges.scm \
+  scheme/refmap/model/rigid.scm \
   scheme/refmap/model/sampling.scm \
   scheme/refmap/model/shapes.scm \
   scheme/refmap/model/simulation.scm \

@@ -8,6 +8,7 @@
   #:use-module (refmap model fields)
   #:use-module (refmap model grid)
   #:use-module (refmap model materials)
+  #:use-module (refmap model rigid)
   #:use-module (refmap model shapes)
   #:use-module (refmap model simulation)
   #:use-module (refmap model stepping)
@@ -18,9 +19,10 @@
 
                make-simulation simulation? simulation-grid simulation-time simulation-steps
                simulation-solids simulation-obstacles simulation-tethers simulation-probes
+               simulation-rigid-bodies
 
                add-solid! add-obstacle! add-tether! add-actuator! stretch add-probe! add-tracers!
-               neo-hookean gent fibre-reinforced
+               add-rigid-body! spring neo-hookean gent fibre-reinforced
 
                step! time-step time-step-limits explain-time-step
                threads set-threads! instruction-set
@@ -30,6 +32,8 @@
                kinetic-energy strain-energy momentum energy-budget
                solid? solid-name solid-area solid-centroid solid-velocity
                obstacle? obstacle-name fluid-force fluid-torque
+               rigid-body? rigid-body-name rigid-body-area rigid-body-position rigid-body-velocity
+               rigid-body-angle rigid-body-angular-velocity mount-force mount-torque driving-power
                tether? tether-name tether-force tether-torque
                probe? probe-name probe-position probe-times probe-xs probe-ys
                tracer-positions))

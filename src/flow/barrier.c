@@ -7,7 +7,7 @@
 #include <float.h>
 #include <stdlib.h>
 
-enum { MOST_ITERATIONS = 60, CORNERS = 4 };
+enum { MOST_ITERATIONS = 60 };
 
 /* What a step leaves is the next one's to remove, so a modest reduction keeps up. */
 static const double STEP_REDUCTION = 0.1;
@@ -23,9 +23,7 @@ struct system {
     struct barrier_cell *cells;
     size_t count;
     double *field;
-    /* The index of each corner from its cell's, and the entries of E there. */
-    ptrdiff_t offset[CORNERS];
-    double factor[CELL_MODES][CORNERS];
+    struct modes modes;
 };
 
 #define FOR_EACH_MODE(cell, m, system)                                                             \
@@ -48,25 +46,8 @@ void barrier_free(struct barrier *barrier)
 
 static struct system thin_system(const struct barrier *barrier, struct flow *flow)
 {
-    const struct grid *grid = flow->grid;
-    struct system s = {flow, barrier->cells.items, barrier->thin, barrier->field, {0}, {{0}}};
-    for (int corner = 0; corner < CORNERS; corner++) {
-        const double sign[AXES] = {corner % 2 ? 1 : -1, corner / 2 ? 1 : -1};
-        s.offset[corner] = corner % 2 + corner / 2 * grid->stride;
-        for (enum axis c = X; c < AXES; c++)
-            s.factor[c][corner] = sign[c] * gradient_weights(grid, 1).at[c];
-        s.factor[TWIST][corner] =
-            sign[X] * sign[Y] * sqrt(twist_stiffness(laplacian_weights(grid, 1).at));
-    }
-    return s;
-}
-
-static double mode_of(const struct system *s, const double *nodes, ptrdiff_t cell, int mode)
-{
-    double sum = 0;
-    for (int corner = 0; corner < CORNERS; corner++)
-        sum += s->factor[mode][corner] * nodes[cell + s->offset[corner]];
-    return sum;
+    return (struct system){flow, barrier->cells.items, barrier->thin, barrier->field,
+                           modes_of(flow->grid)};
 }
 
 /* Sets the field to E^T times the cells' impulses, or else their residuals. */
@@ -74,25 +55,16 @@ static void scatter(const struct system *s, bool impulses)
 {
     const struct grid *grid = s->flow->grid;
     field_clear(grid, s->field);
-    FOR_EACH_MODE (cell, m, s)
-        for (int corner = 0; corner < CORNERS; corner++)
-            s->field[cell->index + s->offset[corner]] +=
-                s->factor[m][corner] * (impulses ? cell->impulse : cell->residual)[m];
-    for (enum axis axis = X; axis < AXES; axis++) {
-        const ptrdiff_t along = axis_step(other_axis(axis), grid->stride);
-        const ptrdiff_t period = grid->cells[axis] * axis_step(axis, grid->stride);
-        for (ptrdiff_t k = 0; grid_is_periodic(grid, axis) && k <= grid->cells[other_axis(axis)];
-             k++)
-            s->field[k * along] += s->field[k * along + period];
-    }
+    for (const struct barrier_cell *cell = s->cells; cell < s->cells + s->count; cell++)
+        modes_scatter(&s->modes, impulses ? cell->impulse : cell->residual, cell->index, s->field);
+    modes_fold(grid, s->field);
 }
 
 /* The same, and then applies L^-1. */
 static void find_potential(const struct system *s, bool impulses)
 {
     scatter(s, impulses);
-    direct_solve(&s->flow->nodal, s->flow->team, s->field);
-    wrap_nodes(s->flow->grid, s->flow->team, s->field);
+    modes_solve(s->flow, s->field);
 }
 
 static double squared_residual(const struct system *s)
@@ -118,7 +90,7 @@ static bool find_impulses(const struct system *s, double reduction, double negli
         find_potential(s, false);
         double energy = 0;
         FOR_EACH_MODE (cell, m, s) {
-            cell->image[m] = cell->residual[m] - mode_of(s, s->field, cell->index, m);
+            cell->image[m] = cell->residual[m] - mode_of(&s->modes, s->field, cell->index, m);
             energy += cell->residual[m] * cell->image[m];
         }
         /* No impulse removes a residual that the projection gives back whole. */
@@ -158,8 +130,8 @@ static double lightness(const struct density_map *density, ptrdiff_t cell)
 
 static double expected_twist(const struct system *s, const struct flow_step *step, ptrdiff_t cell)
 {
-    return (1 + step->pressure_extrapolation) * mode_of(s, s->flow->pressure, cell, TWIST) -
-           step->pressure_extrapolation * mode_of(s, s->flow->earlier_pressure, cell, TWIST);
+    return (1 + step->pressure_extrapolation) * mode_of(&s->modes, s->flow->pressure, cell, TWIST) -
+           step->pressure_extrapolation * mode_of(&s->modes, s->flow->earlier_pressure, cell, TWIST);
 }
 
 /* Makes the field the source by which the expected pressure's twist carries no flux. */
@@ -190,7 +162,7 @@ static void measure(const struct system *s, const struct flow_step *step, size_t
         const double beta = lightness(&step->density, cell->index);
         const double response = step->nodal == ONE_SOLVE ? 1 / step->density.lightest : beta;
         const double expected = expected_twist(s, step, cell->index);
-        const double surprise = mode_of(s, flow->potential, cell->index, TWIST) - expected;
+        const double surprise = mode_of(&s->modes, flow->potential, cell->index, TWIST) - expected;
         cell->residual[TWIST] = -step->dt / flow->density *
                                 (response * surprise + (k < untwisted ? 0 : beta * expected));
     }
@@ -248,7 +220,7 @@ bool barrier_make_solenoidal(const struct barrier *barrier, struct flow *flow,
     const struct system s = thin_system(barrier, flow);
     FOR_EACH_MODE (cell, m, &s)
         cell->residual[m] = m == TWIST ? -lightness(density, cell->index) / flow->density *
-                                             mode_of(&s, flow->potential, cell->index, TWIST)
+                                             mode_of(&s.modes, flow->potential, cell->index, TWIST)
                                        : flow->velocity[m][cell->index];
     if (find_impulses(&s, STEP_REDUCTION, NEGLIGIBLE * fmax(flow->speed[X], flow->speed[Y]))) {
         apply_impulses(&s, flow->velocity, flow->speed);

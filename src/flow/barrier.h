@@ -17,10 +17,8 @@
 #ifndef REFMAP_FLOW_BARRIER_H
 #define REFMAP_FLOW_BARRIER_H
 
-#include "flow/flow.h"
+#include "flow/modes.h"
 #include "grid/memory.h"
-
-enum { TWIST = AXES, CELL_MODES };
 
 struct barrier_cell {
     ptrdiff_t index; /* in the grid's fields; no two are the same */

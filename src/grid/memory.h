@@ -29,6 +29,11 @@ void advise_huge_pages(void *pages, size_t bytes, bool wanted);
         size_t count, capacity;                                                                    \
     }
 
+/* Runs the next statement with ITEM pointing at each of a list's. */
+#define FOR_EACH_ITEM(item, list)                                                                  \
+    for (__typeof__(*(list)->items) *(item) = (list)->items;                                          \
+         (item) && (item) < (list)->items + (list)->count; (item)++)
+
 /* Makes room for NEEDED items in all.  False, with the list unchanged, if memory is short. */
 #define LIST_RESERVE(list, needed)                                                                 \
     ((needed) <= (list)->capacity ||                                                               \

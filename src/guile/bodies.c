@@ -62,7 +62,7 @@ static SCM make_table(SCM lattice, SCM coarse, SCM fine)
     return made ? table : SCM_BOOL_F;
 }
 
-static struct shape *to_shape(SCM table)
+struct shape *to_shape(SCM table)
 {
     struct shape *shape = scm_to_pointer(table);
     if (!shape->distance)
@@ -120,12 +120,6 @@ static SCM add_solid(SCM handle, SCM table, SCM options)
 static SCM wave_speed(SCM handle, SCM solid)
 {
     return scm_from_double(to_solid(handle, solid)->wave_speed);
-}
-
-static SCM add_obstacle(SCM handle, SCM table, SCM spanned)
-{
-    const bool spans[AXES] = {scm_is_true(scm_car(spanned)), scm_is_true(scm_cadr(spanned))};
-    return from_fault(sim_add_obstacle(to_sim(handle), to_shape(table), spans));
 }
 
 static SCM add_tether(SCM handle, SCM solid, SCM table, SCM pivot, SCM stiffness)
@@ -203,7 +197,6 @@ void define_body_primitives(void)
     PRIMITIVE("%sites-within", 2, sites_within);
     PRIMITIVE("%add-solid!", 3, add_solid);
     PRIMITIVE("%wave-speed", 2, wave_speed);
-    PRIMITIVE("%add-obstacle!", 3, add_obstacle);
     PRIMITIVE("%add-tether!", 5, add_tether);
     PRIMITIVE("%pose-tether!", 5, pose_tether);
     PRIMITIVE("%add-actuator!", 3, add_actuator);

@@ -81,9 +81,11 @@ static SCM obstacle_load(SCM handle, SCM obstacle)
     return from_load(sim_obstacle_load(to_sim(handle), to_obstacle(handle, obstacle)));
 }
 
-static SCM obstacle_centroid(SCM handle, SCM obstacle)
+static SCM obstacle_centroid(SCM handle, SCM number)
 {
-    return from_point(to_obstacle(handle, obstacle)->centroid);
+    const struct obstacle *obstacle = to_obstacle(handle, number);
+    const struct rigid *rigid = obstacle->rigid;
+    return from_point(obstacle->moves ? pose_apply(&rigid->pose, rigid->centroid) : obstacle->centroid);
 }
 
 static SCM tether_load(SCM handle, SCM solid, SCM number)

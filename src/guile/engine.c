@@ -4,6 +4,7 @@
 #include "guile/bodies.h"
 #include "guile/diagnostics.h"
 #include "guile/names.h"
+#include "guile/rigid.h"
 #include "guile/simulation.h"
 #include "guile/stepping.h"
 
@@ -15,5 +16,6 @@ void refmap_init_engine(void)
     define_simulation_primitives();
     define_stepping_primitives();
     define_body_primitives();
+    define_rigid_primitives();
     define_diagnostic_primitives();
 }

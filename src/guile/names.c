@@ -42,12 +42,17 @@ static const char *const viscous_schemes[] = {
 };
 ENUMERATION(viscous_scheme_names, "%viscous-schemes", viscous_schemes, IMPLICIT_SCHEME + 1);
 
+static const char *const freedoms[] = {[FIXED] = "fixed", [DRIVEN] = "driven", [SPRUNG] = "sprung"};
+ENUMERATION(freedom_names, "%freedoms", freedoms, FREEDOM_KINDS);
+
 static const char *const faults[] = {
     [NO_FAULT] = "none",         [NO_MEMORY] = "no-memory",
     [DIVERGED] = "diverged",     [NOT_CONVERGED] = "not-converged",
     [UNBALANCED] = "unbalanced", [SEALED] = "sealed",
     [FOLDED] = "folded",         [TORN] = "torn",
     [VANISHED] = "vanished",     [BAD_STATE] = "bad-state",
+    [JUMPED] = "jumped",         [GROUNDED] = "grounded",
+    [COLLIDED] = "collided",
 };
 ENUMERATION(fault_names, "%faults", faults, FAULT_KINDS);
 
@@ -55,6 +60,7 @@ static const char *const limits[] = {
     [ADVECTION] = "advection",     [VISCOSITY] = "viscosity",
     [SHEAR_WAVES] = "shear-waves", [SOLID_VISCOSITY] = "solid-viscosity",
     [TETHERS] = "tethers",         [BODY_FORCES] = "body-forces",
+    [SPRINGS] = "springs",
 };
 ENUMERATION(limit_names, "%limits", limits, LIMITS);
 
@@ -143,6 +149,7 @@ void define_names(void)
     define_enumeration(&side_names);
     define_enumeration(&side_kind_names);
     define_enumeration(&viscous_scheme_names);
+    define_enumeration(&freedom_names);
     define_enumeration(&fault_names);
     define_enumeration(&limit_names);
     define_enumeration(&stage_names);

@@ -37,9 +37,10 @@ static double surface_between(const struct shape *shape, const struct grid *grid
     return outside;
 }
 
-static double drag_at(const struct window *window, const struct shape *shape,
+static double drag_at(const struct obstacle *obstacle, const struct shape *shape,
                       const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
 {
+    const struct window *window = &obstacle->window;
     const double phi = window->phi[window_index(window, i, j)];
     if (phi < 0)
         return INFINITY;
@@ -51,38 +52,55 @@ static double drag_at(const struct window *window, const struct shape *shape,
         const double beside = window->phi[window_index(window, at[X], at[Y])];
         if (beside >= 0)
             continue;
-        /* Across a thin part the distance has a crease, and is not linear between two centres. */
-        drag += is_thin(window, grid, at[X], at[Y])
+        /* Across a thin part the distance has a crease, and is not linear between two centres.
+         * But for a body that moves, it matters more that the drag is continuous. */
+        drag += !obstacle->moves && is_thin(window, grid, at[X], at[Y])
                     ? (1 / surface_between(shape, grid, i, j, side) - 1) / (h * h)
                     : -beside / (phi * h * h);
     }
     return drag;
 }
 
-static bool list_cells(struct obstacle *obstacle, const struct grid *grid,
-                       const struct shape *shape)
+static struct box held_box(const struct window *window)
+{
+    return box_overlap(box_grow(window->inside, 1, 1), window->core);
+}
+
+static void measure(struct obstacle *obstacle, const struct grid *grid)
 {
     const struct window *window = &obstacle->window;
-    const struct box box = box_overlap(box_grow(window->inside, 1, 1), window->core);
+    const struct box box = held_box(window);
     struct point moment = {{0, 0}};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
-            const double *phi = window->phi + window_index(window, i, j);
-            const double area = grid_cell_area(grid) * covered_fraction(grid, splat(*phi))[0];
+            const double phi = window->phi[window_index(window, i, j)];
+            const double area = grid_cell_area(grid) * covered_fraction(grid, splat(phi))[0];
             obstacle->area += area;
             for (enum axis c = X; c < AXES; c++)
                 moment.at[c] += area * grid_point(grid, i, j).at[c];
-            const struct held_cell cell = {grid_index(grid, i, j),
-                                           {i, j},
-                                           drag_at(window, shape, grid, i, j),
-                                           1,
-                                           *phi < 0 && is_thin(window, grid, i, j)};
-            obstacle->has_thin_part |= cell.thin;
-            if (cell.drag > 0 && !LIST_APPEND(&obstacle->cells, cell))
-                return false;
         }
     for (enum axis c = X; c < AXES; c++)
         obstacle->centroid.at[c] = moment.at[c] / obstacle->area;
+}
+
+bool obstacle_list_cells(struct obstacle *obstacle, const struct grid *grid,
+                         const struct shape *shape)
+{
+    const struct window *window = &obstacle->window;
+    const struct box box = held_box(window);
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X) {
+            const double phi = window->phi[window_index(window, i, j)];
+            const double drag = drag_at(obstacle, shape, grid, i, j);
+            if (drag == 0)
+                continue;
+            const bool thin = !obstacle->moves && phi < 0 && is_thin(window, grid, i, j);
+            if (thin)
+                obstacle->has_thin_part = true;
+            if (!LIST_APPEND(&obstacle->cells,
+                             (struct held_cell){grid_index(grid, i, j), {i, j}, drag, 1, thin}))
+                return false;
+        }
     return true;
 }
 
@@ -100,7 +118,8 @@ struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
         FOR_EACH (i, window->core, X)
             window->phi[window_index(window, i, j)] = shape_distance(shape, grid_point(grid, i, j));
     window_fill_phi(window, obstacle->spans);
-    return fault_unless(list_cells(obstacle, grid, shape), NO_MEMORY);
+    measure(obstacle, grid);
+    return fault_unless(obstacle_list_cells(obstacle, grid, shape), NO_MEMORY);
 }
 
 void obstacle_free(struct obstacle *obstacle)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Fixed rigid bodies, by direct forcing.
+/* Rigid bodies on the grid, by direct forcing.  What moves them is in src/rigid/.
  *
- * The velocity is held at zero in the cells whose centres are inside.  A fluid cell beside one
+ * The velocity is held at the body's in the cells whose centres are inside.  A fluid cell beside one
  * meets the surface a fraction theta of the way to it; a drag nu (1 / theta - 1) / h^2 then makes
  * the Laplacian see the surface there, to second order (Gibou, Fedkiw, Cheng and Kang, 2002).  The
  * drag is taken implicitly, so an obstacle sets no limit on the step. */
@@ -33,6 +33,9 @@ INLINE void load_add(struct load *load, struct point place, double x, double y)
 
 struct obstacle {
     struct window window;
+    struct rigid *rigid;
+    size_t number;
+    bool moves, placed; /* the latter unless memory was short when it last moved */
     bool spans[AXES];
     LIST(struct held_cell) cells;
     bool has_thin_part;
@@ -40,6 +43,12 @@ struct obstacle {
     struct point centroid;
     struct load load, next_load; /* what holding it took, in the last step and in this one */
 };
+
+/* The obstacle whose WINDOW this is. */
+INLINE const struct obstacle *obstacle_of(const struct window *window)
+{
+    return (const struct obstacle *)window;
+}
 
 #define FOR_EACH_HELD(cell, obstacle)                                                              \
     for (const struct held_cell *(cell) = (obstacle)->cells.items;                                 \
@@ -50,14 +59,12 @@ struct fault obstacle_create(struct obstacle *obstacle, const struct grid *grid,
                              const struct shape *shape);
 void obstacle_free(struct obstacle *obstacle);
 
+/* Lists the cells that it holds, from its window.  False if memory is short. */
+bool obstacle_list_cells(struct obstacle *obstacle, const struct grid *grid,
+                         const struct shape *shape);
+
 /* Clamps a solid to the obstacle if they overlap.  False if memory is short. */
 bool obstacle_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_density);
-
-/* The share of its velocity that a cell keeps over a step, where DIFFUSION is nu dt. */
-INLINE double held_cell_keeps(const struct held_cell *cell, double diffusion)
-{
-    return isinf(cell->drag) ? 0 : 1 / (1 + diffusion * cell->drag);
-}
 
 /* Makes a zeroed window the level set of a side of the grid.  False if memory is short. */
 bool wall_window_create(struct window *window, const struct grid *grid, enum side side);

@@ -169,6 +169,8 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
     find_displacement(body_of(solid), flow, step);
     const double speed = transport(body_of(solid), next, flow, step);
     body_damp(body_of(solid), body_of(solid)->work[1], flow->density, speed, step->dt);
+    for (size_t k = 0; k < solid->anchors.count; k++)
+        anchor_pin(&solid->anchors.items[k], solid->grid, next);
     choose_cells(body_of(solid), next, step->residual_share);
     return body_settle(solid, &solid->next, flow, subteam->workspaces);
 }

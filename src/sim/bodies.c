@@ -55,7 +55,7 @@ static struct fault attach(struct sim *sim, struct solid *solid, const double *m
     for (enum side side = LEFT; side < SIDES && made; side++)
         made = !solid->touches[side] || LIST_APPEND(&solid->clamps, &sim->walls[side]);
     for (size_t k = 0; k < sim->obstacles.count && made; k++)
-        made = obstacle_clamp(sim->obstacles.items[k], solid, sim->settings.density);
+        made = rigid_clamp(sim->obstacles.items[k], solid, sim->settings.density);
     return fault_unless(made && LIST_APPEND(&sim->solids, solid), NO_MEMORY);
 }
 
@@ -92,26 +92,64 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
     return fault;
 }
 
-struct fault sim_add_obstacle(struct sim *sim, struct shape *shape, const bool spans[AXES])
+/* Whether a new body starts in a side or in another, where one of them moves. */
+static struct fault check_room(struct sim *sim, const struct obstacle *obstacle)
+{
+    const struct grid *grid = &sim->grid;
+    contact_list *contacts = &sim->holding.contacts;
+    struct fault fault =
+        obstacle->moves ? contact_with_sides(contacts, obstacle, grid) : (struct fault){.kind = NO_FAULT};
+    image_list images = {0};
+    bool listed = add_images(&images, grid, (struct image){.window = &obstacle->window}, obstacle->spans, 0);
+    const size_t own = images.count;
+    FOR_EACH_ITEM (other, &sim->obstacles)
+        listed = listed && add_images(&images, grid, (struct image){.window = &(*other)->window},
+                                      (*other)->spans, 0);
+    for (size_t a = 0; a < own; a++)
+        for (size_t b = own; b < images.count && fault.kind == NO_FAULT; b++)
+            fault = contact_between(contacts, &images.items[a], &images.items[b], grid);
+    free(images.items);
+    contacts->count = 0;
+    return listed ? fault : (struct fault){.kind = NO_MEMORY};
+}
+
+/* Makes the room that lets a new body be clamped to any solid, and listed. */
+static bool reserve_for(struct sim *sim, struct obstacle *obstacle)
+{
+    bool made = LIST_RESERVE(&sim->obstacles, sim->obstacles.count + 1) &&
+                LIST_RESERVE(&sim->holding.moving, sim->holding.moving.count + 1) &&
+                LIST_RESERVE(&obstacle->rigid->roots, obstacle->moves ? sim->solids.count : 0);
+    FOR_EACH_ITEM (solid, &sim->solids)
+        made = made && LIST_RESERVE(&(*solid)->clamps, (*solid)->clamps.count + 1) &&
+               LIST_RESERVE(&(*solid)->anchors, (*solid)->anchors.count + 1);
+    return made;
+}
+
+struct fault sim_add_rigid_body(struct sim *sim, struct shape *shape,
+                                const struct rigid_description *description)
 {
     struct obstacle *obstacle = malloc(sizeof *obstacle);
     if (!obstacle)
         return (struct fault){.kind = NO_MEMORY};
-    *obstacle = (struct obstacle){.spans = {spans[X], spans[Y]}};
-    struct fault fault = obstacle_create(obstacle, &sim->grid, shape);
-    shape_free(shape);
-    bool made = fault.kind == NO_FAULT && LIST_RESERVE(&sim->obstacles, sim->obstacles.count + 1);
-    for (size_t k = 0; k < sim->solids.count && made; k++)
-        made = LIST_RESERVE(&sim->solids.items[k]->clamps, sim->solids.items[k]->clamps.count + 1);
-    if (!made) {
-        obstacle_free(obstacle);
+    *obstacle = (struct obstacle){.number = sim->obstacles.count};
+    struct fault fault =
+        rigid_create(obstacle, &sim->grid, take(shape), description, sim->settings.density);
+    if (fault.kind == NO_FAULT && (obstacle->moves || any_moves(sim)))
+        fault = check_room(sim, obstacle);
+    if (fault.kind == NO_FAULT)
+        fault = fault_unless(reserve_for(sim, obstacle), NO_MEMORY);
+    if (fault.kind != NO_FAULT) {
+        rigid_free(obstacle);
         free(obstacle);
-        fault.kind = fault.kind == NO_FAULT ? NO_MEMORY : fault.kind;
         return fault;
     }
-    for (size_t k = 0; k < sim->solids.count; k++)
-        (void)obstacle_clamp(obstacle, sim->solids.items[k], sim->settings.density); /* has room */
+    FOR_EACH_ITEM (solid, &sim->solids)
+        (void)rigid_clamp(obstacle, *solid, sim->settings.density); /* has room */
     sim->obstacles.items[sim->obstacles.count++] = obstacle;
+    if (obstacle->moves) {
+        sim->holding.moving.items[sim->holding.moving.count++] = obstacle;
+        sim->settings.viscous_scheme = EXPLICIT_SCHEME; /* flow_diffuse knows nothing of them */
+    }
     sim->clock.solenoidal = false;
     sim_disturb(sim);
     return fault;
@@ -157,17 +195,30 @@ struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape
     return (struct fault){.kind = NO_FAULT};
 }
 
+static struct fault add_probe(struct sim *sim, struct probe probe, struct point position)
+{
+    if (LIST_APPEND(&probe.history, (struct record){sim->clock.time, position}) &&
+        LIST_APPEND(&sim->probes, probe))
+        return (struct fault){.kind = NO_FAULT};
+    free(probe.history.items);
+    return (struct fault){.kind = NO_MEMORY};
+}
+
 struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference)
 {
     if (shape_distance(&solid->shape, solid_fold(solid, reference)) > grid_coarsest(&sim->grid))
         return (struct fault){.kind = VANISHED};
-    struct probe probe = {.solid = solid, .reference = reference};
-    const struct record first = {sim->clock.time,
-                                 solid_locate(solid, reference, solid_search(solid, reference))};
-    if (LIST_APPEND(&probe.history, first) && LIST_APPEND(&sim->probes, probe))
-        return (struct fault){.kind = NO_FAULT};
-    free(probe.history.items);
-    return (struct fault){.kind = NO_MEMORY};
+    return add_probe(sim, (struct probe){.solid = solid, .reference = reference},
+                     solid_locate(solid, reference, solid_search(solid, reference)));
+}
+
+struct fault sim_add_rigid_probe(struct sim *sim, const struct rigid *rigid, struct point reference)
+{
+    if (shape_distance(&rigid->shape, reference) > grid_coarsest(&sim->grid))
+        return (struct fault){.kind = VANISHED};
+    const struct pose pose = rigid_pose(rigid, rigid->now.displacement);
+    return add_probe(sim, (struct probe){.rigid = rigid, .reference = reference},
+                     pose_apply(&pose, reference));
 }
 
 static bool is_in_fluid(const struct sim *sim, struct point point)

@@ -16,11 +16,13 @@ struct solid_description {
 
 struct fault sim_add_solid(struct sim *sim, struct shape *shape,
                            const struct solid_description *description);
-struct fault sim_add_obstacle(struct sim *sim, struct shape *shape, const bool spans[AXES]);
+struct fault sim_add_rigid_body(struct sim *sim, struct shape *shape,
+                                const struct rigid_description *description);
 struct fault sim_add_tether(struct sim *sim, struct solid *solid, struct shape *region,
                             struct point pivot, double stiffness);
 struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape *region);
 struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference);
+struct fault sim_add_rigid_probe(struct sim *sim, const struct rigid *rigid, struct point reference);
 struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed);
 
 #endif

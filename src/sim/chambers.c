@@ -60,7 +60,7 @@ static bool find_chambers(struct sim *sim)
     bool made = chambers->of_edge && survey.chamber;
     for (size_t k = 0; made && k < sim->obstacles.count; k++)
         FOR_EACH_HELD (cell, sim->obstacles.items[k])
-            if (isinf(cell->drag))
+            if (isinf(cell->drag) && !sim->obstacles.items[k]->moves)
                 survey.chamber[surveyed(grid, cell->index)] = COVERED;
     chambers->count = 0;
     for (enum side side = LEFT; side < SIDES; side++)

@@ -19,6 +19,7 @@
 
 #include "flow/project.h"
 #include "flow/viscous.h"
+#include "sim/carrying.h"
 #include "sim/mixing.h"
 
 #include <stdlib.h>
@@ -47,7 +48,7 @@ struct point coupling_uniform(const struct sim *sim)
     struct point uniform;
     for (enum axis c = X; c < AXES; c++) {
         const double reference =
-            grid_is_periodic(&sim->grid, c) ? sim->mixture.mean_density : density;
+            grid_is_periodic(&sim->grid, c) ? sim->mixture.mean_density + carried_density(sim, c) : density;
         uniform.at[c] =
             (sim->body_force[c] + sim->settings.gravity[c] * (density - reference)) / density;
     }

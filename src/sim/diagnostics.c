@@ -22,8 +22,15 @@ struct totals sim_totals(const struct sim *sim)
             }
         }
     const double area = grid_cell_area(grid);
-    return (struct totals){area * lane_sum(energy) / 2,
-                           {area * lane_sum(momentum[X]), area * lane_sum(momentum[Y])}};
+    struct totals totals = {area * lane_sum(energy) / 2,
+                            {area * lane_sum(momentum[X]), area * lane_sum(momentum[Y])}};
+    FOR_EACH_ITEM (obstacle, &sim->holding.moving) {
+        const struct rigid_totals own = rigid_totals((*obstacle)->rigid);
+        totals.kinetic_energy += own.kinetic_energy;
+        for (enum axis c = X; c < AXES; c++)
+            totals.momentum[c] += own.momentum[c];
+    }
+    return totals;
 }
 
 struct losses sim_loss_rates(const struct sim *sim)
@@ -112,6 +119,8 @@ struct load sim_obstacle_load(const struct sim *sim, const struct obstacle *obst
     struct load load = obstacle->load;
     if (sim->scheme->contact_load)
         load = load_plus(load, 1, sim->scheme->contact_load(&sim->mixture, &obstacle->window));
+    if (obstacle->moves) /* its load has its buoyancy */
+        return load;
     const double displaced = sim->settings.density * obstacle->area;
     load_add(&load, obstacle->centroid, -displaced * sim->settings.gravity[X],
              -displaced * sim->settings.gravity[Y]);

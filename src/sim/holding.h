@@ -10,11 +10,16 @@
  * the last stands for flow_project. */
 bool hold_reserve(struct sim *sim);
 void hold_acceleration(struct sim *sim, double dt);
-void hold_edges(struct sim *sim);
-void hold_velocity(struct sim *sim, double dt);
-bool hold_projection(struct sim *sim, const struct flow_step *step);
+struct fault hold_edges(struct sim *sim, double dt);
+struct fault hold_velocity(struct sim *sim, double dt);
+struct fault hold_projection(struct sim *sim, const struct flow_step *step);
 
-/* Stops the state's own velocity inside obstacles. */
-void hold_state(struct sim *sim);
+/* What an obstacle takes of a cell's slip in a step of the USUAL length, over what it leaves. */
+double hold_grip(const struct sim *sim, const struct obstacle *obstacle,
+                 const struct held_cell *cell, double usual);
+
+/* Stands for flow_make_solenoidal.  It must be repeated to leave the fluid going round obstacles,
+ * and is told the LAST time. */
+bool hold_state(struct sim *sim, const struct density_map *density, bool last);
 
 #endif

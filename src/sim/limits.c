@@ -3,6 +3,8 @@
 
 #include "sim/limits.h"
 
+#include "sim/carrying.h"
+
 static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
 static const double SHARP_STRETCHED_COURANT =
@@ -82,6 +84,7 @@ static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit)
     const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
                                 hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
     shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));
+    carry_limit(sim, ahead, &plan);
 
     for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
         plan.dt = fmin(plan.dt, plan.limits[limit]);

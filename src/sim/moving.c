@@ -75,6 +75,11 @@ void move_markers(struct sim *sim, double dt)
     for (size_t k = 0; k < sim->probes.count; k++) {
         struct probe *probe = &sim->probes.items[k];
         struct record *record = &probe->history.items[probe->history.count++];
+        if (probe->rigid) {
+            const struct pose pose = rigid_pose(probe->rigid, probe->rigid->now.displacement);
+            *record = (struct record){sim->clock.time, pose_apply(&pose, probe->reference)};
+            continue;
+        }
         const struct point guess = marker_carry(&sim->flow, dt, record[-1].position);
         *record =
             (struct record){sim->clock.time, solid_locate(probe->solid, probe->reference, guess)};

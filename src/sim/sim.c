@@ -64,7 +64,7 @@ void sim_free(struct sim *sim)
         free(sim->solids.items[k]);
     }
     for (size_t k = 0; k < sim->obstacles.count; k++) {
-        obstacle_free(sim->obstacles.items[k]);
+        rigid_free(sim->obstacles.items[k]);
         free(sim->obstacles.items[k]);
     }
     for (size_t k = 0; k < sim->probes.count; k++)
@@ -77,6 +77,10 @@ void sim_free(struct sim *sim)
     free(sim->tracers.items);
     free(sim->chambers.of_edge);
     free(sim->holding.holders.items);
+    free(sim->holding.moving.items);
+    free(sim->holding.contacts.items);
+    free(sim->holding.queue.items);
+    constraint_free(&sim->holding.constraint);
     barrier_free(&sim->holding.barrier);
     coupling_free(&sim->coupling);
     mixture_free(&sim->mixture);

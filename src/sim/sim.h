@@ -9,6 +9,9 @@
 
 #include "flow/barrier.h"
 #include "mixture/scheme.h"
+#include "rigid/constraint.h"
+#include "rigid/contact.h"
+#include "rigid/interior.h"
 #include "sim/cache.h"
 #include "solid/marker.h"
 
@@ -72,6 +75,12 @@ struct holding {
     size_t obstacles; /* how many there were when these were listed */
     struct barrier barrier;
     LIST(struct holder) holders; /* of the barrier's cells */
+    /* Once any of them moves, these take the barrier's place. */
+    LIST(struct obstacle *) moving;
+    struct constraint constraint;
+    contact_list contacts;
+    inner_queue queue;
+    struct losses rates; /* at their walls, in the step in progress */
 };
 
 struct sim {
@@ -121,6 +130,11 @@ struct fault sim_set_walls(struct sim *sim, const double *values, bool now);
 
 /* Notes that the state or the set-up was changed from outside. */
 void sim_disturb(struct sim *sim);
+
+INLINE bool any_moves(const struct sim *sim)
+{
+    return sim->holding.moving.count > 0;
+}
 
 INLINE bool has_bodies(const struct sim *sim)
 {

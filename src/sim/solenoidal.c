@@ -24,8 +24,7 @@ static struct fault make_solenoidal(struct sim *sim)
         return fault;
     walls_copy(&flow->walls, &flow->next_walls);
     for (int sweep = 0; sweep < (sim->obstacles.count > 0 ? OBSTACLE_SWEEPS : 1); sweep++) {
-        hold_state(sim);
-        if (!barrier_make_solenoidal(&sim->holding.barrier, flow, &density))
+        if (!hold_state(sim, &density, sweep + 1 == OBSTACLE_SWEEPS))
             return fastest_cell(sim, NOT_CONVERGED);
     }
     sim->clock.solenoidal = true;

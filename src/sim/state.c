@@ -4,6 +4,8 @@
 
 #include "sim/state.h"
 
+#include "sim/carrying.h"
+
 enum pass { WRITE, CHECK, READ };
 
 struct tape {
@@ -137,6 +139,25 @@ static void solid_part(struct tape *tape, struct solid *solid)
         SWAP(solid->now, solid->next);
 }
 
+static void obstacle_part(struct tape *tape, struct obstacle *obstacle)
+{
+    numbers(tape, obstacle->load.force, AXES);
+    number(tape, &obstacle->load.torque);
+    if (!obstacle->moves)
+        return;
+    struct rigid_state *state = &obstacle->rigid->now;
+    struct triple *const triples[] = {&state->displacement, &state->velocity, &state->placed,
+                                      &state->acceleration, &state->mount,    &state->contact};
+    double *const sums[] = {&state->power, &state->work, &state->damper_loss, &state->contact_loss};
+    for (size_t k = 0; k < LENGTH(triples); k++)
+        numbers(tape, triples[k]->at, FREEDOMS);
+    for (size_t k = 0; k < LENGTH(sums); k++)
+        number(tape, sums[k]);
+    const bool fresh = whole_number(tape, state->fresh, 0, 1);
+    if (tape->pass == READ)
+        state->fresh = fresh;
+}
+
 static void probe_part(struct tape *tape, struct probe *probe)
 {
     const size_t count =
@@ -175,10 +196,8 @@ static void run_part(struct tape *tape, struct sim *sim, enum part part)
             solid_part(tape, sim->solids.items[k]);
         break;
     case PART_OBSTACLES:
-        for (size_t k = 0; k < sim->obstacles.count; k++) {
-            numbers(tape, sim->obstacles.items[k]->load.force, AXES);
-            number(tape, &sim->obstacles.items[k]->load.torque);
-        }
+        for (size_t k = 0; k < sim->obstacles.count; k++)
+            obstacle_part(tape, sim->obstacles.items[k]);
         break;
     case PART_PROBES:
         for (size_t k = 0; k < sim->probes.count; k++)
@@ -212,5 +231,5 @@ struct fault sim_restore(struct sim *sim, const struct saved parts[PARTS])
     walls_copy(&sim->flow.next_walls, &sim->flow.walls);
     fill_velocity_ghosts(&sim->grid, &sim->team, &sim->flow.walls, sim->flow.velocity);
     cache_forget_all(&sim->cache);
-    return (struct fault){.kind = NO_FAULT};
+    return fault_unless(carry_back(sim), NO_MEMORY);
 }

@@ -8,6 +8,7 @@
 #include "flow/advect.h"
 #include "flow/implicit.h"
 #include "flow/predict.h"
+#include "sim/carrying.h"
 #include "sim/coupling.h"
 #include "sim/describe.h"
 #include "sim/diagnostics.h"
@@ -94,8 +95,8 @@ static bool advance_solids(struct step *step)
 {
     if (!has_bodies(step->sim))
         return true;
-    hold_edges(step->sim);
-    return conclude(step, MOVE_SOLIDS, move_solids(step->sim, &step->flow));
+    return conclude(step, COUPLE, hold_edges(step->sim, step->dt)) &&
+           conclude(step, MOVE_SOLIDS, move_solids(step->sim, &step->flow));
 }
 
 static bool add_forces(struct step *step)
@@ -108,9 +109,7 @@ static bool add_forces(struct step *step)
         return true;
     if (!conclude(step, MIX, coupling_end(sim, &step->flow)))
         return false;
-    hold_velocity(sim, step->dt);
-    lap(step, COUPLE);
-    return true;
+    return conclude(step, COUPLE, hold_velocity(sim, step->dt));
 }
 
 static void diffuse_if_implicit(struct step *step)
@@ -123,10 +122,10 @@ static void diffuse_if_implicit(struct step *step)
 
 static bool project(struct step *step)
 {
-    const bool converged = hold_projection(step->sim, &step->flow);
-    if (has_run_away(step->sim, step->dt))
+    step->fault = hold_projection(step->sim, &step->flow);
+    if (step->fault.kind != NO_MEMORY && has_run_away(step->sim, step->dt))
         step->fault = fastest_cell(step->sim, DIVERGED);
-    else if (!converged)
+    else if (step->fault.kind == NOT_CONVERGED)
         step->fault = fastest_cell(step->sim, NOT_CONVERGED);
     return conclude(step, PROJECT, step->fault);
 }
@@ -154,11 +153,16 @@ static void accept(struct step *step)
     }
     for (size_t k = 0; k < sim->obstacles.count; k++)
         sim->obstacles.items[k]->load = sim->obstacles.items[k]->next_load;
+    carry_accept(sim);
     clock->time = step->end;
     clock->steps++;
     clock->calm_steps += clock->calm_steps < CALM;
     clock->viscous_loss += dt * step->rates.viscous;
     clock->extra_loss += dt * step->rates.extra;
+    if (sim->settings.track_losses) {
+        clock->viscous_loss += dt * sim->holding.rates.viscous;
+        clock->extra_loss += dt * sim->holding.rates.extra;
+    }
     cache_note_step(&sim->cache);
     move_markers(sim, dt);
     lap(step, FINISH);
@@ -186,5 +190,7 @@ struct fault sim_step(struct sim *sim, double dt, double end)
 {
     struct step step = {.sim = sim, .dt = dt, .end = end, .fault = {.kind = NO_FAULT}};
     team_gather(&sim->team, take_step, &step);
+    if (step.fault.kind != NO_FAULT && !carry_back(sim))
+        step.fault.kind = NO_MEMORY;
     return step.fault;
 }

@@ -16,13 +16,16 @@ enum fault_kind {
     FOLDED,        /* a reference map turned inside out */
     TORN,          /* a solid came apart */
     VANISHED,      /* no cell centre lies in a shape */
+    JUMPED,        /* the driven motion of a rigid body */
+    GROUNDED,      /* a rigid body went into a side */
+    COLLIDED,      /* or into another */
     BAD_STATE,     /* a state to restore is malformed */
     FAULT_KINDS
 };
 
 struct fault {
     enum fault_kind kind;
-    size_t solid; /* its number, for FOLDED, TORN and VANISHED */
+    size_t solid; /* its number, for FOLDED, TORN and VANISHED; or that of the rigid body */
     struct point place;
 };
 

@@ -13,6 +13,7 @@ struct record {
 
 struct probe {
     const struct solid *solid;
+    const struct rigid *rigid; /* in place of that, unless NULL */
     struct point reference;
     LIST(struct record) history; /* never empty */
 };

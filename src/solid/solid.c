@@ -18,6 +18,7 @@ void solid_free(struct solid *solid)
     free(solid->tethers.items);
     free(solid->actuators.items);
     free(solid->clamps.items);
+    free(solid->anchors.items);
     window_free(&solid->now.window);
     window_free(&solid->next.window);
 }

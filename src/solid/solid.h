@@ -8,6 +8,7 @@
 #include "grid/stencil.h"
 #include "material/actuator.h"
 #include "shape/outline.h"
+#include "solid/anchor.h"
 #include "solid/fault.h"
 #include "solid/window.h"
 #include "solid/workspace.h"
@@ -43,6 +44,7 @@ struct solid {
     /* What it touched when it was made.  It sticks to these, and is not repelled by them. */
     bool touches[SIDES];
     LIST(const struct window *) clamps;
+    LIST(struct anchor) anchors; /* of those that move */
     ptrdiff_t pieces;
 
     /* The state, and that after the step in progress. */

@@ -91,7 +91,8 @@ a factor, so that all the copying costs no more than a few times the final file.
          ((name . length)
           (let ((old (assoc-ref old-room name)))
             (cons name
-                  (cond ((not (member name '("probe_time" "probe" "solid" "obstacle" "tether")))
+                  (cond ((not (member name '("probe_time" "probe" "solid" "obstacle" "rigid_body"
+                                             "tether")))
                          length)
                         ((and old (<= length old)) old)
                         ((string=? name "probe_time") (max 256 (* 4 length)))

@@ -109,6 +109,10 @@ times come last, so that a reader who finds a time finds its positions too."
 (define energies
   '((kinetic "kinetic_energy" "kinetic energy")
     (strain "strain_energy" "strain energy")
+    (spring "spring_energy" "energy in the springs of rigid bodies")
+    (driving-work "driving_work" "work done by prescribed motions so far")
+    (damper-loss "damper_loss" "energy lost to dampers so far")
+    (contact-loss "contact_loss" "energy lost in the contact of rigid bodies so far")
     (viscous-loss "viscous_loss" "energy lost to viscosity so far")
     (extra-viscous-loss "extra_viscous_loss" "energy lost to the extra viscosity so far")))
 
@@ -180,6 +184,13 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                        ,@(loads "fluid" fluid-force fluid-torque)))
           (body-vars "obstacle" (simulation-obstacles sim) obstacle-name
                      (loads "fluid" fluid-force fluid-torque))
+          (body-vars "rigid_body" (simulation-rigid-bodies sim) rigid-body-name
+                     `((,rigid-body-position "position of the pivot" "L" "x" "y")
+                       (,rigid-body-angle "angle" "1" "angle")
+                       (,rigid-body-velocity "velocity of the pivot" "L T-1" "u" "v")
+                       (,rigid-body-angular-velocity "angular velocity" "T-1" "angular_velocity")
+                       ,@(loads "fluid" fluid-force fluid-torque)
+                       (,driving-power "power of the prescribed motion" "M L T-3" "power")))
           (body-vars "tether" (simulation-tethers sim) tether-name
                      (loads "tether" tether-force tether-torque))
           (tracer-vars sim)

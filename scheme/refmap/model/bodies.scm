@@ -1,16 +1,15 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; Adding solids, obstacles and what goes with them to a simulation.
+;;; Adding solids and what goes with them to a simulation.
 ;;;
 ;;; Each procedure checks and evaluates all that the user gave before it changes
 ;;; anything, so one that fails adds nothing.
 
 (define-module (refmap model bodies)
-  #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-4)
   #:use-module (refmap base check)
+  #:use-module (refmap model adding)
   #:use-module (refmap model engine)
-  #:use-module (refmap model faults)
   #:use-module (refmap model forcing)
   #:use-module (refmap model grid)
   #:use-module (refmap model handles)
@@ -18,41 +17,17 @@
   #:use-module (refmap model replay)
   #:use-module (refmap model sampling)
   #:export (add-solid!
-            add-obstacle!
             add-tether!
             add-actuator!
             stretch
             add-probe!
             add-tracers!))
 
-(define most-density-ratio 1e6)
 (define most-tracers 10000000)
 (define blur-reach 3)                   ;in cells; a little more than its half-width
 
 (define (coarser-spacing sim)
   (apply max (grid-spacing (sim-grid sim))))
-
-(define (add! who sim nothing-there primitive register)
-  "Call PRIMITIVE, which changes the engine's side of SIM, and then REGISTER, with no
-interrupt between them.  NOTHING-THERE is the message if the engine finds no material."
-  (call-with-blocked-asyncs
-   (lambda ()
-     (match (primitive)
-       (('vanished . _) (fail who "~a" nothing-there))
-       (fault (raise-fault who sim fault)))
-     (set-sim-supplied-time! sim #f)
-     (register))))
-
-(define* (place who sim shape bounds #:key watertight?)
-  (let ((spacing (grid-spacing (sim-grid sim))))
-    (when (> (apply max spacing) (* %most-aspect (apply min spacing)))
-      (fail who "a body needs cells at most ~a times as long as they are wide; those of the \
-grid are ~a" %most-aspect (brief spacing)))
-    (place-body who (sim-grid sim) shape bounds #:watertight? watertight?)))
-
-(define (warn-of-thinness who name)
-  (warn-user who "~s is thinner than three cells in places, which is less than the grid can \
-carry; use more cells" name))
 
 (define (sample-moduli modulus placed)
   (let ((moduli (make-f64vector (placed-size placed) 0.)))
@@ -74,14 +49,6 @@ carry; use more cells" name))
               (%sites-within (placed-table placed) reach))
     velocities))
 
-(define (check-density sim density)
-  (let* ((fluid (sim-option sim 'density))
-         (density (check-positive 'add-solid! #:density (or density fluid))))
-    (unless (<= (/ most-density-ratio) (/ density fluid) most-density-ratio)
-      (fail 'add-solid! "#:density ~a must be within a factor of ~a of the fluid's, ~a"
-            density most-density-ratio fluid))
-    density))
-
 (define/replayable (add-solid! sim shape #:key shear-modulus density (viscosity 0) velocity
                                (material (neo-hookean)) name bounds)
   "Add to the simulation SIM an undeformed solid of SHAPE, and return it.
@@ -92,13 +59,13 @@ and VISCOSITY is the solid's own.  MATERIAL is (neo-hookean), (gent ...) or
 a procedure of X and Y; the two are then blended by momentum.  BOUNDS, a list (x0 y0 x1 y1)
 around a shape that is a plain procedure, saves searching the whole grid for it.
 
-A solid that starts on a wall or an obstacle stays fixed to it."
+A solid that starts on a wall, an obstacle or a rigid body stays fixed to it."
   (define who 'add-solid!)
   (check-idle who sim)
   (let* ((modulus (if (procedure? (check-given who #:shear-modulus shear-modulus))
                       (check-procedure who #:shear-modulus shear-modulus 'X 'Y)
                       (check-positive who #:shear-modulus shear-modulus)))
-         (density (check-density sim density))
+         (density (check-density who sim density))
          (viscosity (check-non-negative who #:viscosity viscosity))
          (velocity (and velocity (check-vector-or-procedure who #:velocity velocity 'X 'Y)))
          (material (check who #:material material material? "a material, such as (gent 10)"))
@@ -116,6 +83,8 @@ A solid that starts on a wall or an obstacle stays fixed to it."
                     (velocities . ,(and velocity
                                         (sample-velocities velocity placed
                                                            (* blur-reach (coarser-spacing sim))))))))
+    (when (sim-moves? sim)
+      (check-interface-carries who sim))
     (when (%too-thin? (placed-table placed))
       (warn-of-thinness who name))
     (add! who sim "the shape is thinner than a cell"
@@ -127,21 +96,6 @@ A solid that starts on a wall or an obstacle stays fixed to it."
                               ("shear modulus" . ,(if moduli `(varying up to ,(brief greatest)) modulus))
                               ("density" . ,density)
                               ("viscosity" . ,viscosity)))))))
-
-(define/replayable (add-obstacle! sim shape #:key name bounds)
-  "Add to the simulation SIM a fixed rigid body of SHAPE, and return it.  Solids bounce off
-it, except those that touch or overlap it when either is added: they are clamped to it.
-A part that is thinner than a cell is made a cell thick.  BOUNDS is as for add-solid!."
-  (define who 'add-obstacle!)
-  (check-idle who sim)
-  (let ((name (choose-name who sim 'obstacle name))
-        (placed (place who sim shape bounds #:watertight? #t)))
-    (when (%too-thin? (placed-table placed))
-      (warn-of-thinness who name))
-    (add! who sim "the shape is thinner than a cell"
-          (lambda () (%add-obstacle! (sim-handle sim) (placed-table placed) (placed-spans placed)))
-          (lambda ()
-            (register-part! sim 'obstacle name '() `(("shape" . ,(placed-summary placed))))))))
 
 (define (solid-sim who solid)
   (check-idle who (part-sim (check-part who 'solid solid))))
@@ -230,14 +184,18 @@ cross a cell, up to that much ahead of the simulation."
 
 (define/replayable (add-probe! solid X Y #:key name)
   "Follow the material point of SOLID that started at (X Y), and return the probe.  It
-records its position after every step."
+records its position after every step.  SOLID may be a rigid body too."
   (define who 'add-probe!)
-  (let* ((sim (solid-sim who solid))
+  (let* ((rigid? (or (part-of-kind? 'rigid-body solid) (part-of-kind? 'obstacle solid)))
+         (sim (if rigid? (check-idle who (part-sim solid)) (solid-sim who solid)))
          (point (list (check-real who "X" X) (check-real who "Y" Y)))
          (name (choose-name who sim 'probe name)))
-    (add! who sim (simple-format #f "the point (X Y) = ~a is outside the solid ~s, as it was when \
-added" point (part-name solid))
-          (lambda () (%add-probe! (sim-handle sim) (part-number solid) point))
+    (add! who sim (simple-format #f "the point (X Y) = ~a is outside the ~a ~s, as it was when \
+added" point (if rigid? "rigid body" "solid") (part-name solid))
+          (lambda ()
+            (if rigid?
+                (%add-rigid-probe! (sim-handle sim) (part-detail solid 'index) point)
+                (%add-probe! (sim-handle sim) (part-number solid) point)))
           (lambda ()
             (register-part! sim 'probe name '()
                             `(("solid" . ,(part-name solid)) ("point" . ,point)))))))

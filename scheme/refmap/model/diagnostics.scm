@@ -34,11 +34,11 @@
             tracer-positions))
 
 (define (kinetic-energy sim)
-  "Return the kinetic energy of the simulation SIM, fluid and solids together."
+  "Return the kinetic energy of the simulation SIM, fluid and bodies together."
   (first (%totals (mixed-handle 'kinetic-energy sim))))
 
 (define (momentum sim)
-  "Return the momentum of the simulation SIM, fluid and solids together, as a vector."
+  "Return the momentum of the simulation SIM, fluid and bodies together, as a vector."
   (cdr (%totals (mixed-handle 'momentum sim))))
 
 (define (strain-energy sim)
@@ -51,10 +51,16 @@
   "Return the kinetic and the strain energy of the simulation SIM, as an association list.  If
 it was made with #:track-losses? #t, the list also has viscous-loss and extra-viscous-loss: the
 energy lost so far to the true viscosities, and to what stabilises solids.  With the sharp
-interface, that is the damping of waves a few cells long."
+interface, that is the damping of waves a few cells long.
+
+With rigid bodies that move, it also has spring, the energy in their springs; and so far, the
+driving-work of their prescribed motions, their damper-loss and their contact-loss."
   (let ((handle (mixed-handle 'energy-budget sim)))
     `((kinetic . ,(kinetic-energy sim))
       (strain . ,(strain-energy sim))
+      ,@(if (sim-moves? sim)
+            (map cons '(spring driving-work damper-loss contact-loss) (%rigid-energies handle))
+            '())
       ,@(if (sim-option sim 'track-losses?)
             (map cons '(viscous-loss extra-viscous-loss) (%losses handle))
             '()))))
@@ -104,23 +110,26 @@ last was once the solid has left through an outflow."
     (((torque fx fy) (x y)) (- torque (- (* x fy) (* y fx))))))
 
 (define (body-load who body)
-  (check who "the body" body (lambda (x) (or (solid? x) (obstacle? x))) "a solid or an obstacle")
-  ((if (solid? body) %solid-load %obstacle-load)
-   (mixed-handle who (part-sim body)) (part-number body)))
+  (check who "the body" body (lambda (x) (or (solid? x) (obstacle? x) (part-of-kind? 'rigid-body x)))
+         "a solid or an obstacle, or a rigid body")
+  (let ((handle (mixed-handle who (part-sim body))))
+    (if (solid? body)
+        (%solid-load handle (part-number body))
+        (%obstacle-load handle (part-detail body 'index)))))
 
 (define (fluid-force body)
-  "Return the force of the fluid on BODY, a solid or an obstacle, per unit depth.  It includes
+  "Return the force of the fluid on BODY, soft or rigid, per unit depth.  It includes
 buoyancy, and the push of anything that the body is in contact with.  It needs the pressure, and
 so has a meaning only after the first step."
   (cdr (body-load 'fluid-force body)))
 
 (define/keywords (fluid-torque body #:key about)
-  "Return the anticlockwise moment of the fluid-force on BODY, a solid or an obstacle, about
+  "Return the anticlockwise moment of the fluid-force on BODY, soft or rigid, about
 the point ABOUT.  That is the body's centroid by default."
   (torque-about 'fluid-torque (body-load 'fluid-torque body)
                 (cond (about about)
                       ((solid? body) (solid-centroid body))
-                      (else (ask %obstacle-centroid 'fluid-torque 'obstacle body)))))
+                      (else (%obstacle-centroid (part-handle body) (part-detail body 'index))))))
 
 (define (tether-load who tether)
   (check-part who 'tether tether)

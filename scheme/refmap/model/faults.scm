@@ -21,6 +21,7 @@
     (shear-waves . "the fastest shear wave in a solid")
     (solid-viscosity . "the viscosity of a solid, with any extra")
     (tethers . "the stiffest tether")
+    (springs . "the period of a rigid body on its spring")
     (body-forces . "gravity and the body force")))
 
 (define (plan-limits plan)
@@ -55,6 +56,12 @@ stable ~a, set by ~a.  Use a smaller one, or 'auto"
           place
           "The likely cause is more strain than the grid can resolve; use more cells or a \
 stiffer solid"))
+  (define (body-failed index how place advice)
+    (fail who "rigid body ~s ~a at t = ~a (step ~a), near (x y) = ~a.  ~a."
+          (any (lambda (body) (and (= index (part-detail body 'index)) (part-name body)))
+               (sim-parts sim 'rigid-body))
+          how (brief (%time (sim-handle sim))) (+ 1 (%steps (sim-handle sim))) (brief place)
+          (likely-cause sim advice)))
   (match fault
     (#f #t)
     (('no-memory . _) (fail who "there is not enough memory"))
@@ -70,7 +77,17 @@ incompressible fluid then cannot take; leave a gap of more than a cell on its wa
 cells or a smaller #:time-step"))
     (('not-converged _ . place)
      (stop "the run diverged: the projection did not converge" place
-           "The likely cause is an extreme ratio of densities"))
+           (if (sim-moves? sim)
+               "The likely cause is a rigid body that blocks an imposed flow, or is driven against \
+fluid that has no way out"
+               "The likely cause is an extreme ratio of densities")))
+    (('jumped index . place)
+     (body-failed index "jumped by more than a cell" place "A displacement must be continuous"))
+    (('grounded index . place)
+     (body-failed index "was driven through a side of the grid" place
+                  "Keep its motion within the domain"))
+    (('collided index . place)
+     (body-failed index "was driven into another body" place "Keep their motions apart"))
     (('folded number . place) (solid-failed number "folded over itself" place))
     (('torn number . place) (solid-failed number "was drawn out until it tore" place))
     (('vanished number . place) (solid-failed number "became thinner than a cell" place))))

@@ -24,6 +24,7 @@
             set-sim-calls!
             sim-parts
             sim-count
+            sim-moves?
             check-sim
 
             part-sim
@@ -60,7 +61,7 @@
 (define-record-type <part>
   (make-part kind sim number name details)
   part?
-  (kind part-kind)                      ;solid, obstacle, tether, actuator or probe
+  (kind part-kind)                      ;solid, obstacle, rigid-body, tether, actuator or probe
   (sim part-sim)
   (number part-number)                  ;among those of its kind, from 0
   (name part-name)
@@ -70,7 +71,7 @@
   "Return the object for the engine's simulation HANDLE on GRID, made with OPTIONS."
   (%make-sim handle grid options '()
              (map (lambda (kind) (cons kind (make-registry '() (make-hash-table))))
-                  '(solid obstacle tether actuator probe))
+                  '(solid obstacle rigid-body tether actuator probe))
              '() #f))
 
 (define (check-sim who sim)
@@ -92,6 +93,10 @@
   "Return how many parts of KIND there are in SIM."
   (let ((parts (registry-parts (registry sim kind))))
     (if (null? parts) 0 (+ 1 (part-number (first parts))))))
+
+(define (sim-moves? sim)
+  "Has SIM a rigid body that is not wholly fixed?"
+  (any (lambda (body) (part-detail body 'moves?)) (registry-parts (registry sim 'rigid-body))))
 
 (define (part-handle part)
   "Return the engine's handle of the simulation that PART belongs to."
@@ -189,6 +194,8 @@ and SETTINGS go into the record of the set-up."
                  (when (<= 1 count 4)
                    (format port " ~s" (map part-name (sim-parts sim kind))))))
              '(solid obstacle))
+   (unless (zero? (sim-count sim 'rigid-body))
+     (format port ", ~a rigid bod~:@p" (sim-count sim 'rigid-body)))
    (display ">" port)))
 
 (set-record-type-printer!
@@ -200,6 +207,7 @@ and SETTINGS go into the record of the set-up."
                ((solid) (let ((motion (%solid-motion handle number)))
                           (format #f "at ~a, area ~a, density ~a" (brief (second motion))
                                   (brief (first motion)) (brief (part-detail part 'density)))))
-               ((obstacle) (format #f "at ~a" (brief (%obstacle-centroid handle number))))
+               ((obstacle rigid-body)
+                (format #f "at ~a" (brief (first (%rigid-state handle (part-detail part 'index))))))
                ((probe) (format #f "at ~a" (brief (%probe-position handle number))))
                (else (format #f "on ~s" (part-name (part-detail part 'solid)))))))))

@@ -244,7 +244,7 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                    (unit (apply min (map axis-spacing searched))))
                (lambda (X Y) (min (function X Y) (* unit (level (index x X) (index y Y))))))))))
 
-(define* (place-body who grid shape bounds #:key watertight?)
+(define* (place-body who grid shape bounds #:key watertight? whole?)
   "Sample SHAPE, the shape of a body on GRID, for WHO.  BOUNDS is the user's box around
 it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened."
   (let* ((given (shape-function who "the shape" shape))

@@ -20,6 +20,7 @@
             simulation-steps
             simulation-solids
             simulation-obstacles
+            simulation-rigid-bodies
             simulation-tethers
             simulation-probes))
 
@@ -148,6 +149,10 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
 (define (simulation-obstacles sim)
   "Return the obstacles of the simulation SIM, oldest first."
   (sim-parts (check-sim 'simulation-obstacles sim) 'obstacle))
+
+(define (simulation-rigid-bodies sim)
+  "Return the rigid bodies of the simulation SIM, oldest first, without its obstacles."
+  (sim-parts (check-sim 'simulation-rigid-bodies sim) 'rigid-body))
 
 (define (simulation-tethers sim)
   "Return the tethers of the simulation SIM, oldest first."

@@ -20,6 +20,9 @@
                '(solid obstacle tether actuator probe))
           `(("number of tracers"
              . ,(number->string (array-length (%tracer-positions (sim-handle sim))))))
+          (match (sim-count sim 'rigid-body)
+            (0 '())                     ;as in the checkpoints from before there were any
+            (count `(("number of rigid bodies" . ,(number->string count)))))
           (reverse (sim-setup sim))))
 
 (define (simulation-state sim)

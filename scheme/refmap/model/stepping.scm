@@ -7,6 +7,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (refmap base check)
   #:use-module (refmap base machine)
+  #:use-module (refmap model drives)
   #:use-module (refmap model engine)
   #:use-module (refmap model faults)
   #:use-module (refmap model forcing)
@@ -74,6 +75,7 @@ group allow."
   (and (not (fixed-step? sim))
        (while-supplying sim
          (or (reject-for (side-forcings who sim) #t)
+             (reject-for (drive-forcings who sim) #f)
              (reject-for (other-forcings who sim start end) #f)))))
 
 (define (attempt-step! who sim until)
@@ -93,6 +95,7 @@ group allow."
         (fail who "the run diverged at t = ~a: the time step has shrunk to ~a.  The likely cause \
 is a velocity or a force that grows without bound." (brief now) (brief dt)))
       (supply-flow! who sim now end)
+      (while-supplying sim (supply-drives! who sim now end))
       (let ((allowed (first (%plan handle #t))))
         (cond
          ;; Sides and forces that speed up during the step may ask for a shorter one.
@@ -106,7 +109,8 @@ is a velocity or a force that grows without bound." (brief now) (brief dt)))
             (#f (go!))
             (('jump before after of-side?)
              (cond ((> before (+ now instant)) (retry longest before start))
-                   (else (supply-jump! who sim after of-side?)
+                   (else (while-supplying sim (refuse-jumps who sim after))
+                         (supply-jump! who sim after of-side?)
                          (retry longest goal after))))
             (('bend time tolerances)
              (cond ((<= dt (* 4 instant)) (go!))
@@ -148,8 +152,8 @@ procedures of time cuts that short."
 
 (define (time-step-limits sim)
   "Return the limits on the time step of the simulation SIM, the tightest first, as an
-association list.  The keys are advection, viscosity, shear-waves, solid-viscosity, tethers
-and body-forces; those that do not apply are left out."
+association list.  The keys are advection, viscosity, shear-waves, solid-viscosity, tethers,
+springs and body-forces; those that do not apply are left out."
   (plan-limits (%plan (mixed-handle 'time-step-limits sim) #f)))
 
 (define* (explain-time-step sim #:optional (port (current-output-port)))

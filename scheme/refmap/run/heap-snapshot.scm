@@ -27,7 +27,8 @@
   (or (number? x) (symbol? x) (string? x) (boolean? x) (char? x) (keyword? x) (null? x)))
 
 (define (part-of-simulation? x)
-  (or (any (lambda (is?) (is? x)) (list simulation? grid? solid? obstacle? tether? probe? shape?))
+  (or (any (lambda (is?) (is? x))
+           (list simulation? grid? solid? obstacle? rigid-body? tether? probe? shape?))
       (part-of-kind? 'actuator x)))
 
 (define (kind-of x)

@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Contact of rigid bodies with each other and with the sides.
+ *
+ * It has no friction and no bounce, and no stiffness to shorten the step.  Points on a body's
+ * outline may approach another only so fast as to stop a cell away.  The forces that see to that are
+ * found before the pressure, by projected Gauss-Seidel sweeps, from each body's last acceleration
+ * and a low estimate of its added mass.  The next step makes up for what that estimate misses. */
+
+#ifndef REFMAP_RIGID_CONTACT_H
+#define REFMAP_RIGID_CONTACT_H
+
+#include "mixture/mixture.h"
+#include "rigid/placing.h"
+
+struct contact {
+    struct rigid *bodies[2];   /* the second is NULL for a side */
+    struct triple rows[2];     /* what a unit of the force is to each */
+    struct triple response[2]; /* and the change of velocity that a unit of impulse gives it */
+    double gap, mobility, impulse;
+};
+
+typedef LIST(struct contact) contact_list;
+
+/* Lists the contacts of a body with the sides, as it is placed.  The fault tells if it has gone into
+ * one, and where. */
+struct fault contact_with_sides(contact_list *contacts, const struct obstacle *obstacle,
+                                const struct grid *grid);
+
+/* Likewise for two images of rigid bodies. */
+struct fault contact_between(contact_list *contacts, const struct image *a, const struct image *b,
+                             const struct grid *grid);
+
+/* Likewise for all the pairs in a blended mixture. */
+struct fault contact_in_mixture(contact_list *contacts, const struct mixture *mixture);
+
+/* Adds to next.contact of the bodies, whose equations are assembled, for steps of the USUAL length.
+ * It spoils their change and their mobility. */
+void contact_resolve(const contact_list *contacts, const struct grid *grid, double fluid_density,
+                     double usual);
+
+#endif

@@ -1,0 +1,310 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "rigid/placing.h"
+
+#include <stdlib.h>
+
+/* The distance from the shape at a reference point, which may be in any period that it spans. */
+static double level_of(const struct obstacle *obstacle, const struct grid *grid, struct point point)
+{
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (obstacle->spans[axis])
+            point.at[axis] -= grid_length(grid, axis) *
+                              floor((point.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
+    return shape_distance(&obstacle->rigid->shape, point);
+}
+
+static struct point normal_of(const struct obstacle *obstacle, const struct grid *grid,
+                              struct point point)
+{
+    struct point slope;
+    for (enum axis axis = X; axis < AXES; axis++) {
+        struct point ends[2] = {point, point};
+        ends[0].at[axis] -= grid_finest(grid) / 2;
+        ends[1].at[axis] += grid_finest(grid) / 2;
+        slope.at[axis] = level_of(obstacle, grid, ends[1]) - level_of(obstacle, grid, ends[0]);
+    }
+    const double length = fmax(hypot(slope.at[X], slope.at[Y]), 1e-9 * grid_finest(grid));
+    return (struct point){{slope.at[X] / length, slope.at[Y] / length}};
+}
+
+double rigid_distance(const struct obstacle *obstacle, const struct grid *grid, struct point point)
+{
+    const struct pose back = pose_inverse(&obstacle->rigid->pose);
+    return level_of(obstacle, grid, pose_apply(&back, point));
+}
+
+struct point rigid_normal(const struct obstacle *obstacle, const struct grid *grid,
+                          struct point point)
+{
+    const struct pose back = pose_inverse(&obstacle->rigid->pose);
+    return pose_turn(&obstacle->rigid->pose, normal_of(obstacle, grid, pose_apply(&back, point)));
+}
+
+/* Adds the part of the shape in the cell at CENTRE to an INERTIA about ORIGIN. */
+static void weigh_cell(const struct obstacle *obstacle, const struct grid *grid, struct point centre,
+                       struct point origin, struct inertia *inertia)
+{
+    for (int k = 0; k < SUBDIVISIONS * SUBDIVISIONS; k++) {
+        const int part[AXES] = {k % SUBDIVISIONS, k / SUBDIVISIONS};
+        struct point point = centre;
+        for (enum axis c = X; c < AXES; c++)
+            point.at[c] += grid->spacing[c] * ((part[c] + 0.5) / SUBDIVISIONS - 0.5);
+        const double covered =
+            covered_fraction(grid, splat(SUBDIVISIONS * level_of(obstacle, grid, point)))[0];
+        inertia_add(inertia, covered * grid_cell_area(grid) / (SUBDIVISIONS * SUBDIVISIONS),
+                    point_minus(point, origin));
+    }
+}
+
+/* Finds the outline, the centroid and the figure's inertia, from the window of the body at rest.
+ * False if memory is short. */
+static bool survey(struct obstacle *obstacle, const struct grid *grid, const struct point *pivot)
+{
+    struct rigid *rigid = obstacle->rigid;
+    const struct window *window = &obstacle->window;
+    const double h = grid_coarsest(grid);
+    const struct box box = box_overlap(box_reach(grid, window->inside, h), window->core);
+    struct inertia figure = {0};
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X) {
+            const double phi = window->phi[window_index(window, i, j)];
+            struct point point = grid_point(grid, i, j);
+            if (phi < h)
+                weigh_cell(obstacle, grid, point, obstacle->centroid, &figure);
+            if (phi < -0.25 * h || phi >= h)
+                continue;
+            const struct point normal = normal_of(obstacle, grid, point);
+            for (enum axis c = X; c < AXES; c++)
+                point.at[c] -= phi * normal.at[c];
+            if (!LIST_APPEND(&rigid->outline, point))
+                return false;
+        }
+    const struct point offset = {{figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
+    for (enum axis c = X; c < AXES; c++)
+        rigid->centroid.at[c] = obstacle->centroid.at[c] + offset.at[c];
+    rigid->pivot = pivot ? *pivot : rigid->centroid;
+    rigid->figure.turning =
+        figure.turning - figure.moment.at[X] * offset.at[X] - figure.moment.at[Y] * offset.at[Y];
+    inertia_add(&rigid->figure, figure.mass, point_minus(rigid->centroid, rigid->pivot));
+    for (size_t k = 0; k < rigid->outline.count; k++) {
+        const struct point arm = point_minus(rigid->outline.items[k], rigid->centroid);
+        rigid->radius = fmax(rigid->radius, hypot(arm.at[X], arm.at[Y]));
+    }
+    return true;
+}
+
+/* A body that covers cells beside a side goes straight on through it, so can only slide along it.
+ * Nor can one that spans a period turn. */
+static struct fault check_mount(struct obstacle *obstacle, const struct grid *grid)
+{
+    struct rigid *rigid = obstacle->rigid;
+    const struct box inside = obstacle->window.inside;
+    const bool turns = rigid->freedoms[TURN].kind != FIXED;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum axis axis = side_axis(side);
+        rigid->slides[side] =
+            !grid_is_periodic(grid, axis) &&
+            (side_is_high(side) ? inside.high[axis] == grid->cells[axis] : inside.low[axis] == 0);
+        if ((rigid->slides[side] && (turns || rigid->freedoms[axis].kind != FIXED)) ||
+            (obstacle->spans[axis] && turns))
+            return (struct fault){.kind = GROUNDED, .place = rigid->centroid};
+    }
+    return (struct fault){.kind = NO_FAULT};
+}
+
+struct fault rigid_create(struct obstacle *obstacle, const struct grid *grid, struct shape shape,
+                          const struct rigid_description *d, double fluid_density)
+{
+    struct rigid *rigid = obstacle->rigid = malloc(sizeof *rigid);
+    if (!rigid) {
+        shape_free(&shape);
+        return (struct fault){.kind = NO_MEMORY};
+    }
+    *rigid = (struct rigid){.density = d->density,
+                            .shape = shape,
+                            .now = {d->displacement, d->velocity, d->displacement, .fresh = true},
+                            .drive = {d->displacement, d->velocity}};
+    for (enum axis axis = X; axis < AXES; axis++)
+        obstacle->spans[axis] = d->spans[axis];
+    struct fault fault = obstacle_create(obstacle, grid, &rigid->shape);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    if (!survey(obstacle, grid, d->pivot))
+        return (struct fault){.kind = NO_MEMORY};
+    rigid->displaced = inertia_plus((struct inertia){0}, fluid_density, rigid->figure);
+    rigid->excess = inertia_plus((struct inertia){0}, d->density - fluid_density, rigid->figure);
+    rigid->pose = rigid_pose(rigid, d->displacement);
+    FOR_EACH_FREEDOM (k) {
+        rigid->freedoms[k] = d->freedoms[k];
+        obstacle->moves |= d->freedoms[k].kind != FIXED;
+    }
+    if (obstacle->moves)
+        fault = check_mount(obstacle, grid);
+    return obstacle->moves && fault.kind == NO_FAULT
+               ? fault_unless(rigid_place(obstacle, grid, d->displacement), NO_MEMORY)
+               : fault;
+}
+
+void rigid_free(struct obstacle *obstacle)
+{
+    struct rigid *rigid = obstacle->rigid;
+    if (rigid) {
+        shape_free(&rigid->shape);
+        free(rigid->outline.items);
+        free(rigid->roots.items);
+    }
+    free(rigid);
+    obstacle_free(obstacle);
+}
+
+/* A box of cells, in the grid or its periodic continuation, that holds the body as it is placed. */
+static struct box cells_around(const struct obstacle *obstacle, const struct grid *grid)
+{
+    const struct rigid *rigid = obstacle->rigid;
+    struct point low = {{INFINITY, INFINITY}};
+    struct point high = {{-INFINITY, -INFINITY}};
+    for (size_t k = 0; k < rigid->outline.count; k++) {
+        const struct point point = pose_apply(&rigid->pose, rigid->outline.items[k]);
+        for (enum axis c = X; c < AXES; c++) {
+            low.at[c] = point.at[c] < low.at[c] ? point.at[c] : low.at[c];
+            high.at[c] = point.at[c] > high.at[c] ? point.at[c] : high.at[c];
+        }
+    }
+    double margin = grid_coarsest(grid) / 2; /* for a corner between two of those points */
+    for (size_t k = 0; k < rigid->roots.count; k++)
+        margin = fmax(margin, grid_coarsest(grid) / 2 + rigid->roots.items[k].reach);
+    struct box box;
+    for (enum axis c = X; c < AXES; c++) {
+        const double first = grid_centre(grid, c, 0);
+        const double limit = grid_is_periodic(grid, c) ? 1e9 : (double)grid->cells[c];
+        const double least = grid_is_periodic(grid, c) ? -limit : 0;
+        box.low[c] = (ptrdiff_t)clamp(ceil((low.at[c] - margin - first) / grid->spacing[c]), least, limit);
+        box.high[c] = (ptrdiff_t)clamp(ceil((high.at[c] + margin - first) / grid->spacing[c]), least, limit);
+        if (obstacle->spans[c] || rigid->slides[low_side(c)])
+            box.low[c] = 0;
+        if (obstacle->spans[c] || rigid->slides[high_side(c)])
+            box.high[c] = grid->cells[c];
+    }
+    return box;
+}
+
+/* The levels of the vec of cells from (I, J), with the roots taken in. */
+static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
+                       const struct pose *back, ptrdiff_t i, ptrdiff_t j)
+{
+    const struct rigid *rigid = obstacle->rigid;
+    const struct point first = pose_apply(back, grid_point(grid, i, j));
+    const vec along = grid->spacing[X] * ramp(0);
+    const struct vec2 points = {{first.at[X] + back->cosine * along, first.at[Y] + back->sine * along}};
+    vec own = shape_distances(&rigid->shape, points);
+    for (int lane = 0; (obstacle->spans[X] || obstacle->spans[Y]) && lane < LANES; lane++)
+        own[lane] = level_of(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
+    vec level = own;
+    for (size_t k = 0; k < rigid->roots.count; k++) {
+        const struct root *root = &rigid->roots.items[k];
+        for (int lane = 0; lane < LANES; lane++) {
+            const struct point point = {{points.at[X][lane], points.at[Y][lane]}};
+            const double solid = shape_distance(root->shape, pose_apply(&root->to_solid, point));
+            if (own[lane] < (SHAPE_REACH - 0.5) * grid_coarsest(grid))
+                level[lane] = fmin(level[lane], fmax(own[lane] - root->reach, solid));
+        }
+    }
+    return level;
+}
+
+bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct triple displacement)
+{
+    struct rigid *rigid = obstacle->rigid;
+    struct window *window = &obstacle->window;
+    rigid->pose = rigid_pose(rigid, displacement);
+    const struct box around = cells_around(obstacle, grid);
+    obstacle->cells.count = 0;
+    window->inside = NO_BOX;
+    rigid->gone = box_is_empty(around);
+    if (rigid->gone)
+        return true;
+    if (!window_place(window, grid, around, obstacle->spans, false))
+        return false;
+    window->inside = around;
+    window_clear(window, grid);
+    const struct pose back = pose_inverse(&rigid->pose);
+    const struct box near =
+        box_overlap(box_reach(grid, around, (SHAPE_REACH - 1) * grid_coarsest(grid)), window->core);
+    FOR_EACH (j, near, Y)
+        FOR_EACH_VEC (i, near)
+            store(window->phi + window_index(window, i, j), levels_from(obstacle, grid, &back, i, j));
+    window_fill_phi(window, obstacle->spans);
+    return obstacle_list_cells(obstacle, grid, &rigid->shape);
+}
+
+/* How a solid lies in a body that moves. */
+struct overlap {
+    bool touches, undeformed;
+    double depth;           /* of the solid's deepest cell */
+    struct inertia inertia; /* of the part in common, at unit density and in reference coordinates */
+    ptrdiff_t shift[AXES];
+};
+
+static struct overlap overlap_of(const struct obstacle *obstacle, const struct solid *solid)
+{
+    const struct grid *grid = solid->grid;
+    const struct window *body = &obstacle->window;
+    const struct window *window = &solid->now.window;
+    const struct pose back = pose_inverse(&obstacle->rigid->pose);
+    const struct box box = box_overlap(box_grow(body->inside, 2, 2), body->core);
+    struct overlap overlap = {.undeformed = true, .depth = -grid_coarsest(grid)};
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X) {
+            const ptrdiff_t a = window_period(window, grid, X, i);
+            const ptrdiff_t b = window_period(window, grid, Y, j);
+            if (!box_contains(window->core, cell_box(a, b)))
+                continue;
+            const ptrdiff_t at = window_index(window, a, b);
+            const double own = body->phi[window_index(body, i, j)];
+            const double level = window->phi[at];
+            inertia_add(&overlap.inertia,
+                        grid_cell_area(grid) * covered_fraction(grid, splat(fmax(own, level)))[0],
+                        point_minus(pose_apply(&back, grid_point(grid, i, j)), back.to));
+            if (own < 0 && level < grid_coarsest(grid)) {
+                overlap.touches = true;
+                overlap.shift[X] = i - a;
+                overlap.shift[Y] = j - b;
+            }
+            if (level >= 0)
+                continue;
+            overlap.depth = fmax(overlap.depth, -own);
+            for (enum axis c = X; c < AXES; c++)
+                overlap.undeformed &=
+                    fabs(window->xi[c][at] - grid_point(grid, a, b).at[c]) < 1e-6 * grid->spacing[c];
+        }
+    return overlap;
+}
+
+/* Where the two overlap, the mass is the body's. */
+bool rigid_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_density)
+{
+    if (!obstacle->moves)
+        return obstacle_clamp(obstacle, solid, fluid_density);
+    struct rigid *rigid = obstacle->rigid;
+    const struct grid *grid = solid->grid;
+    const struct overlap overlap = overlap_of(obstacle, solid);
+    if (!overlap.touches || solid->now.gone)
+        return true;
+    rigid->displaced = inertia_plus(rigid->displaced, -fluid_density, overlap.inertia);
+    rigid->excess = inertia_plus(rigid->excess, fluid_density - solid->density, overlap.inertia);
+    if (!LIST_APPEND(&solid->clamps, &obstacle->window))
+        return false;
+    if (!overlap.undeformed || solid->spans[X] || solid->spans[Y] || obstacle->spans[X] ||
+        obstacle->spans[Y])
+        return true;
+
+    struct anchor anchor = {&obstacle->window, &rigid->pose, rigid->pose, {0, 0}};
+    for (enum axis c = X; c < AXES; c++) {
+        anchor.shift[c] = overlap.shift[c];
+        anchor.to_solid.to.at[c] -= (double)overlap.shift[c] * grid->spacing[c];
+    }
+    const struct root root = {&solid->shape, anchor.to_solid, grid_coarsest(grid) - overlap.depth};
+    return LIST_APPEND(&solid->anchors, anchor) &&
+           (root.reach <= 0 ||
+            (LIST_APPEND(&rigid->roots, root) && rigid_place(obstacle, grid, rigid->now.placed)));
+}

@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The mechanics of a rigid body: its mount, its state and its equations of motion.
+ *
+ * The grid has fluid inside the body too, which moves with it.  So the body itself carries only
+ * the excess of its inertia over that fluid's, and in a step
+ *
+ *     (excess + held) dV = impulse of the held cells + dt (weight + springs + contact),
+ *
+ * where held is the inertia of those cells.  Their impulse depends on the new pressure, with which
+ * these equations are solved: see constraint.h.  Springs and the displacement follow the
+ * trapezoidal rule.  The grid must show the body before its new velocity is known, and shows it at
+ * a predicted place, which is right to the third order in the step. */
+
+#ifndef REFMAP_RIGID_RIGID_H
+#define REFMAP_RIGID_RIGID_H
+
+#include "rigid/triple.h"
+#include "shape/shape.h"
+#include "solid/pose.h"
+
+/* One that is free has a spring of no stiffness. */
+enum freedom_kind { FIXED, DRIVEN, SPRUNG, FREEDOM_KINDS };
+
+struct freedom {
+    enum freedom_kind kind;
+    double stiffness, damping;
+    double rest; /* the displacement at which the spring is slack */
+};
+
+struct rigid_state {
+    struct triple displacement, velocity;
+    struct triple placed; /* the displacement at which the grid shows it */
+    /* Means over the last step.  The forces are those of its mount, and of walls and of other rigid
+     * bodies. */
+    struct triple acceleration, mount, contact;
+    double power;                           /* of the driven freedoms */
+    double work, damper_loss, contact_loss; /* so far */
+    bool fresh; /* whether the fluid has yet to make way for its first velocity */
+};
+
+/* The body's equations in the step in progress: matrix dV = impulse. */
+struct equations {
+    struct matrix matrix;
+    struct triple impulse;
+    struct matrix mobility; /* the inverse of the matrix among the freedoms that can respond */
+    struct triple change;   /* dV */
+    struct triple springs;  /* by which their force falls with dV */
+    struct triple pushed;   /* by soft solids: the mean force */
+};
+
+/* Material of a clamped solid that the body takes in, so as to have a grip on it. */
+struct root {
+    const struct shape *shape; /* the solid's */
+    struct pose to_solid;
+    double reach; /* from the body's surface */
+};
+
+struct rigid {
+    struct freedom freedoms[FREEDOMS];
+    double density;
+    struct shape shape;
+    LIST(struct point) outline; /* points on it, about a cell apart */
+    LIST(struct root) roots;
+    bool slides[SIDES]; /* along a side that it started on */
+
+    /* In reference coordinates.  The inertias are the shape's at unit density; that of the plain
+     * fluid in it; and the body's own, less that of all that the grid has in it. */
+    struct point pivot, centroid;
+    double radius; /* about the centroid */
+    struct inertia figure, displaced, excess;
+
+    struct rigid_state now, next;
+    struct pose pose; /* that its window shows */
+    bool gone;        /* out through a side, where that shows nothing */
+    struct {
+        struct triple displacement, velocity;
+    } drive; /* an input: those of the driven freedoms, at the end of the next step */
+    struct equations equations;
+};
+
+struct pose rigid_pose(const struct rigid *rigid, struct triple displacement);
+
+/* An INERTIA in reference coordinates, as it is at a DISPLACEMENT. */
+struct inertia rigid_turned(struct inertia inertia, struct triple displacement);
+
+/* Whether the forces on a freedom move it. */
+INLINE bool rigid_responds(const struct rigid *rigid, int freedom)
+{
+    return rigid->freedoms[freedom].kind == SPRUNG && !rigid->gone;
+}
+
+/* The inverse of a positive definite MATRIX among the freedoms that respond, and zero elsewhere. */
+struct matrix rigid_mobility(const struct rigid *rigid, struct matrix matrix);
+
+/* Starts the next state: where the body is placed after a step of DT, and its likely velocity. */
+void rigid_predict(struct rigid *rigid, double dt);
+
+/* The force on an INERTIA of the body that gives it the motion of a step of DT, against GRAVITY. */
+struct triple rigid_inertial_force(const struct rigid *rigid, struct inertia inertia,
+                                   const double gravity[AXES], double dt);
+
+/* Sets up the equations but for contact, given the inertia of the HELD cells and their IMPULSE.
+ * Explicit forces act on those cells, and need the inertia STEADYING to be stable. */
+void rigid_assemble(struct rigid *rigid, struct inertia held, struct inertia steadying,
+                    struct triple impulse, const double gravity[AXES], double dt);
+
+/* Solves them, with next.contact, for the change of velocity under the expected pressure.  A step of
+ * no length is a projection, in which a fresh body keeps its velocity. */
+void rigid_solve(struct rigid *rigid, double dt);
+
+/* Adds an IMPULSE to the solved equations. */
+void rigid_add_impulse(struct rigid *rigid, struct triple impulse);
+
+/* Completes the next state from the equations.  SHARE is the step's length over the usual one. */
+void rigid_conclude(struct rigid *rigid, double dt, double share);
+
+struct rigid_totals {
+    double kinetic_energy, momentum[AXES]; /* beyond those of the grid */
+    double spring_energy;
+};
+
+struct rigid_totals rigid_totals(const struct rigid *rigid);
+
+/* A bound on the speed of the body along an AXIS, if it has a VELOCITY. */
+double rigid_speed(const struct rigid *rigid, struct triple velocity, enum axis axis);
+
+/* The greatest angular frequency on its springs, roughly, in a fluid of that DENSITY. */
+double rigid_frequency(const struct rigid *rigid, double density);
+
+#endif

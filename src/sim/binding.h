@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The projection of a simulation in which rigid bodies move.  Those that are fixed take part in it
+ * as bodies with no mobility. */
+
+#ifndef REFMAP_SIM_BINDING_H
+#define REFMAP_SIM_BINDING_H
+
+#include "sim/sim.h"
+
+/* Holds the cells of flow.next, and projects it together with the bodies' velocities. */
+struct fault bind_step(struct sim *sim, const struct flow_step *step);
+
+/* The same for the state itself, whose DENSITY is as given. */
+struct fault bind_state(struct sim *sim, const struct density_map *density);
+
+#endif

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The hold of a moving rigid body on the map of a solid that is clamped to it.
+ *
+ * The body gives its cells its own velocity, which carries the map rigidly.  But each cell that it
+ * moves onto brings in a little of the strain outside, and the solid would creep through the clamp.
+ * So within the body the map is set to the rigid one. */
+
+#ifndef REFMAP_SOLID_ANCHOR_H
+#define REFMAP_SOLID_ANCHOR_H
+
+#include "solid/pose.h"
+#include "solid/window.h"
+
+struct anchor {
+    const struct window *window; /* the body's */
+    const struct pose *pose;     /* that the window shows */
+    struct pose to_solid;        /* from the body's reference coordinates to the solid's */
+    ptrdiff_t shift[AXES];       /* whole periods, from the solid's indices to the body's */
+};
+
+/* Sets the map of a solid's WINDOW in the cells that the body covers. */
+void anchor_pin(const struct anchor *anchor, const struct grid *grid, const struct window *window);
+
+#endif
