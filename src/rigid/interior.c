@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Layer by layer, each node takes the mean of its neighbours that have a value.  Until then it is
+/* Layer by layer, each node takes the mean of its eight neighbours that have a value.  Until then it is
  * NaN, or infinite once it is in the queue. */
 
 #include "rigid/interior.h"
 
-/* The node beside that with the indices AT, which is on no side that is not periodic. */
-static struct inner_node beside(const ptrdiff_t at[AXES], enum side side)
+enum { AROUND = 9 };
+
+/* Node K of those around the one with the indices AT, which is on no side but a periodic one. */
+static struct inner_node beside(const ptrdiff_t at[AXES], int k)
 {
-    struct inner_node node = {{at[X], at[Y]}, 0};
-    node.at[side_axis(side)] += side_is_high(side) ? 1 : -1;
-    return node;
+    return (struct inner_node){{at[X] + k % 3 - 1, at[Y] + k / 3 - 1}, 0};
 }
 
 static ptrdiff_t node_index(const struct grid *grid, const ptrdiff_t at[AXES])
@@ -32,14 +32,14 @@ static bool is_inner(const struct window *window, const struct grid *grid, const
 /* NaN if none has a value. */
 static double mean_beside(const struct grid *grid, const double *pressure, const ptrdiff_t at[AXES])
 {
-    double sums[AXES] = {0, 0};
+    double sum = 0;
     double count = 0;
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const double value = pressure[node_index(grid, beside(at, side).at)];
-        sums[side_axis(side)] += isfinite(value) ? value : 0;
+    for (int k = 0; k < AROUND; k++) {
+        const double value = pressure[node_index(grid, beside(at, k).at)];
+        sum += isfinite(value) ? value : 0;
         count += isfinite(value) ? 1 : 0;
     }
-    return count > 0 ? (sums[X] + sums[Y]) / count : NAN;
+    return count > 0 ? sum / count : NAN;
 }
 
 static void enqueue(const struct grid *grid, double *pressure, struct inner_node node,
@@ -68,8 +68,8 @@ void interior_fill(const struct obstacle *obstacle, const struct grid *grid, dou
             nodes[k].value = mean_beside(grid, pressure, nodes[k].at);
         for (size_t k = first; k < end; k++) {
             pressure[node_index(grid, nodes[k].at)] = nodes[k].value;
-            for (enum side side = LEFT; side < SIDES; side++)
-                enqueue(grid, pressure, beside(nodes[k].at, side), queue);
+            for (int n = 0; n < AROUND; n++)
+                enqueue(grid, pressure, beside(nodes[k].at, n), queue);
         }
     }
     /* A body that fills a periodic grid has no surface to start from. */

@@ -3,6 +3,9 @@
 
 #include <stdlib.h>
 
+/* How deep, in cells, a clamped solid must reach for its anchor to have a row of them. */
+static const double LEAST_GRIP = 1.5;
+
 /* The distance from the shape at a reference point, which may be in any period that it spans. */
 static double level_of(const struct obstacle *obstacle, const struct grid *grid, struct point point)
 {
@@ -188,6 +191,19 @@ static struct box cells_around(const struct obstacle *obstacle, const struct gri
     return box;
 }
 
+/* The level of a ROOT at a reference POINT, which is at the distance OWN from the body.  The root is
+ * the solid's section at its reach, drawn straight into the body, so that no seam is left. */
+static double root_level(const struct obstacle *obstacle, const struct grid *grid,
+                         const struct root *root, struct point point, double own)
+{
+    if (own < root->reach) {
+        const struct point normal = normal_of(obstacle, grid, point);
+        for (enum axis c = X; c < AXES; c++)
+            point.at[c] += (root->reach - own) * normal.at[c];
+    }
+    return fmax(own - root->reach, shape_distance(root->shape, pose_apply(&root->to_solid, point)));
+}
+
 /* The levels of the vec of cells from (I, J), with the roots taken in. */
 static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
                        const struct pose *back, ptrdiff_t i, ptrdiff_t j)
@@ -200,15 +216,12 @@ static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
     for (int lane = 0; (obstacle->spans[X] || obstacle->spans[Y]) && lane < LANES; lane++)
         own[lane] = level_of(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
     vec level = own;
-    for (size_t k = 0; k < rigid->roots.count; k++) {
-        const struct root *root = &rigid->roots.items[k];
-        for (int lane = 0; lane < LANES; lane++) {
-            const struct point point = {{points.at[X][lane], points.at[Y][lane]}};
-            const double solid = shape_distance(root->shape, pose_apply(&root->to_solid, point));
-            if (own[lane] < (SHAPE_REACH - 0.5) * grid_coarsest(grid))
-                level[lane] = fmin(level[lane], fmax(own[lane] - root->reach, solid));
-        }
-    }
+    FOR_EACH_ITEM (root, &rigid->roots)
+        for (int lane = 0; lane < LANES; lane++)
+            if (fabs(own[lane]) < (SHAPE_REACH - 0.5) * grid_coarsest(grid)) {
+                const struct point point = {{points.at[X][lane], points.at[Y][lane]}};
+                level[lane] = fmin(level[lane], root_level(obstacle, grid, root, point, own[lane]));
+            }
     return level;
 }
 
@@ -303,7 +316,7 @@ bool rigid_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_de
         anchor.shift[c] = overlap.shift[c];
         anchor.to_solid.to.at[c] -= (double)overlap.shift[c] * grid->spacing[c];
     }
-    const struct root root = {&solid->shape, anchor.to_solid, grid_coarsest(grid) - overlap.depth};
+    const struct root root = {&solid->shape, anchor.to_solid, LEAST_GRIP * grid_coarsest(grid) - overlap.depth};
     return LIST_APPEND(&solid->anchors, anchor) &&
            (root.reach <= 0 ||
             (LIST_APPEND(&rigid->roots, root) && rigid_place(obstacle, grid, rigid->now.placed)));

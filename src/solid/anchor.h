@@ -3,13 +3,16 @@
  *
  * The body gives its cells its own velocity, which carries the map rigidly.  But each cell that it
  * moves onto brings in a little of the strain outside, and the solid would creep through the clamp.
- * So within the body the map is set to the rigid one. */
+ * So within the body the map is set to the rigid one.  That is not done at its very surface, where
+ * it would stretch the free material beside it, and make energy. */
 
 #ifndef REFMAP_SOLID_ANCHOR_H
 #define REFMAP_SOLID_ANCHOR_H
 
 #include "solid/pose.h"
 #include "solid/window.h"
+
+static const double ANCHOR_DEPTH = 0.75; /* in cells */
 
 struct anchor {
     const struct window *window; /* the body's */
@@ -18,7 +21,7 @@ struct anchor {
     ptrdiff_t shift[AXES];       /* whole periods, from the solid's indices to the body's */
 };
 
-/* Sets the map of a solid's WINDOW in the cells that the body covers. */
+/* Sets the map of a solid's WINDOW in the cells that are so deep in the body. */
 void anchor_pin(const struct anchor *anchor, const struct grid *grid, const struct window *window);
 
 #endif
