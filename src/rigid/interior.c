@@ -12,7 +12,7 @@ static struct inner_node beside(const ptrdiff_t at[AXES], int k)
     return (struct inner_node){{at[X] + k % 3 - 1, at[Y] + k / 3 - 1}, 0};
 }
 
-static ptrdiff_t node_index(const struct grid *grid, const ptrdiff_t at[AXES])
+static ptrdiff_t index_of(const struct grid *grid, const ptrdiff_t at[AXES])
 {
     ptrdiff_t index = 0;
     for (enum axis axis = X; axis < AXES; axis++)
@@ -35,7 +35,7 @@ static double mean_beside(const struct grid *grid, const double *pressure, const
     double sum = 0;
     double count = 0;
     for (int k = 0; k < AROUND; k++) {
-        const double value = pressure[node_index(grid, beside(at, k).at)];
+        const double value = pressure[index_of(grid, beside(at, k).at)];
         sum += isfinite(value) ? value : 0;
         count += isfinite(value) ? 1 : 0;
     }
@@ -45,7 +45,7 @@ static double mean_beside(const struct grid *grid, const double *pressure, const
 static void enqueue(const struct grid *grid, double *pressure, struct inner_node node,
                     inner_queue *queue)
 {
-    double *value = pressure + node_index(grid, node.at);
+    double *value = pressure + index_of(grid, node.at);
     if (isnan(*value) && queue->count < queue->capacity) {
         *value = INFINITY;
         queue->items[queue->count++] = node;
@@ -67,7 +67,7 @@ void interior_fill(const struct obstacle *obstacle, const struct grid *grid, dou
         for (size_t k = first; k < end; k++)
             nodes[k].value = mean_beside(grid, pressure, nodes[k].at);
         for (size_t k = first; k < end; k++) {
-            pressure[node_index(grid, nodes[k].at)] = nodes[k].value;
+            pressure[index_of(grid, nodes[k].at)] = nodes[k].value;
             for (int n = 0; n < AROUND; n++)
                 enqueue(grid, pressure, beside(nodes[k].at, n), queue);
         }

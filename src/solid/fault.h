@@ -19,6 +19,7 @@ enum fault_kind {
     JUMPED,        /* the driven motion of a rigid body */
     GROUNDED,      /* a rigid body went into a side */
     COLLIDED,      /* or into another */
+    OUT_OF_FOCUS,  /* a body came to the edge of the focus */
     BAD_STATE,     /* a state to restore is malformed */
     FAULT_KINDS
 };
