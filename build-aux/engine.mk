@@ -241,6 +241,8 @@ TESTS += \
   tests/focus.scm \
   tests/forcing.scm \
   tests/obstacles.scm \
+  tests/rigid.scm \
+  tests/rigid-input.scm \
   tests/outflow.scm \
   tests/peers.scm \
   tests/properties.scm \

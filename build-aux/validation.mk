@@ -5,10 +5,13 @@ dist_experiment_DATA += \
   experiments/convergence.scm \
   experiments/csm3.scm \
   experiments/cylinder.scm \
+  experiments/foil.scm \
   experiments/fsi2.scm \
+  experiments/grains.scm \
   experiments/rotor.scm \
   experiments/sedimentation.scm \
   experiments/soft-disc.scm \
+  experiments/sprung-cylinder.scm \
   experiments/swimmer.scm \
   experiments/yardsticks.scm
 
@@ -30,6 +33,7 @@ LONG_VALIDATIONS = \
   tests/validate/energy.scm \
   tests/validate/flags.scm \
   tests/validate/fsi2.scm \
+  tests/validate/rigid.scm \
   tests/validate/same-bits.scm \
   tests/validate/soft-disc.scm \
   tests/validate/squares.scm \
@@ -39,7 +43,7 @@ LONG_VALIDATIONS = \
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/reference-tables.scm tests/shipped.scm
 
-EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm \
+EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid-cases.scm \
   tests/data/incrmt/README.md \
   tests/data/incrmt/flag-thick.csv \
   tests/data/incrmt/flag-thin.csv \

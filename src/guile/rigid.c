@@ -82,7 +82,7 @@ static SCM rigid_energies(SCM handle)
     struct rigid_state sum = {0};
     FOR_EACH_ITEM (obstacle, &to_sim(handle)->holding.moving) {
         const struct rigid *rigid = (*obstacle)->rigid;
-        spring += rigid_totals(rigid).spring_energy;
+        spring += rigid_totals(rigid, &rigid->now).spring_energy;
         sum.work += rigid->now.work;
         sum.damper_loss += rigid->now.damper_loss;
         sum.contact_loss += rigid->now.contact_loss;

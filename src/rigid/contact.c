@@ -1,27 +1,46 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "rigid/contact.h"
 
-/* In cells: the gap from which contacts are listed; that at which bodies stop; that below which they
- * are eased apart; and the overlap that is a fault. */
+/* In cells: the gap from which contacts are listed; that at which bodies stop; and that below which they
+ * are eased apart. */
 static const double SIGHT = 3.5;
 static const double GAP = 1;
 static const double LEAST_GAP = 0.5;
-static const double OVERLAP = 0.5;
+
+static const double NEAREST = 1.5; /* how far along an outline a point may be from the least gap */
 
 static const double BRAKING_STEPS = 2; /* in which a body may cover what is left of a gap */
 static const double EASING_STEPS = 10;
-static const double SETTLED = 1e-4; /* a change of impulse, over the greatest */
+static const double SETTLED = 1e-3; /* a change of impulse, over the greatest */
 
-enum { MOST_SWEEPS = 200 };
+/* Most sweeps take only the contacts that bear a force. */
+enum { MOST_SWEEPS = 200, WHOLE_EVERY = 5 };
 
-/* Lists a contact at the points ON two bodies, with the NORMAL from the second to the first. */
-static bool add_contact(contact_list *contacts, struct rigid *const bodies[2],
-                        const struct point on[2], struct point normal, double gap)
+/* A point of the first body's outline, near the second. */
+struct meeting {
+    struct rigid *bodies[2];
+    const struct outline_point *point;
+    struct point on[2];  /* where it is, in the period of each */
+    struct point normal; /* the second's */
+    double gap;
+};
+
+/* Only the points about a least gap count, and each pushes through its centre of curvature.  Or a
+ * disc would be a polygon, and could neither roll nor slide.  False if memory is short. */
+static bool add_contact(contact_list *contacts, struct meeting m, double h)
 {
-    struct contact contact = {.bodies = {bodies[0], bodies[1]}, .gap = gap};
-    for (int k = 0; k < 2 && bodies[k]; k++)
+    const struct point own = pose_turn(&m.bodies[0]->pose, m.point->normal);
+    const double slope = own.at[X] * m.normal.at[Y] - own.at[Y] * m.normal.at[X];
+    if (isfinite(m.point->radius) && m.point->radius * fabs(slope) < NEAREST * h) {
+        for (enum axis c = X; c < AXES; c++)
+            m.on[0].at[c] -= m.point->radius * own.at[c];
+    } else if (m.gap > (GAP + LEAST_GAP) / 2 * h) {
+        return true;
+    }
+    struct contact contact = {.bodies = {m.bodies[0], m.bodies[1]}, .gap = m.gap};
+    for (int k = 0; k < 2 && m.bodies[k]; k++)
         contact.rows[k] =
-            triple_times(k ? -1 : 1, force_at(normal, point_minus(on[k], bodies[k]->pose.to)));
+            triple_times(k ? -1 : 1, force_at(m.normal, point_minus(m.on[k], m.bodies[k]->pose.to)));
     return LIST_APPEND(contacts, contact);
 }
 
@@ -33,20 +52,17 @@ struct fault contact_with_sides(contact_list *contacts, const struct obstacle *o
     const struct point centroid = pose_apply(&rigid->pose, rigid->centroid);
     for (enum side side = LEFT; side < SIDES; side++) {
         const enum axis axis = side_axis(side);
-        const double sign = side_is_high(side) ? -1 : 1;
-        const double wall = grid->origin[axis] + (side_is_high(side) ? grid_length(grid, axis) : 0);
         if (grid->sides[side] == PERIODIC || grid->sides[side] == OUTFLOW || rigid->slides[side] ||
-            sign * (centroid.at[axis] - wall) > rigid->radius + SIGHT * h)
+            depth_in_domain(grid, side, centroid) > rigid->radius + SIGHT * h)
             continue;
         struct point normal = {{0, 0}};
-        normal.at[axis] = sign;
+        normal.at[axis] = side_is_high(side) ? -1 : 1;
         FOR_EACH_ITEM (reference, &rigid->outline) {
-            const struct point point = pose_apply(&rigid->pose, *reference);
-            const double gap = sign * (point.at[axis] - wall);
+            const struct point point = pose_apply(&rigid->pose, reference->place);
+            const double gap = depth_in_domain(grid, side, point);
             if (gap < -OVERLAP * h)
                 return (struct fault){GROUNDED, obstacle->number, point};
-            if (gap < SIGHT * h && !add_contact(contacts, (struct rigid *[]){rigid, NULL},
-                                                (struct point[]){point, point}, normal, gap))
+            if (gap < SIGHT * h && !add_contact(contacts, (struct meeting){{rigid, NULL}, reference, {point, point}, normal, gap}, h))
                 return (struct fault){.kind = NO_MEMORY};
         }
     }
@@ -62,14 +78,13 @@ static struct fault contact_of_outline(contact_list *contacts, const struct imag
     const double h = grid_coarsest(grid);
     FOR_EACH_ITEM (reference, &own->rigid->outline) {
         struct point on[2];
-        on[0] = on[1] = pose_apply(&own->rigid->pose, *reference);
+        on[0] = on[1] = pose_apply(&own->rigid->pose, reference->place);
         for (enum axis c = X; c < AXES; c++)
             on[1].at[c] += (double)(b->shift[c] - a->shift[c]) * grid->spacing[c];
         const double gap = rigid_distance(other, grid, on[1]);
         if (gap < -OVERLAP * h)
             return (struct fault){COLLIDED, own->moves ? own->number : other->number, on[0]};
-        if (gap < SIGHT * h && !add_contact(contacts, (struct rigid *[]){own->rigid, other->rigid},
-                                            on, rigid_normal(other, grid, on[1]), gap))
+        if (gap < SIGHT * h && !add_contact(contacts, (struct meeting){{own->rigid, other->rigid}, reference, {on[0], on[1]}, rigid_normal(other, grid, on[1]), gap}, h))
             return (struct fault){.kind = NO_MEMORY};
     }
     return (struct fault){.kind = NO_FAULT};
@@ -137,17 +152,14 @@ static void find_mobility(struct contact *contact, double fluid_density)
 }
 
 /* Returns the change of the contact's impulse. */
-static double relax(struct contact *contact, double h, double usual)
+static double relax(struct contact *contact)
 {
-    const double gap = contact->gap;
-    double shortfall = (fmax(LEAST_GAP * h - gap, 0) / EASING_STEPS -
-                        fmax(gap - GAP * h, 0) / BRAKING_STEPS) /
-                       usual;
+    double shortfall = contact->parting;
     for (int k = 0; k < 2 && contact->bodies[k]; k++)
         shortfall -= triple_dot(contact->rows[k], contact->bodies[k]->equations.change);
     if (contact->mobility == 0 || (shortfall <= 0 && contact->impulse == 0))
         return 0;
-    const double change = fmax(shortfall / contact->mobility, -contact->impulse);
+    const double change = clamp(shortfall / contact->mobility, -contact->impulse, INFINITY);
     contact->impulse += change;
     for (int k = 0; k < 2 && contact->bodies[k]; k++) {
         struct triple *velocity = &contact->bodies[k]->equations.change;
@@ -164,18 +176,25 @@ void contact_resolve(const contact_list *contacts, const struct grid *grid, doub
             if (contact == contacts->items || contact[-1].bodies[k] != contact->bodies[k])
                 foresee(contact->bodies[k], fluid_density, usual);
         find_mobility(contact, fluid_density);
+        const double h = grid_coarsest(grid);
+        contact->parting = (fmax(LEAST_GAP * h - contact->gap, 0) / EASING_STEPS -
+                            fmax(contact->gap - GAP * h, 0) / BRAKING_STEPS) /
+                           usual;
     }
     bool settled = false;
     for (int sweep = 0; sweep < MOST_SWEEPS && !settled; sweep++) {
+        const bool whole = sweep % WHOLE_EVERY == 0;
         double change = 0;
         double greatest = 0;
         FOR_EACH_ITEM (contact, contacts) {
-            const double own = relax(contact, grid_coarsest(grid), usual) * contact->mobility;
+            if (!whole && contact->impulse == 0)
+                continue;
+            const double own = relax(contact) * contact->mobility;
             const double effect = contact->impulse * contact->mobility;
             change = own > change ? own : change;
             greatest = effect > greatest ? effect : greatest;
         }
-        settled = change <= SETTLED * greatest;
+        settled = whole && change <= SETTLED * greatest;
     }
     FOR_EACH_ITEM (contact, contacts)
         for (int k = 0; k < 2 && contact->bodies[k]; k++) {

@@ -9,6 +9,7 @@
 #ifndef REFMAP_RIGID_CONTACT_H
 #define REFMAP_RIGID_CONTACT_H
 
+#include "grid/ruler.h"
 #include "mixture/mixture.h"
 #include "rigid/placing.h"
 
@@ -16,10 +17,22 @@ struct contact {
     struct rigid *bodies[2];   /* the second is NULL for a side */
     struct triple rows[2];     /* what a unit of the force is to each */
     struct triple response[2]; /* and the change of velocity that a unit of impulse gives it */
-    double gap, mobility, impulse;
+    double gap, parting; /* the latter the least speed at which they must part */
+    double mobility, impulse;
 };
 
+/* How far, in cells, a body may be in a side or in another before that is a fault. */
+static const double OVERLAP = 0.5;
+
 typedef LIST(struct contact) contact_list;
+
+/* How far a POINT is inside a SIDE of the domain. */
+INLINE double depth_in_domain(const struct grid *grid, enum side side, struct point point)
+{
+    const enum axis axis = side_axis(side);
+    const double along = point.at[axis] - domain_start(grid, axis);
+    return side_is_high(side) ? domain_length(grid, axis) - along : along;
+}
 
 /* Lists the contacts of a body with the sides, as it is placed.  The fault tells if it has gone into
  * one, and where. */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "rigid/placing.h"
 
+#include "rigid/contact.h"
+
 #include <stdlib.h>
 
 /* How deep, in cells, a clamped solid must reach for its anchor to have a row of them. */
@@ -43,6 +45,19 @@ struct point rigid_normal(const struct obstacle *obstacle, const struct grid *gr
     return pose_turn(&obstacle->rigid->pose, normal_of(obstacle, grid, pose_apply(&back, point)));
 }
 
+/* The radius of curvature at a POINT of the outline, from the normals a cell to either side. */
+static double radius_at(const struct obstacle *obstacle, const struct grid *grid, struct point point,
+                        struct point normal)
+{
+    const double h = grid_coarsest(grid);
+    const struct point along = {{-h * normal.at[Y], h * normal.at[X]}};
+    const struct point ahead = {{point.at[X] + along.at[X], point.at[Y] + along.at[Y]}};
+    const struct point turn = point_minus(normal_of(obstacle, grid, ahead),
+                                          normal_of(obstacle, grid, point_minus(point, along)));
+    const double curvature = (turn.at[X] * along.at[X] + turn.at[Y] * along.at[Y]) / (2 * h * h);
+    return curvature * h > 0.3 ? 0 : curvature * h > 1e-4 ? 1 / curvature : INFINITY;
+}
+
 /* Adds the part of the shape in the cell at CENTRE to an INERTIA about ORIGIN. */
 static void weigh_cell(const struct obstacle *obstacle, const struct grid *grid, struct point centre,
                        struct point origin, struct inertia *inertia)
@@ -59,19 +74,29 @@ static void weigh_cell(const struct obstacle *obstacle, const struct grid *grid,
     }
 }
 
-/* Finds the outline, the centroid and the figure's inertia, from the window of the body at rest.
- * False if memory is short. */
+/* Finds the outline, the centroid, the figure's inertia and the sides that it slides along, from
+ * the window of the body at rest.  False if memory is short. */
 static bool survey(struct obstacle *obstacle, const struct grid *grid, const struct point *pivot)
 {
     struct rigid *rigid = obstacle->rigid;
     const struct window *window = &obstacle->window;
     const double h = grid_coarsest(grid);
-    const struct box box = box_overlap(box_reach(grid, window->inside, h), window->core);
+    struct box box = box_reach(grid, window->inside, h);
+    for (enum axis axis = X; axis < AXES; axis++) {
+        const bool across = rigid->freedoms[axis].kind != FIXED || rigid->freedoms[TURN].kind != FIXED;
+        const bool sides = !grid_is_periodic(grid, axis) && !across;
+        rigid->slides[low_side(axis)] = sides && window->inside.low[axis] == 0;
+        rigid->slides[high_side(axis)] = sides && window->inside.high[axis] == grid->cells[axis];
+        if (sides || obstacle->spans[axis]) {
+            box.low[axis] = index_max(box.low[axis], 0);
+            box.high[axis] = index_min(box.high[axis], grid->cells[axis]);
+        }
+    }
     struct inertia figure = {0};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
-            const double phi = window->phi[window_index(window, i, j)];
             struct point point = grid_point(grid, i, j);
+            const double phi = level_of(obstacle, grid, point);
             if (phi < h)
                 weigh_cell(obstacle, grid, point, obstacle->centroid, &figure);
             if (phi < -0.25 * h || phi >= h)
@@ -79,7 +104,7 @@ static bool survey(struct obstacle *obstacle, const struct grid *grid, const str
             const struct point normal = normal_of(obstacle, grid, point);
             for (enum axis c = X; c < AXES; c++)
                 point.at[c] -= phi * normal.at[c];
-            if (!LIST_APPEND(&rigid->outline, point))
+            if (!LIST_APPEND(&rigid->outline, (struct outline_point){point, normal, radius_at(obstacle, grid, point, normal)}))
                 return false;
         }
     const struct point offset = {{figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
@@ -90,27 +115,24 @@ static bool survey(struct obstacle *obstacle, const struct grid *grid, const str
         figure.turning - figure.moment.at[X] * offset.at[X] - figure.moment.at[Y] * offset.at[Y];
     inertia_add(&rigid->figure, figure.mass, point_minus(rigid->centroid, rigid->pivot));
     for (size_t k = 0; k < rigid->outline.count; k++) {
-        const struct point arm = point_minus(rigid->outline.items[k], rigid->centroid);
+        const struct point arm = point_minus(rigid->outline.items[k].place, rigid->centroid);
         rigid->radius = fmax(rigid->radius, hypot(arm.at[X], arm.at[Y]));
     }
     return true;
 }
 
-/* A body that covers cells beside a side goes straight on through it, so can only slide along it.
- * Nor can one that spans a period turn. */
-static struct fault check_mount(struct obstacle *obstacle, const struct grid *grid)
+/* A body that crosses a side can only slide along it.  Nor can one that spans a period turn. */
+static struct fault check_mount(const struct obstacle *obstacle, const struct grid *grid)
 {
-    struct rigid *rigid = obstacle->rigid;
-    const struct box inside = obstacle->window.inside;
-    const bool turns = rigid->freedoms[TURN].kind != FIXED;
+    const struct rigid *rigid = obstacle->rigid;
     for (enum side side = LEFT; side < SIDES; side++) {
         const enum axis axis = side_axis(side);
-        rigid->slides[side] =
-            !grid_is_periodic(grid, axis) &&
-            (side_is_high(side) ? inside.high[axis] == grid->cells[axis] : inside.low[axis] == 0);
-        if ((rigid->slides[side] && (turns || rigid->freedoms[axis].kind != FIXED)) ||
-            (obstacle->spans[axis] && turns))
+        if (obstacle->spans[axis] && rigid->freedoms[TURN].kind != FIXED)
             return (struct fault){.kind = GROUNDED, .place = rigid->centroid};
+        FOR_EACH_ITEM (point, &rigid->outline)
+            if (!grid_is_periodic(grid, axis) && !rigid->slides[side] &&
+                depth_in_domain(grid, side, point->place) < -OVERLAP * grid_coarsest(grid))
+                return (struct fault){.kind = GROUNDED, .place = point->place};
     }
     return (struct fault){.kind = NO_FAULT};
 }
@@ -123,7 +145,8 @@ struct fault rigid_create(struct obstacle *obstacle, const struct grid *grid, st
         shape_free(&shape);
         return (struct fault){.kind = NO_MEMORY};
     }
-    *rigid = (struct rigid){.density = d->density,
+    *rigid = (struct rigid){.freedoms = {d->freedoms[X], d->freedoms[Y], d->freedoms[TURN]},
+.density = d->density,
                             .shape = shape,
                             .now = {d->displacement, d->velocity, d->displacement, .fresh = true},
                             .drive = {d->displacement, d->velocity}};
@@ -137,10 +160,8 @@ struct fault rigid_create(struct obstacle *obstacle, const struct grid *grid, st
     rigid->displaced = inertia_plus((struct inertia){0}, fluid_density, rigid->figure);
     rigid->excess = inertia_plus((struct inertia){0}, d->density - fluid_density, rigid->figure);
     rigid->pose = rigid_pose(rigid, d->displacement);
-    FOR_EACH_FREEDOM (k) {
-        rigid->freedoms[k] = d->freedoms[k];
+    FOR_EACH_FREEDOM (k)
         obstacle->moves |= d->freedoms[k].kind != FIXED;
-    }
     if (obstacle->moves)
         fault = check_mount(obstacle, grid);
     return obstacle->moves && fault.kind == NO_FAULT
@@ -167,7 +188,7 @@ static struct box cells_around(const struct obstacle *obstacle, const struct gri
     struct point low = {{INFINITY, INFINITY}};
     struct point high = {{-INFINITY, -INFINITY}};
     for (size_t k = 0; k < rigid->outline.count; k++) {
-        const struct point point = pose_apply(&rigid->pose, rigid->outline.items[k]);
+        const struct point point = pose_apply(&rigid->pose, rigid->outline.items[k].place);
         for (enum axis c = X; c < AXES; c++) {
             low.at[c] = point.at[c] < low.at[c] ? point.at[c] : low.at[c];
             high.at[c] = point.at[c] > high.at[c] ? point.at[c] : high.at[c];
@@ -247,7 +268,14 @@ bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct trip
         FOR_EACH_VEC (i, near)
             store(window->phi + window_index(window, i, j), levels_from(obstacle, grid, &back, i, j));
     window_fill_phi(window, obstacle->spans);
-    return obstacle_list_cells(obstacle, grid, &rigid->shape);
+    if (!obstacle_list_cells(obstacle, grid, &rigid->shape))
+        return false;
+    struct box inside = NO_BOX;
+    FOR_EACH_HELD (cell, obstacle)
+        if (isinf(cell->drag))
+            inside = box_hull(inside, cell_box(cell->at[X], cell->at[Y]));
+    window->inside = box_is_empty(inside) ? around : inside;
+    return true;
 }
 
 /* How a solid lies in a body that moves. */

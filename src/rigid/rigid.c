@@ -185,15 +185,14 @@ void rigid_conclude(struct rigid *rigid, double dt, double share)
     next->contact_loss -= dt * triple_dot(next->contact, mean);
 }
 
-struct rigid_totals rigid_totals(const struct rigid *rigid)
+struct rigid_totals rigid_totals(const struct rigid *rigid, const struct rigid_state *state)
 {
-    const struct rigid_state *now = &rigid->now;
-    const struct matrix excess = inertia_matrix(rigid_turned(rigid->excess, now->displacement));
-    const struct triple momentum = triple_times(!rigid->gone, matrix_times(&excess, now->velocity));
+    const struct matrix excess = inertia_matrix(rigid_turned(rigid->excess, state->displacement));
+    const struct triple momentum = triple_times(!rigid->gone, matrix_times(&excess, state->velocity));
     struct rigid_totals totals = {
-        triple_dot(momentum, now->velocity) / 2, {momentum.at[X], momentum.at[Y]}, 0};
+        triple_dot(momentum, state->velocity) / 2, {momentum.at[X], momentum.at[Y]}, 0};
     FOR_EACH_FREEDOM (k) {
-        const double stretch = now->displacement.at[k] - rigid->freedoms[k].rest;
+        const double stretch = state->displacement.at[k] - rigid->freedoms[k].rest;
         totals.spring_energy += rigid->freedoms[k].stiffness * stretch * stretch / 2;
     }
     return totals;

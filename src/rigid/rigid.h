@@ -55,11 +55,16 @@ struct root {
     double reach; /* from the body's surface */
 };
 
+struct outline_point {
+    struct point place, normal;
+    double radius; /* of curvature: zero at a corner, and infinite unless it is convex */
+};
+
 struct rigid {
     struct freedom freedoms[FREEDOMS];
     double density;
     struct shape shape;
-    LIST(struct point) outline; /* points on it, about a cell apart */
+    LIST(struct outline_point) outline; /* about a cell apart */
     LIST(struct root) roots;
     bool slides[SIDES]; /* along a side that it started on */
 
@@ -119,7 +124,7 @@ struct rigid_totals {
     double spring_energy;
 };
 
-struct rigid_totals rigid_totals(const struct rigid *rigid);
+struct rigid_totals rigid_totals(const struct rigid *rigid, const struct rigid_state *state);
 
 /* A bound on the speed of the body along an AXIS, if it has a VELOCITY. */
 double rigid_speed(const struct rigid *rigid, struct triple velocity, enum axis axis);

@@ -55,6 +55,40 @@ static bool list_dense_cells(const struct binding *b)
     return true;
 }
 
+/* Whether a cell inside a body that moves shares an edge with a side, or with a cell inside a body
+ * that is listed already.  It is held only by half, or the two could never part: no fluid could get
+ * in between. */
+static bool is_pressed(const struct binding *b, const struct obstacle *obstacle,
+                       const struct held_cell *held)
+{
+    const struct grid *grid = &b->sim->grid;
+    const struct constraint *c = b->constraint;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum axis axis = side_axis(side);
+        ptrdiff_t at[AXES] = {held->at[X], held->at[Y]};
+        at[axis] += side_is_high(side) ? 1 : -1;
+        if (!grid_is_periodic(grid, axis) && (at[axis] < 0 || at[axis] == grid->cells[axis])) {
+            if (grid->sides[side] != OUTFLOW && !obstacle->rigid->slides[side])
+                return true;
+        } else if (obstacle->window.phi[window_index(&obstacle->window, at[X], at[Y])] >= 0) {
+            const size_t place = (size_t)c->field[grid_index(grid, at[X], at[Y])];
+            if (place > 0 && isinf(c->cells.items[place - 1].keeps))
+                return true;
+        }
+    }
+    return false;
+}
+
+static double grip_on(const struct binding *b, const struct obstacle *obstacle,
+                      const struct held_cell *held, const struct bound_cell *cell)
+{
+    if (isinf(cell->keeps))
+        return 0;
+    if (isinf(held->drag) && obstacle->moves && is_pressed(b, obstacle, held))
+        return 1;
+    return hold_grip(b->sim, obstacle, held, b->usual);
+}
+
 /* Until weigh_bonds, a cell keeps 1 plus the sum of its grips. */
 static bool list_bonds(const struct binding *b, struct obstacle *obstacle)
 {
@@ -68,7 +102,7 @@ static bool list_bonds(const struct binding *b, struct obstacle *obstacle)
         return false;
     FOR_EACH_HELD (held, obstacle) {
         const size_t cell = cell_at(b, held->index);
-        const double grip = isinf(c->cells.items[cell].keeps) ? 0 : hold_grip(sim, obstacle, held, b->usual);
+        const double grip = grip_on(b, obstacle, held, &c->cells.items[cell]);
         const bool soft = obstacle->moves && sim->solids.count > 0 &&
                           sim->mixture.solid_cells[held->index] != 0;
         c->cells.items[cell].keeps += grip;
@@ -98,6 +132,9 @@ static bool list_cells(const struct binding *b)
     c->cells.count = c->bonds.count = c->bundles.count = 0;
     field_clear(&b->sim->grid, c->field);
     FOR_EACH_ITEM (obstacle, &b->sim->obstacles)
+        if (!(*obstacle)->moves && !list_bonds(b, *obstacle))
+            return false;
+    FOR_EACH_ITEM (obstacle, &b->sim->holding.moving)
         if (!list_bonds(b, *obstacle))
             return false;
     weigh_bonds(c);
@@ -262,7 +299,7 @@ static void measure(const struct binding *b, const struct bundle *bundle)
         }
         const double mass = cell_mass(b, cell);
         force = triple_plus(force, bond->share * mass / dt, force_at(taken, bond->arm));
-        if (isinf(bond->drag) || bond->grip == 0)
+        if (isinf(bond->drag) || cell->keeps == 0)
             continue;
         const double rate = mass * squared / b->usual;
         sim->holding.rates.viscous += rate * diffusion * bond->drag;

@@ -116,6 +116,11 @@ void carry_limit(const struct sim *sim, bool ahead, struct plan *plan)
     }
 }
 
+static double domain_area(const struct grid *grid)
+{
+    return domain_cells(grid) * grid_cell_area(grid);
+}
+
 double carried_density(const struct sim *sim, enum axis axis)
 {
     double mass = 0;
@@ -124,5 +129,31 @@ double carried_density(const struct sim *sim, enum axis axis)
         if (rigid_responds(rigid, axis) && rigid->freedoms[axis].stiffness == 0)
             mass += rigid->excess.mass;
     }
-    return mass / (grid_length(&sim->grid, X) * grid_length(&sim->grid, Y));
+    return mass / domain_area(&sim->grid);
+}
+
+bool carried_freely(const struct sim *sim, enum axis axis)
+{
+    FOR_EACH_ITEM (obstacle, &sim->obstacles) {
+        const struct freedom *freedom = &(*obstacle)->rigid->freedoms[axis];
+        if (freedom->kind != SPRUNG || freedom->stiffness > 0 || freedom->damping > 0)
+            return false;
+    }
+    return true;
+}
+
+double carried_momentum(const struct sim *sim, enum axis axis, bool next)
+{
+    double momentum = 0;
+    FOR_EACH_MOVING (obstacle, sim) {
+        const struct rigid *rigid = obstacle->rigid;
+        momentum += rigid_totals(rigid, next ? &rigid->next : &rigid->now).momentum[axis];
+    }
+    return momentum / domain_area(&sim->grid);
+}
+
+void carry_shift(struct sim *sim, enum axis axis, double velocity)
+{
+    FOR_EACH_MOVING (obstacle, sim)
+        obstacle->rigid->next.velocity.at[axis] += velocity;
 }

@@ -25,4 +25,10 @@ void carry_limit(const struct sim *sim, bool ahead, struct plan *plan);
 /* Their excess mass that is free to fall along an AXIS, over the area of the grid. */
 double carried_density(const struct sim *sim, enum axis axis);
 
+/* Whether every rigid body is free along an AXIS; their excess momentum along it over that area,
+ * now or at the end of the NEXT step; and adding a VELOCITY to theirs then. */
+bool carried_freely(const struct sim *sim, enum axis axis);
+double carried_momentum(const struct sim *sim, enum axis axis, bool next);
+void carry_shift(struct sim *sim, enum axis axis, double velocity);
+
 #endif

@@ -29,7 +29,7 @@ struct totals sim_totals(const struct sim *sim)
     struct totals totals = {area * lane_sum(energy) / 2,
                             {area * lane_sum(momentum[X]), area * lane_sum(momentum[Y])}};
     FOR_EACH_ITEM (obstacle, &sim->holding.moving) {
-        const struct rigid_totals own = rigid_totals((*obstacle)->rigid);
+        const struct rigid_totals own = rigid_totals((*obstacle)->rigid, &(*obstacle)->rigid->now);
         totals.kinetic_energy += own.kinetic_energy;
         for (enum axis c = X; c < AXES; c++)
             totals.momentum[c] += own.momentum[c];

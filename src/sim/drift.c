@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sim/drift.h"
 
+#include "sim/carrying.h"
+
 bool drifts(const struct sim *sim, enum axis axis)
 {
     const struct grid *grid = &sim->grid;
@@ -9,7 +11,7 @@ bool drifts(const struct sim *sim, enum axis axis)
         grid_is_periodic(grid, other) ||
         (grid->sides[low_side(other)] == FREE_SLIP && grid->sides[high_side(other)] == FREE_SLIP);
     return sim->solids.count > 0 && grid_is_periodic(grid, axis) && slides &&
-           sim->obstacles.count == 0 && !sim->tethered;
+           carried_freely(sim, axis) && !sim->tethered;
 }
 
 struct component {
@@ -57,7 +59,8 @@ static void shift_rows(const void *context, struct piece rows)
 void remove_drift(struct sim *sim, enum axis axis, double wanted)
 {
     double *velocity = sim->flow.next[axis];
-    const double drift = (mean_momentum(sim, velocity) - wanted) / sim->mixture.mean_density;
+    const double drift = (mean_momentum(sim, velocity) + carried_momentum(sim, axis, true) - wanted) / (sim->mixture.mean_density + carried_density(sim, axis));
+    carry_shift(sim, axis, -drift);
     team_loop(&sim->team, sim->grid.cells[Y], ROWS_AT_ONCE, shift_rows,
               &(struct component){sim, velocity, drift});
 }

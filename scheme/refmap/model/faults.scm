@@ -46,6 +46,11 @@ stable ~a, set by ~a.  Use a smaller one, or 'auto"
                             default-extra-viscosity)
              otherwise)))))
 
+(define (rigid-body-called sim index)
+  (match (find (lambda (body) (= index (part-detail body 'index))) (sim-parts sim 'rigid-body))
+    (#f "a rigid body")
+    (body (simple-format #f "rigid body ~s" (part-name body)))))
+
 (define (raise-out-of-focus who sim number place)
   (let ((solids (sim-parts sim 'solid)))
     (scm-error 'refmap-error (symbol->string who)
@@ -53,7 +58,7 @@ stable ~a, set by ~a.  Use a smaller one, or 'auto"
 Bodies must stay ~a cells inside it; widen the focus."
                (list (if (< number (length solids))
                          (simple-format #f "solid ~s" (part-name (list-ref solids number)))
-                         "a rigid body")
+                         (rigid-body-called sim (- number (length solids))))
                      (brief (grid-focus (sim-grid sim))) (brief (%time (sim-handle sim)))
                      (+ 1 (%steps (sim-handle sim))) (brief place) %focus-margin)
                (list 'out-of-focus sim))))
@@ -77,9 +82,7 @@ Bodies must stay ~a cells inside it; widen the focus."
           "The likely cause is more strain than the grid can resolve; use more cells or a \
 stiffer solid"))
   (define (body-failed index how place advice)
-    (fail who "rigid body ~s ~a at t = ~a (step ~a), near (x y) = ~a.  ~a."
-          (any (lambda (body) (and (= index (part-detail body 'index)) (part-name body)))
-               (sim-parts sim 'rigid-body))
+    (fail who "~a ~a at t = ~a (step ~a), near (x y) = ~a.  ~a." (rigid-body-called sim index)
           how (brief (%time (sim-handle sim))) (+ 1 (%steps (sim-handle sim))) (brief place)
           (likely-cause sim advice)))
   (match fault
