@@ -1,21 +1,21 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; A heaving and pitching foil with a soft tail: its thrust and efficiency.
 ;;;
-;;; The foil has a chord of 1, in a stream of speed 1.  Its front half is rigid, and is driven about
+;;; The foil has a chord of 1, in a stream of speed 1.  Its front is rigid, and is driven about
 ;;; a pivot a fifth of the chord from the nose; the pitch leads the heave by a quarter of a period.
 ;;; The rest is a soft plate.  The Strouhal number is that of the heave, from peak to peak, and the
 ;;; efficiency is the thrust times the speed over the power that drives the foil.
 
 (use-modules (refmap) (srfi srfi-1))
 
-(define-param strouhal 0.35 "frequency times twice the heave")
-(define-param heave 0.4 "amplitude of the pivot")
-(define-param pitch 25 "amplitude of the angle, in degrees")
+(define-param strouhal 0.4 "frequency times twice the heave")
+(define-param heave 0.5 "amplitude of the pivot")
+(define-param pitch 15 "amplitude of the angle, in degrees")
 (define-param shear-modulus 400 "of the tail")
 (define-param density 2 "of the foil and its tail; the fluid's is 1")
 (define-param re 500 "Reynolds number, on the chord")
-(define-param resolution 80 "cells per chord")
-(define-param periods 4 "of the motion; the first starts it smoothly, and the last is analysed")
+(define-param resolution 64 "cells per chord")
+(define-param periods 3 "of the motion; the first starts it smoothly, and the last is analysed")
 (define-param frames 8 "in each period")
 
 (unless (and (positive? strouhal) (positive? heave) (positive? re) (positive? periods))
@@ -23,7 +23,7 @@
 
 (define pi (acos -1))
 (define period (/ (* 2 heave) strouhal))
-(define reach (+ heave 0.7))
+(define reach (+ heave 0.45))
 
 (define (swing amplitude wave)
   (lambda (t)
@@ -39,11 +39,11 @@
 
 (define foil
   (add-rigid-body! sim (union (circle 0.08 0 0.08)
-                              (polygon '((0.09 -0.0794) (0.5 -0.035) (0.5 0.035) (0.09 0.0794))))
+                              (polygon '((0.09 -0.0794) (0.55 -0.04) (0.55 0.04) (0.09 0.0794))))
                    #:density density #:pivot '(0.2 0) #:name "foil"
                    #:x 'fixed #:y (swing heave sin) #:angle (swing (* pitch (/ pi -180)) cos)))
 (define tail
-  (add-solid! sim (capsule 0.45 0 0.97 0 0.03) #:shear-modulus shear-modulus #:density density
+  (add-solid! sim (capsule 0.45 0 0.965 0 0.035) #:shear-modulus shear-modulus #:density density
               #:velocity '(0 0) #:name "tail"))
 
 ;;; The mount holds the foil back by as much as it pulls forward.  Over a whole period, that has
@@ -55,7 +55,7 @@
   (set! record (cons (list (simulation-time sim) (first (mount-force foil)) (driving-power foil))
                      record)))
 
-(define samples 200)                    ;in each period
+(define samples 400)                    ;in each period
 
 (run! sim #:until (* periods period) #:output "foil.nc" #:every (/ period frames)
       #:hooks (list (at-every (/ period samples) note-forces!)))
@@ -68,8 +68,16 @@
 (report! 'power-coefficient (* 2 (late-mean third)))
 (report! 'efficiency (/ (late-mean second) (late-mean third)))
 
+(define (smoothed rows)
+  "The means of ROWS over each fortieth of a period, which hides the ringing of the tail."
+  (let ((count (min (/ samples 40) (length rows))))
+    (if (zero? count)
+        '()
+        (cons (map (lambda (sum) (/ sum count)) (apply map + (take rows count)))
+              (smoothed (drop rows count))))))
+
 (define-values (times thrusts powers)
-  (unzip3 (reverse record)))
+  (unzip3 (smoothed (reverse record))))
 
 (plot-curves "thrust.png" (list (curve times thrusts #:label "thrust")
                                 (curve times powers #:label "power"))

@@ -147,13 +147,16 @@ static bool body_field(const struct sim *sim, enum field field, struct box box, 
         out[k] = field == FIELD_PHI ? reach : NAN;
     for (size_t k = 0; made && k < images.count; k++) {
         const struct image *image = &images.items[k];
+        const bool hides = !image->solid && field != FIELD_PHI && obstacle_of(image->window)->moves;
         const struct box part =
-            image->solid || field == FIELD_PHI ? box_overlap(box, image->box) : NO_BOX;
+            image->solid || field == FIELD_PHI || hides ? box_overlap(box, image->box) : NO_BOX;
         FOR_EACH (j, part, Y)
             FOR_EACH (i, part, X) {
                 const ptrdiff_t at = image_index(image, i, j);
                 const ptrdiff_t to = i - box.low[X] + (j - box.low[Y]) * width;
-                if (image->window->phi[at] - reach < nearest[to]) {
+                if (hides) { /* the band of a solid that is only near it */
+                    out[to] = image->window->phi[at] < 0 && nearest[to] > -reach ? NAN : out[to];
+                } else if (image->window->phi[at] - reach < nearest[to]) {
                     nearest[to] = image->window->phi[at] - reach;
                     out[to] = body_value(image, field, at);
                 }
