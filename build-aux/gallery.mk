@@ -7,11 +7,14 @@ dist_doc_DATA += \
   doc/gallery-convergence.png \
   doc/gallery-csm3.png \
   doc/gallery-cylinder.png \
+  doc/gallery-foil.png \
   doc/gallery-fsi2.png \
+  doc/gallery-grains.png \
   doc/gallery-phase-diagram.png \
   doc/gallery-rotor.png \
   doc/gallery-sedimentation.png \
   doc/gallery-soft-disc.png \
+  doc/gallery-sprung-cylinder.png \
   doc/gallery-surface-offset.png \
   doc/gallery-swimmer.png
 EXTRA_DIST += build-aux/gallery
