@@ -59,7 +59,7 @@ Bodies must stay ~a cells inside it; widen the focus."
                (list (if (< number (length solids))
                          (simple-format #f "solid ~s" (part-name (list-ref solids number)))
                          (rigid-body-called sim (- number (length solids))))
-                     (brief (grid-focus (sim-grid sim))) (brief (%time (sim-handle sim)))
+                     (and=> (grid-focus (sim-grid sim)) brief) (brief (%time (sim-handle sim)))
                      (+ 1 (%steps (sim-handle sim))) (brief place) %focus-margin)
                (list 'out-of-focus sim))))
 
