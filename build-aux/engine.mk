@@ -136,6 +136,8 @@ ENGINE_FILES = \
   src/rigid/constraint.h \
   src/rigid/contact.c \
   src/rigid/contact.h \
+  src/rigid/diffusion.c \
+  src/rigid/diffusion.h \
   src/rigid/interior.c \
   src/rigid/interior.h \
   src/rigid/placing.c \

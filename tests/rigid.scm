@@ -24,6 +24,20 @@
               #:relative 0.01)
   (test-close "Couette flow's torques and power" '(1 1 1) (couette-torque 16) #:relative 0.02))
 
+(test-group "implicit viscosity"
+  (define (settling scheme density)
+    (let* ((sim (make-simulation (box '(0 3) '(0 4) 12 'no-slip) #:viscosity 1 #:viscous-scheme scheme
+                                 #:gravity (list 0 (/ 10 (- 1 density)))))
+           (body (add-rigid-body! sim (capsule 1.1 2.4 1.5 2.6 0.4) #:density density)))
+      (advance! sim 1)
+      (cons (rigid-body-angular-velocity body) (rigid-body-velocity body))))
+  (test-close "gives Couette flow" '(1 1 1) (couette-torque 16 #:viscous-scheme 'implicit)
+              #:relative 0.02)
+  (for-each (lambda (density)
+              (test-close "and the same settling as explicit" (settling 'explicit density)
+                          (settling 'implicit density) #:absolute 0.003))
+            '(0.01 10)))
+
 (test-group "a heavy body hardly feels the fluid"
   (define (heavy shape gravity . mounts)
     (let ((sim (make-simulation (box '(-2 2) '(-2 2) 12 'no-slip) #:viscosity 1e-3 #:gravity gravity
@@ -54,15 +68,15 @@
   (define (sprung fin?)
     (finned-disc 20 fin? #:x (spring 20 #:rest 0.3) #:y (spring 20 #:rest 0.3 #:damping 0.2)
                  #:angle (spring 3 #:rest 0.2)))
-  (define (thrown fin?)
-    (finned-disc 16 fin? #:velocity '(1 0.5) #:angular-velocity 1))
+  (define (thrown mount)                ;any spring turns off the removal of drift
+    (finned-disc 20 #t #:x mount #:y mount #:velocity '(1 0.5) #:angular-velocity 1))
   (test-at-most "the budget of a fin on a sprung disc closes" 0.03 (budget-gap (sprung #t) 3))
   (let* ((sim (finned-disc 20 #t #:x 'fixed #:y (lambda (t) (* 0.2 (- 1 (cos (* 2 t)))))))
          (gap (budget-total (advance! sim 3))))
     (test-at-most "and so does that of a driven one" 0.03
                   (abs (/ gap (assq-ref (energy-budget sim) 'driving-work)))))
-  (test-at-most "a free disc keeps its momentum" 0.005 (momentum-drift (thrown #f) 3))
-  (test-at-most "and with a solid, whose drift is removed, exactly" 1e-9 (momentum-drift (thrown #t) 1))
+  (test-at-most "a free disc and its fin keep their momentum" 0.02 (momentum-drift (thrown (spring 1e-12)) 3))
+  (test-at-most "exactly, where the drift is removed" 1e-9 (momentum-drift (thrown 'free) 1))
   (let ((sim (make-simulation (box '(0 2) '(0 2) 16 'periodic) #:viscosity 0.02 #:gravity '(0 -1))))
     (add-rigid-body! sim (circle 1 1 0.4) #:density 3)
     (test-close "nothing pulls a periodic box as a whole" '(0 0) (momentum (advance! sim 2))

@@ -2,6 +2,7 @@
 #include "sim/binding.h"
 
 #include "flow/project.h"
+#include "rigid/diffusion.h"
 #include "sim/holding.h"
 
 /* Of the residual.  What a step leaves is the next one's to remove. */
@@ -313,13 +314,53 @@ static void measure(const struct binding *b, const struct bundle *bundle)
     load_add(&obstacle->next_load, rigid->pose.to, force.at[X], force.at[Y]);
 }
 
+static struct binding binding_of(struct sim *sim, const struct flow_step *step)
+{
+    return (struct binding){sim, &sim->holding.constraint, *step, sim->pace.usual, sim->flow.next,
+                            modes_of(&sim->grid)};
+}
+
+/* Sets the cells' residuals to what the bodies would take from them, at their likely velocities. */
+static void foresee_hold(const struct binding *b)
+{
+    const struct constraint *c = b->constraint;
+    FOR_EACH_ITEM (cell, &c->cells)
+        cell->residual[X] = cell->residual[Y] = 0;
+    FOR_EACH_ITEM (bundle, &c->bundles) {
+        struct rigid *rigid = bundle->obstacle->rigid;
+        rigid->equations.change = triple_plus(rigid->next.velocity, -1, rigid->now.velocity);
+        FOR_EACH_BOND (bond, c, bundle) {
+            bond->slip = slip_of(b, rigid, bond);
+            for (enum axis axis = X; axis < AXES; axis++)
+                c->cells.items[bond->cell].residual[axis] += taken_by(rigid, bond).at[axis];
+        }
+    }
+}
+
+bool bind_cells(struct sim *sim, const struct flow_step *step)
+{
+    const struct binding b = binding_of(sim, step);
+    if (!list_cells(&b))
+        return false;
+    if (!step->implicit)
+        return true;
+    foresee_hold(&b);
+    FOR_EACH_ITEM (cell, &b.constraint->cells)
+        for (enum axis c = X; c < AXES; c++) {
+            cell->total[c] = -cell->residual[c];
+            b.velocity[c][cell->index] += cell->total[c];
+        }
+    return true;
+}
+
 struct fault bind_step(struct sim *sim, const struct flow_step *step)
 {
     struct flow *flow = &sim->flow;
-    struct binding b = {sim, &sim->holding.constraint, *step, sim->pace.usual, flow->next,
-                        modes_of(&sim->grid)};
-    if (!list_cells(&b))
-        return (struct fault){.kind = NO_MEMORY};
+    struct binding b = binding_of(sim, step);
+    if (step->implicit) {
+        foresee_hold(&b);
+        constraint_diffuse(b.constraint, flow, step->dt);
+    }
     hold(&b);
     untwist(&b);
     b.step.source = b.constraint->field;

@@ -7,7 +7,11 @@
 
 #include "sim/sim.h"
 
-/* Holds the cells of flow.next, and projects it together with the bodies' velocities. */
+/* Lists the cells that they hold.  Ahead of implicit viscosity, it also gives flow.next a guess at
+ * that hold.  False if memory is short. */
+bool bind_cells(struct sim *sim, const struct flow_step *step);
+
+/* Holds those cells, and projects flow.next together with the bodies' velocities. */
 struct fault bind_step(struct sim *sim, const struct flow_step *step);
 
 /* The same for the state itself, whose DENSITY is as given. */

@@ -146,10 +146,8 @@ struct fault sim_add_rigid_body(struct sim *sim, struct shape *shape,
     FOR_EACH_ITEM (solid, &sim->solids)
         (void)rigid_clamp(obstacle, *solid, sim->settings.density); /* has room */
     sim->obstacles.items[sim->obstacles.count++] = obstacle;
-    if (obstacle->moves) {
+    if (obstacle->moves)
         sim->holding.moving.items[sim->holding.moving.count++] = obstacle;
-        sim->settings.viscous_scheme = EXPLICIT_SCHEME; /* flow_diffuse knows nothing of them */
-    }
     sim->clock.solenoidal = false;
     sim_disturb(sim);
     return fault;

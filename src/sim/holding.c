@@ -140,10 +140,11 @@ struct fault hold_edges(struct sim *sim, double dt)
     return any_moves(sim) ? carry_place(sim, dt) : (struct fault){.kind = NO_FAULT};
 }
 
-struct fault hold_velocity(struct sim *sim, double dt)
+struct fault hold_velocity(struct sim *sim, const struct flow_step *step)
 {
     if (any_moves(sim))
-        return carry_meet(sim);
+        return bind_cells(sim, step) ? carry_meet(sim) : (struct fault){.kind = NO_MEMORY};
+    const double dt = step->dt;
     const struct grid *grid = &sim->grid;
     const double density = sim->settings.density;
     const struct weights push = gradient_weights(grid, dt / density);

@@ -11,7 +11,7 @@
 bool hold_reserve(struct sim *sim);
 void hold_acceleration(struct sim *sim, double dt);
 struct fault hold_edges(struct sim *sim, double dt);
-struct fault hold_velocity(struct sim *sim, double dt);
+struct fault hold_velocity(struct sim *sim, const struct flow_step *step);
 struct fault hold_projection(struct sim *sim, const struct flow_step *step);
 
 /* What an obstacle takes of a cell's slip in a step of the USUAL length, over what it leaves. */

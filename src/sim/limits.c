@@ -12,7 +12,10 @@ static const double SHARP_STRETCHED_COURANT =
 static const double COURANT_NUMBER = 0.5;
 
 /* An implicit step must be this much longer than an explicit one to repay its cost. */
-static const double IMPLICIT_GAIN = 2;
+static double implicit_gain(const struct sim *sim)
+{
+    return any_moves(sim) ? 4 : 2;
+}
 
 /* The stability limit of explicit diffusion at the kinematic viscosity NU. */
 static double diffusion_limit(const struct grid *grid, double nu)
@@ -100,9 +103,9 @@ struct plan sim_plan(const struct sim *sim, bool ahead)
         if (settings->fixed_step > 0) {
             if (settings->fixed_step > explicit * (1 + 1e-9))
                 plan = plan_for(sim, ahead, true);
-        } else if (explicit < IMPLICIT_GAIN * plan.dt) {
+        } else if (explicit < implicit_gain(sim) * plan.dt) {
             const struct plan implicit = plan_for(sim, ahead, true);
-            plan = implicit.dt > IMPLICIT_GAIN * plan.dt * (1 + 1e-9) ? implicit : plan;
+            plan = implicit.dt > implicit_gain(sim) * plan.dt * (1 + 1e-9) ? implicit : plan;
         }
     }
     if (settings->fixed_step > 0)

@@ -111,7 +111,7 @@ static bool add_forces(struct step *step)
     if (!conclude(step, MIX, coupling_end(sim, &step->flow)) ||
         !conclude(step, MIX, check_focus(sim)))
         return false;
-    return conclude(step, COUPLE, hold_velocity(sim, step->dt));
+    return conclude(step, COUPLE, hold_velocity(sim, &step->flow));
 }
 
 static void diffuse_if_implicit(struct step *step)

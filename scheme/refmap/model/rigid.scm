@@ -68,13 +68,6 @@ the displacement from REST plus DAMPING times the velocity, against the motion a
                       (if (procedure? mount) "prescribed" "fixed"))))
             mounts velocities freedom-keywords '(#:velocity #:velocity #:angular-velocity)))
 
-(define (check-schemes who sim)
-  (when (eq? (sim-option sim 'viscous-scheme) 'implicit)
-    (fail who "a rigid body that moves needs explicit viscosity; make the simulation without \
-#:viscous-scheme 'implicit"))
-  (when (positive? (sim-count sim 'solid))
-    (check-interface-carries who sim)))
-
 (define* (add-body! who sim kind name shape bounds
                     #:key (mounts '(fixed fixed fixed)) (density (sim-option sim 'density)) pivot
                     (velocities '(0. 0. 0.)) (settings '()))
@@ -93,8 +86,8 @@ the displacement from REST plus DAMPING times the velocity, against the motion a
                     (displacement . ,(displacements-at who drives (%time handle)))
                     (velocity . ,(map + velocities driven))))
          (index (+ (sim-count sim 'obstacle) (sim-count sim 'rigid-body))))
-    (when moves?
-      (check-schemes who sim))
+    (when (and moves? (positive? (sim-count sim 'solid)))
+      (check-interface-carries who sim))
     (when (%too-thin? (placed-table placed))
       (warn-of-thinness who name))
     (add! who sim "the shape is thinner than a cell"
