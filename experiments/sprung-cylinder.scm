@@ -14,6 +14,7 @@
 (define-param re 150 "Reynolds number, on the diameter")
 (define-param mass 2 "of the cylinder per unit depth; the fluid's density is 1")
 (define-param damping-ratio 0 "of the spring, over the critical damping in a vacuum")
+(define-param width 24 "of the stream, which starts half as far ahead of the cylinder")
 (define-param resolution 24 "cells per diameter")
 (define-param until 100 "end time; the last 3/10 of the run are analysed")
 (define-param every 5 "time between frames")
@@ -25,8 +26,9 @@
 (define omega (/ (* 2 pi) reduced-velocity))
 
 (define sim
-  (make-simulation (make-grid #:x '(-12 24) #:y '(-12 12)
-                              #:cells (list (* 36 resolution) (* 24 resolution))
+  (make-simulation (make-grid #:x (list (/ width -2) 24) #:y (list (/ width -2) (/ width 2))
+                              #:cells (list (round (* (+ 24 (/ width 2)) resolution))
+                                            (round (* width resolution)))
                               #:focus '(-1 -1.75 3 1.75)
                               #:left (imposed-velocity '(1 0)) #:right 'outflow
                               #:bottom 'free-slip #:top 'free-slip)

@@ -151,6 +151,14 @@
                 (append-map (lambda (time) (advance! sim time) (fluid-force body)) '(1.000001 1.02))
                 #:absolute (* 0.1 (apply max (map abs usual))))))
 
+(test-group "a belt that spans the period and slides along a wall"
+  (let* ((sim (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(16 16)
+                                          #:bottom 'no-slip #:top 'no-slip)
+                               #:viscosity 1))
+         (belt (add-rigid-body! sim (lambda (_x y) (- y 0.2)) #:x identity #:y 'fixed #:angle 'fixed)))
+    (test-close "feels only the fluid's shear" -1.25 (first (fluid-force (begin (advance! sim 1) belt)))
+                #:relative 0.005)))
+
 (test-group "a body leaves through an outflow"
   (let* ((sim (make-simulation (make-grid #:x '(0 3) #:y '(0 2) #:cells '(36 24) #:right 'outflow
                                           #:left (imposed-velocity '(1 0)))

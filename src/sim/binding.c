@@ -337,11 +337,31 @@ static void foresee_hold(const struct binding *b)
     }
 }
 
+/* Takes back the friction that the flow has put between a side and a body that slides along it. */
+static void unstick(const struct binding *b, const struct obstacle *obstacle, enum side side)
+{
+    const struct flow *flow = &b->sim->flow;
+    const struct grid *grid = flow->grid;
+    const enum axis axis = side_axis(side);
+    const enum axis along = other_axis(axis);
+    const ptrdiff_t out = (side_is_high(side) ? 1 : -1) * axis_step(axis, grid->stride);
+    const double rate = laplacian_weights(grid, b->step.dt * flow->viscosity / flow->density).at[axis];
+    FOR_EACH_HELD (cell, obstacle)
+        if (isinf(cell->drag) && cell->at[axis] == (side_is_high(side) ? grid->cells[axis] - 1 : 0)) {
+            const double *velocity = flow->velocity[along] + cell->index;
+            flow->next[along][cell->index] -= rate * (velocity[out] - velocity[0]);
+        }
+}
+
 bool bind_cells(struct sim *sim, const struct flow_step *step)
 {
     const struct binding b = binding_of(sim, step);
     if (!list_cells(&b))
         return false;
+    FOR_EACH_ITEM (obstacle, &sim->holding.moving)
+        for (enum side side = LEFT; side < SIDES; side++)
+            if ((*obstacle)->rigid->slides[side])
+                unstick(&b, *obstacle, side);
     if (!step->implicit)
         return true;
     foresee_hold(&b);
