@@ -78,15 +78,19 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/analysis.scm \
+  scheme/refmap/analysis/extrapolation.scm \
   scheme/refmap/analysis/signals.scm \
   scheme/refmap/analysis/smoothing.scm
 
 MODULES += \
   scheme/refmap/sweep.scm \
+  scheme/refmap/sweep/boundary.scm \
+  scheme/refmap/sweep/cost.scm \
   scheme/refmap/sweep/dispatch.scm \
   scheme/refmap/sweep/gather.scm \
   scheme/refmap/sweep/local.scm \
   scheme/refmap/sweep/plan.scm \
+  scheme/refmap/sweep/refinement.scm \
   scheme/refmap/sweep/scheduler.scm \
   scheme/refmap/sweep/slurm.scm \
   scheme/refmap/sweep/study.scm \
@@ -98,6 +102,7 @@ MODULES += \
   scheme/refmap/plot/curves.scm \
   scheme/refmap/plot/field.scm \
   scheme/refmap/plot/gnuplot.scm \
+  scheme/refmap/plot/limits.scm \
   scheme/refmap/plot/phase.scm \
   scheme/refmap/plot/raster.scm \
   scheme/refmap/plot/snapshot.scm \
@@ -106,6 +111,7 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/command.scm \
+  scheme/refmap/command/converge.scm \
   scheme/refmap/command/drawing.scm \
   scheme/refmap/command/launching.scm \
   scheme/refmap/command/list.scm \
@@ -116,6 +122,7 @@ MODULES += \
   scheme/refmap/command/reproduce.scm \
   scheme/refmap/command/run.scm \
   scheme/refmap/command/sweep.scm \
+  scheme/refmap/command/sweeping.scm \
   scheme/refmap/command/terminal.scm
 
 # Former names, which stored experiments import.

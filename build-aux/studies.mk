@@ -3,6 +3,8 @@
 
 librefmap_la_SOURCES += \
   src/analysis/envelope.c src/analysis/envelope.h \
+  src/analysis/lines.c src/analysis/lines.h \
+  src/analysis/pencil.c src/analysis/pencil.h \
   src/analysis/regime.c src/analysis/regime.h \
   src/analysis/series.c src/analysis/series.h \
   src/analysis/spectrum.c src/analysis/spectrum.h \
@@ -12,8 +14,12 @@ dist_experiment_DATA += experiments/flag.scm experiments/phase-diagram.scm
 dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png doc/thick-flag-map.png
 
 TESTS += \
+  tests/boundary.scm \
+  tests/converge.scm \
   tests/flags.scm \
   tests/machine.scm \
+  tests/modes.scm \
+  tests/regimes.scm \
   tests/signals.scm \
   tests/slurm.scm \
   tests/slurm-limits.scm \

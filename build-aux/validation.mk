@@ -35,6 +35,8 @@ LONG_VALIDATIONS = \
   tests/validate/focus.scm \
   tests/validate/fsi2.scm \
   tests/validate/rigid.scm \
+  tests/validate/kicks.scm \
+  tests/validate/phase-diagram.scm \
   tests/validate/same-bits.scm \
   tests/validate/soft-disc.scm \
   tests/validate/squares.scm \

@@ -1,12 +1,23 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; The public procedures for sampled signals.
+;;; The public procedures for sampled signals, and for results on several grids.
 
 (define-module (refmap analysis)
+  #:use-module (refmap analysis extrapolation)
   #:use-module (refmap analysis signals)
   #:re-export (dominant-mode
                mode?
                mode-amplitude
                mode-frequency
+               mode-growth-rate
+               mode-growth-rate-error
+               signal-modes
+               linear-modes
                growth-rate
                growth-rate-error
-               flapping-regime))
+               flapping-regime
+               swings-per-period
+               extrapolate
+               extrapolation-value
+               extrapolation-order
+               extrapolation-uncertainty
+               extrapolation-verdict))

@@ -18,11 +18,13 @@
   #:use-module (refmap sweep slurm)
   #:use-module (refmap sweep study)
   #:export (sweep
+            sweep-runs
             ;; For the rest of refmap.
             experiment-named
             default-jobs
             call-with-folder
             carry-out-plan
+            complete-sweep
             run-recorded-points
             count-outcomes
             describe-failures))
@@ -207,32 +209,57 @@ stop.  Return their outcomes."
          (every run! chosen)
          (map (lambda (point) (point-outcome study point)) chosen))))))
 
+(define* (complete-sweep who experiment parameters #:key (check-plan identity) output table jobs
+                         threads overwrite? slurm? sbatch-options)
+  "Do what sweep does on behalf of WHO, once CHECK-PLAN has seen the plan.  Return three values:
+the plan, its outcomes and the folder."
+  (define (checked plan) (check-plan plan) plan)
+  (let* ((named (experiment-named who experiment))
+         (folder (check-file-name who #:output output))
+         (afresh? (or overwrite? (starting-afresh?)))
+         (experiment (experiment-to-continue folder named afresh?))
+         (plan (plan-settings experiment (settings-of who experiment parameters)
+                              (and table (check-file-name who #:table table))))
+         (options (check who #:sbatch-options sbatch-options
+                         (match-lambda (((? string?) ...) #t) (_ #f)) "a list of strings"))
+         (outcomes (carry-out-plan experiment (checked plan) folder
+                                   #:jobs (and jobs (check-count who #:jobs jobs 1))
+                                   #:threads (check-count who #:threads threads 1)
+                                   #:overwrite? afresh?
+                                   #:slurm (and slurm? options)
+                                   #:wait? #t)))
+    (for-each (lambda (failure) (warn-user who "~a" failure)) (describe-failures plan outcomes))
+    (match (count-outcomes 'unfinished outcomes)
+      (0 (values plan outcomes folder))
+      (left (fail who "~a points were stopped unfinished; the same call resumes them" left)))))
+
 (define/keywords (sweep experiment parameters
                         #:key output table jobs (threads 1) overwrite? slurm? (sbatch-options '()))
   "Run EXPERIMENT, a file or the name of a shipped one, at every combination of
 PARAMETERS, such as '((re 400 1000) (mass-ratio 0.1 0.2) (until . 20)), and of the rows
 of the CSV file #:table.  Return the name of the dataset, sweep.nc in the folder
-#:output, in which the reported results gather.
+#:output, in which the reported results gather.  Parameters that vary together are
+one entry, of their names and then their rows: ((re resolution) (400 64) (1000 96)).
 
 Each point is a process with #:threads, and #:jobs run at once.  A point that fails is
 recorded and warned of.  The same call again skips finished points and resumes the rest;
 #:overwrite? starts afresh.  With #:slurm?, wait while the points run as a job array,
 submitted with #:sbatch-options such as '(\"--partition=short\" \"--time=2:00:00\")."
-  (let* ((named (experiment-named 'sweep experiment))
-         (folder (check-file-name 'sweep #:output output))
-         (afresh? (or overwrite? (starting-afresh?)))
-         (experiment (experiment-to-continue folder named afresh?))
-         (plan (plan-settings experiment (settings-of 'sweep experiment parameters)
-                              (and table (check-file-name 'sweep #:table table))))
-         (options (check 'sweep #:sbatch-options sbatch-options
-                         (match-lambda (((? string?) ...) #t) (_ #f)) "a list of strings"))
-         (outcomes (carry-out-plan experiment plan folder
-                                   #:jobs (and jobs (check-count 'sweep #:jobs jobs 1))
-                                   #:threads (check-count 'sweep #:threads threads 1)
-                                   #:overwrite? afresh?
-                                   #:slurm (and slurm? options)
-                                   #:wait? #t)))
-    (for-each (lambda (failure) (warn-user 'sweep "~a" failure)) (describe-failures plan outcomes))
-    (match (count-outcomes 'unfinished outcomes)
-      (0 (in-vicinity folder "sweep.nc"))
-      (left (fail 'sweep "~a points were stopped unfinished; the same call resumes them" left)))))
+  (complete-sweep 'sweep experiment parameters #:output output #:table table #:jobs jobs
+                  #:threads threads #:overwrite? overwrite? #:slurm? slurm?
+                  #:sbatch-options sbatch-options)
+  (in-vicinity output "sweep.nc"))
+
+(define (sweep-runs sweep)
+  "List the runs of SWEEP, the name of its folder or of its sweep.nc.  Each is an alist of the
+parameters that it was given, and then of its results if it has finished."
+  (let* ((name (check-file-name 'sweep-runs "the sweep" sweep))
+         (folder (if (string=? (basename name) "sweep.nc") (dirname name) name)))
+    (match (read-record (plan-file folder) 'refmap-sweep)
+      (#f (fail 'sweep-runs "~a holds no sweep" folder))
+      ((_ axes fixed)
+       (let* ((plan (make-plan axes fixed))
+              (study (plan-study folder #f plan)))
+         (map (lambda (point)
+                (append point (match (point-outcome study point) (('done results) results) (_ '()))))
+              (plan-points plan)))))))
