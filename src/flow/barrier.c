@@ -131,7 +131,8 @@ static double lightness(const struct density_map *density, ptrdiff_t cell)
 static double expected_twist(const struct system *s, const struct flow_step *step, ptrdiff_t cell)
 {
     return (1 + step->pressure_extrapolation) * mode_of(&s->modes, s->flow->pressure, cell, TWIST) -
-           step->pressure_extrapolation * mode_of(&s->modes, s->flow->earlier_pressure, cell, TWIST);
+           step->pressure_extrapolation *
+               mode_of(&s->modes, s->flow->earlier_pressure, cell, TWIST);
 }
 
 /* Makes the field the source by which the expected pressure's twist carries no flux. */

@@ -39,8 +39,8 @@ INLINE double mode_of(const struct modes *modes, const double *nodes, ptrdiff_t 
 }
 
 /* Adds E^T times the VALUES of one cell's modes to the NODES. */
-INLINE void modes_scatter(const struct modes *modes, const double values[CELL_MODES], ptrdiff_t cell,
-                          double *nodes)
+INLINE void modes_scatter(const struct modes *modes, const double values[CELL_MODES],
+                          ptrdiff_t cell, double *nodes)
 {
     UNROLL
     for (int corner = 0; corner < CORNERS; corner++) {

@@ -31,7 +31,7 @@ void advise_huge_pages(void *pages, size_t bytes, bool wanted);
 
 /* Runs the next statement with ITEM pointing at each of a list's. */
 #define FOR_EACH_ITEM(item, list)                                                                  \
-    for (__typeof__(*(list)->items) *(item) = (list)->items;                                          \
+    for (__typeof__(*(list)->items) *(item) = (list)->items;                                       \
          (item) && (item) < (list)->items + (list)->count; (item)++)
 
 /* Makes room for NEEDED items in all.  False, with the list unchanged, if memory is short. */

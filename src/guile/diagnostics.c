@@ -85,7 +85,8 @@ static SCM obstacle_centroid(SCM handle, SCM number)
 {
     const struct obstacle *obstacle = to_obstacle(handle, number);
     const struct rigid *rigid = obstacle->rigid;
-    return from_point(obstacle->moves ? pose_apply(&rigid->pose, rigid->centroid) : obstacle->centroid);
+    return from_point(obstacle->moves ? pose_apply(&rigid->pose, rigid->centroid)
+                                      : obstacle->centroid);
 }
 
 static SCM tether_load(SCM handle, SCM solid, SCM number)

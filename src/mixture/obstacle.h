@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Rigid bodies on the grid, by direct forcing.  What moves them is in src/rigid/.
  *
- * The velocity is held at the body's in the cells whose centres are inside.  A fluid cell beside one
- * meets the surface a fraction theta of the way to it; a drag nu (1 / theta - 1) / h^2 then makes
- * the Laplacian see the surface there, to second order (Gibou, Fedkiw, Cheng and Kang, 2002).  The
- * drag is taken implicitly, so an obstacle sets no limit on the step. */
+ * The velocity is held at the body's in the cells whose centres are inside.  A fluid cell beside
+ * one meets the surface a fraction theta of the way to it; a drag nu (1 / theta - 1) / h^2 then
+ * makes the Laplacian see the surface there, to second order (Gibou, Fedkiw, Cheng and Kang, 2002).
+ * The drag is taken implicitly, so an obstacle sets no limit on the step. */
 
 #ifndef REFMAP_MIXTURE_OBSTACLE_H
 #define REFMAP_MIXTURE_OBSTACLE_H

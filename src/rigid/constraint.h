@@ -8,9 +8,9 @@
  *
  *     B = k beta + (1 - k) R W R^T (1 - k),
  *
- * where R gives them the velocity of a body and W is its mobility, and the pressure has the operator
- * E^T B E (see modes.h).  That is symmetric and not negative, whatever the densities, and it holds
- * the added mass.
+ * where R gives them the velocity of a body and W is its mobility, and the pressure has the
+ * operator E^T B E (see modes.h).  That is symmetric and not negative, whatever the densities, and
+ * it holds the added mass.
  *
  * A first solve takes B as 1 for all but the expected pressure.  Conjugate gradients do the rest,
  * preconditioned by the direct solver.  Since 1 - B is zero in plain fluid, every residual is E^T
@@ -37,11 +37,11 @@ struct bound_cell {
 /* What a body does to a cell. */
 struct bond {
     size_t cell;
-    double weight;      /* of the body in the cell's velocity */
-    double share;       /* of the cell's mass that is plain fluid */
-    double drag, grip;  /* as held_cell's; and what the hold takes in a step over what it leaves */
-    struct point arm;   /* from the pivot */
-    struct point slip;  /* under the expected pressure, if the body's velocity does not change */
+    double weight;     /* of the body in the cell's velocity */
+    double share;      /* of the cell's mass that is plain fluid */
+    double drag, grip; /* as held_cell's; and what the hold takes in a step over what it leaves */
+    struct point arm;  /* from the pivot */
+    struct point slip; /* under the expected pressure, if the body's velocity does not change */
 };
 
 /* The bonds of one body. */
@@ -64,8 +64,8 @@ struct constraint {
 void constraint_free(struct constraint *constraint);
 
 /* Corrects a VELOCITY that has had its first solve, and the bodies' solved equations; finds its
- * SPEED; and adds TO_PRESSURE times the correction to flow->potential.  The cells' surprises must be
- * set.  False if the iteration does not converge. */
+ * SPEED; and adds TO_PRESSURE times the correction to flow->potential.  The cells' surprises must
+ * be set.  False if the iteration does not converge. */
 bool constraint_enforce(const struct constraint *constraint, struct flow *flow,
                         struct tolerance tolerance, double to_pressure,
                         double *const velocity[AXES], double speed[AXES]);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "rigid/contact.h"
 
-/* In cells: the gap from which contacts are listed; that at which bodies stop; and that below which they
- * are eased apart. */
+/* In cells: the gap from which contacts are listed; that at which bodies stop; and that below which
+ * they are eased apart.  One that is pressed against something is eased back to the whole gap. */
 static const double SIGHT = 3.5;
 static const double GAP = 1;
 static const double LEAST_GAP = 0.5;
@@ -39,8 +39,8 @@ static bool add_contact(contact_list *contacts, struct meeting m, double h)
     }
     struct contact contact = {.bodies = {m.bodies[0], m.bodies[1]}, .gap = m.gap};
     for (int k = 0; k < 2 && m.bodies[k]; k++)
-        contact.rows[k] =
-            triple_times(k ? -1 : 1, force_at(m.normal, point_minus(m.on[k], m.bodies[k]->pose.to)));
+        contact.rows[k] = triple_times(
+            k ? -1 : 1, force_at(m.normal, point_minus(m.on[k], m.bodies[k]->pose.to)));
     return LIST_APPEND(contacts, contact);
 }
 
@@ -62,7 +62,10 @@ struct fault contact_with_sides(contact_list *contacts, const struct obstacle *o
             const double gap = depth_in_domain(grid, side, point);
             if (gap < -OVERLAP * h)
                 return (struct fault){GROUNDED, obstacle->number, point};
-            if (gap < SIGHT * h && !add_contact(contacts, (struct meeting){{rigid, NULL}, reference, {point, point}, normal, gap}, h))
+            if (gap < SIGHT * h &&
+                !add_contact(
+                    contacts,
+                    (struct meeting){{rigid, NULL}, reference, {point, point}, normal, gap}, h))
                 return (struct fault){.kind = NO_MEMORY};
         }
     }
@@ -84,7 +87,13 @@ static struct fault contact_of_outline(contact_list *contacts, const struct imag
         const double gap = rigid_distance(other, grid, on[1]);
         if (gap < -OVERLAP * h)
             return (struct fault){COLLIDED, own->moves ? own->number : other->number, on[0]};
-        if (gap < SIGHT * h && !add_contact(contacts, (struct meeting){{own->rigid, other->rigid}, reference, {on[0], on[1]}, rigid_normal(other, grid, on[1]), gap}, h))
+        if (gap < SIGHT * h && !add_contact(contacts,
+                                            (struct meeting){{own->rigid, other->rigid},
+                                                             reference,
+                                                             {on[0], on[1]},
+                                                             rigid_normal(other, grid, on[1]),
+                                                             gap},
+                                            h))
             return (struct fault){.kind = NO_MEMORY};
     }
     return (struct fault){.kind = NO_FAULT};
@@ -123,7 +132,8 @@ static void foresee(struct rigid *rigid, double fluid_density, double usual)
     struct equations *e = &rigid->equations;
     const double area = rigid->figure.mass;
     struct inertia added = {0};
-    inertia_add(&added, fluid_density * area * fmin(area / (M_PI * rigid->radius * rigid->radius), 1),
+    inertia_add(&added,
+                fluid_density * area * fmin(area / (M_PI * rigid->radius * rigid->radius), 1),
                 pose_turn(&rigid->pose, point_minus(rigid->centroid, rigid->pivot)));
     struct matrix matrix = inertia_matrix(added);
     FOR_EACH_FREEDOM (k)
@@ -177,7 +187,9 @@ void contact_resolve(const contact_list *contacts, const struct grid *grid, doub
                 foresee(contact->bodies[k], fluid_density, usual);
         find_mobility(contact, fluid_density);
         const double h = grid_coarsest(grid);
-        contact->parting = (fmax(LEAST_GAP * h - contact->gap, 0) / EASING_STEPS -
+        const struct triple pressed = contact->bodies[0]->now.contact;
+        const double least = triple_dot(pressed, pressed) > 0 ? GAP : LEAST_GAP;
+        contact->parting = (fmax(least * h - contact->gap, 0) / EASING_STEPS -
                             fmax(contact->gap - GAP * h, 0) / BRAKING_STEPS) /
                            usual;
     }

@@ -2,9 +2,10 @@
 /* Contact of rigid bodies with each other and with the sides.
  *
  * It has no friction and no bounce, and no stiffness to shorten the step.  Points on a body's
- * outline may approach another only so fast as to stop a cell away.  The forces that see to that are
- * found before the pressure, by projected Gauss-Seidel sweeps, from each body's last acceleration
- * and a low estimate of its added mass.  The next step makes up for what that estimate misses. */
+ * outline may approach another only so fast as to stop a cell away.  The forces that see to that
+ * are found before the pressure, by projected Gauss-Seidel sweeps, from each body's last
+ * acceleration and a low estimate of its added mass.  The next step makes up for what that estimate
+ * misses. */
 
 #ifndef REFMAP_RIGID_CONTACT_H
 #define REFMAP_RIGID_CONTACT_H
@@ -17,7 +18,7 @@ struct contact {
     struct rigid *bodies[2];   /* the second is NULL for a side */
     struct triple rows[2];     /* what a unit of the force is to each */
     struct triple response[2]; /* and the change of velocity that a unit of impulse gives it */
-    double gap, parting; /* the latter the least speed at which they must part */
+    double gap, parting;       /* the latter the least speed at which they must part */
     double mobility, impulse;
 };
 
@@ -34,8 +35,8 @@ INLINE double depth_in_domain(const struct grid *grid, enum side side, struct po
     return side_is_high(side) ? domain_length(grid, axis) - along : along;
 }
 
-/* Lists the contacts of a body with the sides, as it is placed.  The fault tells if it has gone into
- * one, and where. */
+/* Lists the contacts of a body with the sides, as it is placed.  The fault tells if it has gone
+ * into one, and where. */
 struct fault contact_with_sides(contact_list *contacts, const struct obstacle *obstacle,
                                 const struct grid *grid);
 

@@ -53,7 +53,9 @@ static void solve(const struct system *s)
     const enum axis c = s->c;
     const struct constraint *constraint = s->constraint;
     FOR_EACH_ITEM (cell, &constraint->cells) {
-        cell->residual[c] = is_held(cell) ? -cell->residual[c] / (1 - cell->keeps) - slack(cell) * cell->total[c] : 0;
+        cell->residual[c] =
+            is_held(cell) ? -cell->residual[c] / (1 - cell->keeps) - slack(cell) * cell->total[c]
+                          : 0;
         cell->source[c] = cell->direction[c] = 0;
     }
     double norm = precondition(s);

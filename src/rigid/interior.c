@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Layer by layer, each node takes the mean of its eight neighbours that have a value.  Until then it is
- * NaN, or infinite once it is in the queue. */
+/* Layer by layer, each node takes the mean of its eight neighbours that have a value.  Until then
+ * it is NaN, or infinite once it is in the queue. */
 
 #include "rigid/interior.h"
 

@@ -13,8 +13,9 @@ static double level_of(const struct obstacle *obstacle, const struct grid *grid,
 {
     for (enum axis axis = X; axis < AXES; axis++)
         if (obstacle->spans[axis])
-            point.at[axis] -= grid_length(grid, axis) *
-                              floor((point.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
+            point.at[axis] -=
+                grid_length(grid, axis) *
+                floor((point.at[axis] - grid->origin[axis]) / grid_length(grid, axis));
     return shape_distance(&obstacle->rigid->shape, point);
 }
 
@@ -46,8 +47,8 @@ struct point rigid_normal(const struct obstacle *obstacle, const struct grid *gr
 }
 
 /* The radius of curvature at a POINT of the outline, from the normals a cell to either side. */
-static double radius_at(const struct obstacle *obstacle, const struct grid *grid, struct point point,
-                        struct point normal)
+static double radius_at(const struct obstacle *obstacle, const struct grid *grid,
+                        struct point point, struct point normal)
 {
     const double h = grid_coarsest(grid);
     const struct point along = {{-h * normal.at[Y], h * normal.at[X]}};
@@ -59,8 +60,8 @@ static double radius_at(const struct obstacle *obstacle, const struct grid *grid
 }
 
 /* Adds the part of the shape in the cell at CENTRE to an INERTIA about ORIGIN. */
-static void weigh_cell(const struct obstacle *obstacle, const struct grid *grid, struct point centre,
-                       struct point origin, struct inertia *inertia)
+static void weigh_cell(const struct obstacle *obstacle, const struct grid *grid,
+                       struct point centre, struct point origin, struct inertia *inertia)
 {
     for (int k = 0; k < SUBDIVISIONS * SUBDIVISIONS; k++) {
         const int part[AXES] = {k % SUBDIVISIONS, k / SUBDIVISIONS};
@@ -83,7 +84,8 @@ static bool survey(struct obstacle *obstacle, const struct grid *grid, const str
     const double h = grid_coarsest(grid);
     struct box box = box_reach(grid, window->inside, h);
     for (enum axis axis = X; axis < AXES; axis++) {
-        const bool across = rigid->freedoms[axis].kind != FIXED || rigid->freedoms[TURN].kind != FIXED;
+        const bool across =
+            rigid->freedoms[axis].kind != FIXED || rigid->freedoms[TURN].kind != FIXED;
         const bool sides = !grid_is_periodic(grid, axis) && !across;
         rigid->slides[low_side(axis)] = sides && window->inside.low[axis] == 0;
         rigid->slides[high_side(axis)] = sides && window->inside.high[axis] == grid->cells[axis];
@@ -104,10 +106,13 @@ static bool survey(struct obstacle *obstacle, const struct grid *grid, const str
             const struct point normal = normal_of(obstacle, grid, point);
             for (enum axis c = X; c < AXES; c++)
                 point.at[c] -= phi * normal.at[c];
-            if (!LIST_APPEND(&rigid->outline, (struct outline_point){point, normal, radius_at(obstacle, grid, point, normal)}))
+            if (!LIST_APPEND(&rigid->outline,
+                             (struct outline_point){point, normal,
+                                                    radius_at(obstacle, grid, point, normal)}))
                 return false;
         }
-    const struct point offset = {{figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
+    const struct point offset = {
+        {figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
     for (enum axis c = X; c < AXES; c++)
         rigid->centroid.at[c] = obstacle->centroid.at[c] + offset.at[c];
     rigid->pivot = pivot ? *pivot : rigid->centroid;
@@ -146,7 +151,7 @@ struct fault rigid_create(struct obstacle *obstacle, const struct grid *grid, st
         return (struct fault){.kind = NO_MEMORY};
     }
     *rigid = (struct rigid){.freedoms = {d->freedoms[X], d->freedoms[Y], d->freedoms[TURN]},
-.density = d->density,
+                            .density = d->density,
                             .shape = shape,
                             .now = {d->displacement, d->velocity, d->displacement, .fresh = true},
                             .drive = {d->displacement, d->velocity}};
@@ -202,8 +207,10 @@ static struct box cells_around(const struct obstacle *obstacle, const struct gri
         const double first = grid_centre(grid, c, 0);
         const double limit = grid_is_periodic(grid, c) ? 1e9 : (double)grid->cells[c];
         const double least = grid_is_periodic(grid, c) ? -limit : 0;
-        box.low[c] = (ptrdiff_t)clamp(ceil((low.at[c] - margin - first) / grid->spacing[c]), least, limit);
-        box.high[c] = (ptrdiff_t)clamp(ceil((high.at[c] + margin - first) / grid->spacing[c]), least, limit);
+        box.low[c] =
+            (ptrdiff_t)clamp(ceil((low.at[c] - margin - first) / grid->spacing[c]), least, limit);
+        box.high[c] =
+            (ptrdiff_t)clamp(ceil((high.at[c] + margin - first) / grid->spacing[c]), least, limit);
         if (obstacle->spans[c] || rigid->slides[low_side(c)])
             box.low[c] = 0;
         if (obstacle->spans[c] || rigid->slides[high_side(c)])
@@ -212,8 +219,8 @@ static struct box cells_around(const struct obstacle *obstacle, const struct gri
     return box;
 }
 
-/* The level of a ROOT at a reference POINT, which is at the distance OWN from the body.  The root is
- * the solid's section at its reach, drawn straight into the body, so that no seam is left. */
+/* The level of a ROOT at a reference POINT, which is at the distance OWN from the body.  The root
+ * is the solid's section at its reach, drawn straight into the body, so that no seam is left. */
 static double root_level(const struct obstacle *obstacle, const struct grid *grid,
                          const struct root *root, struct point point, double own)
 {
@@ -232,10 +239,12 @@ static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
     const struct rigid *rigid = obstacle->rigid;
     const struct point first = pose_apply(back, grid_point(grid, i, j));
     const vec along = grid->spacing[X] * ramp(0);
-    const struct vec2 points = {{first.at[X] + back->cosine * along, first.at[Y] + back->sine * along}};
+    const struct vec2 points = {
+        {first.at[X] + back->cosine * along, first.at[Y] + back->sine * along}};
     vec own = shape_distances(&rigid->shape, points);
     for (int lane = 0; (obstacle->spans[X] || obstacle->spans[Y]) && lane < LANES; lane++)
-        own[lane] = level_of(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
+        own[lane] =
+            level_of(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
     vec level = own;
     FOR_EACH_ITEM (root, &rigid->roots)
         for (int lane = 0; lane < LANES; lane++)
@@ -266,7 +275,8 @@ bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct trip
         box_overlap(box_reach(grid, around, (SHAPE_REACH - 1) * grid_coarsest(grid)), window->core);
     FOR_EACH (j, near, Y)
         FOR_EACH_VEC (i, near)
-            store(window->phi + window_index(window, i, j), levels_from(obstacle, grid, &back, i, j));
+            store(window->phi + window_index(window, i, j),
+                  levels_from(obstacle, grid, &back, i, j));
     window_fill_phi(window, obstacle->spans);
     if (!obstacle_list_cells(obstacle, grid, &rigid->shape))
         return false;
@@ -281,8 +291,9 @@ bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct trip
 /* How a solid lies in a body that moves. */
 struct overlap {
     bool touches, undeformed;
-    double depth;           /* of the solid's deepest cell */
-    struct inertia inertia; /* of the part in common, at unit density and in reference coordinates */
+    double depth; /* of the solid's deepest cell */
+    struct inertia
+        inertia; /* of the part in common, at unit density and in reference coordinates */
     ptrdiff_t shift[AXES];
 };
 
@@ -315,8 +326,8 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
                 continue;
             overlap.depth = fmax(overlap.depth, -own);
             for (enum axis c = X; c < AXES; c++)
-                overlap.undeformed &=
-                    fabs(window->xi[c][at] - grid_point(grid, a, b).at[c]) < 1e-6 * grid->spacing[c];
+                overlap.undeformed &= fabs(window->xi[c][at] - grid_point(grid, a, b).at[c]) <
+                                      1e-6 * grid->spacing[c];
         }
     return overlap;
 }
@@ -344,7 +355,8 @@ bool rigid_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_de
         anchor.shift[c] = overlap.shift[c];
         anchor.to_solid.to.at[c] -= (double)overlap.shift[c] * grid->spacing[c];
     }
-    const struct root root = {&solid->shape, anchor.to_solid, LEAST_GRIP * grid_coarsest(grid) - overlap.depth};
+    const struct root root = {&solid->shape, anchor.to_solid,
+                              LEAST_GRIP * grid_coarsest(grid) - overlap.depth};
     return LIST_APPEND(&solid->anchors, anchor) &&
            (root.reach <= 0 ||
             (LIST_APPEND(&rigid->roots, root) && rigid_place(obstacle, grid, rigid->now.placed)));

@@ -31,7 +31,8 @@ struct matrix rigid_mobility(const struct rigid *rigid, struct matrix matrix)
         matrix.rows[k] = triple_times(scale, matrix.rows[k]);
         inverse.rows[k] = triple_times(scale, inverse.rows[k]);
         FOR_EACH_FREEDOM (row) {
-            const double factor = row != k && rigid_responds(rigid, row) ? matrix.rows[row].at[k] : 0;
+            const double factor =
+                row != k && rigid_responds(rigid, row) ? matrix.rows[row].at[k] : 0;
             matrix.rows[row] = triple_plus(matrix.rows[row], -factor, matrix.rows[k]);
             inverse.rows[row] = triple_plus(inverse.rows[row], -factor, inverse.rows[k]);
         }
@@ -93,13 +94,14 @@ static double turning_about(struct inertia inertia, struct point arm)
 }
 
 /* The cells that a body holds cover it only roughly, and if it is very light they may not make up
- * for the excess that it lacks.  Returns an INERTIA with what it needs at the centroid to be no less
- * than half the body's own, and STEADYING besides.  That is a percent or so of the fluid's. */
+ * for the excess that it lacks.  Returns an INERTIA with what it needs at the centroid to be no
+ * less than half the body's own, and STEADYING besides.  That is a percent or so of the fluid's. */
 static struct inertia made_positive(const struct rigid *rigid, struct inertia inertia,
                                     struct inertia steadying)
 {
     const struct inertia figure = halfway(rigid, rigid->figure);
-    const struct point arm = {{figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
+    const struct point arm = {
+        {figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
     const struct inertia spare =
         inertia_plus(inertia_plus(inertia, -1, steadying), -rigid->density / 2, figure);
     const double gyration = sqrt(turning_about(figure, arm) / figure.mass);
@@ -115,7 +117,8 @@ static double spring_force(const struct rigid *rigid, int k, double dt)
 {
     const struct freedom *freedom = &rigid->freedoms[k];
     const double velocity = rigid->now.velocity.at[k];
-    return -freedom->stiffness * (rigid->now.displacement.at[k] + dt * velocity / 2 - freedom->rest) -
+    return -freedom->stiffness *
+               (rigid->now.displacement.at[k] + dt * velocity / 2 - freedom->rest) -
            freedom->damping * velocity;
 }
 
@@ -125,12 +128,14 @@ void rigid_assemble(struct rigid *rigid, struct inertia held, struct inertia ste
     struct equations *e = &rigid->equations;
     const struct inertia excess = halfway(rigid, rigid->excess);
     e->matrix = inertia_matrix(made_positive(rigid, inertia_plus(excess, 1, held), steadying));
-    e->impulse = triple_plus(impulse, dt, triple_plus(e->pushed, 1, body_force(rigid, excess, gravity)));
+    e->impulse =
+        triple_plus(impulse, dt, triple_plus(e->pushed, 1, body_force(rigid, excess, gravity)));
     FOR_EACH_FREEDOM (k) {
         const struct freedom *freedom = &rigid->freedoms[k];
         /* A damper that would stop the body within the step leans to its end, or it would ring. */
         const double damper =
-            dt > 0 ? fmax(freedom->damping / 2, freedom->damping - e->matrix.rows[k].at[k] / dt) : 0;
+            dt > 0 ? fmax(freedom->damping / 2, freedom->damping - e->matrix.rows[k].at[k] / dt)
+                   : 0;
         e->springs.at[k] = freedom->stiffness * dt / 4 + damper;
         e->matrix.rows[k].at[k] += dt * e->springs.at[k];
         e->impulse.at[k] += dt * spring_force(rigid, k, dt);
@@ -141,7 +146,8 @@ void rigid_solve(struct rigid *rigid, double dt)
 {
     struct equations *e = &rigid->equations;
     const struct triple impulse = triple_plus(e->impulse, dt, rigid->next.contact);
-    e->mobility = dt == 0 && rigid->now.fresh ? (struct matrix){0} : rigid_mobility(rigid, e->matrix);
+    e->mobility =
+        dt == 0 && rigid->now.fresh ? (struct matrix){0} : rigid_mobility(rigid, e->matrix);
     FOR_EACH_FREEDOM (k)
         e->change.at[k] =
             rigid_responds(rigid, k) ? 0 : rigid->next.velocity.at[k] - rigid->now.velocity.at[k];
@@ -174,7 +180,8 @@ void rigid_conclude(struct rigid *rigid, double dt, double share)
             next->mount.at[k] = spring_force(rigid, k, dt) - e->springs.at[k] * e->change.at[k];
             const double stretch = now->displacement.at[k] + dt * mean.at[k] / 2 - freedom->rest;
             if (freedom->damping > 0)
-                next->damper_loss -= dt * mean.at[k] * (next->mount.at[k] + freedom->stiffness * stretch);
+                next->damper_loss -=
+                    dt * mean.at[k] * (next->mount.at[k] + freedom->stiffness * stretch);
         } else {
             next->displacement.at[k] = next->placed.at[k];
             next->mount.at[k] = freedom->kind == SPRUNG ? 0 : reaction.at[k] / dt;
@@ -188,7 +195,8 @@ void rigid_conclude(struct rigid *rigid, double dt, double share)
 struct rigid_totals rigid_totals(const struct rigid *rigid, const struct rigid_state *state)
 {
     const struct matrix excess = inertia_matrix(rigid_turned(rigid->excess, state->displacement));
-    const struct triple momentum = triple_times(!rigid->gone, matrix_times(&excess, state->velocity));
+    const struct triple momentum =
+        triple_times(!rigid->gone, matrix_times(&excess, state->velocity));
     struct rigid_totals totals = {
         triple_dot(momentum, state->velocity) / 2, {momentum.at[X], momentum.at[Y]}, 0};
     FOR_EACH_FREEDOM (k) {

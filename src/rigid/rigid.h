@@ -109,8 +109,8 @@ struct triple rigid_inertial_force(const struct rigid *rigid, struct inertia ine
 void rigid_assemble(struct rigid *rigid, struct inertia held, struct inertia steadying,
                     struct triple impulse, const double gravity[AXES], double dt);
 
-/* Solves them, with next.contact, for the change of velocity under the expected pressure.  A step of
- * no length is a projection, in which a fresh body keeps its velocity. */
+/* Solves them, with next.contact, for the change of velocity under the expected pressure.  A step
+ * of no length is a projection, in which a fresh body keeps its velocity. */
 void rigid_solve(struct rigid *rigid, double dt);
 
 /* Adds an IMPULSE to the solved equations. */

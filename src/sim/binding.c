@@ -45,8 +45,8 @@ static bool list_dense_cells(const struct binding *b)
     for (ptrdiff_t slab = 0; density->region && slab < density->region->slabs; slab++)
         FOR_EACH_RUN (run, density->region, slab) {
             const struct box box = run_cells(grid, run, slab);
-            if (!LIST_RESERVE(&b->constraint->cells,
-                              b->constraint->cells.count + (size_t)(BLOCK * (run->high - run->low))))
+            if (!LIST_RESERVE(&b->constraint->cells, b->constraint->cells.count +
+                                                         (size_t)(BLOCK * (run->high - run->low))))
                 return false;
             FOR_EACH (j, box, Y)
                 FOR_EACH (i, box, X)
@@ -99,13 +99,14 @@ static bool list_bonds(const struct binding *b, struct obstacle *obstacle)
     if (!LIST_RESERVE(&c->cells, c->cells.count + count) ||
         !LIST_RESERVE(&c->bonds, c->bonds.count + count) ||
         !LIST_RESERVE(&b->sim->holding.queue, obstacle->moves ? count : 0) ||
-        !LIST_APPEND(&c->bundles, (struct bundle){obstacle, c->bonds.count, c->bonds.count + count}))
+        !LIST_APPEND(&c->bundles,
+                     (struct bundle){obstacle, c->bonds.count, c->bonds.count + count}))
         return false;
     FOR_EACH_HELD (held, obstacle) {
         const size_t cell = cell_at(b, held->index);
         const double grip = grip_on(b, obstacle, held, &c->cells.items[cell]);
-        const bool soft = obstacle->moves && sim->solids.count > 0 &&
-                          sim->mixture.solid_cells[held->index] != 0;
+        const bool soft =
+            obstacle->moves && sim->solids.count > 0 && sim->mixture.solid_cells[held->index] != 0;
         c->cells.items[cell].keeps += grip;
         c->bonds.items[c->bonds.count++] =
             (struct bond){.cell = cell,
@@ -203,7 +204,8 @@ static void assemble(const struct binding *b, const struct bundle *bundle)
         inertia_add(&held, mass * bond->weight, bond->arm);
         impulse = triple_plus(impulse, mass * bond->weight, force_at(bond->slip, bond->arm));
         if (!isinf(bond->drag) && b->usual > 0)
-            inertia_add(&steadying, mass * (bond->share == 0 ? 0.5 : fmax(rates.at[X], rates.at[Y])),
+            inertia_add(&steadying,
+                        mass * (bond->share == 0 ? 0.5 : fmax(rates.at[X], rates.at[Y])),
                         bond->arm);
     }
     rigid_assemble(rigid, held, steadying, impulse, sim->settings.gravity, b->step.dt);
@@ -218,7 +220,8 @@ static struct point taken_by(const struct rigid *rigid, const struct bond *bond)
                            bond->weight * (bond->slip.at[Y] - change.at[Y])}};
 }
 
-/* Gives the cells and the bodies the velocities that they would have under the expected pressure. */
+/* Gives the cells and the bodies the velocities that they would have under the expected pressure.
+ */
 static void hold(const struct binding *b)
 {
     struct sim *sim = b->sim;
@@ -247,8 +250,8 @@ static void untwist(const struct binding *b)
     const struct constraint *c = b->constraint;
     field_clear(&b->sim->grid, c->field);
     FOR_EACH_ITEM (cell, &c->cells) {
-        const double flux[CELL_MODES] = {
-            [TWIST] = (1 - cell->keeps) * cell->beta * expected(b, cell->index, TWIST)};
+        const double flux[CELL_MODES] = {[TWIST] = (1 - cell->keeps) * cell->beta *
+                                                   expected(b, cell->index, TWIST)};
         modes_scatter(&b->modes, flux, cell->index, c->field);
     }
     modes_fold(&b->sim->grid, c->field);
@@ -267,8 +270,7 @@ static void find_surprises(const struct binding *b, double to_pressure)
 static bool enforce(const struct binding *b, double reduction, double to_pressure,
                     double speed[AXES])
 {
-    const double negligible =
-        NEGLIGIBLE * (1 - b->step.residual_share) * fmax(speed[X], speed[Y]);
+    const double negligible = NEGLIGIBLE * (1 - b->step.residual_share) * fmax(speed[X], speed[Y]);
     const struct tolerance tolerance = {
         fmax(negligible * negligible * (double)b->constraint->bonds.count, 1e-280),
         b->sim->settings.converge ? CONVERGED_REDUCTION : reduction};
@@ -307,8 +309,8 @@ static void measure(const struct binding *b, const struct bundle *bundle)
         sim->holding.rates.extra += rate * (bond->grip - diffusion * bond->drag);
     }
     if (obstacle->moves)
-        force = triple_plus(force, 1,
-                            rigid_inertial_force(rigid, rigid->displaced, sim->settings.gravity, dt));
+        force = triple_plus(
+            force, 1, rigid_inertial_force(rigid, rigid->displaced, sim->settings.gravity, dt));
     force = triple_plus(force, 1, rigid->next.contact);
     obstacle->next_load = (struct load){{0, 0}, force.at[TURN]};
     load_add(&obstacle->next_load, rigid->pose.to, force.at[X], force.at[Y]);
@@ -316,7 +318,11 @@ static void measure(const struct binding *b, const struct bundle *bundle)
 
 static struct binding binding_of(struct sim *sim, const struct flow_step *step)
 {
-    return (struct binding){sim, &sim->holding.constraint, *step, sim->pace.usual, sim->flow.next,
+    return (struct binding){sim,
+                            &sim->holding.constraint,
+                            *step,
+                            sim->pace.usual,
+                            sim->flow.next,
                             modes_of(&sim->grid)};
 }
 
@@ -345,9 +351,11 @@ static void unstick(const struct binding *b, const struct obstacle *obstacle, en
     const enum axis axis = side_axis(side);
     const enum axis along = other_axis(axis);
     const ptrdiff_t out = (side_is_high(side) ? 1 : -1) * axis_step(axis, grid->stride);
-    const double rate = laplacian_weights(grid, b->step.dt * flow->viscosity / flow->density).at[axis];
+    const double rate =
+        laplacian_weights(grid, b->step.dt * flow->viscosity / flow->density).at[axis];
     FOR_EACH_HELD (cell, obstacle)
-        if (isinf(cell->drag) && cell->at[axis] == (side_is_high(side) ? grid->cells[axis] - 1 : 0)) {
+        if (isinf(cell->drag) &&
+            cell->at[axis] == (side_is_high(side) ? grid->cells[axis] - 1 : 0)) {
             const double *velocity = flow->velocity[along] + cell->index;
             flow->next[along][cell->index] -= rate * (velocity[out] - velocity[0]);
         }
@@ -407,8 +415,8 @@ struct fault bind_step(struct sim *sim, const struct flow_step *step)
 struct fault bind_state(struct sim *sim, const struct density_map *density)
 {
     struct flow *flow = &sim->flow;
-    const struct binding b = {sim, &sim->holding.constraint, {.density = *density}, 0,
-                              flow->velocity, modes_of(&sim->grid)};
+    const struct binding b = {sim, &sim->holding.constraint, {.density = *density},
+                              0,   flow->velocity,           modes_of(&sim->grid)};
     FOR_EACH_ITEM (obstacle, &sim->obstacles)
         (*obstacle)->rigid->next = (*obstacle)->rigid->now;
     if (!list_cells(&b))

@@ -97,10 +97,11 @@ static struct fault check_room(struct sim *sim, const struct obstacle *obstacle)
 {
     const struct grid *grid = &sim->grid;
     contact_list *contacts = &sim->holding.contacts;
-    struct fault fault =
-        obstacle->moves ? contact_with_sides(contacts, obstacle, grid) : (struct fault){.kind = NO_FAULT};
+    struct fault fault = obstacle->moves ? contact_with_sides(contacts, obstacle, grid)
+                                         : (struct fault){.kind = NO_FAULT};
     image_list images = {0};
-    bool listed = add_images(&images, grid, (struct image){.window = &obstacle->window}, obstacle->spans, 0);
+    bool listed =
+        add_images(&images, grid, (struct image){.window = &obstacle->window}, obstacle->spans, 0);
     const size_t own = images.count;
     FOR_EACH_ITEM (other, &sim->obstacles)
         listed = listed && add_images(&images, grid, (struct image){.window = &(*other)->window},

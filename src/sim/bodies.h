@@ -22,7 +22,8 @@ struct fault sim_add_tether(struct sim *sim, struct solid *solid, struct shape *
                             struct point pivot, double stiffness);
 struct fault sim_add_actuator(struct sim *sim, struct solid *solid, struct shape *region);
 struct fault sim_add_probe(struct sim *sim, const struct solid *solid, struct point reference);
-struct fault sim_add_rigid_probe(struct sim *sim, const struct rigid *rigid, struct point reference);
+struct fault sim_add_rigid_probe(struct sim *sim, const struct rigid *rigid,
+                                 struct point reference);
 struct fault sim_add_tracers(struct sim *sim, size_t count, unsigned long seed);
 
 #endif

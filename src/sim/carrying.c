@@ -15,8 +15,8 @@ static struct triple soft_push(const struct sim *sim, const struct obstacle *obs
         return (struct triple){{0}};
     const struct load load = sim->scheme->contact_load(&sim->mixture, &obstacle->window);
     const struct point pivot = obstacle->rigid->pose.to;
-    struct triple push =
-        force_at((struct point){{load.force[X], load.force[Y]}}, point_minus((struct point){{0, 0}}, pivot));
+    struct triple push = force_at((struct point){{load.force[X], load.force[Y]}},
+                                  point_minus((struct point){{0, 0}}, pivot));
     push.at[TURN] += load.torque;
     return push;
 }

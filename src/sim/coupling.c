@@ -47,8 +47,9 @@ struct point coupling_uniform(const struct sim *sim)
     const double density = sim->settings.density;
     struct point uniform;
     for (enum axis c = X; c < AXES; c++) {
-        const double reference =
-            grid_is_periodic(&sim->grid, c) ? sim->mixture.mean_density + carried_density(sim, c) : density;
+        const double reference = grid_is_periodic(&sim->grid, c)
+                                     ? sim->mixture.mean_density + carried_density(sim, c)
+                                     : density;
         uniform.at[c] =
             (sim->body_force[c] + sim->settings.gravity[c] * (density - reference)) / density;
     }

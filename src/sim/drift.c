@@ -59,7 +59,9 @@ static void shift_rows(const void *context, struct piece rows)
 void remove_drift(struct sim *sim, enum axis axis, double wanted)
 {
     double *velocity = sim->flow.next[axis];
-    const double drift = (mean_momentum(sim, velocity) + carried_momentum(sim, axis, true) - wanted) / (sim->mixture.mean_density + carried_density(sim, axis));
+    const double drift =
+        (mean_momentum(sim, velocity) + carried_momentum(sim, axis, true) - wanted) /
+        (sim->mixture.mean_density + carried_density(sim, axis));
     carry_shift(sim, axis, -drift);
     team_loop(&sim->team, sim->grid.cells[Y], ROWS_AT_ONCE, shift_rows,
               &(struct component){sim, velocity, drift});

@@ -44,7 +44,9 @@ struct fault check_focus(const struct sim *sim)
         for (enum side side = LEFT; side < SIDES && !image->is_wall; side++)
             if (is_edge(grid, side) && is_past(grid, image->window->inside, side))
                 return (struct fault){OUT_OF_FOCUS,
- image->solid ? image->solid->number : sim->solids.count + obstacle_of(image->window)->number,
+                                      image->solid
+                                          ? image->solid->number
+                                          : sim->solids.count + obstacle_of(image->window)->number,
                                       foremost(grid, image->window, side)};
     }
     return (struct fault){.kind = NO_FAULT};

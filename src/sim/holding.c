@@ -89,7 +89,8 @@ double hold_grip(const struct sim *sim, const struct obstacle *obstacle,
     if (isinf(cell->drag))
         return INFINITY;
     const struct grid *grid = &sim->grid;
-    const struct point own = velocity_at(obstacle->rigid->now.velocity, arm_of(obstacle, grid, cell));
+    const struct point own =
+        velocity_at(obstacle->rigid->now.velocity, arm_of(obstacle, grid, cell));
     double nu = sim->settings.viscosity / sim->settings.density;
     for (enum side side = LEFT; side < SIDES && obstacle->has_thin_part; side++) {
         const ptrdiff_t at =

@@ -6,7 +6,16 @@
 
 #include "sim/sim.h"
 
-enum limit { ADVECTION, VISCOSITY, SHEAR_WAVES, SOLID_VISCOSITY, TETHERS, SPRINGS, BODY_FORCES, LIMITS };
+enum limit {
+    ADVECTION,
+    VISCOSITY,
+    SHEAR_WAVES,
+    SOLID_VISCOSITY,
+    TETHERS,
+    SPRINGS,
+    BODY_FORCES,
+    LIMITS
+};
 
 struct plan {
     double limits[LIMITS]; /* infinite where one does not apply */

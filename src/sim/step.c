@@ -64,8 +64,8 @@ static bool begin(struct step *step)
     step->flow = describe_step(sim, step->dt);
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))
-            step->momentum[c] =
-                mean_momentum(sim, sim->flow.velocity[c]) + carried_momentum(sim, c, false) + step->dt * sim->body_force[c];
+            step->momentum[c] = mean_momentum(sim, sim->flow.velocity[c]) +
+                                carried_momentum(sim, c, false) + step->dt * sim->body_force[c];
     return conclude(step, FINISH,
                     (struct fault){.kind = reserve(sim, &step->flow) ? NO_FAULT : NO_MEMORY});
 }
