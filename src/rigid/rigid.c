@@ -95,7 +95,7 @@ static double turning_about(struct inertia inertia, struct point arm)
 
 /* The cells that a body holds cover it only roughly, and if it is very light they may not make up
  * for the excess that it lacks.  Returns an INERTIA with what it needs at the centroid to be no
- * less than half the body's own, and STEADYING besides.  That is a percent or so of the fluid's. */
+ * less than half the body's own, and STEADYING besides. */
 static struct inertia made_positive(const struct rigid *rigid, struct inertia inertia,
                                     struct inertia steadying)
 {

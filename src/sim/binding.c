@@ -187,14 +187,16 @@ static struct point slip_of(const struct binding *b, const struct rigid *rigid,
     return slip;
 }
 
-/* The explicit forces on a body are the viscous stress on its surface, and the elastic one where a
- * solid is clamped.  Each cell beside it stands for as much of the surface as it is wide. */
+/* The explicit forces on a body are the elastic one where a solid is clamped, and the viscous
+ * stress on its surface.  A cell beside it has up to two links to it, and needs half their rate for
+ * stability; or all of it with implicit viscosity, which extrapolates the body's velocity. */
 static void assemble(const struct binding *b, const struct bundle *bundle)
 {
     const struct sim *sim = b->sim;
     struct rigid *rigid = bundle->obstacle->rigid;
     const struct weights rates =
-        laplacian_weights(&sim->grid, b->usual * sim->settings.viscosity / sim->settings.density);
+        laplacian_weights(&sim->grid, (b->step.implicit ? 2 : 1) * b->usual *
+                                          sim->settings.viscosity / sim->settings.density);
     struct inertia held = {0};
     struct inertia steadying = {0};
     struct triple impulse = {{0}};
@@ -204,8 +206,7 @@ static void assemble(const struct binding *b, const struct bundle *bundle)
         inertia_add(&held, mass * bond->weight, bond->arm);
         impulse = triple_plus(impulse, mass * bond->weight, force_at(bond->slip, bond->arm));
         if (!isinf(bond->drag) && b->usual > 0)
-            inertia_add(&steadying,
-                        mass * (bond->share == 0 ? 0.5 : fmax(rates.at[X], rates.at[Y])),
+            inertia_add(&steadying, mass * (fmax(rates.at[X], rates.at[Y]) + (1 - bond->share) / 2),
                         bond->arm);
     }
     rigid_assemble(rigid, held, steadying, impulse, sim->settings.gravity, b->step.dt);
