@@ -23,6 +23,7 @@
     (shear-waves . "the fastest shear wave in a solid")
     (solid-viscosity . "the viscosity of a solid, with any extra")
     (tethers . "the stiffest tether")
+    (springs . "the period of a rigid body on its spring")
     (body-forces . "gravity and the body force")))
 
 (define (plan-limits plan)
@@ -45,6 +46,11 @@ stable ~a, set by ~a.  Use a smaller one, or 'auto"
                             default-extra-viscosity)
              otherwise)))))
 
+(define (rigid-body-called sim index)
+  (match (find (lambda (body) (= index (part-detail body 'index))) (sim-parts sim 'rigid-body))
+    (#f "a rigid body")
+    (body (simple-format #f "rigid body ~s" (part-name body)))))
+
 (define (raise-out-of-focus who sim number place)
   (let ((solids (sim-parts sim 'solid)))
     (scm-error 'refmap-error (symbol->string who)
@@ -52,7 +58,7 @@ stable ~a, set by ~a.  Use a smaller one, or 'auto"
 Bodies must stay ~a cells inside it; widen the focus."
                (list (if (< number (length solids))
                          (simple-format #f "solid ~s" (part-name (list-ref solids number)))
-                         "a rigid body")
+                         (rigid-body-called sim (- number (length solids))))
                      (and=> (grid-focus (sim-grid sim)) brief) (brief (%time (sim-handle sim)))
                      (+ 1 (%steps (sim-handle sim))) (brief place) %focus-margin)
                (list 'out-of-focus sim))))
@@ -75,6 +81,10 @@ Bodies must stay ~a cells inside it; widen the focus."
           place
           "The likely cause is more strain than the grid can resolve; use more cells or a \
 stiffer solid"))
+  (define (body-failed index how place advice)
+    (fail who "~a ~a at t = ~a (step ~a), near (x y) = ~a.  ~a." (rigid-body-called sim index)
+          how (brief (%time (sim-handle sim))) (+ 1 (%steps (sim-handle sim))) (brief place)
+          (likely-cause sim advice)))
   (match fault
     (#f #t)
     (('no-memory . _) (fail who "there is not enough memory"))
@@ -90,7 +100,17 @@ incompressible fluid then cannot take; leave a gap of more than a cell on its wa
 cells or a smaller #:time-step"))
     (('not-converged _ . place)
      (stop "the run diverged: the projection did not converge" place
-           "The likely cause is an extreme ratio of densities"))
+           (if (sim-moves? sim)
+               "The likely cause is a rigid body that blocks an imposed flow, or is driven against \
+fluid that has no way out"
+               "The likely cause is an extreme ratio of densities")))
+    (('jumped index . place)
+     (body-failed index "jumped by more than a cell" place "A displacement must be continuous"))
+    (('grounded index . place)
+     (body-failed index "was driven through a side of the grid" place
+                  "Keep its motion within the domain"))
+    (('collided index . place)
+     (body-failed index "was driven into another body" place "Keep their motions apart"))
     (('out-of-focus number . place) (raise-out-of-focus who sim number place))
     (('folded number . place) (solid-failed number "folded over itself" place))
     (('torn number . place) (solid-failed number "was drawn out until it tore" place))

@@ -50,6 +50,10 @@
   (make-axis (axis-origin axis) (axis-spacing axis) (axis-cells axis) (axis-periodic? axis)
              spans? low high))
 
+(define (unbounded axis)
+  (make-axis (axis-origin axis) (axis-spacing axis) (axis-cells axis) #t
+             (axis-spans? axis) (axis-low axis) (axis-high axis)))
+
 (define (axis-count axis)
   (max 0 (- (axis-high axis) (axis-low axis))))
 
@@ -297,9 +301,10 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
                                          (map (lambda (axis) (centre axis (- (end axis) 1/2))) axes))
                                        (list axis-low axis-high)))))))
 
-(define* (place-body who grid shape bounds #:key watertight?)
+(define* (place-body who grid shape bounds #:key watertight? whole?)
   "Sample SHAPE, the shape of a body on GRID, for WHO.  BOUNDS is the user's box around
-it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened."
+it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened.  With WHOLE?, the
+shape is taken as it is beyond the sides too, for a body that may move away from them."
   (let* ((given (shape-function who "the shape" shape))
          (covering (axes-covering (grid-axes grid)
                                   (if bounds (check-bounds who bounds) (shape-bounds shape))))
@@ -312,7 +317,7 @@ it, or #f.  With WATERTIGHT?, what is thinner than a cell is thickened."
       (fail who "the shape covers the centre of no cell~a: it is outside the grid~a, smaller than a \
 cell, or nowhere negative" (if bounds " within #:bounds" "") (if (grid-focus grid) "'s #:focus" "")))
     (check-margin who grid axes)
-    (tabulate who function (with-margin axes) given)))
+    (tabulate who function (map (if whole? unbounded identity) (with-margin axes)) given)))
 
 (define (place-region who body region)
   "Sample REGION, a shape that picks out a part of the placed BODY, for WHO."
