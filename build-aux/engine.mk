@@ -63,6 +63,8 @@ ENGINE_FILES = \
   src/flow/relax.c \
   src/flow/relax.h \
   src/flow/viscous.h \
+  src/flow/yield.c \
+  src/flow/yield.h \
   src/shape/outline.c \
   src/shape/outline.h \
   src/shape/shape.c \
@@ -124,6 +126,8 @@ ENGINE_FILES = \
   src/sharp/elasticity.c \
   src/sharp/element.h \
   src/sharp/extension.c \
+  src/sharp/filter.c \
+  src/sharp/filter.h \
   src/sharp/fit.c \
   src/sharp/fit.h \
   src/sharp/neighbours.c \
@@ -131,6 +135,7 @@ ENGINE_FILES = \
   src/sharp/scheme.c \
   src/sharp/self-contact.c \
   src/sharp/sharp.h \
+  src/sharp/tempo.c \
   src/sharp/viscosity.c \
   src/rigid/constraint.c \
   src/rigid/constraint.h \
@@ -170,6 +175,8 @@ ENGINE_FILES = \
   src/sim/holding.h \
   src/sim/limits.c \
   src/sim/limits.h \
+  src/sim/long-steps.c \
+  src/sim/long-steps.h \
   src/sim/mixing.c \
   src/sim/mixing.h \
   src/sim/moving.c \

@@ -7,6 +7,7 @@ dist_experiment_DATA += \
   experiments/cylinder.scm \
   experiments/foil.scm \
   experiments/fsi2.scm \
+  experiments/fsi3.scm \
   experiments/grains.scm \
   experiments/rotor.scm \
   experiments/sedimentation.scm \
@@ -20,6 +21,7 @@ dist_doc_DATA += doc/validation.md
 QUICK_VALIDATIONS = \
   tests/exact-flows.scm \
   tests/forces.scm \
+  tests/long-steps.scm \
   tests/many-bodies.scm \
   tests/materials.scm \
   tests/reference-tables.scm \
@@ -35,6 +37,8 @@ LONG_VALIDATIONS = \
   tests/validate/flags.scm \
   tests/validate/focus.scm \
   tests/validate/fsi2.scm \
+  tests/validate/fsi3.scm \
+  tests/validate/long-steps.scm \
   tests/validate/rigid.scm \
   tests/validate/kicks.scm \
   tests/validate/phase-diagram.scm \

@@ -24,6 +24,7 @@
 (define-param window 1.5 "length of the final stretch that is analysed")
 (define-param kick 1 "first sideways speed of the tip")
 (define-param interface 'sharp "treatment of the beam's surface: sharp or paper")
+(define-param elastic-scheme 'auto "auto, explicit or implicit")
 (define-param every 1/10 "time between frames")
 
 (define width 0.41)
@@ -42,7 +43,8 @@
                               #:focus (if (eq? focus #t) '(0.1 0 0.7 0.41) focus) #:growth growth
                               #:left (imposed-velocity inflow) #:right 'outflow
                               #:bottom 'no-slip #:top 'no-slip)
-                   #:density 1000 #:viscosity 1 #:velocity inflow #:interface interface))
+                   #:density 1000 #:viscosity 1 #:velocity inflow #:interface interface
+                   #:elastic-scheme elastic-scheme))
 (define cylinder (add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder"))
 (define beam
   (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"

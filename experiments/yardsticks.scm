@@ -22,6 +22,7 @@
 (use-modules (ice-9 format) (ice-9 match) (srfi srfi-1) (refmap))
 
 (define-param interface 'sharp "treatment of the solid's surface: sharp or paper")
+(define-param elastic-scheme 'auto "auto, explicit or implicit")
 (define-param kind 'all "plate, disc, swing or vortices; all, for the table; or cost")
 (define-param cells 6 "across the body, or for vortices the box")
 (define-param density 1 "of the body: 0.3, 1, 3.2 or 10 for the plate, and 1 or 3 for the disc")
@@ -123,7 +124,7 @@ plate lies in the least square that repeats it."
          (sim (make-simulation (make-grid #:x (list 0 width) #:y (list (/ height -2) (/ height 2))
                                           #:cells (list columns (round (* columns (if (zero? slope) 1/2 1)))))
                                #:viscosity 1e-3 #:velocity stream #:interface interface
-                               #:track-losses? track-losses?))
+                               #:elastic-scheme elastic-scheme #:track-losses? track-losses?))
          (plate (add-solid! sim (lambda (X Y) (- (abs (across X Y)) 0.025))
                             #:shear-modulus 32 #:density density
                             #:velocity (lambda (X Y)
@@ -147,7 +148,8 @@ plate lies in the least square that repeats it."
   (make-grid #:x '(-1/2 1/2) #:y '(-1/2 1/2) #:cells (list cells cells)))
 
 (define* (disc cells #:key (density 1) #:allow-other-keys)
-  (let* ((sim (make-simulation (unit-square (* 4 cells)) #:viscosity 2e-3 #:interface interface))
+  (let* ((sim (make-simulation (unit-square (* 4 cells)) #:viscosity 2e-3 #:interface interface
+                               #:elastic-scheme elastic-scheme))
          (disc (add-solid! sim (circle 0 0 1/8) #:shear-modulus 1 #:density density
                            #:velocity (lambda (X Y) (list (* 0.1 X) (* -0.1 Y))))))
     (ringing sim 2 (exact-mode disc-modes density) '(1 0)
@@ -155,7 +157,7 @@ plate lies in the least square that repeats it."
 
 (define* (vortices cells #:key (density 1) #:allow-other-keys)
   (let ((sim (make-simulation (unit-square cells) #:viscosity 1e-3 #:interface interface
-                              #:track-losses? #t
+                              #:elastic-scheme elastic-scheme #:track-losses? #t
                               #:velocity (lambda (x y)
                                            (let ((a (* 2 pi x)) (b (* 2 pi y)))
                                              (list (* 0.1 pi (sin a) (cos b))

@@ -60,6 +60,9 @@
 (test-experiment (result "fsi2" "resolution=20" "until=0.05")
   (test-at-least "the kick bends the beam" 0.005 (result 'tip-amplitude)))
 
+(test-experiment (result "fsi3" "resolution=20" "until=0.05" "focus=true")
+  (test-at-least "the stream drags on cylinder and beam" 400 (result 'drag-mean)))
+
 (with-temporary-folder
   (test-close "CSM3's beam starts to fall freely" (* -1/2 2 1e-4 1/2)
               ((run-experiment "csm3" "resolution=20" "until=0.01") 'tip-mean) #:relative 0.3))

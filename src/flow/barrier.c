@@ -2,6 +2,7 @@
 #include "flow/barrier.h"
 
 #include "flow/project.h"
+#include "flow/relax.h"
 #include "grid/stencil.h"
 
 #include <float.h>
@@ -164,8 +165,12 @@ static void measure(const struct system *s, const struct flow_step *step, size_t
         const double response = step->nodal == ONE_SOLVE ? 1 / step->density.lightest : beta;
         const double expected = expected_twist(s, step, cell->index);
         const double surprise = mode_of(&s->modes, flow->potential, cell->index, TWIST) - expected;
-        cell->residual[TWIST] = -step->dt / flow->density *
-                                (response * surprise + (k < untwisted ? 0 : beta * expected));
+        const double relaxed =
+            step->sweeps > 0 ? mode_of(&s->modes, flow_relaxation(flow, step), cell->index, TWIST)
+                             : 0;
+        cell->residual[TWIST] =
+            -step->dt / flow->density *
+            (response * surprise + (beta - 1) * relaxed + (k < untwisted ? 0 : beta * expected));
     }
 }
 

@@ -77,7 +77,8 @@ struct flow_step {
     bool pressure_is_split;        /* whether the caller sees to flow_split_pressure */
     double residual_share;         /* the share of the old velocity's divergence that is left in */
     double mac, nodal;             /* the factors of the two projections */
-    int sweeps; /* that improve the expected pressure before one solve; under BLOCK */
+    int sweeps;  /* that improve the expected pressure before one solve; under BLOCK */
+    bool yields; /* whether heavy solids keep their momentum; see yield.h */
     struct density_map density;
     /* Unless NULL: in the density's region, 1 in the cells where the projection is incremental. */
     const double *incremental;

@@ -18,6 +18,7 @@
 #include "flow/project.h"
 
 #include "flow/relax.h"
+#include "flow/yield.h"
 #include "grid/memory.h"
 
 #include <string.h>
@@ -372,6 +373,8 @@ bool flow_project(struct flow *flow, const struct flow_step *step)
             fill_flux_ghosts(&p);
         }
         solve_once(&p, flow->next_speed);
+        if (step->yields)
+            flow_yield(flow, step);
         /* Splitting about the least density is stable.  It gives this velocity, and a pressure
          * that has moved only part of the way. */
         const double lightest = step->density.lightest;

@@ -12,4 +12,10 @@
 void flow_relax(const struct flow *flow, const struct flow_step *step, job *find_source,
                 const void *context, double *twist);
 
+/* What it added to the expected pressure, at the nodes of the density's region. */
+INLINE const double *flow_relaxation(const struct flow *flow, const struct flow_step *step)
+{
+    return flow->relaxed.iterates[step->sweeps % 2];
+}
+
 #endif

@@ -68,7 +68,8 @@ static const char *const limits[] = {
     [ADVECTION] = "advection",     [VISCOSITY] = "viscosity",
     [SHEAR_WAVES] = "shear-waves", [SOLID_VISCOSITY] = "solid-viscosity",
     [TETHERS] = "tethers",         [BODY_FORCES] = "body-forces",
-    [SPRINGS] = "springs",
+    [SPRINGS] = "springs",         [SLOW_MODES] = "slow-modes",
+    [CONTACT] = "contact",         [SURFACE_DRAG] = "surface-drag",
 };
 ENUMERATION(limit_names, "%limits", limits, LIMITS);
 

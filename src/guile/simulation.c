@@ -48,6 +48,8 @@ static SCM make_simulation(SCM options)
         .fixed_step = scm_to_double(option(options, "fixed-step")),
         .viscous_scheme = (enum viscous_scheme)to_member(&viscous_scheme_names,
                                                          option(options, "viscous-scheme")),
+        .elastic_scheme = (enum viscous_scheme)to_member(&viscous_scheme_names,
+                                                         option(options, "elastic-scheme")),
         .converge = scm_is_true(option(options, "converge?")),
         .sharp = scm_is_true(option(options, "sharp?")),
         .conserve_area = scm_is_true(option(options, "conserve-area?")),
@@ -144,6 +146,13 @@ static SCM plan(SCM handle, SCM ahead)
                      from_named_doubles(&limit_names, plan.limits));
 }
 
+/* Returns (dt . limit): the step with explicit elasticity, and the longest that this allows. */
+static SCM explicit_plan(SCM handle)
+{
+    const struct plan plan = sim_explicit_plan(to_sim(handle), false);
+    return scm_cons(scm_from_double(plan.dt), scm_from_double(elastic_limit(&plan)));
+}
+
 static SCM step(SCM handle, SCM dt, SCM end)
 {
     return from_fault(sim_step(to_sim(handle), scm_to_double(dt), scm_to_double(end)));
@@ -209,6 +218,7 @@ void define_simulation_primitives(void)
     PRIMITIVE("%solenoidal?", 1, is_solenoidal);
     PRIMITIVE("%make-solenoidal!", 1, make_solenoidal);
     PRIMITIVE("%plan", 2, plan);
+    PRIMITIVE("%explicit-plan", 1, explicit_plan);
     PRIMITIVE("%step!", 3, step);
     PRIMITIVE("%time", 1, simulation_time);
     PRIMITIVE("%set-time!", 2, set_time);

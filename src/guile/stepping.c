@@ -4,6 +4,7 @@
 #include "guile/stepping.h"
 
 #include "guile/primitive.h"
+#include "sim/long-steps.h"
 #include "sim/pace.h"
 
 #include <string.h>
@@ -28,9 +29,15 @@ static SCM walls_change(SCM handle)
                                 (size_t)flow->walls.count * sizeof(double)) != 0);
 }
 
+static SCM widen(SCM handle, SCM dt)
+{
+    return from_fault(widen_filter(to_sim(handle), scm_to_double(dt)));
+}
+
 void define_stepping_primitives(void)
 {
     PRIMITIVE("%usual-step", 1, recent_step);
+    PRIMITIVE("%widen-filter!", 2, widen);
     PRIMITIVE("%speed", 1, speed);
     PRIMITIVE("%walls-change?", 1, walls_change);
 }

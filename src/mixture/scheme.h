@@ -14,6 +14,14 @@ struct losses {
     double viscous, extra;
 };
 
+/* What bears on a step that is longer than a solid's shear waves allow. */
+struct tempo {
+    double slow_frequency; /* a bound on the angular frequency of its slowest modes */
+    double drag_rate;      /* at which the fluid's slip on its surface dies away */
+    double workload;       /* of applying its stiffness, in cells */
+    bool crowded;          /* whether it may touch something within a step */
+};
+
 /* Those of the procedures that prepare, and contact_load, are NULL if there is nothing to do. */
 struct scheme {
     double blur;        /* the half-width of the smoothed step, in cells */
@@ -32,6 +40,9 @@ struct scheme {
     /* The kinematic viscosity whose explicit limit, with no margin, is the solid's viscous limit.
      */
     double (*diffusivity)(const struct solid *solid, const struct mixture *mixture, bool implicit);
+
+    /* Of a mixed solid.  NULL if the scheme takes no long steps. */
+    struct tempo (*tempo)(const struct solid *solid);
 
     /* A step, in order.  First the viscous force beyond the plain fluid's: what a step of DT needs
      * for it, and then the force of each buffer. */

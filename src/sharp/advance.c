@@ -5,7 +5,7 @@
  * velocity and acceleration of that cell: the same on which the force does its work.  What arrives
  * at x comes from x - D(x - D), and brings its xi along. */
 
-#include "sharp/body.h"
+#include "sharp/filter.h"
 
 /* A cell changes sides only when its centre is this many cells past the surface, or one that lay on
  * the surface would do so at every step.  It waits longer in a step that is cut short, since its
@@ -78,13 +78,35 @@ static void find_displacement(const struct body *body, const struct flow *flow,
                                     scale,
                                     load_wrapped(flow->grid, increment, cursor.i, cursor.j)));
         }
-    body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[0]);
 }
 
-/* Sets the NEXT map in the solid cells, and in the second work arrays the velocity that the
+/* A long step damps the velocity with which the material moves, and not that at its start.  The two
+ * have opposite signs in a mode that turns by over a quarter of its period in a step. */
+static void damp_displacement(struct body *body, const struct flow *flow, double dt)
+{
+    vec farthest = splat(0);
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
+        const struct vec2 travel = load2(body->work[0], cursor.at);
+        farthest = vmax(keep(cursor.lanes & set_lanes(body->core, cursor.at),
+                             travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]),
+                        farthest);
+    }
+    body_damp(body, body->work[0], flow->density, sqrt(lane_max(farthest)) / dt, dt);
+    body->losses.extra /= dt * dt;
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
+        /* The filter takes clamped cells to be still, so the flow's slight leak may not move them.
+         */
+        const mask moving = ~body_held(body, cursor.i, cursor.j);
+        for (enum axis c = X; c < AXES; c++)
+            store(body->work[0][c] + cursor.at, keep(moving, load(body->viscous[c] + cursor.at)));
+    }
+}
+
+/* Sets the NEXT map in the solid cells, and in BROUGHT the velocity that the
  * material brings to them.  Returns its greatest speed. */
 static double transport(const struct body *target, const struct window *next,
-                        const struct flow *flow, const struct flow_step *step)
+                        const struct flow *flow, const struct flow_step *step,
+                        double *const brought[AXES])
 {
     const double dt = step->dt;
     const struct body body = *target; /* copies, which no store can alias */
@@ -101,7 +123,7 @@ static double transport(const struct body *target, const struct window *next,
             travel.at[c] += change;
             const double *increment =
                 step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-            store(body.work[1][c] + at,
+            store(brought[c] + at,
                   minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2,
                                 load_wrapped(&grid, increment, cursor.i, cursor.j)));
         }
@@ -167,11 +189,18 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
     if (!window_place(next, solid->grid, now->around, solid->spans, true) ||
         !body_borrow(body_of(solid), subteam->workspaces))
         return (struct fault){.kind = NO_MEMORY};
-    find_displacement(body_of(solid), flow, step);
-    const double speed = transport(body_of(solid), next, flow, step);
-    body_damp(body_of(solid), body_of(solid)->work[1], flow->density, speed, step->dt);
+    struct body *body = body_of(solid);
+    const bool filtered = is_filtered(body);
+    find_displacement(body, flow, step);
+    if (filtered)
+        damp_displacement(body, flow, step->dt);
+    body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[0]);
+    const double speed =
+        transport(body, next, flow, step, filtered ? body->viscous : body->work[1]);
+    if (!filtered)
+        body_damp(body, body->work[1], flow->density, speed, step->dt);
     for (size_t k = 0; k < solid->anchors.count; k++)
         anchor_pin(&solid->anchors.items[k], solid->grid, next);
-    choose_cells(body_of(solid), next, step->residual_share);
+    choose_cells(body, next, step->residual_share);
     return body_settle(solid, &solid->next, flow, subteam->workspaces);
 }

@@ -2,7 +2,7 @@
 /* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then
  * one adds all that lies in a slab of the grid, in a fixed order. */
 
-#include "sharp/body.h"
+#include "sharp/filter.h"
 #include "solid/tether.h"
 
 /* The force of a tether on the cells at a cursor, per unit volume. */
@@ -15,6 +15,21 @@ INLINE struct vec2 tether_force(const struct body *body, const struct tether *te
     return (struct vec2){{mass * pull.at[X], mass * pull.at[Y]}};
 }
 
+/* The same as the body feels it, after any filter. */
+INLINE struct vec2 shifted_tether_force(const struct body *body, const struct tether *tether,
+                                        const struct cursor *cursor)
+{
+    struct vec2 force = tether_force(body, tether, cursor);
+    if (!is_filtered(body))
+        return force;
+    const vec mass = keep(cursor->lanes, body->solid->density * load(body->share + cursor->at));
+    const vec grip = mass * tether_grip(tether, body->solid, load2(body->window.xi, cursor->at),
+                                        less(splat(0), mass));
+    for (enum axis c = X; c < AXES; c++)
+        force.at[c] -= keep(less(splat(0), grip), grip * load(body->filter->shift[c] + cursor->at));
+    return force;
+}
+
 struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid,
                               const struct tether *tether)
 {
@@ -24,7 +39,7 @@ struct load sharp_tether_load(const struct mixture *mixture, const struct solid 
     if (solid->now.gone)
         return load;
     FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
-        const struct vec2 force = tether_force(body, tether, &cursor);
+        const struct vec2 force = shifted_tether_force(body, tether, &cursor);
         for (ptrdiff_t k = 0; k < LANES; k++)
             load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j),
                      area * force.at[X][k], area * force.at[Y][k]);
@@ -62,10 +77,15 @@ static void finish_forces(const void *context, struct piece solids)
                 for (enum axis c = X; c < AXES; c++)
                     accumulate(body->force[c] + cursor.at, force.at[c]);
             }
+        body->points.count = 0; /* unless it is near itself */
         if (!body_add_contacts(body, task->workspaces + solids.rank) ||
             !body_add_self_contact(body))
             body->fault = (struct fault){.kind = NO_MEMORY};
         body_scatter_back(body, POSITION, body->force);
+        body_find_tempo(body, task->flow);
+        if (!body_filter_force(body, mixture->fluid_density, mixture->filter_step,
+                               task->workspaces + solids.rank))
+            body->fault = (struct fault){.kind = NO_MEMORY};
     }
 }
 

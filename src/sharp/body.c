@@ -3,6 +3,7 @@
 
 #include "sharp/body.h"
 
+#include "sharp/filter.h"
 #include "solid/ghosts.h"
 #include "solid/pieces.h"
 
@@ -17,6 +18,7 @@ void body_free(struct body *body)
     free(body->ends.items);
     free(body->neighbours.items);
     free(body->points.items);
+    filter_free(body->filter);
     free(body->memory);
     free(body);
 }

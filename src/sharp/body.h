@@ -71,6 +71,8 @@ struct body {
     void *memory;
     size_t capacity; /* of each array */
 
+    struct filter *filter; /* NULL until a long step is taken */
+    struct tempo tempo;
     double wave_speed_squared;
     double contact_energy; /* its share */
     struct losses losses;
@@ -151,6 +153,7 @@ INLINE vec levels_at(const struct solid *solid, const struct window *window, ptr
  * goes on past the sides of the grid. */
 enum quantity {
     POSITION,     /* the map, by the quadratic fit */
+    SHIFT,        /* a small change of that, which a side holds as it does the map */
     DISPLACEMENT, /* likewise, but nothing holds it at a side */
     VELOCITY      /* for viscous stress; by the linear fit, whose weights are small */
 };
@@ -191,6 +194,7 @@ void body_show_stress(const struct body *body, const struct mixture *mixture);
 
 /* viscosity.c: sets the viscous force and the losses, for a step of DT. */
 void body_find_viscous_force(struct body *body, const struct flow *flow, double dt);
+double body_drag_rate(const struct body *body, const struct flow *flow);
 double sharp_diffusivity(const struct solid *solid, const struct mixture *mixture, bool implicit);
 
 /* neighbours.c: lists each solid's neighbours, unless memory is short. */

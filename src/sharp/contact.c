@@ -18,8 +18,8 @@ static const double RADIUS = 3.9;
 static const double STRENGTH = 16;
 enum { REACH = 3 }; /* of V along an axis, in whole cells */
 
-/* The weight of cells at the level PHI.  It rises over one cell, from LEAD cells outside.  It starts
- * gently, since the projection does not hold the area of a solid's outermost elements. */
+/* The weight of cells at the level PHI.  It rises over one cell, from LEAD cells outside.  It
+ * starts gently, since the projection does not hold the area of a solid's outermost elements. */
 INLINE vec weight_at(const struct grid *grid, vec phi, double lead)
 {
     const vec depth = vclamp(lead - phi * (1 / grid_finest(grid)), 0, 1);

@@ -10,7 +10,7 @@
  * One point does not see an element's twist, which gets the stiffness that it has in pure bending.
  */
 
-#include "sharp/element.h"
+#include "sharp/filter.h"
 #include "solid/strain.h"
 
 static const double TWIST = 1.0 / 3;         /* the stiffness of a twist, over the shear modulus */
@@ -324,11 +324,25 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     return body->fault;
 }
 
+size_t body_list_springs(const struct body *body, struct springs *springs)
+{
+    size_t count = 0;
+    FOR_EACH_OCCUPIED (cursor, body->sweep, &body->window, body->box) {
+        const struct strained s = strain_at(body, &cursor, false);
+        const vec modulus = s.modulus * s.response.stiffness * s.weight;
+        springs[count++] = (struct springs){
+            cursor.at, s.wanted, s.element.centroid,
+            s.normal,  modulus,  TWIST * modulus * s.element.area * s.element.area};
+    }
+    return count;
+}
+
 double sharp_strain_energy(const struct solid *solid)
 {
-    const struct body *body = body_of(solid);
     if (solid->now.gone)
         return 0;
+    const struct body strained = body_as_strained(body_of(solid));
+    const struct body *body = &strained;
     vec sum = splat(0);
     FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box) {
         const struct strained s = strain_at(body, &cursor, false);

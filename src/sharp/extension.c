@@ -164,7 +164,9 @@ static struct continuation continuation_of(const struct line_stop *end, enum qua
     const bool normal = c == side_axis(end->side);
     const enum hold hold = quantity == DISPLACEMENT ? LOOSE : end->grip.hold;
     if (hold == GRIPPED || (hold == SLIDING && normal)) {
-        const double wall = quantity == POSITION ? end->grip.wall.at[c] : normal ? 0 : end->sliding;
+        const double wall = quantity == POSITION          ? end->grip.wall.at[c]
+                            : quantity == SHIFT || normal ? 0
+                                                          : end->sliding;
         return (struct continuation){-1, 0, 2 * wall};
     }
     return hold == SLIDING || quantity == VELOCITY ? (struct continuation){1, 0, 0}

@@ -2,7 +2,7 @@
 /* The sharp scheme, as a simulation sees it. */
 
 #include "flow/viscous.h"
-#include "sharp/body.h"
+#include "sharp/filter.h"
 #include "solid/extrapolate.h"
 #include "solid/ghosts.h"
 #include "solid/level-set.h"
@@ -85,6 +85,11 @@ static double mass_share(const struct solid *solid, ptrdiff_t at)
     return set_has(body_of(solid)->near, at) ? body_of(solid)->share[at] : 0;
 }
 
+static struct tempo tempo(const struct solid *solid)
+{
+    return body_of(solid)->tempo;
+}
+
 static bool keep_stress(struct mixture *mixture, const struct blend *blend)
 {
     if (mixture->keeps_tractions || mixture->solids.count + mixture->shown_solids == 0)
@@ -95,7 +100,8 @@ static bool keep_stress(struct mixture *mixture, const struct blend *blend)
             field_clear(mixture->grid, mixture->traction[axis][c]);
     for (size_t k = 0; k < mixture->solids.count; k++) {
         struct body *body = body_of(mixture->solids.items[k]);
-        body_show_stress(body, mixture);
+        const struct body strained = body_as_strained(body);
+        body_show_stress(&strained, mixture);
         if (!body_show_contacts(body, mixture, blend->workspaces))
             return false;
     }
@@ -144,6 +150,7 @@ const struct scheme sharp_scheme = {.blur = 1,
                                     .release = release,
                                     .first_share = first_share,
                                     .diffusivity = sharp_diffusivity,
+                                    .tempo = tempo,
                                     .prepare_viscosity = sharp_prepare_viscosity,
                                     .viscous_slab = sharp_viscous_slab,
                                     .loss_rates = loss_rates,

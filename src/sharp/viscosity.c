@@ -15,14 +15,20 @@
 
 #include "sharp/element.h"
 
+/* The rate at which a drag of mu / h^2 would end a ghost's slip. */
+double body_drag_rate(const struct body *body, const struct flow *flow)
+{
+    const double h = grid_finest(body->solid->grid);
+    const double inverse_density =
+        1 / flow->density + 3 / body->solid->density; /* the fit has a gain of 3 */
+    return flow->viscosity * inverse_density / (h * h);
+}
+
 /* The drag is explicit, so a step of DT limits it.  That moves the wall into the solid, by less
  * than a cell.  Returns the greatest share of a link that counts as solid. */
-static double greatest_share(const struct solid *solid, const struct flow *flow, double dt)
+static double greatest_share(const struct body *body, const struct flow *flow, double dt)
 {
-    const double h = grid_finest(solid->grid);
-    const double inverse_density =
-        1 / flow->density + 3 / solid->density; /* the fit has a gain of 3 */
-    return 1 / (1.02 + 1.5 * dt * flow->viscosity * inverse_density / (h * h));
+    return 1 / (1.02 + 1.5 * dt * body_drag_rate(body, flow));
 }
 
 /* The drag on a ghost over the viscosity, per unit of its slip. */
@@ -111,7 +117,7 @@ void body_find_viscous_force(struct body *body, const struct flow *flow, double 
     const struct solid *solid = body->solid;
     const struct grid *grid = solid->grid;
     const double least = fmin(solid->viscosity, flow->viscosity);
-    const double most = greatest_share(solid, flow, dt);
+    const double most = greatest_share(body, flow, dt);
     FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
         for (enum axis c = X; c < AXES; c++)
             store(body->force[c] + cursor.at,

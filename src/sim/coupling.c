@@ -20,6 +20,7 @@
 #include "flow/project.h"
 #include "flow/viscous.h"
 #include "sim/carrying.h"
+#include "sim/long-steps.h"
 #include "sim/mixing.h"
 
 #include <stdlib.h>
@@ -69,6 +70,7 @@ struct terms {
     double dt; /* zero outside a step */
     double *next[AXES];
     bool sharp;
+    double lead; /* the share of E that moves from the start of a step to its end */
 };
 
 static struct terms gather(const struct sim *sim, const double uniform[AXES], double dt)
@@ -86,7 +88,8 @@ static struct terms gather(const struct sim *sim, const double uniform[AXES], do
                           {settings->gravity[X], settings->gravity[Y]},
                           dt,
                           {sim->flow.next[X], sim->flow.next[Y]},
-                          sim->scheme->sharp};
+                          sim->scheme->sharp,
+                          sim->pace.filter_step > 0 ? LONG_STEP_LEAD : 0};
 }
 
 /* The acceleration that plain fluid would have by the pressure and by body forces, apart from g
@@ -145,7 +148,8 @@ INLINE void accelerate_cells(const struct terms *t, const struct slab_buffer *bu
                 if (t->dt > 0)
                     store(t->coupling.carried[c] + at,
                           t->sharp ? 0.5 * (acceleration +
-                                            inverse * (viscous.at[c] + t->density * diffusion))
+                                            inverse * (viscous.at[c] + t->density * diffusion -
+                                                       2 * t->lead * positional.at[c]))
                                    : viscous.at[c] + 0.5 * positional.at[c]);
             }
             store(t->coupling.excess_beta + at, -excess_density * inverse);
@@ -247,7 +251,8 @@ INLINE void correct_sharp_row(const struct terms *t, const struct slab_buffer *b
             const vec brought = choose(owned, load(buffer->brought[c] + from), splat(0));
             const vec moved = plus_product(advected, weight, brought + t->dt * first - advected);
             const vec second =
-                0.5 * (inverse * (positional.at[c] + t->density * push.at[c]) + t->gravity[c]);
+                0.5 * (inverse * ((1 + 2 * t->lead) * positional.at[c] + t->density * push.at[c]) +
+                       t->gravity[c]);
             const vec pressed = push.at[c] + (t->gravity[c] - t->uniform[c]);
             store(t->next[c] + at, moved + t->dt * (second - pressed));
             store(t->coupling.carried[c] + at, positional.at[c]);

@@ -77,6 +77,13 @@ struct flow_step describe_step(const struct sim *sim, double dt)
     if (densities.least == densities.greatest)
         return step;
 
+    if (sim->pace.filter_step > 0 && !sim->settings.converge && clock->calm_steps >= CALM) {
+        struct flow_step relaxed = step;
+        choose_effort(&relaxed, densities, true);
+        relaxed.yields = relaxed.sweeps > 0;
+        if (relaxed.yields)
+            return relaxed;
+    }
     const bool calm = clock->calm_steps >= CALM && step.residual_share < 0.5 &&
                       dt + clock->last_dt < 2 * (clock->last_dt + clock->earlier_dt);
     step.pressure_extrapolation =

@@ -22,7 +22,7 @@ struct settings {
     double gravity[AXES];
     double extra_viscosity; /* kappa_e */
     double fixed_step;      /* or zero */
-    enum viscous_scheme viscous_scheme;
+    enum viscous_scheme viscous_scheme, elastic_scheme;
     bool converge, sharp, conserve_area, track_losses;
 };
 
@@ -36,12 +36,14 @@ struct clock {
     int calm_steps;  /* since the last sudden change, up to CALM */
     bool solenoidal; /* whether the velocity has been projected since it was last set */
     double viscous_loss, extra_loss;
+    double filter_step; /* of the solids' forces; see long-steps.c */
 };
 
 /* How the step in progress compares with those before it. */
 struct pace {
     double usual;          /* their length if it is shorter, and otherwise its own */
     double residual_share; /* the share of what they left over that it leaves too */
+    double filter_step;    /* the clock's at its end */
 };
 
 enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, DIFFUSE, PROJECT, FINISH, STAGES };

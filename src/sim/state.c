@@ -71,6 +71,11 @@ static void clock_part(struct tape *tape, struct sim *sim)
     number(tape, &clock.extra_loss);
     numbers(tape, sim->body_force, AXES);
     numbers(tape, sim->flow.speed, AXES);
+    if (tape->pass == WRITE ? clock.filter_step > 0 : tape->position < tape->length)
+        number(tape, &clock.filter_step);
+    else
+        clock.filter_step = 0;
+    require(tape, clock.filter_step >= 0);
     if (tape->pass == READ)
         sim->clock = clock;
 }

@@ -15,6 +15,7 @@
 #include "sim/drift.h"
 #include "sim/focus.h"
 #include "sim/holding.h"
+#include "sim/long-steps.h"
 #include "sim/moving.h"
 #include "sim/pace.h"
 #include "sim/runaway.h"
@@ -61,6 +62,7 @@ static bool begin(struct step *step)
     struct sim *sim = step->sim;
     step->mark = omp_get_wtime();
     pace_begin(sim, step->dt);
+    sim->pace.filter_step = next_filter_step(sim);
     step->flow = describe_step(sim, step->dt);
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))
@@ -158,6 +160,7 @@ static void accept(struct step *step)
     carry_accept(sim);
     clock->time = step->end;
     clock->steps++;
+    clock->filter_step = sim->pace.filter_step;
     clock->calm_steps += clock->calm_steps < CALM;
     clock->viscous_loss += dt * step->rates.viscous;
     clock->extra_loss += dt * step->rates.extra;

@@ -6,17 +6,21 @@
 
 #include "solid/strain.h"
 
+vec tether_grip(const struct tether *tether, const struct solid *solid, struct vec2 xi, mask wanted)
+{
+    return tether->stiffness * region_weight(solid, &tether->region, &xi, wanted);
+}
+
 struct vec2 tether_pull(const struct tether *tether, const struct solid *solid,
                         const struct window *window, ptrdiff_t i, ptrdiff_t j, mask wanted)
 {
     const struct grid *grid = solid->grid;
     const ptrdiff_t at = window_index(window, i, j);
     const struct vec2 xi = load2(window->xi, at);
-    const vec weight = region_weight(solid, &tether->region, &xi, wanted);
-    if (!any(less(splat(0), weight)))
+    const vec grip = tether_grip(tether, solid, xi, wanted);
+    if (!any(less(splat(0), grip)))
         return (struct vec2){{splat(0), splat(0)}};
 
-    const vec grip = tether->stiffness * weight;
     const vec arm[AXES] = {xi.at[X] - tether->pivot.at[X], xi.at[Y] - tether->pivot.at[Y]};
     const vec turned[AXES] = {tether->cosine * arm[X] - tether->sine * arm[Y],
                               tether->sine * arm[X] + tether->cosine * arm[Y]};

@@ -113,7 +113,7 @@ A solid that starts on a wall, an obstacle or a rigid body stays fixed to it."
 
 (define (default-stiffness who sim)
   (/ (if (sim-option sim 'sharp?) 0.1 0.01)
-     (expt (first (%plan (mixed-handle who sim) #f)) 2)))
+     (expt (car (%explicit-plan (mixed-handle who sim))) 2)))
 
 (define/replayable (add-tether! solid region #:key (angle 0) (pivot '(0 0)) (offset '(0 0))
                                 stiffness name)
@@ -121,8 +121,8 @@ A solid that starts on a wall, an obstacle or a rigid body stays fixed to it."
 
 That material is drawn to where it started, turned by ANGLE about PIVOT and then moved by
 OFFSET.  ANGLE and OFFSET are constants or procedures of t.  STIFFNESS is the acceleration
-per unit of displacement; by default it is 0.1 over the square of the present time step, or
-with the paper's interface 0.01."
+per unit of displacement; by default it is 0.1 over the square of the present explicit time step,
+or with the paper's interface 0.01."
   (define who 'add-tether!)
   (let* ((sim (solid-sim who solid))
          (angle (if (procedure? angle)

@@ -55,7 +55,8 @@ this machine is ~a GB" (grid-cells grid) (brief (/ needed 1e9)) (brief (/ memory
                                     (gravity '(0 0)) (body-force '(0 0))
                                     (extra-viscosity default-extra-viscosity)
                                     (time-step 'auto) (projection 'auto) (viscous-scheme 'auto)
-                                    interface conserve-area? track-losses? max-step)
+                                    interface conserve-area? track-losses? max-step
+                                    (elastic-scheme 'auto))
   "Return a simulation of fluid on GRID, with the dynamic VISCOSITY and DENSITY.
 
 VELOCITY is the initial one: a vector, or a procedure of x and y that returns one.
@@ -66,6 +67,9 @@ TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
 variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
 for whichever is faster.  MAX-STEP bounds the step, for a pulse of forcing that is too short to
 be found: one that lasts less than a step, and less than 1/200 of the time at which it comes.
+
+ELASTIC-SCHEME is 'explicit, whose step a shear wave limits; 'implicit, which needs the 'sharp
+interface and follows only a solid's slower modes; or 'auto for 'implicit where that pays.
 
 INTERFACE is the scheme at the surfaces of solids.  The default, 'sharp, is accurate to second
 order, with no blur and no extra viscosity.  'paper is the paper's, which blurs a surface over
@@ -93,16 +97,22 @@ With TRACK-LOSSES?, energy-budget also tells the energy lost to viscosity."
             ;; Listed only if set, so that checkpoints which do not name it still match.
             ,@(if (check who #:conserve-area? conserve-area? boolean? "#t or #f")
                   '((conserve-area? . #t))
-                  '())))
+                  '())
+            ,@(if (eq? (check-choice who #:elastic-scheme elastic-scheme %viscous-schemes) 'auto)
+                  '()
+                  `((elastic-scheme . ,elastic-scheme)))))
          (velocity (check-vector-or-procedure who #:velocity velocity 'x 'y))
          (options
           `(,@(grid-engine-options grid)
             (fixed-step . ,(if (symbol? time-step) 0 (exact->inexact time-step)))
             (max-step . ,(and max-step (check-positive who #:max-step max-step)))
             (converge? . ,(eq? projection 'converged))
+            (elastic-scheme . ,elastic-scheme)
             (sharp? . ,(eq? interface 'sharp))
             ,@settings)))
     (check-memory grid)
+    (when (and (eq? interface 'paper) (eq? elastic-scheme 'implicit))
+      (fail who "#:elastic-scheme 'implicit needs #:interface 'sharp, but the interface is 'paper"))
     (when (and (eq? interface 'sharp)
                (not (= (assq-ref settings 'extra-viscosity) default-extra-viscosity)))
       (warn-user who "#:extra-viscosity ~a has no effect, since it applies only to \

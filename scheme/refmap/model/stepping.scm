@@ -89,6 +89,7 @@ group allow."
     (let* ((dt (step-size now goal longest))
            (end (if (and goal (= dt (- goal now))) goal (+ now dt))))
       (define (go!)
+        (raise-fault who sim (%widen-filter! handle dt))
         (supply-bodies! who sim end)
         (raise-fault who sim (%step! handle dt end)))
       (unless (> end now)
@@ -152,8 +153,9 @@ procedures of time cuts that short."
 
 (define (time-step-limits sim)
   "Return the limits on the time step of the simulation SIM, the tightest first, as an
-association list.  The keys are advection, viscosity, shear-waves, solid-viscosity, tethers,
-springs and body-forces; those that do not apply are left out."
+association list.  The keys are advection, viscosity, shear-waves, slow-modes, contact,
+surface-drag, solid-viscosity, tethers, springs and body-forces; those that do not apply are
+left out."
   (plan-limits (%plan (mixed-handle 'time-step-limits sim) #f)))
 
 (define* (explain-time-step sim #:optional (port (current-output-port)))
@@ -161,14 +163,18 @@ springs and body-forces; those that do not apply are left out."
   (match-let* (((and plan (planned implicit? . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
                (dt (longest-step sim planned))
                (limits (plan-limits plan)))
-    (format port "The time step is ~a, ~a.  Viscosity is ~:[explicit~;implicit~].~%"
+    (format port "The time step is ~a, ~a.  Viscosity is ~:[explicit~;implicit~].\
+~:[~;  Elasticity is implicit.~]~%"
             (brief dt)
             (cond ((= dt (greatest-step sim)) "set by #:max-step")
                   ((< dt planned) "which is twice the last")
                   ((fixed-step? sim) "fixed by #:time-step")
                   ((null? limits) "though nothing limits it")
                   (else (string-append "set by " (assq-ref limit-meanings (caar limits)))))
-            implicit?)
+            implicit?
+            (and (assq 'slow-modes limits)
+                 (or (eq? (sim-option sim 'elastic-scheme) 'implicit)
+                     (> dt (cdr (%explicit-plan (sim-handle sim)))))))
     (for-each (match-lambda
                 ((name . limit)
                  (format port "  ~16a ~11a ~a~%" name (brief limit) (assq-ref limit-meanings name))))

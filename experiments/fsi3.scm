@@ -1,0 +1,81 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
+;;; Turek and Hron's FSI3: a stiff, light beam flutters behind a cylinder.
+;;;
+;;; The channel, the cylinder and the beam are those of fsi2.  The beam is four times as stiff and
+;;; as dense as the fluid, the mean speed is 2, and Re = 200.  Units are SI.  On the finest grid of
+;;; Featflow's tables the tip moves by 1.47 +- 34.99 mm at 5.46 Hz, and the drag and lift on cylinder
+;;; and beam are 460.5 +- 27.7 and 2.5 +- 153.9: Turek and Hron, Lect. Notes Comput. Sci. Eng. 53,
+;;; 371 (2006).
+;;;
+;;; Their beam is compressible; this one has the same rigidity in plane strain.  Its shear waves are
+;;; ten times as fast as the flow, so compare the cost with elastic-scheme=explicit.
+;;;
+;;; The default has six cells across the beam.
+
+(use-modules (srfi srfi-1) (refmap))
+
+(define-param resolution 30 "cells per diameter of the cylinder")
+(define-param focus #f "keep those cells only near the bodies: true, or (x0 y0 x1 y1)")
+(define-param growth 1.05 "greatest ratio of neighbouring cells outside the focus")
+(define-param until 4 "end time")
+(define-param window 0.6 "length of the final stretch that is analysed")
+(define-param elastic-scheme 'auto "auto, explicit or implicit")
+(define-param every 1/10 "time between frames")
+
+(define width 0.41)
+
+(define (inflow x y . _)
+  (list (/ (* 12 y (- width y)) (* width width)) 0))
+
+(define sim
+  (make-simulation (make-grid #:x '(0 2.5) #:y (list 0 width)
+                              #:cells (list (* 25 resolution) (round (* 41/10 resolution)))
+                              #:focus (if (eq? focus #t) '(0.1 0 0.7 0.41) focus) #:growth growth
+                              #:left (imposed-velocity inflow) #:right 'outflow
+                              #:bottom 'no-slip #:top 'no-slip)
+                   #:density 1000 #:viscosity 1 #:velocity inflow
+                   #:elastic-scheme elastic-scheme))
+(define cylinder (add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder"))
+(define beam
+  (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"
+              #:shear-modulus 1.667e6 #:density 1000))
+(define tip (add-probe! beam 0.6 0.2 #:name "tip"))
+
+(define from (max 0 (- until window)))
+(define loads '())                      ;of (t drag lift), the latest first
+
+(define (note-load! sim)
+  (when (>= (simulation-time sim) from)
+    (set! loads (cons (cons (simulation-time sim) (map + (fluid-force cylinder) (fluid-force beam)))
+                      loads))))
+
+(run! sim #:until until #:output "fsi3.nc" #:every every #:hooks (list (at-every 1/500 note-load!)))
+
+;; The benchmark's mean and amplitude are those of the extremes.
+(define (report-extremes! mean amplitude numbers)
+  (unless (null? numbers)
+    (let ((highest (reduce max #f numbers)) (lowest (reduce min #f numbers)))
+      (report! mean (/ (+ highest lowest) 2))
+      (report! amplitude (/ (- highest lowest) 2)))))
+
+(report-extremes! 'tip-mean 'tip-amplitude
+                  (filter-map (lambda (t y) (and (>= t from) (- y 0.2)))
+                              (array->list (probe-times tip)) (array->list (probe-ys tip))))
+
+;; The force ripples as the tip crosses cells, some hundreds of times a second.
+(define (running-means numbers)
+  "The means of NUMBERS over 1/100 of a second."
+  (if (< (length numbers) 5)
+      '()
+      (cons (/ (apply + (take numbers 5)) 5) (running-means (cdr numbers)))))
+
+(report-extremes! 'drag-mean 'drag-amplitude (running-means (map second loads)))
+(report-extremes! 'lift-mean 'lift-amplitude (running-means (map third loads)))
+(report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip) #:from from)))
+
+(plot-field "fsi3.png" sim #:x '(0 1.5))
+(plot-probe "tip.png" tip #:from from)
+(unless (null? loads)
+  (plot-curves "forces.png" (list (curve (map first loads) (map second loads) #:label "drag")
+                                  (curve (map first loads) (map third loads) #:label "lift"))
+               #:x-label "t" #:y-label "force on cylinder and beam"))

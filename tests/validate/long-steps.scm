@@ -1,0 +1,41 @@
+;;; SPDX-License-Identifier: GPL-3.0-or-later
+;;; Long steps give the results of explicit ones.
+
+(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests physics) (tests support))
+
+(define (compare name measure)
+  "Test that the amplitude and the frequency which MEASURE lists do not depend on its scheme."
+  (for-each (lambda (quantity explicit long)
+              (test-figure (simple-format #f "~a: change in ~a" name quantity)
+                           (relative-error explicit long) <= 0.01))
+            '(amplitude frequency) (measure 'explicit) (measure 'auto)))
+
+(define (thin-flag scheme)
+  (let* ((sim (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1) #:cells '(768 256)
+                                          #:focus '(-0.1 -0.25 1.2 0.25)
+                                          #:left (imposed-velocity '(1 0)) #:right 'outflow)
+                               #:viscosity 1/1000 #:velocity '(1 0) #:elastic-scheme scheme))
+         (flag (add-solid! sim (capsule 0 0 1 0 0.025) #:shear-modulus 32 #:density 4
+                           #:velocity (lambda (X _Y) (list 0 (* 0.5 X)))))
+         (tip (add-probe! flag 1 0)))
+    (add-tether! flag (circle 0 0 0.0125))
+    (run! sim #:until 40)
+    (test-eq "the steps are long unless they are explicit" (eq? scheme 'explicit)
+             (> (simulation-steps sim) 20000))
+    (let ((mode (dominant-mode (probe-times tip) (probe-ys tip) #:from 30)))
+      (list (mode-amplitude mode) (mode-frequency mode)))))
+
+(define (turek-hron name)
+  (lambda (scheme)
+    (with-temporary-folder
+      (map (run-experiment name "resolution=30" "focus=true" "every=5"
+                           (simple-format #f "elastic-scheme=~a" scheme))
+           '(tip-amplitude frequency)))))
+
+(test-begin "long-steps")
+
+(compare "a thin flag" thin-flag)
+(compare "FSI2" (turek-hron "fsi2"))
+(compare "FSI3" (turek-hron "fsi3"))
+
+(test-end "long-steps")
