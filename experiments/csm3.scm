@@ -19,7 +19,8 @@
   (make-simulation (make-grid #:x '(0.14 0.64) #:y '(0.04 0.28)
                               #:cells (list (* 5 resolution) (round (* 12/5 resolution)))
                               #:left 'free-slip #:right 'outflow #:bottom 'outflow #:top 'outflow)
-                   #:density 1 #:viscosity 1e-3 #:gravity '(0 -2) #:interface interface))
+                   #:density 1 #:viscosity 1e-3 #:gravity '(0 -2) #:interface interface
+                   #:max-step (/ until 20)))     ;so that even a short run has a spectrum
 (add-obstacle! sim (circle 0.2 0.2 0.05) #:name "cylinder")
 (define beam
   (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"

@@ -120,11 +120,11 @@
     (let* ((sim (unit-cells 64 64 #:side 'no-slip #:viscosity 1e-3 #:elastic-scheme scheme))
            (rod (add-solid! sim (capsule 18 -22 18 22 2.5) #:shear-modulus 20 #:density 20
                             #:velocity '(0.2 0)))
-           (limits (history sim 200 25 (lambda () (caar (time-step-limits sim))))))
+           (limits (history sim 250 25 (lambda () (caar (time-step-limits sim))))))
       (list limits (first (solid-velocity rod)))))
   (match-let (((limits speed) (bounce 'implicit)))
     (test-equal "steps are short only near the wall" '(#f #t #f)
-                (map (lambda (k) (eq? (list-ref limits k) 'contact)) '(0 13 24)))
+                (map (lambda (k) (eq? (list-ref limits k) 'contact)) '(0 11 24)))
     (test-at-most "the rod rebounds" -0.02 speed)
     (test-close "as it does in explicit steps" (second (bounce 'explicit)) speed #:relative 0.02)))
 

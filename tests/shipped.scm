@@ -48,14 +48,16 @@
   (test-close "the drag is near Schäfer and Turek's" 5.58 (result 'drag-coefficient) #:relative 0.1)
   (test-eq "a steady flow has no Strouhal number" #f (result 'strouhal-number)))
 
-(test-experiment (result "sprung-cylinder" "resolution=8" "until=25")
+(test-experiment (result "sprung-cylinder" "resolution=8" "until=40")
   (test-close "it locks on" 0.56 (result 'amplitude) #:relative 0.3))
 
 (test-experiment (result "foil" "resolution=48" "periods=0.1" "shear-modulus=50")
   (test-at-most "it starts with drag" 0 (result 'thrust-coefficient)))
 
 (test-experiment (result "grains" "resolution=32" "until=1" "grains=5")
-  (test-at-most "both kinds fall" 2.7 (max (result 'rigid-height) (result 'soft-height))))
+  ;; A disc would fall 0.21 with no drag and no neighbours.
+  (test-assert "both kinds fall, and not freely"
+    (every (lambda (kind) (< 0.05 (- 2.8 (result kind)) 0.21)) '(rigid-height soft-height))))
 
 (test-experiment (result "fsi2" "resolution=20" "until=0.05")
   (test-at-least "the kick bends the beam" 0.005 (result 'tip-amplitude)))
