@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-enum { PIPELINE_ROWS = 32 }; /* what flow_predict keeps at once, with some to spare */
+enum { PIPELINE_ROWS = 34 }; /* what flow_predict keeps at once, with some to spare */
 
 bool flow_create(struct flow *flow, const struct grid *grid, const struct team *team,
                  double density, double viscosity)

@@ -47,6 +47,13 @@ INLINE struct states extrapolate(struct vec2 w, struct vec2 half, enum axis axis
 INLINE struct vec2 upwind(struct states s, enum axis axis, double stagnant)
 {
     const enum axis other = other_axis(axis);
+#if LANES < 8 /* whose choices cost more than a branch */
+    /* Nearly everywhere, the flow crosses a whole vec of edges the same way. */
+    if (lane_bits(less(splat(stagnant), vmin(s.low.at[axis], s.high.at[axis]))) == ALL_LANES)
+        return s.low;
+    if (lane_bits(less(vmax(s.low.at[axis], s.high.at[axis]), splat(-stagnant))) == ALL_LANES)
+        return s.high;
+#endif
     const vec sum = s.low.at[axis] + s.high.at[axis];
     const mask from_low = less(splat(stagnant), vmin(s.low.at[axis], sum));
     const mask from_high = less(vmax(s.high.at[axis], sum), splat(-stagnant));

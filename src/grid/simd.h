@@ -25,7 +25,7 @@
 #define LANES 4
 #define INTRINSIC(name) _mm256_##name##_pd
 #elif defined(__SSE2__)
-#include <immintrin.h>
+#include <emmintrin.h>
 #define LANES 2
 #define INTRINSIC(name) _mm_##name##_pd
 #else

@@ -10,27 +10,56 @@
 
 #include "grid/grid.h"
 
+/* The most that half a slope may be if it is to make no new extremum: the lesser of the one-sided
+ * differences, or zero if they differ in sign.  What it limits must have their sign. */
+#if LANES == 8 /* which has an instruction for the lesser magnitude */
+struct slope_limit {
+    vec most;
+};
+
+INLINE struct slope_limit slope_limit(vec behind, vec ahead)
+{
+    return (struct slope_limit){keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
+}
+
+INLINE vec limited(struct slope_limit limit, vec half)
+{
+    return min_magnitude(limit.most, half);
+}
+#else
+struct slope_limit {
+    vec low, high;
+};
+
+INLINE struct slope_limit slope_limit(vec behind, vec ahead)
+{
+    return (struct slope_limit){vmin(vmax(behind, ahead), splat(0)),
+                                vmax(vmin(behind, ahead), splat(0))};
+}
+
+INLINE vec limited(struct slope_limit limit, vec half)
+{
+    return vmin(vmax(half, limit.low), limit.high);
+}
+#endif
+
 /* What a cell and its two neighbours along an axis tell of its slope. */
 struct trend {
     vec central; /* half the centred slope, per cell */
-    vec limit;   /* the most that half a slope may be if it is to make no new extremum */
+    struct slope_limit limit;
 };
 
-/* The limit is the lesser of the one-sided differences, or zero if they differ in sign.  Here and
- * below, sums are written as chains of products, since processors multiply and add on other units
- * than they add and compare. */
 INLINE struct trend trend(const double *a, ptrdiff_t step)
 {
     const vec behind = load(a) - load(a - step);
     const vec ahead = load(a + step) - load(a);
-    return (struct trend){plus_product(0.25 * behind, 0.25, ahead),
-                          keep(less(splat(0), behind * ahead), min_magnitude(behind, ahead))};
+    return (struct trend){0.25 * (behind + ahead), slope_limit(behind, ahead)};
 }
 
 /* Half the second-order limited slope, per cell. */
 INLINE vec half_slope2(struct trend t)
 {
-    return min_magnitude(t.limit, t.central);
+    return limited(t.limit, t.central);
 }
 
 /* Half of Colella's (1985) fourth-order limited slope, from the half_slope2 of the neighbours:
@@ -39,7 +68,7 @@ INLINE vec half_slope4(struct trend t, vec behind, vec ahead)
 {
     const double sixth = 1.0 / 6;
     const vec partial = minus_product(8 * sixth * t.central, sixth, behind);
-    return min_magnitude(t.limit, minus_product(partial, sixth, ahead));
+    return limited(t.limit, minus_product(partial, sixth, ahead));
 }
 
 /* What is kept of the way so far. */
