@@ -69,8 +69,9 @@ $(OBJECTS_GO): | scheme/refmap/config.scm $(extension_LTLIBRARIES)
 # Tests.
 
 TEST_EXTENSIONS = .scm
-# Suites run side by side, so an idle thread must not spin.
-AM_TESTS_ENVIRONMENT = export OMP_WAIT_POLICY=passive;
+# Suites run side by side, so each has one thread unless it asks, and an idle one must not spin.
+AM_TESTS_ENVIRONMENT = export OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive GC_MARKERS=1 \
+  GC_INITIAL_HEAP_SIZE=32M;
 SCM_LOG_DRIVER = $(srcdir)/build-aux/suite-driver
 SCM_LOG_COMPILER = ./pre-inst-env $(GUILE) -L "$(abs_srcdir)" -s $(srcdir)/build-aux/run-suite.scm
 EXTRA_DIST += $(TESTS) tests/support.scm build-aux/run-suite.scm build-aux/suite-driver \

@@ -63,9 +63,11 @@ EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid
   tests/data/incrmt/vortices-square.csv
 
 # Runs the suites in VALIDATIONS, then lists the figures that they measured.
-VALIDATIONS = $(QUICK_VALIDATIONS) $(LONG_VALIDATIONS)
+VALIDATIONS = $(QUICK_VALIDATIONS) tests/area.scm tests/focus.scm tests/properties.scm \
+  $(LONG_VALIDATIONS)
 validate: all
-	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory check TESTS='$(VALIDATIONS)'; status=$$?; \
+	@REFMAP_VALIDATING=yes $(MAKE) $(AM_MAKEFLAGS) --no-print-directory check TESTS='$(VALIDATIONS)'; \
+	  status=$$?; \
 	  for suite in $(VALIDATIONS:.scm=); do \
 	    echo; echo "$$suite"; sed -n 's/^FIGURE: /  /p' "$$suite.log"; \
 	  done; exit $$status

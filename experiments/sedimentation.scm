@@ -55,7 +55,8 @@
 (define-values (layout spacing)
   (let place ((placed '()) (spacing 0.1) (misses 0))
     (cond ((= (length placed) squares) (values (reverse placed) spacing))
-          ((< spacing 0.02) (error "the box has no room for so many squares:" squares))
+          ((or (< spacing 0.02) (> (* squares (expt (+ 0.1 0.02) 2)) 4)) ;even if all are small
+           (error "the box has no room for so many squares:" squares))
           ((= misses 10000) (place placed (* 0.9 spacing) 0))
           (else (let ((new (random-square spacing)))
                   (if (any (lambda (old) (< (separation new old) spacing)) placed)

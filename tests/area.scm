@@ -21,9 +21,10 @@
     (add-tether! flag (circle 0 0 0.05))
     sim))
 
-(test-at-least "a coarse flag that flaps loses area" 0.03 (area-change (coarse-flag 'paper #f) 40))
-(test-at-most "unless that is conserved" 0.01 (area-change (coarse-flag 'paper #t) 40))
-(test-at-most "or its surface is sharp" 0.01 (area-change (coarse-flag 'sharp #f) 40))
+(test-group-if validating? "a coarse flag that flaps"
+  (test-at-least "loses area" 0.03 (area-change (coarse-flag 'paper #f) 40))
+  (test-at-most "unless that is conserved" 0.01 (area-change (coarse-flag 'paper #t) 40))
+  (test-at-most "or its surface is sharp" 0.01 (area-change (coarse-flag 'sharp #f) 40)))
 
 (define* (stirred-bar conserve? #:key (shift 0) (density 1) (sides '()))
   "A bar in vortices, with both moved up by SHIFT."

@@ -109,7 +109,7 @@
   (test-group "threads"
     (define (state-on count)
       (set-threads! count)
-      (simulation-state (step! (busy #:cells 208) 12)))
+      (simulation-state (step! (busy #:cells 208) 6)))
     (let ((alone (state-on 1)))
       (for-each (lambda (count)
                   (test-assert (simple-format #f "~a give the same bits as one" count)

@@ -78,10 +78,11 @@ logarithm of the growth halves that only roughly, since a whole number of cells 
                (order-with '(1 -0.5) 0.001 'explicit '(-0.5 -1 0 1) 'periodic) >= 1.9)
   (test-figure "order, stretched along y"
                (order-with '(1 -0.5) 0.001 'explicit '(-1 -1 1 0) 'periodic) >= 1.9)
-  (test-figure "order, with the sides imposed"
-               (order-with '(1 -0.5) 0.05 'implicit off-centre
-                           (imposed-velocity (lambda (x y t) ((vortices '(1 -0.5) 0.05 t) x y))))
-               >= 1.9))
+  (when validating?
+    (test-figure "order, with the sides imposed"
+                 (order-with '(1 -0.5) 0.05 'implicit off-centre
+                             (imposed-velocity (lambda (x y t) ((vortices '(1 -0.5) 0.05 t) x y))))
+                 >= 1.9)))
 
 (test-group "Poiseuille flow from inflow to outflow"
   (define (parabola x y . _) (list (- 1 (* y y)) 0))

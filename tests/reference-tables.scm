@@ -1,7 +1,7 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; Agreement with IncRMT on the same grids: the quick cases.  See also validate/flags.scm.
+;;; Agreement with IncRMT on the same grids.  See also validate/flags.scm.
 
-(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests incrmt) (tests physics))
+(use-modules (srfi srfi-1) (srfi srfi-64) (refmap) (tests incrmt) (tests physics) (tests support))
 
 (test-begin "reference-tables")
 
@@ -12,12 +12,12 @@
   (test-figure "square"
                (vortex-departure "vortices-square" 1/520 (rectangle -0.7 -0.6 0.5 0.6) 1) <= 6e-3))
 
-(test-group "rotor"
+(test-group-if validating? "rotor"
   (define departures (rotor-departures))
   (test-figure "kinetic energy, over its peak" (first departures) <= 0.04)
   (test-figure "probe" (second departures) <= 0.015))
 
-(test-group "swimmer"
+(test-group-if validating? "swimmer"
   (define departures (swimmer-departures))
   (test-figure "probe at the centre" (second departures) <= 0.02)
   (test-figure "probe at the end" (third departures) <= 0.02))

@@ -36,7 +36,8 @@
             test-close
             test-at-most
             test-at-least
-            test-group-if))
+            test-group-if
+            validating?))
 
 ;;; Files
 
@@ -280,3 +281,6 @@ is #:absolute A, #:relative R, or both.  NaN is near nothing."
   (if condition
       (test-group name body ...)
       (begin (test-skip 1) (test-assert name #f))))
+
+;; `make validate' runs the quick validations with their longer cases too.
+(define validating? (and (getenv "REFMAP_VALIDATING") #t))
