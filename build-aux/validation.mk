@@ -49,7 +49,8 @@ LONG_VALIDATIONS = \
   tests/validate/yardsticks.scm
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
-SLOW_TESTS += tests/exact-flows.scm tests/reference-tables.scm tests/shipped.scm
+SLOW_TESTS += tests/exact-flows.scm tests/materials.scm tests/reference-tables.scm tests/sharp.scm \
+  tests/shipped.scm
 
 EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid-cases.scm \
   tests/data/incrmt/README.md \
@@ -63,8 +64,7 @@ EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid
   tests/data/incrmt/vortices-square.csv
 
 # Runs the suites in VALIDATIONS, then lists the figures that they measured.
-VALIDATIONS = $(QUICK_VALIDATIONS) tests/area.scm tests/focus.scm tests/properties.scm \
-  $(LONG_VALIDATIONS)
+VALIDATIONS = $(QUICK_VALIDATIONS) tests/area.scm tests/focus.scm $(LONG_VALIDATIONS)
 validate: all
 	@REFMAP_VALIDATING=yes $(MAKE) $(AM_MAKEFLAGS) --no-print-directory check TESTS='$(VALIDATIONS)'; \
 	  status=$$?; \

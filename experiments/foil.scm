@@ -42,9 +42,8 @@
                               (polygon '((0.09 -0.0794) (0.55 -0.04) (0.55 0.04) (0.09 0.0794))))
                    #:density density #:pivot '(0.2 0) #:name "foil"
                    #:x 'fixed #:y (swing heave sin) #:angle (swing (* pitch (/ pi -180)) cos)))
-(define tail
-  (add-solid! sim (capsule 0.45 0 0.965 0 0.035) #:shear-modulus shear-modulus #:density density
-              #:velocity '(0 0) #:name "tail"))
+(add-solid! sim (capsule 0.45 0 0.965 0 0.035) #:shear-modulus shear-modulus #:density density
+            #:velocity '(0 0) #:name "tail")
 
 ;;; The mount holds the foil back by as much as it pulls forward.  Over a whole period, that has
 ;;; no part from inertia.

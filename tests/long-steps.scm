@@ -89,6 +89,18 @@
     (run! sim #:until 300)
     (list (simulation-steps sim) (- (second (probe-position tip)) 0.2) (strain-energy sim))))
 
+(test-group "with a rigid body that moves"
+  (define (rod-and-disc scheme x)
+    (let ((sim (unit-cells 96 32 #:viscosity 2e-3 #:elastic-scheme scheme)))
+      (add-rod! sim #:density 3 #:length 44)
+      (add-rigid-body! sim (circle x 0 6) #:density 3 #:velocity '(0 0.05))
+      sim))
+  (test-close "a rod that is clamped to it keeps the explicit step" 0.4
+              (time-step (rod-and-disc 'implicit -22)))
+  (test-as-explicit "one that is not is pushed alike" 0.02 (scheme)
+    (let ((sim (run! (rod-and-disc scheme -40) #:until 100)))
+      (list (simulation-steps sim) (second (solid-centroid (first (simulation-solids sim))))))))
+
 (test-group "a moving tether"
   (test-as-explicit "where it draws a rod to, and its impulse" 0.02 (scheme)
     (let* ((sim (unit-cells 64 32 #:viscosity 5e-3 #:elastic-scheme scheme))

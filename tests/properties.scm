@@ -104,12 +104,11 @@
 (define (test-seeds seeds interface)
   (apply max (map-in-order (lambda (seed) (test-properties seed interface)) seeds)))
 
-(test-figure "greatest rise of energy with no solids"
-             (test-seeds (iota (if validating? 16 8) 1) #f) <= 1e-4)
+(test-figure "greatest rise of energy with no solids" (test-seeds (iota 16 1) #f) <= 1e-4)
 
 (for-each (lambda (interface)
             (let ((name (simple-format #f "greatest rise of energy, ~a" interface))
-                  (rise (test-seeds (iota (if validating? 8 4) 101) interface)))
+                  (rise (test-seeds (iota 8 101) interface)))
               ;; The paper's contact stress has no potential, and drives a current in a narrow gap.
               ;; A sharp solid's energy is not exactly continuous as its surface crosses cells.
               (test-known-miss name rise <= 1e-3 (if (eq? interface 'paper) 0.06 0.01))))

@@ -13,7 +13,7 @@ static const double HOPELESS = 1e8;
 
 #define FOR_EACH_MODE(m)                                                                           \
     UNROLL                                                                                         \
-    for (int m = 0; (m) < CELL_MODES; (m)++)
+    for (int(m) = 0; (m) < CELL_MODES; (m)++)
 
 void constraint_free(struct constraint *constraint)
 {
@@ -27,6 +27,8 @@ static struct triple impulse_on(const struct constraint *c, const struct bundle 
                                 const struct flow *flow)
 {
     struct triple sum = {{0}};
+    if (!c->cells.items) /* every body has left */
+        return sum;
     FOR_EACH_BOND (bond, c, bundle) {
         const double *gradient = c->cells.items[bond->cell].direction;
         sum = triple_plus(sum, bond->weight,
@@ -146,11 +148,11 @@ bool constraint_enforce(const struct constraint *c, struct flow *flow, struct to
     if (!iterate(c, flow, tolerance))
         return false;
     find_shortfall(c, flow);
+    FOR_EACH_ITEM (bundle, &c->bundles)
+        rigid_add_impulse(bundle->obstacle->rigid, impulse_on(c, bundle, flow));
     FOR_EACH_ITEM (cell, &c->cells)
         for (enum axis axis = X; axis < AXES; axis++)
             velocity[axis][cell->index] += cell->image[axis];
-    FOR_EACH_ITEM (bundle, &c->bundles)
-        rigid_add_impulse(bundle->obstacle->rigid, impulse_on(c, bundle, flow));
 
     find_potential(c, flow, true);
     flow_subtract_gradient(flow, c->field, velocity, speed);

@@ -182,12 +182,12 @@ void contact_resolve(const contact_list *contacts, const struct grid *grid, doub
                      double usual)
 {
     FOR_EACH_ITEM (contact, contacts) {
+        const struct triple pressed = contact->bodies[0]->now.contact;
         for (int k = 0; k < 2 && contact->bodies[k]; k++)
             if (contact == contacts->items || contact[-1].bodies[k] != contact->bodies[k])
                 foresee(contact->bodies[k], fluid_density, usual);
         find_mobility(contact, fluid_density);
         const double h = grid_coarsest(grid);
-        const struct triple pressed = contact->bodies[0]->now.contact;
         const double least = triple_dot(pressed, pressed) > 0 ? GAP : LEAST_GAP;
         contact->parting = (fmax(least * h - contact->gap, 0) / EASING_STEPS -
                             fmax(contact->gap - GAP * h, 0) / BRAKING_STEPS) /

@@ -8,7 +8,7 @@
 
 enum { TURN = AXES, FREEDOMS };
 
-#define FOR_EACH_FREEDOM(k) for (ptrdiff_t k = 0; (k) < FREEDOMS; (k)++)
+#define FOR_EACH_FREEDOM(k) for (int(k) = 0; (k) < FREEDOMS; (k)++)
 
 /* A displacement or a velocity; or a force, with its moment about the pivot. */
 struct triple {

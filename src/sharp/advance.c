@@ -94,8 +94,7 @@ static void damp_displacement(struct body *body, const struct flow *flow, double
     body_damp(body, body->work[0], flow->density, sqrt(lane_max(farthest)) / dt, dt);
     body->losses.extra /= dt * dt;
     FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
-        /* The filter takes clamped cells to be still, so the flow's slight leak may not move them.
-         */
+        /* The filter takes clamped cells to be still, so the flow's leak may not move them. */
         const mask moving = ~body_held(body, cursor.i, cursor.j);
         for (enum axis c = X; c < AXES; c++)
             store(body->work[0][c] + cursor.at, keep(moving, load(body->viscous[c] + cursor.at)));

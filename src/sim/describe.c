@@ -77,7 +77,8 @@ struct flow_step describe_step(const struct sim *sim, double dt)
     if (densities.least == densities.greatest)
         return step;
 
-    if (sim->pace.filter_step > 0 && !sim->settings.converge && clock->calm_steps >= CALM) {
+    if (sim->pace.filter_step > 0 && !sim->settings.converge && !any_moves(sim) &&
+        clock->calm_steps >= CALM) {
         struct flow_step relaxed = step;
         choose_effort(&relaxed, densities, true);
         relaxed.yields = relaxed.sweeps > 0;

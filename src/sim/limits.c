@@ -205,12 +205,21 @@ struct plan sim_explicit_plan(const struct sim *sim, bool ahead)
     return settled(sim, viscous_plan(sim, ahead, false));
 }
 
+/* The filter takes a clamp to be still. */
+static bool any_clamp_moves(const struct sim *sim)
+{
+    for (size_t k = 0; k < sim->solids.count; k++)
+        if (sim->solids.items[k]->anchors.count > 0)
+            return true;
+    return false;
+}
+
 struct plan sim_plan(const struct sim *sim, bool ahead)
 {
     const struct settings *settings = &sim->settings;
     const struct plan explicit = sim_explicit_plan(sim, ahead);
     if (!sim->scheme->tempo || settings->elastic_scheme == EXPLICIT_SCHEME ||
-        isinf(elastic_limit(&explicit)))
+        isinf(elastic_limit(&explicit)) || any_clamp_moves(sim))
         return explicit;
     if (settings->elastic_scheme == IMPLICIT_SCHEME)
         return settled(sim, viscous_plan(sim, ahead, true));
