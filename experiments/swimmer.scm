@@ -19,6 +19,7 @@
 (define-param viscosity 5e-4 "of the fluid")
 (define-param greatest-stretch 2.2 "of the muscle's upper face")
 (define-param interface 'sharp "treatment of the solid's surface: paper or sharp")
+(define-param elastic-scheme 'auto "auto, explicit or implicit")
 (define-param every 1/2 "time between frames")
 
 (define pi (acos -1))
@@ -27,7 +28,7 @@
 
 (define sim
   (make-simulation (make-grid #:x '(-1.5 1.5) #:y '(-1.5 1.5) #:cells (list cells cells))
-                   #:viscosity viscosity #:interface interface))
+                   #:viscosity viscosity #:interface interface #:elastic-scheme elastic-scheme))
 (define swimmer
   (add-solid! sim (capsule -0.25 spine 0.25 spine 0.026) #:name "swimmer"
               #:shear-modulus shear-modulus #:density density))

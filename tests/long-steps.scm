@@ -119,6 +119,29 @@
     (run! sim #:until 300)
     (list (simulation-steps sim) (- (second (probe-position tip)) 0.2))))
 
+(test-group "a rod that is bent far"
+  (define (swelling scheme)
+    (let* ((sim (unit-cells 64 48 #:viscosity 5e-3 #:elastic-scheme scheme))
+           (rod (add-rod! sim #:density 4))
+           (area (solid-area rod)))
+      (add-actuator! rod (rectangle -14 -9 14 9)
+                     (lambda (_X Y t) (stretch (exp (* -0.25 (- Y 0.2) (expt (sin (/ t 200)) 8))))))
+      (run! sim #:until 270)
+      (- (/ (solid-area rod) area) 1)))
+  (test-figure "area, less that in explicit steps"
+               (abs (- (swelling 'implicit) (swelling 'explicit))) <= 0.005))
+
+(test-group "a rod a thousand times as dense as the fluid"
+  (define (flow projection)
+    (let ((sim (unit-cells 64 32 #:viscosity 5e-3 #:projection projection)))
+      (add-rod! sim #:density 1000 #:length 44
+                #:velocity (lambda (X _Y) (list 0 (* 3e-5 (square (max 0 (+ X 14)))))))
+      (add-obstacle! sim (circle -21 0 7))
+      (concatenate (array->list (field (step! sim 80) 'v)))))
+  (let ((converged (flow 'converged)))
+    (test-figure "the projection's error in the flow around it"
+                 (/ (greatest (map - (flow 'auto) converged)) (greatest converged)) <= 0.01)))
+
 (test-as-explicit "a spinning rod's angle" 0.01 (scheme)
   (let* ((sim (unit-cells 64 64 #:viscosity 1e-3 #:elastic-scheme scheme))
          (rod (add-rod! sim #:density 15 #:velocity (lambda (X Y) (list (* -4e-3 Y) (* 4e-3 X)))))

@@ -70,6 +70,7 @@ static const char *const limits[] = {
     [TETHERS] = "tethers",         [BODY_FORCES] = "body-forces",
     [SPRINGS] = "springs",         [SLOW_MODES] = "slow-modes",
     [CONTACT] = "contact",         [SURFACE_DRAG] = "surface-drag",
+    [STRAIN] = "strain",
 };
 ENUMERATION(limit_names, "%limits", limits, LIMITS);
 

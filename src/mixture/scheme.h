@@ -17,6 +17,7 @@ struct losses {
 /* What bears on a step that is longer than a solid's shear waves allow. */
 struct tempo {
     double slow_frequency; /* a bound on the angular frequency of its slowest modes */
+    double swelling_rate;  /* its rms strain, over the time that a shear wave takes to cross it */
     double drag_rate;      /* at which the fluid's slip on its surface dies away */
     double workload;       /* of applying its stiffness, in cells */
     bool crowded;          /* whether it may touch something within a step */

@@ -74,6 +74,8 @@ struct body {
     struct filter *filter; /* NULL until a long step is taken */
     struct tempo tempo;
     double wave_speed_squared;
+    double
+        strain_squared; /* the elastic one, as a principal strain; summed over its area in cells */
     double contact_energy; /* its share */
     struct losses losses;
     struct fault fault;

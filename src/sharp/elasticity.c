@@ -228,6 +228,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     vec right[AXES + 1][2] = {0};
     vec right_moments[AXES][AXES][2] = {0};
     vec stiffest = splat(0);
+    vec strain_squared = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
         const struct strained s = strain_at(&body, &cursor, plain);
         const struct symmetric tau = stress_of(&s);
@@ -254,6 +255,9 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
         stiffest =
             vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness),
                  stiffest);
+        const vec stretch = 0.25 * (s.response.xx - s.response.yy);
+        const vec shear = 0.5 * s.response.xy;
+        strain_squared += keep(s.wanted, s.weight * plus_product(stretch * stretch, shear, shear));
         /* At the surface, a corner that is crushed for a moment can recover. */
         const mask deep = s.wanted & ~set_lanes(body.rim, cursor.at) &
                           ~set_lanes(body.rim, cursor.at + stride + 1);
@@ -265,6 +269,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
                                grid_point(&grid, cursor.i + pop_lane(&folded), cursor.j)};
     }
     target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
+    target->strain_squared = lane_sum(strain_squared);
 }
 
 /* An obstacle holds whole cells, so the last that it holds lie inside its surface.  An element

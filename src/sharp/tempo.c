@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a long step must respect in a body: its slow modes, and contacts that are about to begin. */
+/* What a long step must respect in a body: its slow modes, its strain, and contacts that are about
+ * to begin. */
 
 #include "sharp/filter.h"
 
@@ -30,6 +31,11 @@ static double count_roots(const struct body *body)
     return count;
 }
 
+static double mean_thickness(const struct body *body, double cells)
+{
+    return 2 * cells * sqrt(grid_cell_area(body->solid->grid)) / (double)body->ghosts[0].count;
+}
+
 /* The length of a body is half a period if it spans one, and that of a layer which is rooted all
  * along is its depth. */
 static double slow_frequency(const struct body *body, double cells)
@@ -42,8 +48,8 @@ static double slow_frequency(const struct body *body, double cells)
         length = fmax(length, (solid->spans[axis] ? 0.5 : 1) * solid->grid->spacing[axis] *
                                   (double)box_size(body->window.inside, axis));
     length = fmin(length, 2 * area / (h * count_roots(body)));
-    const double thickness = 2 * area / (h * (double)body->ghosts[0].count);
-    return body_wave_speed(body) / length * fmin(RINGING, BENDING * thickness / length);
+    return body_wave_speed(body) / length *
+           fmin(RINGING, BENDING * mean_thickness(body, cells) / length);
 }
 
 /* The cells from (I, J) of the grid that are within about three of the body in an IMAGE.  A solid
@@ -79,8 +85,11 @@ static bool is_crowded(const struct body *body)
 void body_find_tempo(struct body *body, const struct flow *flow)
 {
     const double cells = count_cells(body);
-    body->tempo = (struct tempo){.slow_frequency = slow_frequency(body, cells),
-                                 .drag_rate = body_drag_rate(body, flow),
-                                 .workload = cells + 4 * (double)body->ghosts[0].count,
-                                 .crowded = is_crowded(body)};
+    body->tempo =
+        (struct tempo){.slow_frequency = slow_frequency(body, cells),
+                       .swelling_rate = sqrt(body->strain_squared / cells) *
+                                        body->solid->wave_speed / mean_thickness(body, cells),
+                       .drag_rate = body_drag_rate(body, flow),
+                       .workload = cells + 4 * (double)body->ghosts[0].count,
+                       .crowded = is_crowded(body)};
 }

@@ -12,6 +12,7 @@ static const double ONE_SOLVE_RATIO = 6.5;
 static const double ONE_SOLVE_LIGHTEST = 0.3;
 static const double RELAXED_RATIO = 20; /* with sweeps before it */
 static const double UNIFORM_MAC_RATIO = 20;
+static const double LONG_STEP_REDUCTION = 0.2;
 
 struct densities {
     double least, greatest; /* over the fluid's */
@@ -93,6 +94,10 @@ struct flow_step describe_step(const struct sim *sim, double dt)
         step.mac = step.nodal = sim->settings.converge ? ROUND_OFF : 1e-5;
     else
         choose_effort(&step, densities, sim->scheme->sharp);
+    /* The residual understates the error of the pressure in a heavy solid by the ratio of
+     * densities, and in a long step that error kicks the fluid which the solid uncovers. */
+    if (sim->pace.filter_step > 0 && step.nodal != ONE_SOLVE)
+        step.nodal = fmin(step.nodal, LONG_STEP_REDUCTION / densities.greatest);
     return step;
 }
 

@@ -23,6 +23,10 @@ static double implicit_gain(const struct sim *sim)
 static const double SLOW_TURN = 0.09;
 static const double MOST_EXPLICIT_STEPS = 40; /* that one long step replaces */
 
+/* A solid moves under the last step's pressure, which grows as the square of its strain.  So it
+ * swells by about twice the square of its swelling rate times the step, which this keeps small. */
+static const double SWELLING = 0.015;
+
 /* The drag at a surface is limited by the step.  Up to this share of the slip in a step, the
  * fluid's wall stays within a fifth of a cell of the surface, and a fiftieth on average. */
 static const double DRAG_SHARE = 0.15;
@@ -94,6 +98,7 @@ static void lengthen(struct plan *plan, const struct sim *sim)
             continue;
         const struct tempo tempo = sim->scheme->tempo(solid);
         shorten(plan, SLOW_MODES, fmax(SLOW_TURN / tempo.slow_frequency, explicit));
+        shorten(plan, STRAIN, fmax(SWELLING / tempo.swelling_rate, explicit));
         if (solid->density / sim->settings.density < LIGHTEST)
             shorten(plan, SHEAR_WAVES, explicit);
         if (sim->settings.viscous_scheme != IMPLICIT_SCHEME)

@@ -15,6 +15,7 @@ enum limit {
     SPRINGS,
     BODY_FORCES,
     SLOW_MODES,
+    STRAIN,
     CONTACT,
     SURFACE_DRAG,
     LIMITS

@@ -23,6 +23,7 @@
     (shear-waves . "the fastest shear wave in a solid")
     (solid-viscosity . "the viscosity of a solid, with any extra")
     (slow-modes . "the slow modes of a solid")
+    (strain . "the strain of a thin solid")
     (contact . "a solid that is near contact")
     (surface-drag . "the fluid's drag at the surface of a solid")
     (tethers . "the stiffest tether")

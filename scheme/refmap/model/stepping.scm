@@ -153,9 +153,9 @@ procedures of time cuts that short."
 
 (define (time-step-limits sim)
   "Return the limits on the time step of the simulation SIM, the tightest first, as an
-association list.  The keys are advection, viscosity, shear-waves, slow-modes, contact,
-surface-drag, solid-viscosity, tethers, springs and body-forces; those that do not apply are
-left out."
+association list.  The keys are advection, viscosity, shear-waves, slow-modes, strain,
+contact, surface-drag, solid-viscosity, tethers, springs and body-forces; those that do not
+apply are left out."
   (plan-limits (%plan (mixed-handle 'time-step-limits sim) #f)))
 
 (define* (explain-time-step sim #:optional (port (current-output-port)))
