@@ -9,6 +9,7 @@ dist_doc_DATA += \
   doc/gallery-cylinder.png \
   doc/gallery-foil.png \
   doc/gallery-fsi2.png \
+  doc/gallery-fsi3.png \
   doc/gallery-grains.png \
   doc/gallery-phase-diagram.png \
   doc/gallery-rotor.png \
