@@ -1,10 +1,10 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
 ;;; The cost of a step, beside that of the authors' codes.
 ;;;
-;;; Each case is timed with the paper's interface, in nanoseconds per cell per step.  Given the path of a built
-;;; IncRMT (its ftest) or LBRMT (its sim_fsi), those are timed in the same run, on one
-;;; thread.  Otherwise, and for the two cases that IncRMT cannot run in minutes, the
-;;; baseline is the figure measured on a Zen 5 core that is given with the case.
+;;; Each case is timed with the paper's interface, in nanoseconds per cell per step.  Given
+;;; the path of a built IncRMT (its ftest) or LBRMT (its sim_fsi), those are timed in the same
+;;; run, on one thread.  Otherwise, and for the two cases that IncRMT cannot run in minutes,
+;;; the baseline is the figure measured on a Zen 5 core that is given with the case.
 ;;;
 ;;; Then the sharp interface and the paper's take turns over the same simulated time.
 
@@ -99,14 +99,19 @@
 
 (define chosen (if (equal? cases "all") (map first table) (string-tokenize cases)))
 
+;; A fast machine must not take a case further than it is valid: the rotor folds after some 15,000 steps.
+(define most-steps-per-second 300)
+
 (define (step-seconds sim count duration)
-  "The mean seconds of a step on COUNT threads, over a DURATION."
+  "The mean seconds of a step on COUNT threads, over a DURATION or less."
   (set-threads! count)
   (let ((start (wall-time)))
     (let loop ((steps 4))
       (step! sim 4)
       (let ((elapsed (- (wall-time) start)))
-        (if (< elapsed duration) (loop (+ steps 4)) (/ elapsed steps))))))
+        (if (and (< elapsed duration) (< steps (* most-steps-per-second duration)))
+            (loop (+ steps 4))
+            (/ elapsed steps))))))
 
 (define (median numbers)
   (list-ref (sort numbers <) (quotient (length numbers) 2)))
@@ -171,7 +176,8 @@ differs between moments and between processors, so they take turns on one."
                             sims)))
          (starts (begin (seconds-to turn) (map simulation-time sims))))
     (let loop ((time (* 2 turn)) (spent '(0 0)))
-      (if (< (apply + spent) (* 2 seconds))
+      (if (and (< (apply + spent) (* 2 seconds))
+               (< (simulation-steps (first sims)) (* 2 most-steps-per-second seconds)))
           (loop (+ time turn) (map + spent (seconds-to time)))
           (match (map (lambda (sim start spent) (/ spent (- (simulation-time sim) start)))
                       sims starts spent)

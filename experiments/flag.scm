@@ -10,7 +10,7 @@
 ;;; The default is a thick flag on a coarse grid.  The paper's periodic thin flag is
 ;;;
 ;;;     refmap run flag aspect=20 rigidity=0.001 mass-ratio=0.16 re=1400 \
-;;;                     resolution=304 until=160 window=40 every=20
+;;;                     resolution=304 focus=true until=160 window=40 every=20
 
 (use-modules (refmap) (srfi srfi-1))
 
