@@ -21,10 +21,12 @@
 (define-param resolution 64 "cells per flag length")
 (define-param focus #f "keep those cells only near the flag: true, or (x0 y0 x1 y1)")
 (define-param growth 1.05 "greatest ratio of neighbouring cells outside the focus")
+(define-param mount 'tether "tether, as in the paper, or clamp, which depends less on the grid")
 (define-param until 40 "end time")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
 (define-param early-stop #f "stop once the amplitude has settled or died away")
 (define-param perturbation 0.2 "first sideways speed of the tip; 0.1 or less gives a growth rate")
+(define-param modes #f "give the growth rates after a larger kick too")
 (define-param below 0 "leave modes from this frequency up out of the growth rate; 0 for none")
 (define-param interface 'sharp "the scheme at the flag's surface: paper or sharp")
 (define-param conserve-area #t "give the flag back the area that it loses with interface=paper")
@@ -38,8 +40,11 @@
           (list re mass-ratio rigidity aspect resolution until))
 (when (negative? below)
   (error "below must be a frequency, or 0, not" below))
+(unless (memq mount '(tether clamp))
+  (error "mount must be tether or clamp, not" mount))
 
 (define h (/ 1 aspect))
+(define pole (circle 0 0 (/ h 4)))
 
 (define sim
   (make-simulation (make-grid #:x '(-1 5) #:y '(-1 1)
@@ -48,11 +53,14 @@
                               #:left (imposed-velocity '(1 0)) #:right 'outflow)
                    #:viscosity (/ 1 re) #:velocity '(1 0) #:interface interface
                    #:conserve-area? conserve-area))
+(when (eq? mount 'clamp)
+  (add-obstacle! sim pole #:name "pole"))
 (define flag
   (add-solid! sim (capsule 0 0 1 0 (/ h 2)) #:name "flag"
               #:shear-modulus (* 4 rigidity (expt aspect 3)) #:density (* mass-ratio aspect)
               #:velocity (lambda (X Y) (list 0 (* perturbation X)))))
-(add-tether! flag (circle 0 0 (/ h 4)))
+(when (eq? mount 'tether)
+  (add-tether! flag pole))
 (define tip (add-probe! flag 1 0 #:name "tip"))
 
 (define (window-start)
@@ -100,7 +108,7 @@
            (modes-of-kick #f))
           (else modes))))
 
-(when (and (< 0 (abs perturbation) 0.15) (>= (simulation-time sim) 3))
+(when (and (or modes (< 0 (abs perturbation) 0.15)) (>= (simulation-time sim) 3))
   (let ((modes (modes-of-kick (and (positive? below) below))))
     (report-rate! 'growth-rate modes)
     (unless (null? modes)

@@ -5,9 +5,9 @@
 ;;; L/h = 20, 10 and 5, with K_B = 0.001, 0.002 and 0.004.  Each map is a sweep of the
 ;;; flag experiment, drawn with the boundary that it measures and Connell and Yue's.
 ;;;
-;;; The default maps are small and coarse.  These take hours; estimate-only=yes tells how many:
+;;; The default maps are small and coarse.  These are the manual's; estimate-only=yes tells their cost:
 ;;;
-;;;     refmap run phase-diagram fineness=1 refine=2 until=80 \
+;;;     refmap run phase-diagram fineness=0.75 refine=1 until=60 \
 ;;;         re=200,300,500,750,1200,1900,3000 mass-ratio=0.04,0.08,0.12,0.16,0.24,0.32
 ;;;
 ;;; The paper's protocol is resolution=304 until=160 window=40 early-stop=no.
@@ -19,7 +19,7 @@
 (define-param mass-ratio '(0.08 0.2 0.32) "mass ratios")
 (define-param refine 0 "rounds of extra runs, each of which halves the boundary's uncertainty")
 (define-param least-amplitude 0.01 "the amplitude from which a flag counts as flapping")
-(define-param fineness 0 "above 0, pick a focused grid for each point; 1 has 8 cells across or more")
+(define-param fineness 0 "above 0, clamp each flag on a focused grid; 1 has 8 cells across or more")
 (define-param resolution 0 "cells per flag length on one uniform grid; 0 to pick them")
 (define-param until 30 "end time of each run")
 (define-param window 0 "length of the final stretch that is analysed; 0 for 3/8 of the run")
@@ -42,10 +42,11 @@
 
 ;;; Grids
 
-;; Eight cells across the flag, and three across a boundary layer of thickness L / sqrt(Re).
+;; Eight cells across the flag, three across a boundary layer of thickness L / sqrt(Re), and
+;; 128 along it for the vortices of its blunt end.
 ;; With an even number across, the sides of a flag at rest lie midway between cell centres.
 (define (cells-per-length aspect re)
-  (let ((across (* fineness (max 8 (/ (* 3 (sqrt re)) aspect)))))
+  (let ((across (* fineness (max 8 (/ (max 128 (* 3 (sqrt re))) aspect)))))
     (inexact->exact (round (* aspect 2 (max 2 (round (/ across 2))))))))
 
 ;; The widest swing, with room for the flag's thickness and boundary layer.  The start of the
@@ -68,7 +69,8 @@
 (define (flag-parameters aspect)
   `((aspect . ,aspect) (rigidity . ,(rigidity aspect))
     (until . ,until) (window . ,window) (early-stop . ,early-stop)
-    (interface . ,interface) (conserve-area . ,conserve-area) (every . 0)))
+    (interface . ,interface) (conserve-area . ,conserve-area) (every . 0)
+    ,@(if (positive? fineness) '((mount . clamp)) '())))
 
 (define (lattice-parameters aspect)
   `(((re resolution focus) ,@(map (lambda (re) (cons re (grid-row aspect re))) re))

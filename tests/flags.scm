@@ -32,6 +32,13 @@
  (test-at-least "in a fast stream it grows" 0.05
                 ((flag-results "kicked" "until=10" "perturbation=0.1") 'growth-rate))
 
+ (let ((clamped (flag-results "clamped" "until=10" "mount=clamp" "modes=yes")))
+   (test-assert "a large kick has a growth rate on request" (real? (clamped 'growth-rate)))
+   (test-at-most "a clamp holds the flag against the stream" 0.55
+                 (array-ref (dataset-ref "clamped/flag.nc" 'solid-x) 1 0)))
+ (test-command "an unknown mount is refused" 1 "mount must be tether or clamp"
+               (run-in "flag" "unmounted" "mount=glue"))
+
  (test-command "a filter that the run is too short for is not dropped silently" 0 "below=0.1"
                (run-in "flag" "short" "resolution=20" "every=0" "until=6"
                                "perturbation=0.01" "below=0.1"))
@@ -47,8 +54,8 @@
  (test-close "and the paper's rigidity" 0.004 (dataset-ref "map/aspect-5/sweep.nc" 'rigidity))
 
  (test-command "a map picks its grids, and tells its cost" 0
-               '("2 runs" "20, 30 cells per length" "core-minutes")
-               (run-in "phase-diagram" "picked" "aspect=5" "re=60,750" "mass-ratio=0.28"
+               '("2 runs" "40, 60 cells per length" "core-minutes")
+               (run-in "phase-diagram" "picked" "aspect=5" "re=60,3000" "mass-ratio=0.28"
                        "fineness=0.35" "estimate-only=yes"))
  (test-assert "before it runs anything" (not (file-exists? "picked/aspect-5")))
 
