@@ -36,19 +36,19 @@
   (process job-process))
 
 (define (open-log file)
-  "Return FILE emptied and locked, or #f if a run is still writing it."
+  "Return a locked port on FILE, or #f if a run is still writing it."
   (let ((port (open-to-append file)))
     (catch 'system-error
       (lambda () (flock port (logior LOCK_EX LOCK_NB)))
       (lambda error
         (when (= (system-error-errno error) EWOULDBLOCK)
           (close-port port))))
-    (and (not (port-closed? port))
-         (begin (truncate-file port 0) port))))
+    (and (not (port-closed? port)) port)))
 
 (define (start-job study point threads)
   "Start or resume the run of POINT, and return its job.  Return #f if it is running
-already, as it may be after a sweep was killed: a run inherits the lock on its log."
+already, as it may be after a sweep was killed, or has just finished: a run inherits
+the lock on its log."
   (define script
     (simple-format #f "unset ~a; exec \"$@\" >&2 </dev/null" (string-join binding-variables)))
   (define command
@@ -57,6 +57,7 @@ already, as it may be after a sweep was killed: a run inherits the lock on its l
       "--resume" "--quiet" "--threads" ,(number->string threads)
       "--" ,(experiment-file (study-experiment study)) ,@(map assignment-text point)))
   (define (start log)
+    (truncate-file log 0)
     (remove-file (point-file study point ".error"))
     (prepare-point study point)
     (call-with-values (lambda () (with-error-to-port log (lambda () (pipeline (list command)))))
@@ -66,8 +67,11 @@ already, as it may be after a sweep was killed: a run inherits the lock on its l
         (make-job point (first processes)))))
   (and=> (open-log (point-file study point ".log"))
          (lambda (log)
-           (call-unbound
-            (lambda () (call-with-unicode-names (lambda () (call-with-port log start))))))))
+           (call-with-port log
+             (lambda (log)
+               (and (not (point-done? study point))
+                    (call-unbound
+                     (lambda () (call-with-unicode-names (lambda () (start log)))))))))))
 
 (define (failure-message study point status)
   "Explain why the run of POINT ended with STATUS, from waitpid, without finishing."
