@@ -11,7 +11,8 @@ librefmap_la_SOURCES += \
   src/guile/analysis.c
 
 dist_experiment_DATA += experiments/flag.scm experiments/phase-diagram.scm
-dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png doc/thick-flag-map.png
+dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png \
+  doc/map-5.png doc/map-10.png doc/map-20.png doc/phase-diagrams.csv
 
 TESTS += \
   tests/boundary.scm \
