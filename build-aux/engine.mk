@@ -22,49 +22,49 @@ ENGINE_FILES = \
   src/grid/stencil.h \
   src/grid/team.c \
   src/grid/team.h \
-  src/poisson/basis.c \
-  src/poisson/basis.h \
-  src/poisson/direct.c \
-  src/poisson/direct.h \
-  src/poisson/fft.c \
-  src/poisson/fft.h \
-  src/poisson/iterate.c \
-  src/poisson/iterate.h \
-  src/poisson/line.c \
-  src/poisson/line.h \
-  src/poisson/pencil.c \
-  src/poisson/pencil.h \
-  src/poisson/product.h \
-  src/poisson/ribbon.c \
-  src/poisson/ribbon.h \
-  src/poisson/separable.c \
-  src/poisson/separable.h \
-  src/poisson/separators.c \
-  src/poisson/separators.h \
-  src/poisson/transform.c \
-  src/poisson/transform.h \
-  src/flow/advect.c \
-  src/flow/advect.h \
-  src/flow/backflow.c \
-  src/flow/backflow.h \
-  src/flow/barrier.c \
-  src/flow/barrier.h \
-  src/flow/flow.c \
-  src/flow/flow.h \
-  src/flow/godunov.h \
-  src/flow/implicit.c \
-  src/flow/implicit.h \
-  src/flow/increments.h \
-  src/flow/modes.h \
-  src/flow/predict.c \
-  src/flow/predict.h \
-  src/flow/project.c \
-  src/flow/project.h \
-  src/flow/relax.c \
-  src/flow/relax.h \
-  src/flow/viscous.h \
-  src/flow/yield.c \
-  src/flow/yield.h \
+  src/linear/basis.c \
+  src/linear/basis.h \
+  src/linear/direct.c \
+  src/linear/direct.h \
+  src/linear/fft.c \
+  src/linear/fft.h \
+  src/linear/iterate.c \
+  src/linear/iterate.h \
+  src/linear/line.c \
+  src/linear/line.h \
+  src/linear/pencil.c \
+  src/linear/pencil.h \
+  src/linear/product.h \
+  src/linear/ribbon.c \
+  src/linear/ribbon.h \
+  src/linear/separable.c \
+  src/linear/separable.h \
+  src/linear/separators.c \
+  src/linear/separators.h \
+  src/linear/transform.c \
+  src/linear/transform.h \
+  src/fluid/advect.c \
+  src/fluid/advect.h \
+  src/fluid/backflow.c \
+  src/fluid/backflow.h \
+  src/fluid/barrier.c \
+  src/fluid/barrier.h \
+  src/fluid/flow.c \
+  src/fluid/flow.h \
+  src/fluid/godunov.h \
+  src/fluid/implicit.c \
+  src/fluid/implicit.h \
+  src/fluid/increments.h \
+  src/fluid/modes.h \
+  src/fluid/predict.c \
+  src/fluid/predict.h \
+  src/fluid/project.c \
+  src/fluid/project.h \
+  src/fluid/relax.c \
+  src/fluid/relax.h \
+  src/fluid/viscous.h \
+  src/fluid/yield.c \
+  src/fluid/yield.h \
   src/shape/outline.c \
   src/shape/outline.h \
   src/shape/shape.c \
@@ -173,26 +173,26 @@ ENGINE_FILES = \
   src/sim/focus.h \
   src/sim/holding.c \
   src/sim/holding.h \
-  src/sim/limits.c \
-  src/sim/limits.h \
+  src/step/limits.c \
+  src/step/limits.h \
   src/sim/long-steps.c \
   src/sim/long-steps.h \
   src/sim/mixing.c \
   src/sim/mixing.h \
   src/sim/moving.c \
   src/sim/moving.h \
-  src/sim/pace.c \
-  src/sim/pace.h \
-  src/sim/runaway.c \
-  src/sim/runaway.h \
+  src/step/pace.c \
+  src/step/pace.h \
+  src/step/runaway.c \
+  src/step/runaway.h \
   src/sim/sim.c \
   src/sim/sim.h \
   src/sim/solenoidal.c \
   src/sim/solenoidal.h \
   src/sim/state.c \
   src/sim/state.h \
-  src/sim/step.c \
-  src/sim/step.h \
+  src/step/step.c \
+  src/step/step.h \
   src/guile/bodies.c \
   src/guile/bodies.h \
   src/guile/compiler.c \

@@ -11,7 +11,7 @@ UNIT_FILES = \
   tests/unit/transforms.c \
   tests/unit/unit.c \
   tests/unit/unit.h
-UNIT_FOLDERS = src/grid/% src/poisson/% src/flow/%
+UNIT_FOLDERS = src/grid/% src/linear/% src/fluid/%
 UNIT_LIBS = $(GSL_LIBS) $(FFTW_LIBS) -lm
 
 if SIMD_AVX512

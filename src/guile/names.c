@@ -6,8 +6,8 @@
 #include "sim/diagnostics.h"
 #include "sim/fields.h"
 #include "sim/focus.h"
-#include "sim/limits.h"
 #include "sim/state.h"
+#include "step/limits.h"
 
 #include <assert.h>
 

@@ -5,11 +5,11 @@
 
 #include "guile/names.h"
 #include "guile/primitive.h"
-#include "sim/limits.h"
 #include "sim/mixing.h"
 #include "sim/solenoidal.h"
 #include "sim/state.h"
-#include "sim/step.h"
+#include "step/limits.h"
+#include "step/step.h"
 
 #include <omp.h>
 

@@ -5,7 +5,7 @@
 
 #include "guile/primitive.h"
 #include "sim/long-steps.h"
-#include "sim/pace.h"
+#include "step/pace.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The paper's scheme, as a simulation sees it. */
 
-#include "flow/viscous.h"
+#include "fluid/viscous.h"
 #include "paper/paper.h"
 
 #include <stdlib.h>

@@ -8,7 +8,7 @@
 
 #include "grid/slopes.h"
 
-#include "flow/advect.h"
+#include "fluid/advect.h"
 #include "paper/paper.h"
 
 enum {

@@ -3,7 +3,7 @@
  * transposed half, as in the paper.
  * Rycroft et al. (2020), equations (3.17) to (3.21) and (3.29). */
 
-#include "flow/viscous.h"
+#include "fluid/viscous.h"
 #include "paper/paper.h"
 
 INLINE struct vec2 viscous_force(const struct viscous_stencil *s, const struct mixture *mixture,

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "rigid/constraint.h"
 
-#include "flow/project.h"
+#include "fluid/project.h"
 
 #include <stdlib.h>
 

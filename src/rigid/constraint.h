@@ -19,7 +19,7 @@
 #ifndef REFMAP_RIGID_CONSTRAINT_H
 #define REFMAP_RIGID_CONSTRAINT_H
 
-#include "flow/modes.h"
+#include "fluid/modes.h"
 #include "mixture/obstacle.h"
 #include "rigid/rigid.h"
 

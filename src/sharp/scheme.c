@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The sharp scheme, as a simulation sees it. */
 
-#include "flow/viscous.h"
+#include "fluid/viscous.h"
 #include "sharp/filter.h"
 #include "solid/extrapolate.h"
 #include "solid/ghosts.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sim/binding.h"
 
-#include "flow/project.h"
+#include "fluid/project.h"
 #include "rigid/diffusion.h"
 #include "sim/holding.h"
 

@@ -4,7 +4,7 @@
 #ifndef REFMAP_SIM_CARRYING_H
 #define REFMAP_SIM_CARRYING_H
 
-#include "sim/limits.h"
+#include "step/limits.h"
 
 /* In order: starts their next state, while the simulation is mixed; places them at the end of the
  * step; and, once that is mixed, finds the push of solids and lists their contacts. */

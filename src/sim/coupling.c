@@ -17,8 +17,8 @@
 
 #include "sim/coupling.h"
 
-#include "flow/project.h"
-#include "flow/viscous.h"
+#include "fluid/project.h"
+#include "fluid/viscous.h"
 #include "sim/carrying.h"
 #include "sim/long-steps.h"
 #include "sim/mixing.h"

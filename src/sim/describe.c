@@ -4,7 +4,7 @@
 #include "sim/describe.h"
 
 #include "sim/coupling.h"
-#include "sim/limits.h"
+#include "step/limits.h"
 
 /* Up to these ratios of densities, each projection is close enough after one solve: together they
  * leave the velocity within 3e-3 of the converged one even on a grid of 64 x 64. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sim/diagnostics.h"
 
-#include "flow/viscous.h"
+#include "fluid/viscous.h"
 #include "sim/coupling.h"
 
 struct totals sim_totals(const struct sim *sim)

@@ -8,7 +8,7 @@
 
 #include "sim/holding.h"
 
-#include "flow/advect.h"
+#include "fluid/advect.h"
 #include "sim/binding.h"
 #include "sim/carrying.h"
 

@@ -5,8 +5,8 @@
 
 #include "sim/long-steps.h"
 
-#include "sim/limits.h"
 #include "sim/mixing.h"
+#include "step/limits.h"
 
 static const double HEADROOM = 1.1; /* a new filter's step over the usual one */
 static const double SLACK = 1.4;    /* the most that this ratio stays at */

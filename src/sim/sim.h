@@ -7,7 +7,7 @@
 #ifndef REFMAP_SIM_SIM_H
 #define REFMAP_SIM_SIM_H
 
-#include "flow/barrier.h"
+#include "fluid/barrier.h"
 #include "mixture/scheme.h"
 #include "rigid/constraint.h"
 #include "rigid/contact.h"

@@ -5,7 +5,7 @@
 #include "sim/coupling.h"
 #include "sim/describe.h"
 #include "sim/holding.h"
-#include "sim/runaway.h"
+#include "step/runaway.h"
 
 enum { OBSTACLE_SWEEPS = 12 }; /* of stopping and projecting, to start a flow round obstacles */
 

@@ -4,7 +4,7 @@
 #ifndef REFMAP_SOLID_SOLID_H
 #define REFMAP_SOLID_SOLID_H
 
-#include "flow/flow.h"
+#include "fluid/flow.h"
 #include "grid/stencil.h"
 #include "material/actuator.h"
 #include "shape/outline.h"

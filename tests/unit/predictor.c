@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Godunov's predictor, the MAC projection and advection, one cell at a time: the plain version of
- * src/flow/predict.c and advect.c.  Equations are numbered as in the paper, and are written for the
- * x axis; the velocity is w = (u, v). */
+ * src/fluid/predict.c and advect.c.  Equations are numbered as in the paper, and are written for
+ * the x axis; the velocity is w = (u, v). */
 
 #include "tests.h"
 #include "unit.h"
 
-#include "flow/advect.h"
-#include "flow/predict.h"
+#include "fluid/advect.h"
+#include "fluid/predict.h"
 #include "grid/memory.h"
 
 #include <stdlib.h>
@@ -220,7 +220,7 @@ static void compare(struct flow *flow, const struct flow_step *step, double *con
         errors->divergence = worse(errors->divergence, divergence * grid->spacing[X]);
     }
 
-    /* The cells beside an outflow also feel the drag of src/flow/backflow.c. */
+    /* The cells beside an outflow also feel the drag of src/fluid/backflow.c. */
     flow_advect(flow, step);
     struct box box = grid_box(grid);
     for (enum axis axis = X; axis < AXES; axis++) {

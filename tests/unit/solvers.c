@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The direct solver and the iteration of src/poisson, by their residuals in
+/* The direct solver and the iteration of src/linear, by their residuals in
  *
  *     A x = shift x - div(beta grad x) = b.
  *
@@ -11,7 +11,7 @@
 
 #include "grid/memory.h"
 #include "grid/ruler.h"
-#include "poisson/iterate.h"
+#include "linear/iterate.h"
 
 #include <stdlib.h>
 

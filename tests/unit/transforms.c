@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The transforms of src/poisson/fft.c and transform.c, against FFTW's. */
+/* The transforms of src/linear/fft.c and transform.c, against FFTW's. */
 
 #include "tests.h"
 #include "unit.h"
 
 #include "grid/memory.h"
-#include "poisson/transform.h"
+#include "linear/transform.h"
 
 #include <fftw3.h>
 #include <stdlib.h>

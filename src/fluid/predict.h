@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Godunov's predictor: the velocity on the edges at the half step.  Rycroft et al. (2020),
+ * equations (3.6) to (3.8) and (A 6); tests/unit/predictor.c has a plain version.
+ *
+ * Each cell extrapolates its velocity w = (u, v) to its four edges, for instance to the right:
+ *
+ *     w + (1 - u dt / hx) slope_x(w) / 2  +  (dt / 2) (a - v dw/dy)
+ *
+ * and each edge takes the upwind one of its two states.  The tangential term v dw/dy is formed from
+ * a preliminary upwinding of the first two terms alone. */
+
+#ifndef REFMAP_FLUID_PREDICT_H
+#define REFMAP_FLUID_PREDICT_H
+
+#include "fluid/flow.h"
+
+/* Finds the velocity on the edges at the half step, and its MAC projection; false if that does not
+ * converge.  The normal velocities go to edge; the change of u between a cell's bottom and top to
+ * next[X], and of v between its left and right to next[Y]; and the projection's q to potential. */
+bool flow_predict(struct flow *flow, const struct flow_step *step);
+
+#endif

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* One step in time. */
+
+#ifndef REFMAP_STEP_STEP_H
+#define REFMAP_STEP_STEP_H
+
+#include "sim/sim.h"
+
+/* Steps a mixed simulation by DT to the time END, given the inputs for then.  A fault leaves the
+ * state as it was. */
+struct fault sim_step(struct sim *sim, double dt, double end);
+
+#endif
