@@ -26,10 +26,12 @@ ENGINE_FILES = \
   src/linear/basis.h \
   src/linear/direct.c \
   src/linear/direct.h \
+  src/linear/envelope.c \
+  src/linear/envelope.h \
   src/linear/fft.c \
   src/linear/fft.h \
-  src/linear/iterate.c \
-  src/linear/iterate.h \
+  src/linear/krylov.c \
+  src/linear/krylov.h \
   src/linear/line.c \
   src/linear/line.h \
   src/linear/pencil.c \
@@ -43,28 +45,21 @@ ENGINE_FILES = \
   src/linear/separators.h \
   src/linear/transform.c \
   src/linear/transform.h \
+  src/linear/vector.c \
+  src/linear/vector.h \
   src/fluid/advect.c \
   src/fluid/advect.h \
   src/fluid/backflow.c \
   src/fluid/backflow.h \
-  src/fluid/barrier.c \
-  src/fluid/barrier.h \
   src/fluid/flow.c \
   src/fluid/flow.h \
   src/fluid/godunov.h \
-  src/fluid/implicit.c \
-  src/fluid/implicit.h \
   src/fluid/increments.h \
-  src/fluid/modes.h \
   src/fluid/predict.c \
   src/fluid/predict.h \
   src/fluid/project.c \
   src/fluid/project.h \
-  src/fluid/relax.c \
-  src/fluid/relax.h \
   src/fluid/viscous.h \
-  src/fluid/yield.c \
-  src/fluid/yield.h \
   src/shape/outline.c \
   src/shape/outline.h \
   src/shape/shape.c \
@@ -100,6 +95,7 @@ ENGINE_FILES = \
   src/solid/window.h \
   src/solid/workspace.c \
   src/solid/workspace.h \
+  src/mixture/balance.h \
   src/mixture/mixture.c \
   src/mixture/mixture.h \
   src/mixture/obstacle.c \
@@ -126,23 +122,25 @@ ENGINE_FILES = \
   src/sharp/elasticity.c \
   src/sharp/element.h \
   src/sharp/extension.c \
-  src/sharp/filter.c \
-  src/sharp/filter.h \
   src/sharp/fit.c \
   src/sharp/fit.h \
   src/sharp/neighbours.c \
   src/sharp/normals.c \
+  src/sharp/relaxation.c \
+  src/sharp/response.c \
+  src/sharp/response.h \
   src/sharp/scheme.c \
   src/sharp/self-contact.c \
   src/sharp/sharp.h \
+  src/sharp/shift.c \
   src/sharp/tempo.c \
+  src/sharp/terms.c \
   src/sharp/viscosity.c \
-  src/rigid/constraint.c \
-  src/rigid/constraint.h \
+  src/rigid/bonds.c \
   src/rigid/contact.c \
   src/rigid/contact.h \
-  src/rigid/diffusion.c \
-  src/rigid/diffusion.h \
+  src/rigid/immersed.c \
+  src/rigid/immersed.h \
   src/rigid/interior.c \
   src/rigid/interior.h \
   src/rigid/placing.c \
@@ -150,8 +148,14 @@ ENGINE_FILES = \
   src/rigid/rigid.c \
   src/rigid/rigid.h \
   src/rigid/triple.h \
-  src/sim/binding.c \
-  src/sim/binding.h \
+  src/implicit/assemble.c \
+  src/implicit/history.c \
+  src/implicit/history.h \
+  src/implicit/momentum.c \
+  src/implicit/momentum.h \
+  src/implicit/pressure.c \
+  src/implicit/system.c \
+  src/implicit/system.h \
   src/sim/bodies.c \
   src/sim/bodies.h \
   src/sim/cache.h \
@@ -161,8 +165,6 @@ ENGINE_FILES = \
   src/sim/chambers.h \
   src/sim/coupling.c \
   src/sim/coupling.h \
-  src/sim/describe.c \
-  src/sim/describe.h \
   src/sim/diagnostics.c \
   src/sim/diagnostics.h \
   src/sim/drift.c \
@@ -171,26 +173,22 @@ ENGINE_FILES = \
   src/sim/fields.h \
   src/sim/focus.c \
   src/sim/focus.h \
-  src/sim/holding.c \
-  src/sim/holding.h \
-  src/step/limits.c \
-  src/step/limits.h \
-  src/sim/long-steps.c \
-  src/sim/long-steps.h \
   src/sim/mixing.c \
   src/sim/mixing.h \
   src/sim/moving.c \
   src/sim/moving.h \
-  src/step/pace.c \
-  src/step/pace.h \
-  src/step/runaway.c \
-  src/step/runaway.h \
   src/sim/sim.c \
   src/sim/sim.h \
   src/sim/solenoidal.c \
   src/sim/solenoidal.h \
   src/sim/state.c \
   src/sim/state.h \
+  src/step/limits.c \
+  src/step/limits.h \
+  src/step/pace.c \
+  src/step/pace.h \
+  src/step/runaway.c \
+  src/step/runaway.h \
   src/step/step.c \
   src/step/step.h \
   src/guile/bodies.c \

@@ -4,51 +4,6 @@
 #include "fluid/backflow.h"
 #include "grid/memory.h"
 
-static void correct_edge_rows(const void *context, struct piece rows)
-{
-    const struct flow *flow = context;
-    const struct grid *grid = flow->grid;
-    FOR_EACH_IN (j, rows) {
-        const struct row_metric row = row_metric(grid, j, grid->stretched);
-        UNROLL
-        for (enum axis axis = X; axis < AXES; axis++) {
-            const ptrdiff_t across = axis_step(axis, grid->stride);
-            for (ptrdiff_t i = 0, at = j * grid->stride; i <= grid->cells[X];
-                 i += LANES, at += LANES)
-                accumulate(
-                    flow->edge[axis] + at,
-                    -metric_at(&row, i).per_gap[axis][0] *
-                        change_across(flow->potential + at, across) /
-                        (grid->spacing[axis] * edge_mean(flow->iterated.resistance + at, across)));
-        }
-    }
-}
-
-bool flow_iterate_mac(struct flow *flow, const struct flow_step *step)
-{
-    const struct grid *grid = flow->grid;
-    const struct weights weights = laplacian_weights(grid, 1);
-    const struct variable_problem problem = {
-        &flow->mac, {weights.at[X], weights.at[Y]}, flow->iterated.resistance};
-    flow_map_resistance(flow, &step->density);
-
-    double *q = flow->potential;
-    const struct box box = grid_box(grid);
-    FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box)
-            store(flow->iterated.work.residual + i + j * grid->stride,
-                  load(q + i + j * grid->stride));
-    const struct tolerance tolerance = {flow_round_off(flow), step->mac};
-    if (!iteration_solve(&flow->iterated.work, &problem, flow->team, tolerance, q))
-        return false;
-    fill_cell_ghosts(grid, flow->team, flow->mac.conditions, q);
-
-    /* This correction is no plain gradient, so it is applied now and q is cleared. */
-    team_loop(flow->team, grid->cells[Y] + 1, ROWS_AT_ONCE, correct_edge_rows, flow);
-    field_clear(grid, q);
-    return true;
-}
-
 /* The projected velocity on the edges at index AT, between cells that are ACROSS apart in memory
  * and 1 / PER_LENGTH in space. */
 INLINE vec projected(const double *edge, const double *q, ptrdiff_t at, ptrdiff_t across,
@@ -65,7 +20,7 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
     const struct grid *grid = flow->grid;
     const ptrdiff_t stride = grid->stride;
     const double dt = step->dt;
-    const struct weights viscous = laplacian_weights(grid, dt * flow->viscosity / flow->density);
+    const struct weights viscous = laplacian_weights(grid, step->implicit ? 0 : dt * flow->viscosity / flow->density);
     const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
     const double aspect = grid->spacing[Y] / grid->spacing[X];
     const double increment[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};
@@ -115,7 +70,7 @@ static void advect_slabs(const void *context, struct piece slabs)
     const struct flow flow = *((const struct flow_task *)context)->flow;
     const struct flow_step step = *((const struct flow_task *)context)->step;
     const struct grid *grid = flow.grid;
-    const bool solenoidal = step.mac == ONE_SOLVE && !step.dilatation;
+    const bool solenoidal = !step.dilatation;
     FOR_EACH_IN (slab, slabs) {
         const struct box box = box_in_slab(grid_box(grid), slab);
         const vec per_length = splat(1 / (grid->spacing[Y] * relative_gap(grid, Y, box.low[Y])));

@@ -12,11 +12,7 @@
 
 #include "fluid/flow.h"
 
-/* The MAC projection where density varies, of the source that the predictor has put in potential.
- * False if it does not converge. */
-bool flow_iterate_mac(struct flow *flow, const struct flow_step *step);
-
-/* Sets next to the velocity after advection, explicit viscosity and body forces. */
+/* Sets next to the velocity after advection, body forces and, if it is explicit, viscosity. */
 void flow_advect(struct flow *flow, const struct flow_step *step);
 
 /* Between flow_predict and flow_project: writes SCALE times the projected normal velocity on a BOX

@@ -7,15 +7,15 @@
  * here treat the whole grid as plain fluid.  What solids change reaches them as fields that are
  * only read within a region.
  *
- * This file has the state.  A step is flow_predict (predict.h), flow_advect (advect.h),
- * flow_diffuse if viscosity is implicit (implicit.h), flow_project (project.h), and flow_accept. */
+ * This file has the state.  A step of plain fluid with explicit viscosity is flow_predict
+ * (predict.h), flow_advect (advect.h), the projection (project.h), and flow_accept. */
 
 #ifndef REFMAP_FLUID_FLOW_H
 #define REFMAP_FLUID_FLOW_H
 
 #include "grid/metric.h"
 #include "grid/region.h"
-#include "linear/iterate.h"
+#include "linear/direct.h"
 
 struct flow {
     const struct grid *grid;
@@ -38,61 +38,61 @@ struct flow {
 
     struct direct mac, nodal;
     void *memory;
-
-    /* Made when first needed. */
-    struct {
-        void *memory;
-        struct direct solvers[AXES];
-        double *change[AXES];
-    } implicit;
-    struct {
-        void *memory;
-        struct iteration work;
-        double *resistance;
-    } iterated;
-    struct {
-        void *memory;
-        struct region region;
-        double *beta, *expected, *iterates[2];
-    } relaxed;
 };
 
-/* How a projection deals with a density that varies: it iterates until its residual has fallen by
- * a given factor, or it makes do with one solve.  The nodal one is then split as in Dodd and
- * Ferrante (2014), and the MAC one takes the density as uniform. */
-static const double ONE_SOLVE = 0;
-static const double ROUND_OFF = 1e-13;
-
-struct density_map {
-    const struct region *region; /* NULL if the density is the fluid's everywhere */
-    const double *excess_beta;   /* in the region: fluid density / density - 1 */
-    double lightest;             /* the least density / fluid density, at most 1 */
+/* What the last step leaves for the next, in a region. */
+struct past {
+    const struct region *region; /* NULL if nothing is known */
+    double *acceleration[AXES];  /* its mean lately; NaN in a cell for which none was kept */
+    double *shift[AXES];         /* how far a sharp solid's material is ahead of its map */
 };
 
+/* A step.  Its weights are those of implicit/system.h. */
 struct flow_step {
     double dt;
-    bool implicit;                 /* viscosity by Crank and Nicolson's rule instead of Euler's */
-    double uniform[AXES];          /* the acceleration of plain fluid by body forces */
-    double pressure_extrapolation; /* e, of the guess p + e (p - earlier p) */
-    bool pressure_is_split;        /* whether the caller sees to flow_split_pressure */
-    double residual_share;         /* the share of the old velocity's divergence that is left in */
-    double mac, nodal;             /* the factors of the two projections */
-    int sweeps;  /* that improve the expected pressure before one solve; under BLOCK */
-    bool yields; /* whether heavy solids keep their momentum; see yield.h */
-    struct density_map density;
-    /* Unless NULL: in the density's region, 1 in the cells where the projection is incremental. */
-    const double *incremental;
-    /* Within the region, the whole acceleration at the start of the step. */
+    double usual; /* the length of recent steps if this one is cut short, and otherwise its own */
+    double gamma; /* of the forces at its end */
+    double beta;  /* of the acceleration at its end in a solid's motion; zero if that is explicit */
+    bool implicit;        /* whether the fluid's viscosity is, away from bodies */
+    double uniform[AXES]; /* the acceleration of plain fluid by body forces */
+    struct past past;
+    /* Within the region, unless that is NULL, the whole acceleration at the start of the step. */
     const struct region *region;
     const double *acceleration[AXES];
-    const double
-        *first_half[AXES]; /* for sharp solids: the part of the step's that its start gives */
     /* Unless NULL, the edge velocities are given this divergence within the region, less its mean
      * over the grid everywhere. */
     const double *dilatation;
     double mean_dilatation;
-    const double *source; /* unless NULL, a field of nodes that is added to the projection's */
 };
+
+/* The gamma of equal steps.  What must not change in a step that is cut short is scaled by this and
+ * the usual length. */
+static const double USUAL_GAMMA = 2.0 / 3;
+
+/* The share of the last step's divergence that a step leaves in; see step/pace.c. */
+INLINE double residual_share(const struct flow_step *step)
+{
+    return 1 - step->dt / step->usual;
+}
+
+/* The share of a body's shift that a step makes up.  One that is cut very short would need too great
+ * a pressure for all of it. */
+INLINE double shift_share(const struct flow_step *step)
+{
+    return fmin(4 * step->dt / step->usual, 1);
+}
+
+/* The past acceleration of the vec of cells from (I, J), or OTHERWISE where there is none. */
+INLINE struct vec2 past_acceleration(const struct past *past, ptrdiff_t stride, ptrdiff_t i,
+                                     ptrdiff_t j, struct vec2 otherwise)
+{
+    if (!past->region || !region_marks(past->region, j / BLOCK)[(size_t)i / BLOCK])
+        return otherwise;
+    const struct vec2 kept = load2(past->acceleration, i + j * stride);
+    const mask known = is_finite(kept.at[X]);
+    return (struct vec2){
+        {choose(known, kept.at[X], otherwise.at[X]), choose(known, kept.at[Y], otherwise.at[Y])}};
+}
 
 /* Prepares a zeroed flow, at rest.  Free it even if this fails. */
 bool flow_create(struct flow *flow, const struct grid *grid, const struct team *team,
@@ -101,9 +101,6 @@ void flow_free(struct flow *flow);
 
 /* The doubles of scratch space that each thread needs. */
 size_t flow_scratch(const struct grid *grid);
-
-/* Allocates what STEP needs.  False if memory is short. */
-bool flow_reserve(struct flow *flow, const struct flow_step *step);
 
 /* Fills ghosts and measures the speed after the state was set from outside. */
 void flow_refresh(struct flow *flow);
@@ -116,12 +113,6 @@ struct flow_task {
     const struct flow *flow;
     const struct flow_step *step;
 };
-
-/* Sets iterated.resistance to density / fluid density, in every cell and one layer of ghosts. */
-void flow_map_resistance(struct flow *flow, const struct density_map *density);
-
-/* The sum over the cells of the squared error that round-off leaves in a velocity. */
-double flow_round_off(const struct flow *flow);
 
 /* Finds the SPEED of a VELOCITY, as struct flow has it. */
 void flow_measure(const struct flow *flow, double *const velocity[AXES], double speed[AXES]);
@@ -140,6 +131,12 @@ INLINE struct weights laplacian_weights(const struct grid *grid, double scale)
 INLINE struct weights gradient_weights(const struct grid *grid, double scale)
 {
     return (struct weights){{0.5 * scale / grid->spacing[X], 0.5 * scale / grid->spacing[Y]}};
+}
+
+/* The stiffness of a bilinear element against node_twist, for the WEIGHTS of a Laplacian. */
+INLINE double hourglass_stiffness(struct weights weights)
+{
+    return (weights.at[X] + weights.at[Y]) / 12;
 }
 
 /* Folds a velocity into a running greatest SPEED, which a NaN makes infinite. */

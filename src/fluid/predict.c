@@ -5,9 +5,7 @@
 
 #include "fluid/predict.h"
 
-#include "fluid/advect.h"
 #include "fluid/godunov.h"
-#include "fluid/implicit.h"
 #include "fluid/increments.h"
 #include "grid/memory.h"
 #include "grid/slopes.h"
@@ -151,9 +149,7 @@ INLINE void find_increments(const struct pipeline *p, ptrdiff_t j, bool stretche
     const struct flow *flow = p->flow;
     const ptrdiff_t nx = flow->grid->cells[X];
     j = wrap(j, flow->grid->cells[Y]);
-    const struct increments increments = p->step->implicit
-                                             ? implicit_increments(flow, j, stretched)
-                                             : explicit_increments(flow, p->step, j, stretched);
+    const struct increments increments = row_increments(flow, p->step, j, stretched);
     struct changes *changes = p->changes + 1;
     for (ptrdiff_t i = 0, k = 0; i < nx; i += LANES, k++) {
         prefetch(increments.pressure + increments.stride + i + LEAD);
@@ -368,21 +364,15 @@ static void predict_strips(const void *context, struct piece strips)
             feed_row(&pipeline, j + 1, true);
         }
         *reached = box.high[Y];
-        if (step->mac == ONE_SOLVE)
-            direct_eliminate(&flow->mac, strip, flow->potential, strips.scratch);
+        direct_eliminate(&flow->mac, strip, flow->potential, strips.scratch);
     }
 }
 
-bool flow_predict(struct flow *flow, const struct flow_step *step)
+void flow_predict(struct flow *flow, const struct flow_step *step)
 {
-    if (step->implicit)
-        flow_smooth_increments(flow, step);
     ptrdiff_t reached[MOST_THREADS] = {0};
     team_loop(flow->team, flow->mac.strips, 1, predict_strips,
               &(struct prediction){{flow, step}, reached});
-    if (step->mac != ONE_SOLVE)
-        return flow_iterate_mac(flow, step);
     direct_finish(&flow->mac, flow->team, flow->potential);
     fill_cell_ghosts(flow->grid, flow->team, flow->mac.conditions, flow->potential);
-    return true;
 }

@@ -14,9 +14,9 @@
 
 #include "fluid/flow.h"
 
-/* Finds the velocity on the edges at the half step, and its MAC projection; false if that does not
- * converge.  The normal velocities go to edge; the change of u between a cell's bottom and top to
+/* Finds the velocity on the edges at the half step, and its MAC projection.
+ *  The normal velocities go to edge; the change of u between a cell's bottom and top to
  * next[X], and of v between its left and right to next[Y]; and the projection's q to potential. */
-bool flow_predict(struct flow *flow, const struct flow_step *step);
+void flow_predict(struct flow *flow, const struct flow_step *step);
 
 #endif

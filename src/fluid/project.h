@@ -1,26 +1,44 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The approximate projection of Almgren, Bell and Szymczak (1996), by bilinear finite elements.
- * Rycroft et al. (2020), equations (3.3) and (3.4), in the weak form (3.22).  What returns false
- * could not converge. */
+/* The approximate projection of Almgren, Bell and Szymczak (1996), by bilinear finite elements, for
+ * plain fluid.  Rycroft et al. (2020), equations (3.3) and (3.4), in the weak form (3.22).
+ *
+ * The new pressure solves, for each hat function psi,
+ *
+ *     integral of grad p . grad psi
+ *         = (density / dt) (integral of v* . grad psi - flux of psi V out through the sides)
+ *
+ * and v = v* - (dt / density) grad p.  The elements also resist the hourglass mode of p, which its
+ * gradient in a cell does not see, as if that drove a flux of its own. */
 
 #ifndef REFMAP_FLUID_PROJECT_H
 #define REFMAP_FLUID_PROJECT_H
 
 #include "fluid/flow.h"
 
-/* Removes the divergence of next, by the new pressure.  Where density varies, next must already
- * hold the part -dt excess_beta grad(p) / fluid density of the old pressure's effect. */
-bool flow_project(struct flow *flow, const struct flow_step *step);
+/* Sets potential to that pressure, for v* in next.  Unless the REGION is NULL, its cells carry a
+ * given HOURGLASS flux besides. */
+void flow_find_pressure(const struct flow *flow, const struct flow_step *step,
+                        const struct region *region, const double *hourglass);
 
-/* The first part of flow_project where density varies: in a SLAB of that region, gives next the
- * expected pressure's effect in place of the old one's.  This spoils the edge velocities. */
-void flow_split_pressure(const struct flow *flow, const struct flow_step *step, ptrdiff_t slab);
+/* Subtracts the effect of the pressure in potential from next, and finds its speed. */
+void flow_apply_pressure(struct flow *flow, double dt);
 
-/* Removes the divergence of the state itself, which must have next_walls as its walls. */
-bool flow_make_solenoidal(struct flow *flow, const struct density_map *density);
+/* Readies the ghosts of a VELOCITY for node_convergence.  What crosses the sides is SCALE times the
+ * next walls' velocity less a SHARE of the present ones'. */
+void flow_fill_flux_ghosts(const struct flow *flow, double *const velocity[AXES], double scale,
+                           double share);
 
-/* Subtracts from a VELOCITY the gradient of a POTENTIAL on the nodes, and finds its SPEED. */
-void flow_subtract_gradient(struct flow *flow, double *potential, double *const velocity[AXES],
-                            double speed[AXES]);
+/* The transpose of the gradient, weighted by area, at the vec of nodes from column I between two
+ * rows of cells.  U and V point at the cells above them. */
+INLINE vec node_convergence(const struct row_metric *above, const struct row_metric *below,
+                            ptrdiff_t i, const double *u, const double *v, ptrdiff_t stride,
+                            struct weights weights)
+{
+    const vec along_x =
+        above->size * change_across(u, 1) + below->size * change_across(u - stride, 1);
+    const vec along_y = metric_at(above, i).size[X] * change_across(v, stride) +
+                        metric_at(above, i - 1).size[X] * change_across(v - 1, stride);
+    return minus_product(-weights.at[X] * along_x, weights.at[Y], along_y);
+}
 
 #endif

@@ -30,6 +30,24 @@ struct conditions pressure_conditions(const struct grid *grid)
     return conditions;
 }
 
+static struct conditions wrapped_or(const struct grid *grid, enum condition otherwise)
+{
+    struct conditions conditions;
+    for (enum side side = LEFT; side < SIDES; side++)
+        conditions.on[side] = grid->sides[side] == PERIODIC ? WRAPPED : otherwise;
+    return conditions;
+}
+
+struct conditions mirror_conditions(const struct grid *grid)
+{
+    return wrapped_or(grid, NEUMANN);
+}
+
+struct conditions empty_conditions(const struct grid *grid)
+{
+    return wrapped_or(grid, EMPTY);
+}
+
 bool walls_create(struct walls *walls, const struct grid *grid)
 {
     walls->count = (grid->cells[X] + grid->cells[Y]) * 2 * AXES;
@@ -152,7 +170,7 @@ INLINE void fill_layer(const struct filling *f, enum side side, ptrdiff_t layer,
     double *ghost = f->field + side_cell(grid, side, 0, -layer);
     const double sign = condition == DIRICHLET ? -1 : 1;
     for (ptrdiff_t k = first; k < end; k++)
-        ghost[k * step] = sign * source[k * step];
+        ghost[k * step] = condition == EMPTY ? 0 : sign * source[k * step];
     if (condition == DIRICHLET && f->values[side]) {
         const bool periodic = grid_is_periodic(grid, along);
         for (ptrdiff_t k = first; k < end; k++)
@@ -189,15 +207,27 @@ void fill_cell_ghosts(const struct grid *grid, const struct team *team,
     fill_ghosts(&(struct filling){grid, conditions, 1, {NULL}, field}, team);
 }
 
+static void fill_component(const struct grid *grid, const struct team *team,
+                           const struct walls *walls, enum axis c, ptrdiff_t layers, double *field)
+{
+    struct filling f = {grid, velocity_conditions(grid, c), layers, {NULL}, NULL};
+    f.field = field;
+    for (enum side side = LEFT; side < SIDES && walls; side++)
+        f.values[side] = grid->sides[side] == IMPOSED ? walls->velocity[side][c] : NULL;
+    fill_ghosts(&f, team);
+}
+
+void fill_component_ghosts(const struct grid *grid, const struct team *team,
+                           const struct walls *walls, enum axis component, double *field)
+{
+    fill_component(grid, team, walls, component, 1, field);
+}
+
 void fill_velocity_ghosts(const struct grid *grid, const struct team *team,
                           const struct walls *walls, double *const velocity[AXES])
 {
-    for (enum axis c = X; c < AXES; c++) {
-        struct filling f = {grid, velocity_conditions(grid, c), GHOSTS, {NULL}, velocity[c]};
-        for (enum side side = LEFT; side < SIDES; side++)
-            f.values[side] = grid->sides[side] == IMPOSED ? walls->velocity[side][c] : NULL;
-        fill_ghosts(&f, team);
-    }
+    for (enum axis c = X; c < AXES; c++)
+        fill_component(grid, team, walls, c, GHOSTS, velocity[c]);
 }
 
 static void wrap_row_ends(const void *context, struct piece rows)

@@ -6,8 +6,9 @@
 
 #include "grid/team.h"
 
-/* How a field continues past a side: periodically, with no gradient, or through a given value. */
-enum condition { WRAPPED, NEUMANN, DIRICHLET };
+/* How a field continues past a side: periodically, with no gradient, through a given value, or as
+ * zero.  The last is only for filling ghosts. */
+enum condition { WRAPPED, NEUMANN, DIRICHLET, EMPTY };
 
 struct conditions {
     enum condition on[SIDES];
@@ -15,6 +16,10 @@ struct conditions {
 
 struct conditions velocity_conditions(const struct grid *grid, enum axis component);
 struct conditions pressure_conditions(const struct grid *grid);
+
+/* Those that are NEUMANN, or EMPTY, on every side that is not periodic. */
+struct conditions mirror_conditions(const struct grid *grid);
+struct conditions empty_conditions(const struct grid *grid);
 
 /* The velocity of the sides at one instant, at the middle of each cell's edge; zero on sides
  * where none is imposed. */
@@ -68,6 +73,10 @@ bool walls_open(const struct walls *walls, const struct grid *grid, enum side si
 /* Fills one layer of ghosts of a cell field, with zero as the Dirichlet value. */
 void fill_cell_ghosts(const struct grid *grid, const struct team *team,
                       struct conditions conditions, double *field);
+
+/* Fills one layer of ghosts of a COMPONENT of the velocity, between WALLS that are at rest if NULL. */
+void fill_component_ghosts(const struct grid *grid, const struct team *team,
+                           const struct walls *walls, enum axis component, double *field);
 
 /* Fills all ghosts of the velocity. */
 void fill_velocity_ghosts(const struct grid *grid, const struct team *team,

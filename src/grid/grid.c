@@ -59,3 +59,8 @@ void field_clear(const struct grid *grid, double *field)
 {
     memset(field - origin_offset(grid), 0, field_bytes(grid));
 }
+
+void field_copy(const struct grid *grid, double *to, const double *from)
+{
+    memcpy(to - origin_offset(grid), from - origin_offset(grid), field_bytes(grid));
+}

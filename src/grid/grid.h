@@ -170,6 +170,11 @@ INLINE struct box grid_box(const struct grid *grid)
     return (struct box){{0, 0}, {grid->cells[X], grid->cells[Y]}};
 }
 
+INLINE struct box grid_nodes(const struct grid *grid)
+{
+    return (struct box){{0, 0}, {grid->cells[X] + 1, grid->cells[Y] + 1}};
+}
+
 INLINE ptrdiff_t box_size(struct box box, enum axis axis)
 {
     return box.high[axis] - box.low[axis];
@@ -238,5 +243,8 @@ size_t field_bytes(const struct grid *grid);
 
 /* Zeroes a field, ghosts and all. */
 void field_clear(const struct grid *grid, double *field);
+
+/* Copies one, likewise. */
+void field_copy(const struct grid *grid, double *to, const double *from);
 
 #endif

@@ -2,6 +2,7 @@
 #include "grid/region.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 bool region_create(struct region *region, const struct grid *grid)
 {
@@ -31,4 +32,17 @@ void region_index(const struct region *region, ptrdiff_t slab)
         run++->high = (int32_t)(block * BLOCK);
     }
     *run = (struct run){0, 0};
+}
+
+void region_fill(const struct region *region, ptrdiff_t slab, bool marked)
+{
+    memset(region_marks(region, slab), marked, (size_t)region->blocks * sizeof(bool));
+    region_index(region, slab);
+}
+
+void region_copy(const struct region *region, const struct region *from, ptrdiff_t slab)
+{
+    memcpy(region_marks(region, slab), region_marks(from, slab),
+           (size_t)region->blocks * sizeof(bool));
+    region_index(region, slab);
 }

@@ -22,10 +22,18 @@ struct region {
     struct run *runs;        /* likewise; the runs of a slab end with an empty one */
 };
 
-/* Runs the next statement with RUN pointing at each run of a slab. */
-#define FOR_EACH_RUN(run, region, slab)                                                            \
-    for (const struct run *(run) = (region)->runs + (slab) * ((region)->blocks + 1);               \
-         (run)->high > 0; (run)++)
+/* Runs the next statement with EACH pointing at each run of a slab. */
+#define FOR_EACH_RUN(each, region, slab)                                                            \
+    for (const struct run *(each) = (region)->runs + (slab) * ((region)->blocks + 1);               \
+         (each)->high > 0; (each)++)
+
+/* Runs the next statement for each vec of a region's SLAB that starts in a BOX from (0, 0). */
+#define FOR_EACH_REGION_VEC(i, j, region, box, slab)                                               \
+    FOR_EACH_RUN (run_, region, slab)                                                              \
+        for (ptrdiff_t j = (slab)*BLOCK, top_ = index_min((j) + BLOCK, (box).high[Y]),             \
+                       right_ = index_min(run_->high, (box).high[X]);                              \
+             (j) < top_; (j)++)                                                                    \
+            for (ptrdiff_t i = run_->low; (i) < right_; (i) += LANES)
 
 bool region_create(struct region *region, const struct grid *grid);
 void region_free(struct region *region);
@@ -42,6 +50,12 @@ INLINE bool region_has_slab(const struct region *region, ptrdiff_t slab)
 
 /* Brings the runs of a slab into line with its marks. */
 void region_index(const struct region *region, ptrdiff_t slab);
+
+/* Marks all the blocks of a slab, or none. */
+void region_fill(const struct region *region, ptrdiff_t slab, bool marked);
+
+/* Gives a slab the blocks that it has in another region. */
+void region_copy(const struct region *region, const struct region *from, ptrdiff_t slab);
 
 /* The part of a box in a slab, starting at a whole vec. */
 INLINE struct box box_in_slab(struct box box, ptrdiff_t slab)

@@ -69,17 +69,20 @@ static const char *const limits[] = {
     [SHEAR_WAVES] = "shear-waves", [SOLID_VISCOSITY] = "solid-viscosity",
     [TETHERS] = "tethers",         [BODY_FORCES] = "body-forces",
     [SPRINGS] = "springs",         [SLOW_MODES] = "slow-modes",
-    [CONTACT] = "contact",         [SURFACE_DRAG] = "surface-drag",
-    [STRAIN] = "strain",
+    [CONTACT] = "contact",         [TRANSIENTS] = "transients",
 };
 ENUMERATION(limit_names, "%limits", limits, LIMITS);
 
 static const char *const stages[] = {
     [PREDICT] = "predict", [ADVECT] = "advect", [MOVE_SOLIDS] = "move-solids",
-    [MIX] = "mix",         [COUPLE] = "couple", [DIFFUSE] = "diffuse",
-    [PROJECT] = "project", [FINISH] = "finish",
+    [MIX] = "mix",         [COUPLE] = "couple", [ASSEMBLE] = "assemble",
+    [SOLVE] = "solve", [FINISH] = "finish",
 };
 ENUMERATION(stage_names, "%stages", stages, STAGES);
+
+static const char *const levels[] = {
+    [PRESSURE_LEVEL] = "pressure", [GLOBAL_LEVEL] = "global", [LOCAL_LEVEL] = "local"};
+ENUMERATION(level_names, "%levels", levels, LEVELS);
 
 static const char *const fields[] = {
     [FIELD_U] = "u",
@@ -106,7 +109,7 @@ static const char *const state_arrays[] = {
     [PART_U] = "u",
     [PART_V] = "v",
     [PART_PRESSURE] = "pressure",
-    [PART_EARLIER_PRESSURE] = "earlier_pressure",
+    [PART_HISTORY] = "history",
     [PART_WALLS] = "walls",
     [PART_SOLIDS] = "solids",
     [PART_OBSTACLES] = "obstacles",

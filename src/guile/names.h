@@ -10,7 +10,7 @@
 
 struct enumeration;
 extern const struct enumeration side_names, side_kind_names, viscous_scheme_names, freedom_names,
-    fault_names, limit_names, stage_names, field_names, state_array_names;
+    fault_names, limit_names, stage_names, level_names, field_names, state_array_names;
 
 /* Between a member and its name, a symbol. */
 SCM from_member(const struct enumeration *enumeration, size_t member);

@@ -80,7 +80,7 @@ static SCM rigid_energies(SCM handle)
 {
     double spring = 0;
     struct rigid_state sum = {0};
-    FOR_EACH_ITEM (obstacle, &to_sim(handle)->holding.moving) {
+    FOR_EACH_ITEM (obstacle, &to_sim(handle)->moving) {
         const struct rigid *rigid = (*obstacle)->rigid;
         spring += rigid_totals(rigid, &rigid->now).spring_energy;
         sum.work += rigid->now.work;

@@ -46,9 +46,9 @@ static SCM make_simulation(SCM options)
         .viscosity = scm_to_double(option(options, "viscosity")),
         .extra_viscosity = scm_to_double(option(options, "extra-viscosity")),
         .fixed_step = scm_to_double(option(options, "fixed-step")),
-        .viscous_scheme = (enum viscous_scheme)to_member(&viscous_scheme_names,
+        .viscous_scheme = (enum treatment)to_member(&viscous_scheme_names,
                                                          option(options, "viscous-scheme")),
-        .elastic_scheme = (enum viscous_scheme)to_member(&viscous_scheme_names,
+        .elastic_scheme = (enum treatment)to_member(&viscous_scheme_names,
                                                          option(options, "elastic-scheme")),
         .converge = scm_is_true(option(options, "converge?")),
         .sharp = scm_is_true(option(options, "sharp?")),
@@ -138,19 +138,18 @@ static SCM make_solenoidal(SCM handle)
     return from_fault(sim_make_solenoidal(to_sim(handle)));
 }
 
-/* Returns (dt implicit? (name . limit) ...). */
+/* Returns (dt (viscosity-implicit? . elasticity-implicit?) (name . limit) ...). */
 static SCM plan(SCM handle, SCM ahead)
 {
     const struct plan plan = sim_plan(to_sim(handle), scm_is_true(ahead));
-    return scm_cons2(scm_from_double(plan.dt), scm_from_bool(plan.implicit),
+    return scm_cons2(scm_from_double(plan.dt),
+                     scm_cons(scm_from_bool(plan.implicit), scm_from_bool(plan.elastic)),
                      from_named_doubles(&limit_names, plan.limits));
 }
 
-/* Returns (dt . limit): the step with explicit elasticity, and the longest that this allows. */
-static SCM explicit_plan(SCM handle)
+static SCM explicit_step(SCM handle)
 {
-    const struct plan plan = sim_explicit_plan(to_sim(handle), false);
-    return scm_cons(scm_from_double(plan.dt), scm_from_double(elastic_limit(&plan)));
+    return scm_from_double(sim_explicit_step(to_sim(handle)));
 }
 
 static SCM step(SCM handle, SCM dt, SCM end)
@@ -218,7 +217,7 @@ void define_simulation_primitives(void)
     PRIMITIVE("%solenoidal?", 1, is_solenoidal);
     PRIMITIVE("%make-solenoidal!", 1, make_solenoidal);
     PRIMITIVE("%plan", 2, plan);
-    PRIMITIVE("%explicit-plan", 1, explicit_plan);
+    PRIMITIVE("%explicit-step", 1, explicit_step);
     PRIMITIVE("%step!", 3, step);
     PRIMITIVE("%time", 1, simulation_time);
     PRIMITIVE("%set-time!", 2, set_time);

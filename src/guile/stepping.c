@@ -3,8 +3,8 @@
 
 #include "guile/stepping.h"
 
+#include "guile/names.h"
 #include "guile/primitive.h"
-#include "sim/long-steps.h"
 #include "step/pace.h"
 
 #include <string.h>
@@ -29,15 +29,19 @@ static SCM walls_change(SCM handle)
                                 (size_t)flow->walls.count * sizeof(double)) != 0);
 }
 
-static SCM widen(SCM handle, SCM dt)
+/* ((name . count) ...) */
+static SCM iterations(SCM handle)
 {
-    return from_fault(widen_filter(to_sim(handle), scm_to_double(dt)));
+    double counts[LEVELS];
+    for (enum level level = 0; level < LEVELS; level++)
+        counts[level] = (double)to_sim(handle)->system.iterations[level];
+    return from_named_doubles(&level_names, counts);
 }
 
 void define_stepping_primitives(void)
 {
     PRIMITIVE("%usual-step", 1, recent_step);
-    PRIMITIVE("%widen-filter!", 2, widen);
+    PRIMITIVE("%iterations", 1, iterations);
     PRIMITIVE("%speed", 1, speed);
     PRIMITIVE("%walls-change?", 1, walls_change);
 }

@@ -42,7 +42,7 @@ struct mixture {
     const struct blur *blur;
     double fluid_density, fluid_viscosity;
     bool conserves_area;
-    double filter_step; /* the longest step that the forces must allow; zero for an explicit one */
+    struct past past;
 
     struct region region;
     /* In cells.  A scheme leaves alone those that it has no use for. */

@@ -6,6 +6,7 @@
 #ifndef REFMAP_MIXTURE_SCHEME_H
 #define REFMAP_MIXTURE_SCHEME_H
 
+#include "mixture/balance.h"
 #include "mixture/mixture.h"
 #include "mixture/obstacle.h"
 
@@ -17,18 +18,42 @@ struct losses {
 /* What bears on a step that is longer than a solid's shear waves allow. */
 struct tempo {
     double slow_frequency; /* a bound on the angular frequency of its slowest modes */
-    double swelling_rate;  /* its rms strain, over the time that a shear wave takes to cross it */
-    double drag_rate;      /* at which the fluid's slip on its surface dies away */
+    double length;         /* over which they vary */
     double workload;       /* of applying its stiffness, in cells */
     bool crowded;          /* whether it may touch something within a step */
+};
+
+/* What solids whose forces are implicit do for the linear problem of a step, in order.  Each keeps
+ * its last result, which is called its response. */
+struct implicit_solids {
+    struct tempo (*tempo)(const struct solid *solid); /* of a mixed solid */
+
+    /* In a slab of the grid: give their cells their roles; and add their terms. */
+    void (*mark)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
+    void (*add_terms)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
+
+    /* Once the balance is complete.  Both are false if memory is short. */
+    bool (*reserve)(const struct mixture *mixture, struct workspace *workspaces, int count);
+    bool (*prepare)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
+
+    /* Finds the viscous and elastic force per volume of a change of VELOCITY; or if LOADED, that of
+     * the velocity itself, and its loss. */
+    void (*respond)(struct solid *solid, const struct balance *balance,
+                    double *const velocity[AXES], bool loaded, struct workspace *workspace);
+
+    /* Finds roughly the velocity that a RESIDUAL gives the solid and the fluid that it drags. */
+    void (*relax)(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
+
+    /* Adds SCALE times the responses to a slab of the FIELDS. */
+    void (*add_responses)(const struct mixture *mixture, ptrdiff_t slab, double scale,
+                          double *const fields[AXES]);
 };
 
 /* Those of the procedures that prepare, and contact_load, are NULL if there is nothing to do. */
 struct scheme {
     double blur;        /* the half-width of the smoothed step, in cells */
     bool shares_solids; /* whether a subteam of several can advance one */
-    /* Whether solids own whole cells.  They then bring their own velocity through a step, the
-     * projection is incremental in them, and no viscosity hides the error of its one solve. */
+    /* Whether solids own whole cells. */
     bool sharp;
 
     /* Completes a solid after solid_start; and frees what that added, even if it was not called. */
@@ -42,12 +67,9 @@ struct scheme {
      */
     double (*diffusivity)(const struct solid *solid, const struct mixture *mixture, bool implicit);
 
-    /* Of a mixed solid.  NULL if the scheme takes no long steps. */
-    struct tempo (*tempo)(const struct solid *solid);
-
-    /* A step, in order.  First the viscous force beyond the plain fluid's: what a step of DT needs
-     * for it, and then the force of each buffer. */
-    void (*prepare_viscosity)(const struct mixture *mixture, const struct flow *flow, double dt);
+    /* A scheme has one of these two.  The second gives a buffer the explicit viscous force, beyond
+     * the plain fluid's. */
+    const struct implicit_solids *implicit;
     void (*viscous_slab)(const struct mixture *mixture, const struct flow *flow,
                          const struct slab_buffer *buffer);
     struct losses (*loss_rates)(const struct mixture *mixture, const struct flow *flow);

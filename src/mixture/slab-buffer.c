@@ -23,9 +23,6 @@ struct slab_buffer buffer_create(const struct grid *grid, const struct region *r
                                      &buffer.force[X],       &buffer.force[Y]};
     for (size_t k = 0; k < ARRAYS; k++, scratch += ROWS * grid->stride)
         *arrays[k] = scratch;
-    for (enum axis c = X; c < AXES; c++)
-        buffer.brought[c] = buffer.traction[X][c];
-    buffer.weight = buffer.traction[Y][X];
     buffer.crowded = (bool *)scratch;
     return buffer;
 }

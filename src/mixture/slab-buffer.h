@@ -17,9 +17,6 @@ struct slab_buffer {
     ptrdiff_t stride, offset;
     double *traction[AXES][AXES]; /* on the edges that face along each axis, by component */
     double *force[AXES];          /* per unit volume, in cells */
-    /* A sharp surface has no use for tractions.  In their place are the velocity that its own
-     * advection brings to a cell, and the weight of that against the fluid's. */
-    double *brought[AXES], *weight;
     bool *crowded; /* work space, with an entry for each block */
 };
 

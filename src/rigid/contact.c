@@ -125,7 +125,7 @@ struct fault contact_in_mixture(contact_list *contacts, const struct mixture *mi
     return fault;
 }
 
-/* Sets a body's mobility, and its change to the velocity that it would reach without contact.  Too
+/* Sets a body's mobility, and foretells the velocity that it would reach without contact.  Too
  * great an added mass would be unstable, so it is that of an ellipse moving lengthwise. */
 static void foresee(struct rigid *rigid, double fluid_density, double usual)
 {
@@ -135,14 +135,11 @@ static void foresee(struct rigid *rigid, double fluid_density, double usual)
     inertia_add(&added,
                 fluid_density * area * fmin(area / (M_PI * rigid->radius * rigid->radius), 1),
                 pose_turn(&rigid->pose, point_minus(rigid->centroid, rigid->pivot)));
-    struct matrix matrix = inertia_matrix(added);
-    FOR_EACH_FREEDOM (k)
-        matrix.rows[k] = triple_plus(matrix.rows[k], 1, e->matrix.rows[k]);
-    e->mobility = rigid_mobility(rigid, matrix);
+    e->mobility = rigid_mobility(rigid, matrix_plus(e->resistance, inertia_matrix(added)));
     const struct triple unhindered =
         triple_plus(rigid->now.acceleration, -1, matrix_times(&e->mobility, rigid->now.contact));
     FOR_EACH_FREEDOM (k)
-        e->change.at[k] = rigid_responds(rigid, k)
+        e->foretold.at[k] = rigid_responds(rigid, k)
                               ? rigid->now.velocity.at[k] + usual * unhindered.at[k]
                               : rigid->next.velocity.at[k];
 }
@@ -166,13 +163,13 @@ static double relax(struct contact *contact)
 {
     double shortfall = contact->parting;
     for (int k = 0; k < 2 && contact->bodies[k]; k++)
-        shortfall -= triple_dot(contact->rows[k], contact->bodies[k]->equations.change);
+        shortfall -= triple_dot(contact->rows[k], contact->bodies[k]->equations.foretold);
     if (contact->mobility == 0 || (shortfall <= 0 && contact->impulse == 0))
         return 0;
     const double change = clamp(shortfall / contact->mobility, -contact->impulse, INFINITY);
     contact->impulse += change;
     for (int k = 0; k < 2 && contact->bodies[k]; k++) {
-        struct triple *velocity = &contact->bodies[k]->equations.change;
+        struct triple *velocity = &contact->bodies[k]->equations.foretold;
         *velocity = triple_plus(*velocity, change, contact->response[k]);
     }
     return fabs(change);

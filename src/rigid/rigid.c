@@ -40,7 +40,35 @@ struct matrix rigid_mobility(const struct rigid *rigid, struct matrix matrix)
     return inverse;
 }
 
-void rigid_predict(struct rigid *rigid, double dt)
+static struct triple past_acceleration_of(const struct rigid *rigid, const struct flow_step *step)
+{
+    return triple_times(step->past.region ? 1 : 0, rigid->now.acceleration);
+}
+
+/* The velocity that the step would give with no force at its end. */
+static struct triple coasting(const struct rigid *rigid, const struct flow_step *step)
+{
+    return triple_plus(rigid->now.velocity, (1 - step->gamma) * step->dt,
+                       past_acceleration_of(rigid, step));
+}
+
+/* The motion in a step, but for the part BETA dt^2 of the acceleration at its end. */
+static struct triple drift(const struct rigid *rigid, const struct flow_step *step, double beta)
+{
+    return triple_times(step->dt, triple_plus(rigid->now.velocity, (0.5 - beta) * step->dt,
+                                              past_acceleration_of(rigid, step)));
+}
+
+/* The displacement at the end of a step that ends with that VELOCITY. */
+static struct triple reached(const struct rigid *rigid, const struct flow_step *step,
+                             struct triple velocity)
+{
+    return triple_plus(
+        triple_plus(rigid->now.displacement, 1, drift(rigid, step, step->gamma * step->gamma)),
+        step->gamma * step->dt, triple_plus(velocity, -1, coasting(rigid, step)));
+}
+
+void rigid_predict(struct rigid *rigid, const struct flow_step *step)
 {
     const struct rigid_state *now = &rigid->now;
     struct rigid_state *next = &rigid->next;
@@ -50,39 +78,39 @@ void rigid_predict(struct rigid *rigid, double dt)
             next->placed.at[k] = rigid->drive.displacement.at[k];
             next->velocity.at[k] = rigid->drive.velocity.at[k];
         } else if (rigid_responds(rigid, k)) {
-            next->velocity.at[k] += dt * now->acceleration.at[k];
-            next->placed.at[k] =
-                now->displacement.at[k] + dt * (now->velocity.at[k] + next->velocity.at[k]) / 2;
+            next->velocity.at[k] += step->dt * past_acceleration_of(rigid, step).at[k];
+            next->placed.at[k] += shift_share(step) * (now->displacement.at[k] - now->placed.at[k]) +
+                                  drift(rigid, step, step->beta).at[k];
         } else {
             next->velocity.at[k] = 0;
         }
     }
 }
 
-/* An inertia as it is in the middle of the step. */
-static struct inertia halfway(const struct rigid *rigid, struct inertia inertia)
+/* An inertia as the body is placed at the end of the step. */
+static struct inertia as_placed(const struct rigid *rigid, struct inertia inertia)
 {
-    return rigid_turned(inertia,
-                        triple_times(0.5, triple_plus(rigid->now.placed, 1, rigid->next.placed)));
+    return rigid_turned(inertia, rigid->next.placed);
 }
 
 /* The weight of an inertia, and its centrifugal force about the pivot. */
 static struct triple body_force(const struct rigid *rigid, struct inertia inertia,
                                 const double gravity[AXES])
 {
-    const double spin = (rigid->now.velocity.at[TURN] + rigid->next.velocity.at[TURN]) / 2;
+    const double spin = rigid->next.velocity.at[TURN];
     const struct point moment = inertia.moment;
     return (struct triple){{inertia.mass * gravity[X] + spin * spin * moment.at[X],
                             inertia.mass * gravity[Y] + spin * spin * moment.at[Y],
                             moment.at[X] * gravity[Y] - moment.at[Y] * gravity[X]}};
 }
 
-struct triple rigid_inertial_force(const struct rigid *rigid, struct inertia inertia,
-                                   const double gravity[AXES], double dt)
+struct triple rigid_inertial_force(const struct rigid *rigid, const struct flow_step *step,
+                                   struct inertia inertia, const double gravity[AXES])
 {
-    inertia = halfway(rigid, inertia);
+    inertia = as_placed(rigid, inertia);
     const struct matrix matrix = inertia_matrix(inertia);
-    return triple_plus(triple_times(1 / dt, matrix_times(&matrix, rigid->equations.change)), -1,
+    const struct triple gained = triple_plus(rigid->next.velocity, -1, coasting(rigid, step));
+    return triple_plus(triple_times(1 / (step->gamma * step->dt), matrix_times(&matrix, gained)), -1,
                        body_force(rigid, inertia, gravity));
 }
 
@@ -94,99 +122,96 @@ static double turning_about(struct inertia inertia, struct point arm)
 }
 
 /* The cells that a body holds cover it only roughly, and if it is very light they may not make up
- * for the excess that it lacks.  Returns an INERTIA with what it needs at the centroid to be no
- * less than half the body's own, and STEADYING besides. */
-static struct inertia made_positive(const struct rigid *rigid, struct inertia inertia,
-                                    struct inertia steadying)
+ * for the excess that it lacks.  Returns the EXCESS with what it needs at the centroid for the sum
+ * with the HELD inertia to be no less than half the body's own. */
+static struct inertia made_positive(const struct rigid *rigid, struct inertia excess,
+                                    struct inertia held)
 {
-    const struct inertia figure = halfway(rigid, rigid->figure);
+    const struct inertia figure = as_placed(rigid, rigid->figure);
     const struct point arm = {
         {figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
     const struct inertia spare =
-        inertia_plus(inertia_plus(inertia, -1, steadying), -rigid->density / 2, figure);
+        inertia_plus(inertia_plus(excess, 1, held), -rigid->density / 2, figure);
     const double gyration = sqrt(turning_about(figure, arm) / figure.mass);
     const double skew = hypot(spare.moment.at[X] - spare.mass * arm.at[X],
                               spare.moment.at[Y] - spare.mass * arm.at[Y]);
-    inertia_add(&inertia, fmax(skew / gyration - spare.mass, 0), arm);
-    inertia.turning += fmax(skew * gyration - turning_about(spare, arm), 0);
-    return inertia;
+    inertia_add(&excess, fmax(skew / gyration - spare.mass, 0), arm);
+    excess.turning += fmax(skew * gyration - turning_about(spare, arm), 0);
+    return excess;
 }
 
-/* The force of a freedom's spring and damper, if its velocity does not change in the step. */
-static double spring_force(const struct rigid *rigid, int k, double dt)
+/* The force of the springs and dampers at the end of a step that ends with that VELOCITY. */
+static struct triple spring_force(const struct rigid *rigid, const struct flow_step *step,
+                                  struct triple velocity)
 {
-    const struct freedom *freedom = &rigid->freedoms[k];
-    const double velocity = rigid->now.velocity.at[k];
-    return -freedom->stiffness *
-               (rigid->now.displacement.at[k] + dt * velocity / 2 - freedom->rest) -
-           freedom->damping * velocity;
-}
-
-void rigid_assemble(struct rigid *rigid, struct inertia held, struct inertia steadying,
-                    struct triple impulse, const double gravity[AXES], double dt)
-{
-    struct equations *e = &rigid->equations;
-    const struct inertia excess = halfway(rigid, rigid->excess);
-    e->matrix = inertia_matrix(made_positive(rigid, inertia_plus(excess, 1, held), steadying));
-    e->impulse =
-        triple_plus(impulse, dt, triple_plus(e->pushed, 1, body_force(rigid, excess, gravity)));
+    struct triple force = reached(rigid, step, velocity);
     FOR_EACH_FREEDOM (k) {
         const struct freedom *freedom = &rigid->freedoms[k];
-        /* A damper that would stop the body within the step leans to its end, or it would ring. */
-        const double damper =
-            dt > 0 ? fmax(freedom->damping / 2, freedom->damping - e->matrix.rows[k].at[k] / dt)
-                   : 0;
-        e->springs.at[k] = freedom->stiffness * dt / 4 + damper;
-        e->matrix.rows[k].at[k] += dt * e->springs.at[k];
-        e->impulse.at[k] += dt * spring_force(rigid, k, dt);
+        force.at[k] =
+            -freedom->stiffness * (force.at[k] - freedom->rest) - freedom->damping * velocity.at[k];
     }
+    return force;
 }
 
-void rigid_solve(struct rigid *rigid, double dt)
+void rigid_assemble(struct rigid *rigid, const struct flow_step *step, struct inertia held,
+                    double viscosity, const double gravity[AXES])
 {
     struct equations *e = &rigid->equations;
-    const struct triple impulse = triple_plus(e->impulse, dt, rigid->next.contact);
-    e->mobility =
-        dt == 0 && rigid->now.fresh ? (struct matrix){0} : rigid_mobility(rigid, e->matrix);
+    const double weight = step->gamma * step->dt;
+    const struct inertia excess = as_placed(rigid, rigid->excess);
+    const struct triple force =
+        triple_plus(triple_plus(e->pushed, 1, body_force(rigid, excess, gravity)), 1,
+                    spring_force(rigid, step, (struct triple){{0}}));
+    e->matrix = inertia_matrix(made_positive(rigid, excess, held));
+    e->impulse = triple_plus(matrix_times(&e->matrix, coasting(rigid, step)), weight, force);
     FOR_EACH_FREEDOM (k)
-        e->change.at[k] =
-            rigid_responds(rigid, k) ? 0 : rigid->next.velocity.at[k] - rigid->now.velocity.at[k];
-    const struct triple unbalanced = triple_plus(impulse, -1, matrix_times(&e->matrix, e->change));
-    e->change = triple_plus(e->change, 1, matrix_times(&e->mobility, unbalanced));
-    e->impulse = impulse;
+        e->matrix.rows[k].at[k] +=
+            weight * (rigid->freedoms[k].damping + weight * rigid->freedoms[k].stiffness);
+
+    /* A disc that nears a wall has a drag of over 4 pi mu for each unit of speed. */
+    held = inertia_plus(held, 2 * M_PI * viscosity * USUAL_GAMMA * step->usual / rigid->figure.mass,
+                        as_placed(rigid, rigid->figure));
+    e->resistance = matrix_plus(e->matrix, inertia_matrix(held));
+    rigid->next.contact = (struct triple){{0}};
 }
 
-void rigid_add_impulse(struct rigid *rigid, struct triple impulse)
+struct triple rigid_final_contact(const struct rigid *rigid, const struct flow_step *step)
 {
-    struct equations *e = &rigid->equations;
-    e->impulse = triple_plus(e->impulse, 1, impulse);
-    e->change = triple_plus(e->change, 1, matrix_times(&e->mobility, impulse));
+    return triple_times(1 / step->gamma,
+                        triple_plus(rigid->next.contact, step->gamma - 1, rigid->now.contact));
 }
 
-void rigid_conclude(struct rigid *rigid, double dt, double share)
+void rigid_add_contact(struct rigid *rigid, const struct flow_step *step)
 {
-    const struct equations *e = &rigid->equations;
+    rigid->equations.impulse = triple_plus(rigid->equations.impulse, step->gamma * step->dt,
+                                           rigid_final_contact(rigid, step));
+}
+
+void rigid_conclude(struct rigid *rigid, const struct flow_step *step, struct triple velocity,
+                    struct triple unbalanced)
+{
+    const double dt = step->dt;
+    const double share = step->past.region ? 1 - residual_share(step) : 1;
     const struct rigid_state *now = &rigid->now;
     struct rigid_state *next = &rigid->next;
-    const struct triple mean = triple_plus(now->velocity, 0.5, e->change);
-    const struct triple reaction = triple_plus(matrix_times(&e->matrix, e->change), -1, e->impulse);
+    const struct triple mean = triple_times(0.5, triple_plus(now->velocity, 1, velocity));
+    next->velocity = velocity;
     next->power = 0;
     FOR_EACH_FREEDOM (k) {
         const struct freedom *freedom = &rigid->freedoms[k];
-        next->acceleration.at[k] += share * (e->change.at[k] / dt - now->acceleration.at[k]);
-        if (rigid_responds(rigid, k)) {
-            next->velocity.at[k] = now->velocity.at[k] + e->change.at[k];
-            next->displacement.at[k] = now->displacement.at[k] + dt * mean.at[k];
-            next->mount.at[k] = spring_force(rigid, k, dt) - e->springs.at[k] * e->change.at[k];
-            const double stretch = now->displacement.at[k] + dt * mean.at[k] / 2 - freedom->rest;
-            if (freedom->damping > 0)
-                next->damper_loss -=
-                    dt * mean.at[k] * (next->mount.at[k] + freedom->stiffness * stretch);
-        } else {
-            next->displacement.at[k] = next->placed.at[k];
-            next->mount.at[k] = freedom->kind == SPRUNG ? 0 : reaction.at[k] / dt;
+        const bool responds = rigid_responds(rigid, k);
+        const double mount = responds                  ? spring_force(rigid, step, velocity).at[k]
+                             : freedom->kind == SPRUNG ? 0
+                                                       : -unbalanced.at[k] / (step->gamma * dt);
+        next->mount.at[k] += step->gamma * (mount - now->mount.at[k]);
+        next->acceleration.at[k] +=
+            share * ((velocity.at[k] - now->velocity.at[k]) / dt - now->acceleration.at[k]);
+        next->displacement.at[k] =
+            responds ? reached(rigid, step, velocity).at[k] : next->placed.at[k];
+        if (responds)
+            next->damper_loss += dt * freedom->damping * mean.at[k] * mean.at[k];
+        else
             next->power += next->mount.at[k] * mean.at[k];
-        }
     }
     next->work += dt * next->power;
     next->contact_loss -= dt * triple_dot(next->contact, mean);

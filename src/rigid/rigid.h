@@ -4,16 +4,16 @@
  * The grid has fluid inside the body too, which moves with it.  So the body itself carries only
  * the excess of its inertia over that fluid's, and in a step
  *
- *     (excess + held) dV = impulse of the held cells + dt (weight + springs + contact),
+ *     excess (V - V now - (1 - gamma) dt a) = gamma dt (weight + springs + contact) + impulse
  *
- * where held is the inertia of those cells.  Their impulse depends on the new pressure, with which
- * these equations are solved: see constraint.h.  Springs and the displacement follow the
- * trapezoidal rule.  The grid must show the body before its new velocity is known, and shows it at
- * a predicted place, which is right to the third order in the step. */
+ * where a is its past acceleration, and the impulse is that of its cells: see immersed.h.  The rule
+ * is that of implicit/system.h.  The grid must show the body before its new velocity is known, and
+ * shows it where the map of a solid that moved with it would be. */
 
 #ifndef REFMAP_RIGID_RIGID_H
 #define REFMAP_RIGID_RIGID_H
 
+#include "fluid/flow.h"
 #include "rigid/triple.h"
 #include "shape/shape.h"
 #include "solid/pose.h"
@@ -38,14 +38,15 @@ struct rigid_state {
     bool fresh; /* whether the fluid has yet to make way for its first velocity */
 };
 
-/* The body's equations in the step in progress: matrix dV = impulse. */
+/* The body's equations in the step in progress: matrix V = impulse, but for that of its cells. */
 struct equations {
     struct matrix matrix;
     struct triple impulse;
-    struct matrix mobility; /* the inverse of the matrix among the freedoms that can respond */
-    struct triple change;   /* dV */
-    struct triple springs;  /* by which their force falls with dV */
-    struct triple pushed;   /* by soft solids: the mean force */
+    struct triple pushed; /* by soft solids, at the end of the step */
+    /* For contact.h: a low estimate of all that resists a change of velocity in the step; its
+     * inverse among the freedoms that respond; and the velocity that this foretells. */
+    struct matrix resistance, mobility;
+    struct triple foretold;
 };
 
 /* Material of a clamped solid that the body takes in, so as to have a grip on it. */
@@ -97,27 +98,27 @@ INLINE bool rigid_responds(const struct rigid *rigid, int freedom)
 /* The inverse of a positive definite MATRIX among the freedoms that respond, and zero elsewhere. */
 struct matrix rigid_mobility(const struct rigid *rigid, struct matrix matrix);
 
-/* Starts the next state: where the body is placed after a step of DT, and its likely velocity. */
-void rigid_predict(struct rigid *rigid, double dt);
+/* Starts the next state: where the body is placed after a STEP, and its likely velocity. */
+void rigid_predict(struct rigid *rigid, const struct flow_step *step);
 
-/* The force on an INERTIA of the body that gives it the motion of a step of DT, against GRAVITY. */
-struct triple rigid_inertial_force(const struct rigid *rigid, struct inertia inertia,
-                                   const double gravity[AXES], double dt);
+/* Sets up the equations but for contact, given the inertia of the HELD cells and the fluid's
+ * VISCOSITY. */
+void rigid_assemble(struct rigid *rigid, const struct flow_step *step, struct inertia held,
+                    double viscosity, const double gravity[AXES]);
 
-/* Sets up the equations but for contact, given the inertia of the HELD cells and their IMPULSE.
- * Explicit forces act on those cells, and need the inertia STEADYING to be stable. */
-void rigid_assemble(struct rigid *rigid, struct inertia held, struct inertia steadying,
-                    struct triple impulse, const double gravity[AXES], double dt);
+/* The force at the end of the step whose mean is next.contact; and adding that to the equations. */
+struct triple rigid_final_contact(const struct rigid *rigid, const struct flow_step *step);
+void rigid_add_contact(struct rigid *rigid, const struct flow_step *step);
 
-/* Solves them, with next.contact, for the change of velocity under the expected pressure.  A step
- * of no length is a projection, in which a fresh body keeps its velocity. */
-void rigid_solve(struct rigid *rigid, double dt);
+/* Completes the next state from the solved VELOCITY, and the impulse that this leaves UNBALANCED.
+ */
+void rigid_conclude(struct rigid *rigid, const struct flow_step *step, struct triple velocity,
+                    struct triple unbalanced);
 
-/* Adds an IMPULSE to the solved equations. */
-void rigid_add_impulse(struct rigid *rigid, struct triple impulse);
-
-/* Completes the next state from the equations.  SHARE is the step's length over the usual one. */
-void rigid_conclude(struct rigid *rigid, double dt, double share);
+/* After that: the force at the end of the step that gives an INERTIA of the body its motion,
+ * against GRAVITY. */
+struct triple rigid_inertial_force(const struct rigid *rigid, const struct flow_step *step,
+                                   struct inertia inertia, const double gravity[AXES]);
 
 struct rigid_totals {
     double kinetic_energy, momentum[AXES]; /* beyond those of the grid */

@@ -43,6 +43,13 @@ INLINE struct triple matrix_times(const struct matrix *m, struct triple a)
         {triple_dot(m->rows[X], a), triple_dot(m->rows[Y], a), triple_dot(m->rows[TURN], a)}};
 }
 
+INLINE struct matrix matrix_plus(struct matrix a, struct matrix b)
+{
+    FOR_EACH_FREEDOM (k)
+        a.rows[k] = triple_plus(a.rows[k], 1, b.rows[k]);
+    return a;
+}
+
 /* The velocity, at an ARM from the pivot, of a body whose own is VELOCITY. */
 INLINE struct point velocity_at(struct triple velocity, struct point arm)
 {

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Moving a solid through a step.
  *
- * The material in a solid cell moves by D = dt (v + a dt / 2), as in Verlet's method, with the
- * velocity and acceleration of that cell: the same on which the force does its work.  What arrives
- * at x comes from x - D(x - D), and brings its xi along. */
+ * The material in a solid cell moves by D = s + dt v + (1/2 - beta) dt^2 a, with the shift, velocity
+ * and past acceleration of that cell: the same on which the force does its work.  What arrives at x
+ * comes from x - D(x - D), and brings its xi, its velocity and its past acceleration along. */
 
-#include "sharp/filter.h"
+#include "sharp/response.h"
 
 /* A cell changes sides only when its centre is this many cells past the surface, or one that lay on
  * the surface would do so at every step.  It waits longer in a step that is cut short, since its
@@ -64,85 +64,68 @@ INLINE vec change_upstream(const struct upstream *u, const double *a, ptrdiff_t 
     return change;
 }
 
-static void find_displacement(const struct body *body, const struct flow *flow,
-                              const struct flow_step *step)
+/* The pairs of work arrays. */
+enum { TRAVEL, OWN_VELOCITY, OWN_PAST, ARRIVING };
+
+static void gather_motion(const struct body *body, const struct flow *flow,
+                          const struct flow_step *step)
 {
+    const struct grid *grid = flow->grid;
+    const struct past *past = &step->past;
     const double dt = step->dt;
-    const double scale = step->implicit ? 1 : dt / 2;
     FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
         for (enum axis c = X; c < AXES; c++) {
-            const double *increment =
-                step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-            store(body->work[0][c] + cursor.at,
-                  dt * plus_product(load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j),
-                                    scale,
-                                    load_wrapped(flow->grid, increment, cursor.i, cursor.j)));
+            const vec v = load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j);
+            vec a = splat(0);
+            vec shift = splat(0);
+            if (past->region) {
+                a = load_wrapped(grid, past->acceleration[c], cursor.i, cursor.j);
+                shift = shift_share(step) * load_wrapped(grid, past->shift[c], cursor.i, cursor.j);
+            }
+            store(body->work[TRAVEL][c] + cursor.at,
+                  plus_product(shift, dt, plus_product(v, (0.5 - step->beta) * dt, a)));
+            store(body->work[OWN_VELOCITY][c] + cursor.at, v);
+            store(body->work[OWN_PAST][c] + cursor.at, a);
         }
 }
 
-/* A long step damps the velocity with which the material moves, and not that at its start.  The two
- * have opposite signs in a mode that turns by over a quarter of its period in a step. */
-static void damp_displacement(struct body *body, const struct flow *flow, double dt)
+/* Sets the NEXT map in the near cells, and what the material brings to them.  Returns its greatest
+ * speed. */
+static double transport(const struct body *target, const struct window *next)
 {
-    vec farthest = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
-        const struct vec2 travel = load2(body->work[0], cursor.at);
-        farthest = vmax(keep(cursor.lanes & set_lanes(body->core, cursor.at),
-                             travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]),
-                        farthest);
-    }
-    body_damp(body, body->work[0], flow->density, sqrt(lane_max(farthest)) / dt, dt);
-    body->losses.extra /= dt * dt;
-    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
-        /* The filter takes clamped cells to be still, so the flow's leak may not move them. */
-        const mask moving = ~body_held(body, cursor.i, cursor.j);
-        for (enum axis c = X; c < AXES; c++)
-            store(body->work[0][c] + cursor.at, keep(moving, load(body->viscous[c] + cursor.at)));
-    }
-}
-
-/* Sets the NEXT map in the solid cells, and in BROUGHT the velocity that the
- * material brings to them.  Returns its greatest speed. */
-static double transport(const struct body *target, const struct window *next,
-                        const struct flow *flow, const struct flow_step *step,
-                        double *const brought[AXES])
-{
-    const double dt = step->dt;
     const struct body body = *target; /* copies, which no store can alias */
     const struct window now = body.window;
-    const struct grid grid = *flow->grid;
-    vec farthest = splat(0);
+    vec fastest = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.near, &now, body.box) {
         const ptrdiff_t at = cursor.at;
-        struct vec2 travel = load2(body.work[0], at);
+        struct vec2 travel = load2(body.work[TRAVEL], at);
         struct upstream upstream = upstream_by(travel, &body, at);
         UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            const vec change = change_upstream(&upstream, body.work[0][c] + at, now.stride);
-            travel.at[c] += change;
-            const double *increment =
-                step->implicit ? flow->implicit.change[c] : step->acceleration[c];
-            store(brought[c] + at,
-                  minus_product((1 / dt) * travel.at[c], step->implicit ? 1 : dt / 2,
-                                load_wrapped(&grid, increment, cursor.i, cursor.j)));
-        }
+        for (enum axis c = X; c < AXES; c++)
+            travel.at[c] += change_upstream(&upstream, body.work[TRAVEL][c] + at, now.stride);
         upstream = upstream_by(travel, &body, at);
         UNROLL
-        for (enum axis c = X; c < AXES; c++)
-            store(next->xi[c] + at,
-                  load(now.xi[c] + at) + change_upstream(&upstream, now.xi[c] + at, now.stride));
-        farthest = vmax(keep(set_lanes(body.inside, at) & set_lanes(body.core, at),
-                             travel.at[X] * travel.at[X] + travel.at[Y] * travel.at[Y]),
-                        farthest);
+        for (enum axis c = X; c < AXES; c++) {
+            const double *const from[] = {now.xi[c], body.work[OWN_VELOCITY][c], body.work[OWN_PAST][c]};
+            double *const to[] = {next->xi[c], body.work[ARRIVING][c], body.brought_past[c]};
+            UNROLL
+            for (size_t k = 0; k < LENGTH(from); k++)
+                store(to[k] + at,
+                      load(from[k] + at) + change_upstream(&upstream, from[k] + at, now.stride));
+        }
+        const struct vec2 v = load2(body.work[OWN_VELOCITY], at);
+        fastest = vmax(keep(set_lanes(body.inside, at) & set_lanes(body.core, at),
+                            v.at[X] * v.at[X] + v.at[Y] * v.at[Y]),
+                       fastest);
     }
-    return sqrt(lane_max(farthest)) / dt;
+    return sqrt(lane_max(fastest));
 }
 
 /* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it. */
-static void choose_cells(const struct body *body, const struct window *next, double residual_share)
+static void choose_cells(const struct body *body, const struct window *next, double spared)
 {
     const struct solid *solid = body->solid;
-    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * residual_share * residual_share) *
+    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * spared * spared) *
                            grid_finest(solid->grid));
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
     FOR_EACH_OCCUPIED (cursor, body->near, next, body->box) {
@@ -189,17 +172,13 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
         !body_borrow(body_of(solid), subteam->workspaces))
         return (struct fault){.kind = NO_MEMORY};
     struct body *body = body_of(solid);
-    const bool filtered = is_filtered(body);
-    find_displacement(body, flow, step);
-    if (filtered)
-        damp_displacement(body, flow, step->dt);
-    body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[0]);
-    const double speed =
-        transport(body, next, flow, step, filtered ? body->viscous : body->work[1]);
-    if (!filtered)
-        body_damp(body, body->work[1], flow->density, speed, step->dt);
+    gather_motion(body, flow, step);
+    for (int k = TRAVEL; k <= OWN_PAST; k++)
+        body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[k]);
+    const double speed = transport(body, next);
+    body_damp(body, body->work[ARRIVING], flow->density, speed, step->dt);
     for (size_t k = 0; k < solid->anchors.count; k++)
         anchor_pin(&solid->anchors.items[k], solid->grid, next);
-    choose_cells(body, next, step->residual_share);
+    choose_cells(body, next, residual_share(step));
     return body_settle(solid, &solid->next, flow, subteam->workspaces);
 }

@@ -2,7 +2,7 @@
 /* From the bodies to the grid.  One thread finds all of a solid's forces on its window, and then
  * one adds all that lies in a slab of the grid, in a fixed order. */
 
-#include "sharp/filter.h"
+#include "sharp/response.h"
 #include "solid/tether.h"
 
 /* The force of a tether on the cells at a cursor, per unit volume. */
@@ -15,18 +15,16 @@ INLINE struct vec2 tether_force(const struct body *body, const struct tether *te
     return (struct vec2){{mass * pull.at[X], mass * pull.at[Y]}};
 }
 
-/* The same as the body feels it, after any filter. */
+/* The same on the material, whose shift is in the body's response. */
 INLINE struct vec2 shifted_tether_force(const struct body *body, const struct tether *tether,
                                         const struct cursor *cursor)
 {
     struct vec2 force = tether_force(body, tether, cursor);
-    if (!is_filtered(body))
-        return force;
     const vec mass = keep(cursor->lanes, body->solid->density * load(body->share + cursor->at));
     const vec grip = mass * tether_grip(tether, body->solid, load2(body->window.xi, cursor->at),
                                         less(splat(0), mass));
     for (enum axis c = X; c < AXES; c++)
-        force.at[c] -= keep(less(splat(0), grip), grip * load(body->filter->shift[c] + cursor->at));
+        force.at[c] -= keep(less(splat(0), grip), grip * load(body->response[c] + cursor->at));
     return force;
 }
 
@@ -38,8 +36,11 @@ struct load sharp_tether_load(const struct mixture *mixture, const struct solid 
     struct load load = {{0, 0}, 0};
     if (solid->now.gone)
         return load;
+    const bool shifted = body_find_shift(body);
+    if (shifted)
+        body_extend(body, SHIFT, 1, body->response);
     FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
-        const struct vec2 force = shifted_tether_force(body, tether, &cursor);
+        const struct vec2 force = shifted ? shifted_tether_force(body, tether, &cursor) : tether_force(body, tether, &cursor);
         for (ptrdiff_t k = 0; k < LANES; k++)
             load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j),
                      area * force.at[X][k], area * force.at[Y][k]);
@@ -51,7 +52,6 @@ struct task {
     const struct mixture *mixture;
     const struct flow *flow;
     struct workspace *workspaces;
-    double dt;
 };
 
 static void settle_solids(const void *context, struct piece solids)
@@ -82,10 +82,7 @@ static void finish_forces(const void *context, struct piece solids)
             !body_add_self_contact(body))
             body->fault = (struct fault){.kind = NO_MEMORY};
         body_scatter_back(body, POSITION, body->force);
-        body_find_tempo(body, task->flow);
-        if (!body_filter_force(body, mixture->fluid_density, mixture->filter_step,
-                               task->workspaces + solids.rank))
-            body->fault = (struct fault){.kind = NO_MEMORY};
+        body_find_tempo(body);
     }
 }
 
@@ -101,7 +98,7 @@ static struct fault for_each_solid(job *work, const struct task *task)
 
 struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend)
 {
-    const struct task task = {mixture, blend->flow, blend->workspaces, 0};
+    const struct task task = {mixture, blend->flow, blend->workspaces};
     mixture->keeps_tractions = false;
     const struct fault fault =
         blend->step ? (struct fault){.kind = NO_FAULT} : for_each_solid(settle_solids, &task);
@@ -114,61 +111,20 @@ struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *bl
 static void clear_force(const struct slab_buffer *buffer, struct box box)
 {
     FOR_EACH (j, box, Y)
-        FOR_EACH_VEC (i, box) {
-            store(buffer->weight + buffer_index(buffer, i, j), splat(0));
+        FOR_EACH_VEC (i, box)
             for (enum axis c = X; c < AXES; c++)
                 store(buffer->force[c] + buffer_index(buffer, i, j), splat(0));
-        }
 }
 
-INLINE void mark(const struct slab_buffer *buffer, ptrdiff_t i)
+/* In a step the forces reach the grid by terms.c, and the buffer has none. */
+INLINE void mark(const struct blend *blend, const struct slab_buffer *buffer, ptrdiff_t i)
 {
     bool *marked = region_marks(buffer->region, buffer->slab) + i / BLOCK;
     const struct box block = {{i - i % BLOCK, buffer->slab * BLOCK},
                               {i - i % BLOCK + BLOCK, buffer_halo_row(buffer)}};
-    if (!*marked)
+    if (!*marked && !blend->step)
         clear_force(buffer, block);
     *marked = true;
-}
-
-/* The cells of the grid that an image has in a slab. */
-static struct box cells_in_slab(const struct mixture *mixture, const struct image *image,
-                                ptrdiff_t slab)
-{
-    return box_in_slab(box_overlap(image->box, grid_box(mixture->grid)), slab);
-}
-
-/* The velocity has a kink at the surface, which Godunov's limiter takes for a reason to diffuse. So
- * where the viscosity resolves a cell, the WANTED ones beside a solid are advected by Lax and
- * Wendroff's centred scheme.  They have the index AT in the grid, and TO in the buffer. */
-INLINE void advect_beside(const struct blend *blend, const struct slab_buffer *buffer, ptrdiff_t at,
-                          ptrdiff_t to, mask wanted)
-{
-    const struct flow *flow = blend->flow;
-    const struct grid *grid = flow->grid;
-    if (!any(wanted))
-        return;
-    const struct vec2 v = load2(flow->velocity, at);
-    const vec reynolds = vmax(vabs(v.at[X]) * grid->spacing[X], vabs(v.at[Y]) * grid->spacing[Y]) *
-                         (flow->density / flow->viscosity);
-    const vec weight = vclamp(2 - reynolds / 2, 0, 1); /* it makes no wiggles up to 2 */
-    store(buffer->weight + to, choose(wanted, weight, load(buffer->weight + to)));
-    if (!any(wanted & less(splat(0), weight)))
-        return;
-    UNROLL
-    for (enum axis c = X; c < AXES; c++) {
-        vec advected = v.at[c];
-        UNROLL
-        for (enum axis axis = X; axis < AXES; axis++) {
-            const double *w = flow->velocity[c] + at;
-            const ptrdiff_t step = axis_step(axis, grid->stride);
-            const vec a = v.at[axis] * (blend->step->dt / grid->spacing[axis]);
-            advected +=
-                0.5 * a *
-                ((a + 1) * (load(w - step) - v.at[c]) + (a - 1) * (load(w + step) - v.at[c]));
-        }
-        store(buffer->brought[c] + to, choose(wanted, advected, load(buffer->brought[c] + to)));
-    }
 }
 
 static void add_solid(const struct mixture *mixture, const struct blend *blend,
@@ -184,9 +140,8 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
             const mask near = set_lanes(body.near, from) & before(i, box.high[X]);
             if (!any(near))
                 continue;
-            mark(buffer, i);
-            UNROLL
-            for (enum axis c = X; c < AXES; c++)
+            mark(blend, buffer, i);
+            for (enum axis c = X; c < AXES && !blend->step; c++)
                 accumulate(buffer->force[c] + buffer_index(buffer, i, j),
                            keep(near, load(body.force[c] + from)));
             const mask inside = near & set_lanes(body.inside, from);
@@ -197,28 +152,12 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
             const vec before = load(mixture->excess_density + to);
             store(mixture->excess_density + to,
                   vmax(before + excess_density, vmin(before, splat(density_difference))));
-            if (blend->step) {
-                const ptrdiff_t at = buffer_index(buffer, i, j);
-                advect_beside(blend, buffer, to, at, near & ~(inside | shared));
-                for (enum axis c = X; c < AXES; c++) {
-                    const vec own = load(body.viscous[c] + from);
-                    const vec other = load(buffer->brought[c] + at);
-                    store(buffer->brought[c] + at,
-                          choose(inside, choose(shared, 0.5 * (own + other), own), other));
-                }
-                /* Much of the mass in a light solid's outer cells is fluid. */
-                const vec weight = vmin(
-                    image->solid->density / (mixture->fluid_density + excess_density), splat(1));
-                store(buffer->weight + at,
-                      choose(inside, density_difference < 0 ? weight : splat(1),
-                             load(buffer->weight + at)));
-            }
         }
     struct slab *slab = &mixture->slabs[buffer->slab];
     slab->wave_speed_squared = fmax(slab->wave_speed_squared, body.wave_speed_squared);
 }
 
-static void mark_obstacle(const struct mixture *mixture, const struct image *image,
+static void mark_obstacle(const struct mixture *mixture, const struct blend *blend, const struct image *image,
                           const struct slab_buffer *buffer)
 {
     const struct box box = cells_in_slab(mixture, image, buffer->slab);
@@ -226,7 +165,7 @@ static void mark_obstacle(const struct mixture *mixture, const struct image *ima
         FOR_EACH_VEC (i, box)
             if (any(less(load(image->window->phi + image_index(image, i, j)),
                          splat(mixture_reach(mixture)))))
-                mark(buffer, i);
+                mark(blend, buffer, i);
 }
 
 void sharp_blend_slab(const struct mixture *mixture, const struct blend *blend,
@@ -240,44 +179,7 @@ void sharp_blend_slab(const struct mixture *mixture, const struct blend *blend,
         if (image->solid)
             add_solid(mixture, blend, image, buffer);
         else if (!image->is_wall)
-            mark_obstacle(mixture, image, buffer);
+            mark_obstacle(mixture, blend, image, buffer);
     }
     region_index(&mixture->region, buffer->slab);
-}
-
-static void find_viscous_forces(const void *context, struct piece solids)
-{
-    const struct task *task = context;
-    FOR_EACH_IN (k, solids)
-        body_find_viscous_force(body_of(task->mixture->solids.items[k]), task->flow, task->dt);
-}
-
-void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *flow, double dt)
-{
-    team_loop(flow->team, (ptrdiff_t)mixture->solids.count, 1, find_viscous_forces,
-              &(struct task){.mixture = mixture, .flow = flow, .dt = dt});
-}
-
-void sharp_viscous_slab(const struct mixture *mixture, const struct flow *flow,
-                        const struct slab_buffer *buffer)
-{
-    (void)flow;
-    const struct slab *slab = &mixture->slabs[buffer->slab];
-    FOR_EACH_RUN (run, &mixture->region, buffer->slab)
-        clear_force(buffer, run_cells(mixture->grid, run, buffer->slab));
-    for (size_t k = 0; k < slab->images.count; k++) {
-        const struct image *image = slab->images.items[k];
-        if (!image->solid)
-            continue;
-        const struct body *body = body_of(image->solid);
-        const struct box box = cells_in_slab(mixture, image, buffer->slab);
-        FOR_EACH (j, box, Y)
-            FOR_EACH_VEC (i, box) {
-                const ptrdiff_t from = image_index(image, i, j);
-                const mask near = set_lanes(body->near, from);
-                for (enum axis c = X; c < AXES && any(near); c++)
-                    accumulate(buffer->force[c] + buffer_index(buffer, i, j),
-                               keep(near, load(body->viscous[c] + from)));
-            }
-    }
 }

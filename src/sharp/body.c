@@ -3,7 +3,7 @@
 
 #include "sharp/body.h"
 
-#include "sharp/filter.h"
+#include "sharp/response.h"
 #include "solid/ghosts.h"
 #include "solid/pieces.h"
 
@@ -18,7 +18,7 @@ void body_free(struct body *body)
     free(body->ends.items);
     free(body->neighbours.items);
     free(body->points.items);
-    filter_free(body->filter);
+    implicit_free(body->implicit);
     free(body->memory);
     free(body);
 }
@@ -28,8 +28,7 @@ void body_free(struct body *body)
 static bool reserve(struct body *body, size_t entries)
 {
     double **const arrays[] = {&body->firmness,  &body->level,    &body->share,
-                               &body->force[X],  &body->force[Y], &body->viscous[X],
-                               &body->viscous[Y]};
+                               &body->force[X],  &body->force[Y], &body->brought_velocity[X], &body->brought_velocity[Y], &body->brought_past[X], &body->brought_past[Y], &body->tethering, &body->mobility, &body->response[X], &body->response[Y]};
     cell_set **const sets[] = {&body->inside,   &body->near,    &body->known,    &body->rim,
                                &body->core,     &body->reached, &body->elements, &body->sweep,
                                &body->spare[0], &body->spare[1]};
@@ -57,19 +56,40 @@ struct shared {
     _Alignas(64) double arrays[];
 };
 
-bool body_borrow(struct body *body, struct workspace *workspace)
+static bool make_room(struct workspace *workspace, size_t capacity)
 {
     struct shared *shared = workspace->own;
-    if (!shared || shared->capacity < body->capacity) {
-        free(shared);
-        shared = workspace->own =
-            aligned_zeros(1, sizeof *shared + 2 * body->capacity * sizeof(double[AXES][AXES]));
-        if (!shared)
-            return false;
-        shared->capacity = 2 * body->capacity;
-    }
-    for (size_t k = 0; k < AXES * AXES; k++)
+    if (shared && shared->capacity >= capacity)
+        return true;
+    free(shared);
+    shared = workspace->own =
+        aligned_zeros(1, sizeof *shared + 2 * capacity * sizeof(double[WORK_PAIRS][AXES]));
+    if (shared)
+        shared->capacity = 2 * capacity;
+    return shared != NULL;
+}
+
+bool sharp_reserve(const struct mixture *mixture, struct workspace *workspaces, int count)
+{
+    bool made = true;
+    FOR_EACH_ITEM (solid, &mixture->solids)
+        for (int rank = 0; rank < count && made; rank++)
+            made = make_room(&workspaces[rank], body_of(*solid)->capacity);
+    return made;
+}
+
+void body_borrow_again(struct body *body, struct workspace *workspace)
+{
+    struct shared *shared = workspace->own;
+    for (size_t k = 0; k < WORK_PAIRS * AXES; k++)
         body->work[k / AXES][k % AXES] = shared->arrays + k * body->capacity;
+}
+
+bool body_borrow(struct body *body, struct workspace *workspace)
+{
+    if (!make_room(workspace, body->capacity))
+        return false;
+    body_borrow_again(body, workspace);
     return true;
 }
 

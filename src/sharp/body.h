@@ -11,12 +11,15 @@
 #include "sharp/sharp.h"
 #include "solid/ghosts.h"
 
-enum { GHOST_LAYERS = 2, NORMAL_REACH = 8 /* in cells */ };
+enum { GHOST_LAYERS = 2, WORK_PAIRS = 4, NORMAL_REACH = 8 /* in cells */ };
 
 struct ghost {
     ptrdiff_t at;
     struct fit fit;
     struct point value; /* work space */
+    /* In the first layer: its drag over the viscosity, and the share of the solid's motion that this
+     * gives it if its other neighbours stay. */
+    double drag, following;
 };
 
 /* A line of cells that ends at a side of the grid. */
@@ -66,16 +69,19 @@ struct body {
     double *share;         /* the solid's area that a cell carries, over its own */
     double *firmness;      /* of a clamped solid: the factor on the modulus of each element */
     double *force[AXES];   /* elastic, of contact and of tethers; per unit volume */
-    double *viscous[AXES]; /* likewise; later in a step, the velocity that the solid brings along */
-    double *work[AXES][AXES]; /* borrowed from the present thread */
+    /* What the material brings to its cells in a step: its velocity and its past acceleration. */
+    double *brought_velocity[AXES], *brought_past[AXES];
+    double *tethering; /* the tethers' stiffness, per unit volume */
+    double *mobility;  /* see relaxation.c */
+    double *response[AXES];       /* the result of the last operation, in the near cells */
+    double *work[WORK_PAIRS][AXES]; /* borrowed from the present thread */
     void *memory;
     size_t capacity; /* of each array */
 
-    struct filter *filter; /* NULL until a long step is taken */
+    const struct past *past;   /* the mixture's */
+    struct implicit *implicit; /* NULL before the first step */
     struct tempo tempo;
     double wave_speed_squared;
-    double
-        strain_squared; /* the elastic one, as a principal strain; summed over its area in cells */
     double contact_energy; /* its share */
     struct losses losses;
     struct fault fault;
@@ -142,6 +148,12 @@ struct fault body_settle(struct solid *solid, struct solid_state *state, const s
 
 /* Points the work arrays at those of a WORKSPACE.  False if memory is short. */
 bool body_borrow(struct body *body, struct workspace *workspace);
+
+/* The same, for a workspace that is known to have room. */
+void body_borrow_again(struct body *body, struct workspace *workspace);
+
+/* Gives COUNT WORKSPACES room for any solid of a mixture.  False if memory is short. */
+bool sharp_reserve(const struct mixture *mixture, struct workspace *workspaces, int count);
 void body_free(struct body *body);
 
 /* The levels of the WANTED cells from index AT of a window. */
@@ -156,8 +168,10 @@ INLINE vec levels_at(const struct solid *solid, const struct window *window, ptr
 enum quantity {
     POSITION,     /* the map, by the quadratic fit */
     SHIFT,        /* a small change of that, which a side holds as it does the map */
+    SHIFT_RATE,   /* likewise, but a side may slide */
     DISPLACEMENT, /* likewise, but nothing holds it at a side */
-    VELOCITY      /* for viscous stress; by the linear fit, whose weights are small */
+    VELOCITY,     /* for the fluid's viscous stress; by the linear fit, whose weights are small */
+    VELOCITY_CHANGE /* likewise, but the sides are at rest */
 };
 
 /* Fills so many LAYERS of ghosts, and the cells beyond the sides. */
@@ -181,7 +195,7 @@ bool body_find_normals(struct body *body);
 struct fault sharp_advance(struct solid *solid, const struct flow *flow,
                            const struct flow_step *step, const struct subteam *subteam);
 
-/* damping.c: sets target->viscous to a VELOCITY of the solid cells, damped over a step of DT in
+/* damping.c: sets target->brought_velocity to a VELOCITY of the solid cells, damped over a step of DT in
  * which the fastest has that SPEED. */
 void body_damp(struct body *target, double *const velocity[AXES], double fluid_density,
                double speed, double dt);
@@ -194,10 +208,14 @@ double sharp_strain_energy(const struct solid *solid);
 /* Adds the solid's stress and absorbed pressure to those of the mixture. */
 void body_show_stress(const struct body *body, const struct mixture *mixture);
 
-/* viscosity.c: sets the viscous force and the losses, for a step of DT. */
-void body_find_viscous_force(struct body *body, const struct flow *flow, double dt);
-double body_drag_rate(const struct body *body, const struct flow *flow);
-double sharp_diffusivity(const struct solid *solid, const struct mixture *mixture, bool implicit);
+/* shift.c: sets the response to the shift of the solid's cells; false if there is none. */
+bool body_find_shift(const struct body *body);
+
+/* A copy of a body whose map is that of its material.  It holds until the next response. */
+struct body body_as_strained(const struct body *body);
+
+/* tempo.c: sets body->tempo, after the contacts have been found. */
+void body_find_tempo(struct body *body);
 
 /* neighbours.c: lists each solid's neighbours, unless memory is short. */
 bool sharp_find_neighbours(const struct mixture *mixture);
@@ -212,13 +230,17 @@ bool body_show_contacts(struct body *body, const struct mixture *mixture,
 /* self-contact.c: adds the push of its own parts on each other.  False if memory is short. */
 bool body_add_self_contact(struct body *body);
 
+/* The cells of the grid that an image has in a slab. */
+INLINE struct box cells_in_slab(const struct mixture *mixture, const struct image *image,
+                                ptrdiff_t slab)
+{
+    return box_in_slab(box_overlap(image->box, grid_box(mixture->grid)), slab);
+}
+
 /* blend.c: from the bodies to the grid. */
 struct fault sharp_prepare_blend(struct mixture *mixture, const struct blend *blend);
 void sharp_blend_slab(const struct mixture *mixture, const struct blend *blend,
                       const struct slab_buffer *buffer);
-void sharp_prepare_viscosity(const struct mixture *mixture, const struct flow *flow, double dt);
-void sharp_viscous_slab(const struct mixture *mixture, const struct flow *flow,
-                        const struct slab_buffer *buffer);
 struct load sharp_tether_load(const struct mixture *mixture, const struct solid *solid,
                               const struct tether *tether);
 

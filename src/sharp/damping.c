@@ -51,7 +51,7 @@ void body_damp(struct body *target, double *const velocity[AXES], double fluid_d
                                                   load(body.share + cursor.at));
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            store(body.viscous[c] + cursor.at,
+            store(body.brought_velocity[c] + cursor.at,
                   minus_product(load(velocity[c] + cursor.at), scale, change.at[c]));
     }
     target->losses.extra = grid_cell_area(solid->grid) * strength / dt * lane_sum(sum);

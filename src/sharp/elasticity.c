@@ -10,7 +10,7 @@
  * One point does not see an element's twist, which gets the stiffness that it has in pure bending.
  */
 
-#include "sharp/filter.h"
+#include "sharp/response.h"
 #include "solid/strain.h"
 
 static const double TWIST = 1.0 / 3;         /* the stiffness of a twist, over the shear modulus */
@@ -228,7 +228,6 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     vec right[AXES + 1][2] = {0};
     vec right_moments[AXES][AXES][2] = {0};
     vec stiffest = splat(0);
-    vec strain_squared = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
         const struct strained s = strain_at(&body, &cursor, plain);
         const struct symmetric tau = stress_of(&s);
@@ -255,9 +254,6 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
         stiffest =
             vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness),
                  stiffest);
-        const vec stretch = 0.25 * (s.response.xx - s.response.yy);
-        const vec shear = 0.5 * s.response.xy;
-        strain_squared += keep(s.wanted, s.weight * plus_product(stretch * stretch, shear, shear));
         /* At the surface, a corner that is crushed for a moment can recover. */
         const mask deep = s.wanted & ~set_lanes(body.rim, cursor.at) &
                           ~set_lanes(body.rim, cursor.at + stride + 1);
@@ -269,7 +265,6 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
                                grid_point(&grid, cursor.i + pop_lane(&folded), cursor.j)};
     }
     target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
-    target->strain_squared = lane_sum(strain_squared);
 }
 
 /* An obstacle holds whole cells, so the last that it holds lie inside its surface.  An element
@@ -299,6 +294,11 @@ static void find_firmness(const struct body *body, const struct window *clamp)
         }
 }
 
+static bool is_plain(const struct solid *solid)
+{
+    return solid_is_uniform(solid) && material_is_neo_hookean(&solid->material);
+}
+
 /* A heavy solid's mass must move with it, so its own cells carry all of that.  A light one's lack
  * of mass is shared with the ghosts, since it could leave a cell with less than none. */
 struct fault body_find_elastic_force(struct body *body, double fluid_density)
@@ -315,7 +315,7 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
         store(body->firmness + at, splat(1));
     for (size_t k = 0; k < solid->clamps.count; k++)
         find_firmness(body, solid->clamps.items[k]);
-    if (solid_is_uniform(solid) && material_is_neo_hookean(&solid->material))
+    if (is_plain(solid))
         find_force(body, carriers, true);
     else
         find_force(body, carriers, false);
@@ -329,17 +329,21 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     return body->fault;
 }
 
-size_t body_list_springs(const struct body *body, struct springs *springs)
+INLINE size_t list_springs(const struct body *body, struct springs *springs, bool plain)
 {
     size_t count = 0;
     FOR_EACH_OCCUPIED (cursor, body->sweep, &body->window, body->box) {
-        const struct strained s = strain_at(body, &cursor, false);
-        const vec modulus = s.modulus * s.response.stiffness * s.weight;
-        springs[count++] = (struct springs){
-            cursor.at, s.wanted, s.element.centroid,
-            s.normal,  modulus,  TWIST * modulus * s.element.area * s.element.area};
+        const struct strained s = strain_at(body, &cursor, plain);
+        springs[count++] = (struct springs){cursor.at, s.wanted, s.element.centroid, s.normal, s.weight,
+                                            s.modulus * s.response.stiffness * s.weight,
+                                            TWIST * s.element.area * s.element.area};
     }
     return count;
+}
+
+size_t body_list_springs(const struct body *body, struct springs *springs)
+{
+    return is_plain(body->solid) ? list_springs(body, springs, true) : list_springs(body, springs, false);
 }
 
 double sharp_strain_energy(const struct solid *solid)

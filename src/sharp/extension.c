@@ -150,7 +150,7 @@ static void scatter_back(const struct body *body, const struct ghost *ghost, enu
 
 static enum degree degree_of(enum quantity quantity)
 {
-    return quantity == VELOCITY ? LINEAR : QUADRATIC;
+    return quantity >= VELOCITY ? LINEAR : QUADRATIC;
 }
 
 /* The first value beyond a side is last a[0] + before a[-1] + offset. */
@@ -165,11 +165,11 @@ static struct continuation continuation_of(const struct line_stop *end, enum qua
     const enum hold hold = quantity == DISPLACEMENT ? LOOSE : end->grip.hold;
     if (hold == GRIPPED || (hold == SLIDING && normal)) {
         const double wall = quantity == POSITION          ? end->grip.wall.at[c]
-                            : quantity == SHIFT || normal ? 0
+                            : quantity == SHIFT || quantity == VELOCITY_CHANGE || normal ? 0
                                                           : end->sliding;
         return (struct continuation){-1, 0, 2 * wall};
     }
-    return hold == SLIDING || quantity == VELOCITY ? (struct continuation){1, 0, 0}
+    return hold == SLIDING || quantity >= VELOCITY ? (struct continuation){1, 0, 0}
                                                    : (struct continuation){2, -1, 0};
 }
 

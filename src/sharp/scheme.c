@@ -2,7 +2,7 @@
 /* The sharp scheme, as a simulation sees it. */
 
 #include "fluid/viscous.h"
-#include "sharp/filter.h"
+#include "sharp/response.h"
 #include "solid/extrapolate.h"
 #include "solid/ghosts.h"
 #include "solid/level-set.h"
@@ -11,10 +11,9 @@
 
 static struct fault start(struct solid *solid, const struct mixture *mixture)
 {
-    (void)mixture;
-    struct body *body = solid->own = calloc(1, sizeof *body);
+    struct body *body = solid->own = malloc(sizeof *body);
     if (body)
-        body->solid = solid;
+        *body = (struct body){.solid = solid, .past = &mixture->past};
     return fault_unless(body && body_find_normals(body), NO_MEMORY);
 }
 
@@ -34,6 +33,14 @@ static double first_share(const struct solid *solid, const struct mixture *mixtu
                                   : phi < 0              ? density_difference
                                                          : 0;
     return (covered * fluid + excess_density) / (fluid + excess_density);
+}
+
+/* The cells of a light solid feel the fluid's viscosity through the links that the surface cuts. */
+static double diffusivity(const struct solid *solid, const struct mixture *mixture, bool implicit)
+{
+    const double nu = mixture->fluid_viscosity / mixture->fluid_density;
+    const double felt = fmax(solid->viscosity, 0.5 * mixture->fluid_viscosity) / solid->density;
+    return (implicit ? fmax(felt - nu, 0) : felt) / PHYSICAL_MARGIN;
 }
 
 static struct losses loss_rates(const struct mixture *mixture, const struct flow *flow)
@@ -144,15 +151,15 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
                (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
 }
 
+static const struct implicit_solids implicit = {.tempo = tempo, .mark = sharp_mark, .add_terms = sharp_add_terms, .reserve = sharp_reserve, .prepare = sharp_prepare, .respond = sharp_respond, .relax = sharp_relax, .add_responses = sharp_add_responses};
+
 const struct scheme sharp_scheme = {.blur = 1,
                                     .sharp = true,
                                     .start = start,
                                     .release = release,
                                     .first_share = first_share,
-                                    .diffusivity = sharp_diffusivity,
-                                    .tempo = tempo,
-                                    .prepare_viscosity = sharp_prepare_viscosity,
-                                    .viscous_slab = sharp_viscous_slab,
+                                    .diffusivity = diffusivity,
+.implicit = &implicit,
                                     .loss_rates = loss_rates,
                                     .advance = sharp_advance,
                                     .prepare_blend = sharp_prepare_blend,

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a long step must respect in a body: its slow modes, its strain, and contacts that are about
+/* What a long step must respect in a body: its slow modes, and contacts that are about
  * to begin. */
 
-#include "sharp/filter.h"
+#include "sharp/response.h"
 
 /* The angular frequencies of the slow modes.  A disc of diameter L rings at 3.2 c / L and up.  A
  * beam of length L and thickness t does so at 13 c t / L^2: in its first mode if both ends are free
@@ -38,7 +38,7 @@ static double mean_thickness(const struct body *body, double cells)
 
 /* The length of a body is half a period if it spans one, and that of a layer which is rooted all
  * along is its depth. */
-static double slow_frequency(const struct body *body, double cells)
+static double length_of(const struct body *body, double cells)
 {
     const struct solid *solid = body->solid;
     const double area = cells * grid_cell_area(solid->grid);
@@ -47,9 +47,7 @@ static double slow_frequency(const struct body *body, double cells)
     for (enum axis axis = X; axis < AXES; axis++)
         length = fmax(length, (solid->spans[axis] ? 0.5 : 1) * solid->grid->spacing[axis] *
                                   (double)box_size(body->window.inside, axis));
-    length = fmin(length, 2 * area / (h * count_roots(body)));
-    return body_wave_speed(body) / length *
-           fmin(RINGING, BENDING * mean_thickness(body, cells) / length);
+    return fmin(length, 2 * area / (h * count_roots(body)));
 }
 
 /* The cells from (I, J) of the grid that are within about three of the body in an IMAGE.  A solid
@@ -82,14 +80,14 @@ static bool is_crowded(const struct body *body)
     return body->points.count > 0;
 }
 
-void body_find_tempo(struct body *body, const struct flow *flow)
+void body_find_tempo(struct body *body)
 {
     const double cells = count_cells(body);
-    body->tempo =
-        (struct tempo){.slow_frequency = slow_frequency(body, cells),
-                       .swelling_rate = sqrt(body->strain_squared / cells) *
-                                        body->solid->wave_speed / mean_thickness(body, cells),
-                       .drag_rate = body_drag_rate(body, flow),
-                       .workload = cells + 4 * (double)body->ghosts[0].count,
-                       .crowded = is_crowded(body)};
+    const double length = length_of(body, cells);
+    body->tempo = (struct tempo){
+        .slow_frequency = body_wave_speed(body) / length *
+                          fmin(RINGING, BENDING * mean_thickness(body, cells) / length),
+        .length = length,
+        .workload = cells + 4 * (double)body->ghosts[0].count,
+        .crowded = is_crowded(body)};
 }

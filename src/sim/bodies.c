@@ -96,7 +96,7 @@ struct fault sim_add_solid(struct sim *sim, struct shape *shape, const struct so
 static struct fault check_room(struct sim *sim, const struct obstacle *obstacle)
 {
     const struct grid *grid = &sim->grid;
-    contact_list *contacts = &sim->holding.contacts;
+    contact_list *contacts = &sim->system.immersed.contacts;
     struct fault fault = obstacle->moves ? contact_with_sides(contacts, obstacle, grid)
                                          : (struct fault){.kind = NO_FAULT};
     image_list images = {0};
@@ -118,7 +118,7 @@ static struct fault check_room(struct sim *sim, const struct obstacle *obstacle)
 static bool reserve_for(struct sim *sim, struct obstacle *obstacle)
 {
     bool made = LIST_RESERVE(&sim->obstacles, sim->obstacles.count + 1) &&
-                LIST_RESERVE(&sim->holding.moving, sim->holding.moving.count + 1) &&
+                LIST_RESERVE(&sim->moving, sim->moving.count + 1) &&
                 LIST_RESERVE(&obstacle->rigid->roots, obstacle->moves ? sim->solids.count : 0);
     FOR_EACH_ITEM (solid, &sim->solids)
         made = made && LIST_RESERVE(&(*solid)->clamps, (*solid)->clamps.count + 1) &&
@@ -148,7 +148,7 @@ struct fault sim_add_rigid_body(struct sim *sim, struct shape *shape,
         (void)rigid_clamp(obstacle, *solid, sim->settings.density); /* has room */
     sim->obstacles.items[sim->obstacles.count++] = obstacle;
     if (obstacle->moves)
-        sim->holding.moving.items[sim->holding.moving.count++] = obstacle;
+        sim->moving.items[sim->moving.count++] = obstacle;
     sim->clock.solenoidal = false;
     sim_disturb(sim);
     return fault;

@@ -8,7 +8,7 @@
 
 struct cache {
     bool mixed;       /* the mixture, and the force that the coupling carries */
-    bool accelerated; /* the coupling's acceleration and excess_beta */
+    bool accelerated; /* the coupling's acceleration */
     bool levelled;    /* the level of the pressure */
 };
 
@@ -33,11 +33,6 @@ INLINE void cache_note_acceleration(struct cache *cache)
 INLINE void cache_note_level(struct cache *cache)
 {
     cache->levelled = true;
-}
-
-INLINE void cache_forget_acceleration(struct cache *cache)
-{
-    cache->accelerated = false;
 }
 
 INLINE void cache_forget_all(struct cache *cache)

@@ -1,11 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sim/carrying.h"
 
-static const double COURANT_NUMBER = 0.5;
-static const double SPRING_PHASE = 0.15; /* of a step, which lengthens the period by 0.2% */
-
 #define FOR_EACH_MOVING(obstacle, sim)                                                             \
-    FOR_EACH_ITEM (entry_, &(sim)->holding.moving)                                                 \
+    FOR_EACH_ITEM (entry_, &(sim)->moving)                                                 \
         for (struct obstacle * (obstacle) = *entry_; (obstacle); (obstacle) = NULL)
 
 /* The push of soft solids on a body as it is placed. */
@@ -19,14 +16,6 @@ static struct triple soft_push(const struct sim *sim, const struct obstacle *obs
                                   point_minus((struct point){{0, 0}}, pivot));
     push.at[TURN] += load.torque;
     return push;
-}
-
-void carry_begin(struct sim *sim, double dt)
-{
-    FOR_EACH_MOVING (obstacle, sim) {
-        rigid_predict(obstacle->rigid, dt);
-        obstacle->rigid->equations.pushed = soft_push(sim, obstacle);
-    }
 }
 
 /* Whether a driven freedom moves by a cell more than its velocities account for. */
@@ -43,21 +32,23 @@ static void place_bodies(const void *context, struct piece bodies)
 {
     const struct sim *sim = context;
     FOR_EACH_IN (k, bodies) {
-        struct obstacle *obstacle = sim->holding.moving.items[k];
+        struct obstacle *obstacle = sim->moving.items[k];
         obstacle->placed = rigid_place(obstacle, &sim->grid, obstacle->rigid->next.placed);
     }
 }
 
-struct fault carry_place(struct sim *sim, double dt)
+struct fault carry_place(struct sim *sim, const struct flow_step *step)
 {
-    FOR_EACH_MOVING (obstacle, sim)
-        if (jumps(obstacle->rigid, &sim->grid, dt))
+    FOR_EACH_MOVING (obstacle, sim) {
+        rigid_predict(obstacle->rigid, step);
+        if (jumps(obstacle->rigid, &sim->grid, step->dt))
             return (struct fault){JUMPED, obstacle->number, obstacle->rigid->pose.to};
-    team_loop(&sim->team, (ptrdiff_t)sim->holding.moving.count, 1, place_bodies, sim);
-    sim->holding.contacts.count = 0;
+    }
+    team_loop(&sim->team, (ptrdiff_t)sim->moving.count, 1, place_bodies, sim);
+    sim->system.immersed.contacts.count = 0;
     FOR_EACH_MOVING (obstacle, sim) {
         const struct fault fault =
-            obstacle->placed ? contact_with_sides(&sim->holding.contacts, obstacle, &sim->grid)
+            obstacle->placed ? contact_with_sides(&sim->system.immersed.contacts, obstacle, &sim->grid)
                              : (struct fault){.kind = NO_MEMORY};
         if (fault.kind != NO_FAULT)
             return fault;
@@ -67,11 +58,9 @@ struct fault carry_place(struct sim *sim, double dt)
 
 struct fault carry_meet(struct sim *sim)
 {
-    FOR_EACH_MOVING (obstacle, sim) {
-        struct triple *pushed = &obstacle->rigid->equations.pushed;
-        *pushed = triple_times(0.5, triple_plus(*pushed, 1, soft_push(sim, obstacle)));
-    }
-    return contact_in_mixture(&sim->holding.contacts, &sim->mixture);
+    FOR_EACH_MOVING (obstacle, sim)
+        obstacle->rigid->equations.pushed = soft_push(sim, obstacle);
+    return contact_in_mixture(&sim->system.immersed.contacts, &sim->mixture);
 }
 
 void carry_accept(struct sim *sim)
@@ -86,34 +75,6 @@ bool carry_back(struct sim *sim)
     FOR_EACH_MOVING (obstacle, sim)
         placed &= rigid_place(obstacle, &sim->grid, obstacle->rigid->now.placed);
     return placed;
-}
-
-static void shorten(struct plan *plan, enum limit limit, double dt)
-{
-    plan->limits[limit] = fmin(plan->limits[limit], dt);
-}
-
-void carry_limit(const struct sim *sim, bool ahead, struct plan *plan)
-{
-    const struct grid *grid = &sim->grid;
-    const struct settings *settings = &sim->settings;
-    FOR_EACH_MOVING (obstacle, sim) {
-        const struct rigid *rigid = obstacle->rigid;
-        struct triple velocity = rigid->now.velocity;
-        FOR_EACH_FREEDOM (k)
-            if (ahead && rigid->freedoms[k].kind == DRIVEN &&
-                fabs(rigid->drive.velocity.at[k]) > fabs(velocity.at[k]))
-                velocity.at[k] = rigid->drive.velocity.at[k];
-        for (enum axis axis = X; axis < AXES; axis++)
-            shorten(plan, ADVECTION,
-                    COURANT_NUMBER * grid->spacing[axis] / rigid_speed(rigid, velocity, axis));
-        shorten(plan, SPRINGS, SPRING_PHASE / rigid_frequency(rigid, settings->density));
-        const double acceleration = fabs(rigid->density - settings->density) /
-                                    (rigid->density + settings->density) *
-                                    hypot(settings->gravity[X], settings->gravity[Y]);
-        if (rigid_responds(rigid, X) || rigid_responds(rigid, Y) || rigid_responds(rigid, TURN))
-            shorten(plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));
-    }
 }
 
 static double domain_area(const struct grid *grid)

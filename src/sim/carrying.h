@@ -4,12 +4,11 @@
 #ifndef REFMAP_SIM_CARRYING_H
 #define REFMAP_SIM_CARRYING_H
 
-#include "step/limits.h"
+#include "sim/sim.h"
 
-/* In order: starts their next state, while the simulation is mixed; places them at the end of the
- * step; and, once that is mixed, finds the push of solids and lists their contacts. */
-void carry_begin(struct sim *sim, double dt);
-struct fault carry_place(struct sim *sim, double dt);
+/* In order: starts their next state, and places them at the end of the STEP; and, once that is
+ * mixed, finds the push of solids and lists their contacts. */
+struct fault carry_place(struct sim *sim, const struct flow_step *step);
 struct fault carry_meet(struct sim *sim);
 
 /* Makes their next state the present one. */
@@ -18,9 +17,6 @@ void carry_accept(struct sim *sim);
 /* Places them as they are now, after a step that failed or a restoring.  False if memory is short.
  */
 bool carry_back(struct sim *sim);
-
-/* Adds their limits to a PLAN, allowing for their drives too if AHEAD. */
-void carry_limit(const struct sim *sim, bool ahead, struct plan *plan);
 
 /* Their excess mass that is free to fall along an AXIS, over the area of the grid. */
 double carried_density(const struct sim *sim, enum axis axis);

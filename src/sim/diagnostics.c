@@ -28,7 +28,7 @@ struct totals sim_totals(const struct sim *sim)
     const double area = grid_cell_area(grid);
     struct totals totals = {area * lane_sum(energy) / 2,
                             {area * lane_sum(momentum[X]), area * lane_sum(momentum[Y])}};
-    FOR_EACH_ITEM (obstacle, &sim->holding.moving) {
+    FOR_EACH_ITEM (obstacle, &sim->moving) {
         const struct rigid_totals own = rigid_totals((*obstacle)->rigid, &(*obstacle)->rigid->now);
         totals.kinetic_energy += own.kinetic_energy;
         for (enum axis c = X; c < AXES; c++)
@@ -55,6 +55,8 @@ struct losses sim_loss_rates(const struct sim *sim)
             }
     }
     struct losses rates = sim->scheme->loss_rates(&sim->mixture, &sim->flow);
+    rates.viscous += sim->system.immersed.rates.viscous;
+    rates.extra += sim->system.immersed.rates.extra;
     rates.viscous += sim->settings.viscosity * grid_cell_area(grid) * lane_sum(sum);
     return rates;
 }
@@ -117,7 +119,10 @@ struct load sim_solid_load(struct sim *sim, const struct solid *solid)
     const struct grid *grid = &sim->grid;
     const struct window *window = &solid->now.window;
     const struct box box = solid_cells(solid);
-    coupling_accelerate(sim);
+    const bool solved = sim->scheme->implicit && sim->history.known;
+    double *const *acceleration = solved ? sim->history.latest : sim->coupling.acceleration;
+    if (!solved)
+        coupling_accelerate(sim);
     struct load load = {{0, 0}, 0};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
@@ -126,8 +131,8 @@ struct load sim_solid_load(struct sim *sim, const struct solid *solid)
             const ptrdiff_t at = grid_index(grid, i, j);
             if (mass > 0)
                 load_add(&load, grid_point(grid, i, j),
-                         mass * (sim->coupling.acceleration[X][at] - sim->settings.gravity[X]),
-                         mass * (sim->coupling.acceleration[Y][at] - sim->settings.gravity[Y]));
+                         mass * (acceleration[X][at] - sim->settings.gravity[X]),
+                         mass * (acceleration[Y][at] - sim->settings.gravity[Y]));
         }
     for (size_t k = 0; k < solid->tethers.count; k++) {
         const struct load pull =

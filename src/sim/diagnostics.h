@@ -17,7 +17,7 @@ struct motion {
 
 struct totals sim_totals(const struct sim *sim);
 
-/* The rates of the step in progress, between move_solids and coupling_end. */
+/* The rates at the end of a step, just after it. */
 struct losses sim_loss_rates(const struct sim *sim);
 
 struct motion sim_solid_motion(const struct sim *sim, struct solid *solid);

@@ -33,7 +33,6 @@ struct fault sim_blend(struct sim *sim, const struct flow_step *step, buffer_job
     struct mixture *mixture = &sim->mixture;
     const double reach = mixture_reach(mixture);
     const bool whole[AXES] = {true, true};
-    mixture->filter_step = step ? sim->pace.filter_step : sim->clock.filter_step;
     bool listed = sim_list_images(sim, step ? NEXT : NOW, reach, &mixture->images);
     for (enum side side = LEFT; side < SIDES && listed && sim->solids.count > 0; side++) {
         const struct image wall = {.window = &sim->walls[side], .is_wall = true};

@@ -42,10 +42,11 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
                                     .fluid_density = settings->density,
                                     .fluid_viscosity = settings->viscosity,
                                     .conserves_area = settings->conserve_area};
+    sim->system = (struct system){.flow = &sim->flow, .mixture = &sim->mixture};
     if (sim_use_threads(sim, 1) &&
         flow_create(&sim->flow, &sim->grid, &sim->team, settings->density, settings->viscosity) &&
         mixture_create(&sim->mixture) && coupling_create(&sim->coupling, &sim->grid) &&
-        create_walls(sim))
+        history_create(&sim->history, &sim->grid) && system_create(&sim->system) && create_walls(sim))
         return sim;
     sim_free(sim);
     return NULL;
@@ -78,12 +79,9 @@ void sim_free(struct sim *sim)
     free(sim->probes.items);
     free(sim->tracers.items);
     free(sim->chambers.of_edge);
-    free(sim->holding.holders.items);
-    free(sim->holding.moving.items);
-    free(sim->holding.contacts.items);
-    free(sim->holding.queue.items);
-    constraint_free(&sim->holding.constraint);
-    barrier_free(&sim->holding.barrier);
+    free(sim->moving.items);
+    system_free(&sim->system);
+    history_free(&sim->history);
     coupling_free(&sim->coupling);
     mixture_free(&sim->mixture);
     flow_free(&sim->flow);
@@ -108,13 +106,14 @@ bool sim_use_threads(struct sim *sim, int threads)
         return false;
     }
     free_workspaces(sim->workspaces, old_size);
-    sim->workspaces = workspaces;
+    sim->workspaces = sim->system.workspaces = workspaces;
     return true;
 }
 
 void sim_disturb(struct sim *sim)
 {
-    sim->clock.calm_steps = 0;
+    history_forget(&sim->history);
+    sim->mixture.past = history_past(&sim->history);
     cache_note_mixture(&sim->cache, false);
 }
 

@@ -7,48 +7,34 @@
 #ifndef REFMAP_SIM_SIM_H
 #define REFMAP_SIM_SIM_H
 
-#include "fluid/barrier.h"
-#include "mixture/scheme.h"
-#include "rigid/constraint.h"
-#include "rigid/contact.h"
-#include "rigid/interior.h"
+#include "implicit/history.h"
 #include "sim/cache.h"
 #include "solid/marker.h"
 
-enum viscous_scheme { CHEAPER_SCHEME, EXPLICIT_SCHEME, IMPLICIT_SCHEME };
+enum treatment { CHEAPER_SCHEME, EXPLICIT_SCHEME, IMPLICIT_SCHEME };
 
 struct settings {
     double density, viscosity;
     double gravity[AXES];
     double extra_viscosity; /* kappa_e */
     double fixed_step;      /* or zero */
-    enum viscous_scheme viscous_scheme, elastic_scheme;
+    enum treatment viscous_scheme, elastic_scheme;
     bool converge, sharp, conserve_area, track_losses;
 };
-
-enum { CALM = 3 }; /* steps after which the pressure can be extrapolated */
 
 /* The part of the state that is no field. */
 struct clock {
     double time;
     uint64_t steps;
     double last_dt, earlier_dt;
-    int calm_steps;  /* since the last sudden change, up to CALM */
     bool solenoidal; /* whether the velocity has been projected since it was last set */
     double viscous_loss, extra_loss;
-    double filter_step; /* of the solids' forces; see long-steps.c */
+    double viscous_rate; /* of loss at this time, if the history is known */
 };
 
-/* How the step in progress compares with those before it. */
-struct pace {
-    double usual;          /* their length if it is shorter, and otherwise its own */
-    double residual_share; /* the share of what they left over that it leaves too */
-    double filter_step;    /* the clock's at its end */
-};
+enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, ASSEMBLE, SOLVE, FINISH, STAGES };
 
-enum stage { PREDICT, ADVECT, MOVE_SOLIDS, MIX, COUPLE, DIFFUSE, PROJECT, FINISH, STAGES };
-
-/* Fields that carry the bodies' effect into the flow, within the two regions. */
+/* Fields that carry the solids' explicit forces into the flow, within the two regions. */
 struct coupling {
     struct region before; /* the mixture's at the start of the step */
     struct region swept;  /* that and the mixture's at its end */
@@ -56,7 +42,7 @@ struct coupling {
     /* While the simulation is mixed, the force of its buffers; in a step, the force that the start
      * of the step contributes. */
     double *carried[AXES];
-    double *excess_beta;
+    double *excess_density; /* at the start of a step; and then its mean over the step */
     void *memory;
 };
 
@@ -65,24 +51,6 @@ struct chambers {
     size_t obstacles; /* how many there were when these were found */
     int32_t count;
     int32_t *of_edge; /* by side_start */
-};
-
-struct holder {
-    struct obstacle *obstacle;
-    const struct held_cell *cell;
-};
-
-/* The cells inside obstacles, each once. */
-struct holding {
-    size_t obstacles; /* how many there were when these were listed */
-    struct barrier barrier;
-    LIST(struct holder) holders; /* of the barrier's cells */
-    /* Once any of them moves, these take the barrier's place. */
-    LIST(struct obstacle *) moving;
-    struct constraint constraint;
-    contact_list contacts;
-    inner_queue queue;
-    struct losses rates; /* at their walls, in the step in progress */
 };
 
 struct sim {
@@ -94,10 +62,10 @@ struct sim {
     struct workspace *workspaces; /* one for each thread */
 
     struct clock clock;
-    struct pace pace;
     struct flow flow;
+    struct history history;
     LIST(struct solid *) solids;
-    LIST(struct obstacle *) obstacles;
+    obstacle_list obstacles, moving; /* the latter are among the former */
     LIST(struct probe) probes;
     LIST(struct point) tracers;
     bool tethered;           /* whether any solid is */
@@ -106,9 +74,9 @@ struct sim {
     /* Derived from the state when needed. */
     struct window walls[SIDES];
     struct chambers chambers;
-    struct holding holding;
     struct mixture mixture;
     struct coupling coupling;
+    struct system system;
     struct cache cache;
     double pressure_level;
 
@@ -136,7 +104,7 @@ void sim_disturb(struct sim *sim);
 
 INLINE bool any_moves(const struct sim *sim)
 {
-    return sim->holding.moving.count > 0;
+    return sim->moving.count > 0;
 }
 
 INLINE bool has_bodies(const struct sim *sim)

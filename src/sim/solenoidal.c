@@ -2,33 +2,56 @@
 #include "sim/solenoidal.h"
 
 #include "sim/chambers.h"
-#include "sim/coupling.h"
-#include "sim/describe.h"
-#include "sim/holding.h"
 #include "step/runaway.h"
 
-enum { OBSTACLE_SWEEPS = 12 }; /* of stopping and projecting, to start a flow round obstacles */
+/* A projection leaves the divergence that its hourglass flux carries, and the first step would
+ * remove that by a jolt of the forces on obstacles.  Each repeat leaves less. */
+enum { REPEATS = 12 };
+
+static const double ERROR = 1e-5;
+
+static struct fault project(struct sim *sim)
+{
+    struct flow *flow = &sim->flow;
+    const struct statement statement = {.step = {.dt = 1, .usual = 1},
+                                        .bodies = &sim->mixture.region,
+                                        .excess_density = sim->mixture.excess_density,
+                                        .error = sim->settings.converge ? CONVERGED_ERROR : ERROR};
+    for (enum axis c = X; c < AXES; c++)
+        field_copy(&sim->grid, flow->next[c], flow->velocity[c]);
+    FOR_EACH_ITEM (obstacle, &sim->moving)
+        (*obstacle)->rigid->next = (*obstacle)->rigid->now;
+    const struct fault fault = system_assemble(&sim->system, &statement, &sim->obstacles);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    if (!system_solve(&sim->system))
+        return fastest_cell(sim, NOT_CONVERGED);
+    for (enum axis c = X; c < AXES; c++)
+        SWAP(flow->velocity[c], flow->next[c]);
+    flow_refresh(flow);
+    FOR_EACH_ITEM (body, &sim->system.immersed.bodies)
+        if (body->obstacle->moves)
+            body->obstacle->rigid->now.velocity = immersed_extra(sim->system.velocity, body);
+    return fault;
+}
 
 static struct fault make_solenoidal(struct sim *sim)
 {
     struct flow *flow = &sim->flow;
-    const struct density_map density = describe_density(sim);
-    if (!hold_reserve(sim) ||
-        !flow_reserve(flow, &(struct flow_step){.nodal = density.region ? ROUND_OFF : ONE_SOLVE}))
-        return (struct fault){.kind = NO_MEMORY};
-    coupling_accelerate(sim); /* for excess_beta */
-    cache_forget_acceleration(&sim->cache);
     walls_copy(&flow->next_walls, &flow->walls);
-    const struct fault fault = chambers_balance(sim);
+    struct fault fault = chambers_balance(sim);
     if (fault.kind != NO_FAULT)
         return fault;
     walls_copy(&flow->walls, &flow->next_walls);
-    for (int sweep = 0; sweep < (sim->obstacles.count > 0 ? OBSTACLE_SWEEPS : 1); sweep++) {
-        if (!hold_state(sim, &density, sweep + 1 == OBSTACLE_SWEEPS))
-            return fastest_cell(sim, NOT_CONVERGED);
-    }
+    for (int k = 0; k < (sim->obstacles.count > 0 ? REPEATS : 1) && fault.kind == NO_FAULT; k++)
+        fault = project(sim);
+    if (fault.kind != NO_FAULT)
+        return fault;
+    FOR_EACH_ITEM (obstacle, &sim->moving)
+        (*obstacle)->rigid->now.fresh = false;
     sim->clock.solenoidal = true;
-    return (struct fault){.kind = NO_FAULT};
+    sim_disturb(sim);
+    return fault;
 }
 
 struct request {

@@ -65,17 +65,14 @@ static void clock_part(struct tape *tape, struct sim *sim)
     clock.steps = (uint64_t)whole_number(tape, (ptrdiff_t)clock.steps, 0, 0x1p53);
     number(tape, &clock.last_dt);
     number(tape, &clock.earlier_dt);
-    clock.calm_steps = (int)whole_number(tape, clock.calm_steps, 0, 100);
+    whole_number(tape, 0, 0, 100); /* not used since version 1 */
     clock.solenoidal = whole_number(tape, clock.solenoidal, 0, 1);
     number(tape, &clock.viscous_loss);
     number(tape, &clock.extra_loss);
     numbers(tape, sim->body_force, AXES);
     numbers(tape, sim->flow.speed, AXES);
-    if (tape->pass == WRITE ? clock.filter_step > 0 : tape->position < tape->length)
-        number(tape, &clock.filter_step);
-    else
-        clock.filter_step = 0;
-    require(tape, clock.filter_step >= 0);
+    if (tape->pass != WRITE && tape->position < tape->length)
+        any_number(tape, 0); /* likewise */
     if (tape->pass == READ)
         sim->clock = clock;
 }
@@ -84,6 +81,85 @@ static void field_part(struct tape *tape, const struct grid *grid, double *field
 {
     for (ptrdiff_t j = 0; j < grid->cells[Y] + extra; j++)
         numbers(tape, field + j * grid->stride, grid->cells[X] + extra);
+}
+
+/* Gives a history the block that holds a cell, with nothing kept in it if it is new. */
+static void admit(const struct history *history, const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    bool *marked = region_marks(&history->region, j / BLOCK) + i / BLOCK;
+    if (*marked)
+        return;
+    *marked = true;
+    const struct run block = {(int32_t)(i - i % BLOCK), (int32_t)(i - i % BLOCK + BLOCK)};
+    const struct box cells = run_cells(grid, &block, j / BLOCK);
+    FOR_EACH (row, cells, Y)
+        for (ptrdiff_t at = block.low + row * grid->stride; at < block.high + row * grid->stride; at++)
+            for (enum axis c = X; c < AXES; c++) {
+                history->acceleration[c][at] = history->latest[c][at] = NAN;
+                history->shift[c][at] = 0;
+            }
+}
+
+/* What is kept for a cell: nothing; its past acceleration; or that, its shift and its latest. */
+enum kept { NOTHING_KEPT, PAST_KEPT, ALL_KEPT };
+
+static enum kept kept_at(const struct history *history, const struct grid *grid, ptrdiff_t cell)
+{
+    const ptrdiff_t i = cell % grid->cells[X];
+    const ptrdiff_t j = cell / grid->cells[X];
+    if (!region_marks(&history->region, j / BLOCK)[i / BLOCK] ||
+        isnan(history->acceleration[X][i + j * grid->stride]))
+        return NOTHING_KEPT;
+    return isnan(history->latest[X][i + j * grid->stride]) ? PAST_KEPT : ALL_KEPT;
+}
+
+/* The cells come row by row, in runs for which the same is kept.  Each has its kind, its length and
+ * its cells' numbers. */
+static void kept_cells(struct tape *tape, const struct history *history, const struct grid *grid)
+{
+    const ptrdiff_t count = grid->cells[X] * grid->cells[Y];
+    double *const *const fields[] = {history->acceleration, history->shift, history->latest};
+    for (ptrdiff_t cell = 0; cell < count && (tape->fault == NO_FAULT || tape->pass == WRITE);) {
+        ptrdiff_t kind = tape->pass == WRITE ? kept_at(history, grid, cell) : 0;
+        ptrdiff_t end = cell;
+        while (tape->pass == WRITE && end < count && kept_at(history, grid, end) == kind)
+            end++;
+        kind = whole_number(tape, kind, NOTHING_KEPT, ALL_KEPT);
+        end = cell + whole_number(tape, end - cell, 1, (double)(count - cell));
+        for (; cell < end && kind != NOTHING_KEPT; cell++) {
+            const ptrdiff_t i = cell % grid->cells[X];
+            const ptrdiff_t j = cell / grid->cells[X];
+            if (tape->pass == READ)
+                admit(history, grid, i, j);
+            for (size_t k = 0; k < (kind == ALL_KEPT ? LENGTH(fields) : 1); k++)
+                for (enum axis c = X; c < AXES; c++)
+                    number(tape, fields[k][c] + i + j * grid->stride);
+        }
+        cell = end;
+    }
+}
+
+/* It is empty if nothing is known. */
+static void history_part(struct tape *tape, struct sim *sim)
+{
+    struct history *history = &sim->history;
+    const bool known = tape->pass == WRITE ? history->known : tape->length > 0;
+    if (tape->pass == READ) {
+        history_forget(history);
+        history->known = known;
+        for (ptrdiff_t slab = 0; slab < history->region.slabs; slab++)
+            region_fill(&history->region, slab, false);
+    }
+    if (!known)
+        return;
+    double *const scalars[] = {&history->age,           &history->body_force[X], &history->body_force[Y],
+                               &history->turning_rate,  &history->recent_size,   &history->peak_size,
+                               &sim->clock.viscous_rate};
+    for (size_t k = 0; k < LENGTH(scalars); k++)
+        number(tape, scalars[k]);
+    kept_cells(tape, history, &sim->grid);
+    for (ptrdiff_t slab = 0; tape->pass == READ && slab < history->region.slabs; slab++)
+        region_index(&history->region, slab);
 }
 
 static struct box box_part(struct tape *tape, struct box box)
@@ -189,9 +265,10 @@ static void run_part(struct tape *tape, struct sim *sim, enum part part)
         field_part(tape, &sim->grid, flow->velocity[part == PART_U ? X : Y], 0);
         break;
     case PART_PRESSURE:
-    case PART_EARLIER_PRESSURE:
-        field_part(tape, &sim->grid,
-                   part == PART_PRESSURE ? flow->pressure : flow->earlier_pressure, 1);
+        field_part(tape, &sim->grid, flow->pressure, 1);
+        break;
+    case PART_HISTORY:
+        history_part(tape, sim);
         break;
     case PART_WALLS:
         numbers(tape, flow->walls.values, flow->walls.count);
@@ -235,6 +312,7 @@ struct fault sim_restore(struct sim *sim, const struct saved parts[PARTS])
         }
     walls_copy(&sim->flow.next_walls, &sim->flow.walls);
     fill_velocity_ghosts(&sim->grid, &sim->team, &sim->flow.walls, sim->flow.velocity);
+    sim->mixture.past = history_past(&sim->history);
     cache_forget_all(&sim->cache);
     return fault_unless(carry_back(sim), NO_MEMORY);
 }

@@ -1,52 +1,43 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The limits on the time step, and the choice between explicit and implicit viscosity and
- * elasticity. */
+/* The limits on the time step, and the choice between explicit and implicit forces.
+ *
+ * An explicit force limits the step for stability.  An implicit one does so only for accuracy, and
+ * where viscosity rules the motion, only while that changes quickly. */
 
 #include "step/limits.h"
 
-#include "sim/carrying.h"
-
+static const double COURANT_NUMBER = 0.5;
 static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
-static const double SHARP_STRETCHED_COURANT =
-    0.44; /* strain stiffens all of a sharp solid's modes */
-static const double COURANT_NUMBER = 0.5;
+static const double SHARP_STRETCHED_COURANT = 0.44; /* strain stiffens all of its modes */
 
-/* An implicit step must be this much longer than an explicit one to repay its cost. */
-static double implicit_gain(const struct sim *sim)
-{
-    return any_moves(sim) ? 4 : 2;
-}
-
-/* A long step turns a solid's slow modes by at most this angle, which slows them by 0.3% or less.
- */
+/* A step turns a slow mode or a spring by at most this angle, which slows it by 0.25%. */
 static const double SLOW_TURN = 0.09;
-static const double MOST_EXPLICIT_STEPS = 40; /* that one long step replaces */
-
-/* A solid moves under the last step's pressure, which grows as the square of its strain.  So it
- * swells by about twice the square of its swelling rate times the step, which this keeps small. */
-static const double SWELLING = 0.015;
-
-/* The drag at a surface is limited by the step.  Up to this share of the slip in a step, the
- * fluid's wall stays within a fifth of a cell of the surface, and a fiftieth on average. */
-static const double DRAG_SHARE = 0.15;
-
-/* A solid that is lighter than this, over the fluid, has a projection that stops short of
- * converging, and a jump of density that does not bear long steps. */
-static const double LIGHTEST = 0.3;
+static const double EXPLICIT_TURN = 0.15; /* for sim_explicit_step */
 
 /* A tether is a spring, whose ringing is followed, if it is this much softer than a cell of its
  * solid.  A stiffer one is a clamp. */
 static const double SOFT_TETHER = 0.1;
 
-/* The cost of a solid for each cell of its workload, in cells of fluid: in any step, and for each
- * explicit step that a long one replaces. */
-static const double SOLID_COST = 10;
-static const double FILTER_COST = 1;
+/* The times of the parts of a step, in those of a cell of plain fluid: a cell of a solid's workload,
+ * and the factors for implicit stiffness, and for implicit viscosity without bodies and with them.
+ */
+static const double SOLID_COST = 12;
+static const double ELASTIC_COST = 1.8;
+static const double PLAIN_VISCOUS_COST = 2;
+static const double VISCOUS_COST = 4;
 
-/* Long steps begin where they would be this much cheaper, and go on while they are that. */
-static const double LONG_GAIN = 1.5;
-static const double LONG_GAIN_KEPT = 1.2;
+/* A plan in the making. */
+struct draft {
+    const struct sim *sim;
+    struct plan plan;
+    bool all_explicit; /* as for sim_explicit_step */
+};
+
+static void shorten(struct draft *draft, enum limit limit, double dt)
+{
+    draft->plan.limits[limit] = dt < draft->plan.limits[limit] ? dt : draft->plan.limits[limit];
+}
 
 /* The stability limit of explicit diffusion at the kinematic viscosity NU. */
 static double diffusion_limit(const struct grid *grid, double nu)
@@ -55,9 +46,9 @@ static double diffusion_limit(const struct grid *grid, double nu)
     return 1 / (weights.at[X] + weights.at[Y]);
 }
 
-/* Implicit viscosity is stable at any step.  For accuracy, nu over the width of the domain is
- * treated as a speed, which keeps the error in time in proportion to that in space. */
-static double implicit_limit(const struct grid *grid, double nu)
+/* A step that follows any diffusion: nu over the width of the domain is treated as a speed, which
+ * keeps the error in time in proportion to that in space. */
+static double diffusion_step(const struct grid *grid, double nu)
 {
     double width = fmax(domain_length(grid, X), domain_length(grid, Y));
     for (enum axis axis = X; axis < AXES; axis++)
@@ -66,134 +57,162 @@ static double implicit_limit(const struct grid *grid, double nu)
     return 0.05 * grid_finest(grid) * width / nu;
 }
 
-static void shorten(struct plan *plan, enum limit limit, double dt)
+/* The step that the motion has lately allowed. */
+static double smooth_step(const struct draft *draft)
 {
-    plan->limits[limit] = dt < plan->limits[limit] ? dt : plan->limits[limit];
+    return draft->all_explicit ? 0 : history_smooth_step(&draft->sim->history);
 }
 
-static void limit_by_solid(struct plan *plan, const struct sim *sim, const struct solid *solid)
+/* The step for a ringing of that FREQUENCY, which decays at a RATE.  If it dies while the flow
+ * crosses half a cell, it is followed only while it is seen. */
+static double ringing_step(const struct draft *draft, double frequency, double rate)
 {
+    const bool brief = rate * draft->plan.limits[ADVECTION] > 1;
+    return fmax((draft->all_explicit ? EXPLICIT_TURN : SLOW_TURN) / frequency,
+                brief ? smooth_step(draft) : 0);
+}
+
+/* The rate at which the fluid's viscosity damps a body of that DENSITY and LENGTH. */
+static double damping_rate(const struct settings *settings, double density, double length)
+{
+    return settings->viscosity / (settings->density + density) * pow(2 * M_PI / length, 2);
+}
+
+/* From rest, a body that is held back by viscosity does not reach the speed that this supposes. */
+static void limit_acceleration(struct draft *draft, double acceleration)
+{
+    shorten(draft, BODY_FORCES,
+            fmax(COURANT_NUMBER * sqrt(grid_finest(&draft->sim->grid) / acceleration),
+                 draft->plan.implicit ? smooth_step(draft) : 0));
+}
+
+static double buoyancy(const struct settings *settings, double density)
+{
+    return fabs(density - settings->density) / (density + settings->density) *
+           hypot(settings->gravity[X], settings->gravity[Y]);
+}
+
+static void limit_by_speeds(struct draft *draft, bool ahead)
+{
+    const struct sim *sim = draft->sim;
     const struct grid *grid = &sim->grid;
-    bool rooted = false; /* a sharp solid is stiffest where its surface meets a side of the grid */
-    for (enum side side = LEFT; side < SIDES; side++)
-        rooted |= sim->scheme->sharp && solid->touches[side];
-    shorten(plan, SHEAR_WAVES,
-            (rooted ? 0.9 : 1) * WAVE_COURANT * grid_finest(grid) / solid->wave_speed);
-    shorten(plan, SOLID_VISCOSITY,
-            diffusion_limit(grid, sim->scheme->diffusivity(solid, &sim->mixture, plan->implicit)));
-    for (size_t k = 0; k < solid->tethers.count; k++)
-        shorten(plan, TETHERS, 0.5 / sqrt(solid->tethers.items[k].stiffness));
-}
-
-/* Puts the limits of a long step in place of those of explicit elasticity. */
-static void lengthen(struct plan *plan, const struct sim *sim)
-{
-    const double explicit = elastic_limit(plan);
-    const double h = grid_finest(&sim->grid);
-    plan->limits[SHEAR_WAVES] *= MOST_EXPLICIT_STEPS;
-    plan->limits[TETHERS] *= MOST_EXPLICIT_STEPS;
-    for (size_t k = 0; k < sim->solids.count; k++) {
-        const struct solid *solid = sim->solids.items[k];
-        if (solid->now.gone)
-            continue;
-        const struct tempo tempo = sim->scheme->tempo(solid);
-        shorten(plan, SLOW_MODES, fmax(SLOW_TURN / tempo.slow_frequency, explicit));
-        shorten(plan, STRAIN, fmax(SWELLING / tempo.swelling_rate, explicit));
-        if (solid->density / sim->settings.density < LIGHTEST)
-            shorten(plan, SHEAR_WAVES, explicit);
-        if (sim->settings.viscous_scheme != IMPLICIT_SCHEME)
-            shorten(plan, SURFACE_DRAG, fmax(DRAG_SHARE / tempo.drag_rate, explicit));
-        if (tempo.crowded)
-            shorten(plan, CONTACT, explicit);
-        for (size_t t = 0; t < solid->tethers.count; t++) {
-            const double stiffness = solid->tethers.items[t].stiffness;
-            if (stiffness * h * h < SOFT_TETHER * solid->wave_speed * solid->wave_speed)
-                shorten(plan, TETHERS, fmax(SLOW_TURN / sqrt(stiffness), explicit));
-        }
-    }
-}
-
-static struct plan plan_for(const struct sim *sim, bool ahead, bool implicit, bool filtered)
-{
-    const struct grid *grid = &sim->grid;
-    const struct settings *settings = &sim->settings;
-    struct plan plan = {.dt = INFINITY, .implicit = implicit, .filtered = filtered};
-    for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
-        plan.limits[limit] = INFINITY;
-
     for (enum axis axis = X; axis < AXES; axis++) {
-        const double walls = fmax(walls_speed(&sim->flow.walls, grid, axis),
-                                  ahead ? walls_speed(&sim->flow.next_walls, grid, axis) : 0);
-        shorten(&plan, ADVECTION,
-                COURANT_NUMBER * grid->spacing[axis] / fmax(sim->flow.speed[axis], walls));
+        double speed = fmax(walls_speed(&sim->flow.walls, grid, axis),
+                            ahead ? walls_speed(&sim->flow.next_walls, grid, axis) : 0);
+        FOR_EACH_ITEM (obstacle, &sim->moving) {
+            const struct rigid *rigid = (*obstacle)->rigid;
+            struct triple velocity = rigid->now.velocity;
+            FOR_EACH_FREEDOM (k)
+                if (ahead && rigid->freedoms[k].kind == DRIVEN &&
+                    fabs(rigid->drive.velocity.at[k]) > fabs(velocity.at[k]))
+                    velocity.at[k] = rigid->drive.velocity.at[k];
+            speed = fmax(speed, rigid_speed(rigid, velocity, axis));
+        }
+        shorten(draft, ADVECTION,
+                COURANT_NUMBER * grid->spacing[axis] / fmax(sim->flow.speed[axis], speed));
     }
-    const double nu = settings->viscosity / settings->density;
-    shorten(&plan, VISCOSITY,
-            implicit ? implicit_limit(grid, nu) : PHYSICAL_MARGIN * diffusion_limit(grid, nu));
+}
 
-    double buoyancy = 0;
-    for (size_t k = 0; k < sim->solids.count; k++) {
-        const struct solid *solid = sim->solids.items[k];
-        if (solid->now.gone)
-            continue;
-        limit_by_solid(&plan, sim, solid);
-        const double density_difference = fabs(solid->density - settings->density);
-        buoyancy = fmax(buoyancy, density_difference / (solid->density + settings->density));
+static void limit_by_rigid_body(struct draft *draft, const struct rigid *rigid)
+{
+    const struct settings *settings = &draft->sim->settings;
+    shorten(draft, SPRINGS,
+            ringing_step(draft, rigid_frequency(rigid, settings->density),
+                         damping_rate(settings, rigid->density, 2 * rigid->radius)));
+    if (rigid_responds(rigid, X) || rigid_responds(rigid, Y) || rigid_responds(rigid, TURN))
+        limit_acceleration(draft, buoyancy(settings, rigid->density));
+}
+
+/* The limits of explicit stiffness. */
+static void limit_by_waves(struct draft *draft)
+{
+    const struct sim *sim = draft->sim;
+    const double h = grid_finest(&sim->grid);
+    FOR_EACH_ITEM (solid, &sim->mixture.solids) {
+        bool rooted = false; /* a sharp solid is stiffest where its surface meets a side */
+        for (enum side side = LEFT; side < SIDES; side++)
+            rooted |= sim->scheme->sharp && (*solid)->touches[side];
+        shorten(draft, SHEAR_WAVES, (rooted ? 0.9 : 1) * WAVE_COURANT * h / (*solid)->wave_speed);
+        FOR_EACH_ITEM (tether, &(*solid)->tethers)
+            shorten(draft, TETHERS, 0.5 / sqrt(tether->stiffness));
     }
-    shorten(&plan, SHEAR_WAVES,
-            (sim->scheme->sharp ? SHARP_STRETCHED_COURANT : STRETCHED_COURANT) * grid_finest(grid) /
+    shorten(draft, SHEAR_WAVES,
+            (sim->scheme->sharp ? SHARP_STRETCHED_COURANT : STRETCHED_COURANT) * h /
                 sim->mixture.wave_speed);
-    const double acceleration = buoyancy * hypot(settings->gravity[X], settings->gravity[Y]) +
-                                hypot(sim->body_force[X], sim->body_force[Y]) / settings->density;
-    shorten(&plan, BODY_FORCES, COURANT_NUMBER * sqrt(grid_finest(grid) / acceleration));
-    carry_limit(sim, ahead, &plan);
-    if (filtered)
-        lengthen(&plan, sim);
+}
+
+/* Those that take their place when it is implicit.  None is under the EXPLICIT one. */
+static void limit_by_slow_modes(struct draft *draft, const struct solid *solid, double explicit)
+{
+    const struct settings *settings = &draft->sim->settings;
+    const struct tempo tempo = draft->sim->scheme->implicit->tempo(solid);
+    const double h = grid_finest(solid->grid);
+    const double modulus = solid->density * solid->wave_speed * solid->wave_speed;
+    const double rate = damping_rate(settings, solid->density, tempo.length);
+    const double own_rate = solid->viscosity / (2 * modulus) * pow(tempo.slow_frequency, 2);
+    shorten(draft, SLOW_MODES,
+            fmax(ringing_step(draft, tempo.slow_frequency, rate + own_rate), explicit));
+    FOR_EACH_ITEM (tether, &solid->tethers)
+        if (tether->stiffness * h * h < SOFT_TETHER * solid->wave_speed * solid->wave_speed)
+            shorten(draft, TETHERS, fmax(ringing_step(draft, sqrt(tether->stiffness), rate), explicit));
+    /* Contact is explicit and as stiff as the solid.  In a gap the fluid's viscosity resists it. */
+    if (tempo.crowded)
+        shorten(draft, CONTACT, fmax(explicit, settings->viscosity / modulus));
+}
+
+static struct draft blank(const struct sim *sim, bool all_explicit)
+{
+    struct draft draft = {sim, {.dt = INFINITY}, all_explicit};
+    for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
+        draft.plan.limits[limit] = INFINITY;
+    return draft;
+}
+
+double sim_elastic_limit(const struct sim *sim)
+{
+    struct draft draft = blank(sim, false);
+    limit_by_waves(&draft);
+    return fmin(draft.plan.limits[SHEAR_WAVES], draft.plan.limits[TETHERS]);
+}
+
+/* Completes a DRAFT that has its speeds, for these treatments. */
+static struct plan complete(struct draft draft, bool implicit, bool elastic)
+{
+    const struct sim *sim = draft.sim;
+    const struct grid *grid = &sim->grid;
+    const struct settings *settings = &sim->settings;
+    const double nu = settings->viscosity / settings->density;
+    const bool explicit_solids =
+        sim->mixture.solids.count > 0 && (draft.all_explicit || !sim->scheme->implicit);
+    draft.plan.implicit = implicit;
+    draft.plan.elastic = elastic;
+    if (!implicit)
+        shorten(&draft, VISCOSITY, PHYSICAL_MARGIN * diffusion_limit(grid, nu));
+    else if (explicit_solids)
+        shorten(&draft, VISCOSITY, diffusion_step(grid, nu));
+    else
+        shorten(&draft, TRANSIENTS, fmax(diffusion_step(grid, nu), smooth_step(&draft)));
+
+    const double explicit = elastic ? sim_elastic_limit(sim) : 0;
+    double greatest = 0;
+    if (!elastic)
+        limit_by_waves(&draft);
+    FOR_EACH_ITEM (solid, &sim->mixture.solids) {
+        if (elastic)
+            limit_by_slow_modes(&draft, *solid, explicit);
+        if (explicit_solids)
+            shorten(&draft, SOLID_VISCOSITY,
+                    diffusion_limit(grid, sim->scheme->diffusivity(*solid, &sim->mixture, implicit)));
+        greatest = fmax(greatest, buoyancy(settings, (*solid)->density));
+    }
+    limit_acceleration(&draft,
+                       greatest + hypot(sim->body_force[X], sim->body_force[Y]) / settings->density);
+    FOR_EACH_ITEM (obstacle, &sim->moving)
+        limit_by_rigid_body(&draft, (*obstacle)->rigid);
 
     for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
-        plan.dt = fmin(plan.dt, plan.limits[limit]);
-    return plan;
-}
-
-/* The plan with the viscous scheme that the settings ask for. */
-static struct plan viscous_plan(const struct sim *sim, bool ahead, bool filtered)
-{
-    const struct settings *settings = &sim->settings;
-    const struct plan plan =
-        plan_for(sim, ahead, settings->viscous_scheme == IMPLICIT_SCHEME, filtered);
-    if (settings->viscous_scheme != CHEAPER_SCHEME)
-        return plan;
-    const double explicit = plan.limits[VISCOSITY];
-    if (settings->fixed_step > 0)
-        return settings->fixed_step > explicit * (1 + 1e-9) ? plan_for(sim, ahead, true, filtered)
-                                                            : plan;
-    if (!(explicit < implicit_gain(sim) * plan.dt))
-        return plan;
-    const struct plan implicit = plan_for(sim, ahead, true, filtered);
-    return implicit.dt > implicit_gain(sim) * plan.dt * (1 + 1e-9) ? implicit : plan;
-}
-
-/* Whether a step that is so many TIMES the explicit one repays its cost. */
-static bool long_step_pays(const struct sim *sim, double times)
-{
-    double workload = 0;
-    for (size_t k = 0; k < sim->solids.count; k++)
-        if (!sim->solids.items[k]->now.gone)
-            workload += sim->scheme->tempo(sim->solids.items[k]).workload;
-    const double cost = (double)(sim->grid.cells[X] * sim->grid.cells[Y]) + SOLID_COST * workload;
-    return times * cost > (sim->clock.filter_step > 0 ? LONG_GAIN_KEPT : LONG_GAIN) *
-                              (cost + FILTER_COST * (times + 1) * workload);
-}
-
-/* Whether the fixed step is over the limit of an EXPLICIT plan, and a FILTERED one would follow the
- * solids' slow modes at it.  Once such steps have begun, they go on. */
-static bool fixed_step_is_long(const struct sim *sim, const struct plan *explicit,
-                               const struct plan *filtered)
-{
-    const double dt = sim->settings.fixed_step;
-    return dt > elastic_limit(explicit) * (1 + 1e-9) &&
-           (sim->clock.filter_step > 0 ||
-            dt <= fmin(elastic_limit(filtered), filtered->limits[SLOW_MODES]));
+        draft.plan.dt = fmin(draft.plan.dt, draft.plan.limits[limit]);
+    return draft.plan;
 }
 
 static struct plan settled(const struct sim *sim, struct plan plan)
@@ -205,32 +224,70 @@ static struct plan settled(const struct sim *sim, struct plan plan)
     return plan;
 }
 
-struct plan sim_explicit_plan(const struct sim *sim, bool ahead)
+/* The time that a step of a PLAN takes, roughly. */
+static double cost_of(const struct sim *sim, const struct plan *plan)
 {
-    return settled(sim, viscous_plan(sim, ahead, false));
+    double workload = 0;
+    for (size_t k = 0; sim->scheme->implicit && k < sim->mixture.solids.count; k++)
+        workload += sim->scheme->implicit->tempo(sim->mixture.solids.items[k]).workload;
+    const double cost = (double)(sim->grid.cells[X] * sim->grid.cells[Y]) +
+                        (plan->elastic ? ELASTIC_COST : 1) * SOLID_COST * workload;
+    return !plan->implicit ? cost : (has_bodies(sim) ? VISCOUS_COST : PLAIN_VISCOUS_COST) * cost;
 }
 
-/* The filter takes a clamp to be still. */
-static bool any_clamp_moves(const struct sim *sim)
+/* Whether a TREATMENT lets a force be IMPLICIT, or explicit. */
+static bool allows(enum treatment treatment, bool implicit)
 {
-    for (size_t k = 0; k < sim->solids.count; k++)
-        if (sim->solids.items[k]->anchors.count > 0)
-            return true;
-    return false;
+    return treatment != (implicit ? EXPLICIT_SCHEME : IMPLICIT_SCHEME);
+}
+
+/* With a fixed step, a force is implicit if its treatment says so or that step is over its LIMIT. */
+static bool must_be_implicit(const struct sim *sim, enum treatment treatment, double limit)
+{
+    return treatment == CHEAPER_SCHEME ? sim->settings.fixed_step > limit * (1 + 1e-9)
+                                       : treatment == IMPLICIT_SCHEME;
 }
 
 struct plan sim_plan(const struct sim *sim, bool ahead)
 {
     const struct settings *settings = &sim->settings;
-    const struct plan explicit = sim_explicit_plan(sim, ahead);
-    if (!sim->scheme->tempo || settings->elastic_scheme == EXPLICIT_SCHEME ||
-        isinf(elastic_limit(&explicit)) || any_clamp_moves(sim))
-        return explicit;
-    if (settings->elastic_scheme == IMPLICIT_SCHEME)
-        return settled(sim, viscous_plan(sim, ahead, true));
-    /* Implicit viscosity blurs the fluid's wall, so a long step is no reason to turn to it. */
-    const struct plan filtered = settled(sim, plan_for(sim, ahead, explicit.implicit, true));
-    const bool chosen = settings->fixed_step > 0 ? fixed_step_is_long(sim, &explicit, &filtered)
-                                                 : long_step_pays(sim, filtered.dt / explicit.dt);
-    return chosen ? filtered : explicit;
+    const enum treatment stiffness = sim->scheme->implicit && sim->mixture.solids.count > 0
+                                         ? settings->elastic_scheme
+                                         : EXPLICIT_SCHEME;
+    struct draft draft = blank(sim, false);
+    limit_by_speeds(&draft, ahead);
+    if (settings->fixed_step > 0) {
+        const double viscous = complete(draft, false, false).limits[VISCOSITY];
+        return settled(sim, complete(draft, must_be_implicit(sim, settings->viscous_scheme, viscous),
+                                     must_be_implicit(sim, stiffness, sim_elastic_limit(sim))));
+    }
+    struct plan best = {.dt = 0};
+    double fastest = -1;
+    for (int choice = 0; choice < 4; choice++) {
+        const bool implicit = choice / 2;
+        const bool elastic = choice % 2;
+        if (!allows(settings->viscous_scheme, implicit) || !allows(stiffness, elastic))
+            continue;
+        const struct plan plan = complete(draft, implicit, elastic);
+        const double pace = plan.dt / cost_of(sim, &plan);
+        if (pace > fastest * (1 + 1e-9)) {
+            best = plan;
+            fastest = pace;
+        }
+    }
+    return settled(sim, best);
+}
+
+double sim_explicit_step(const struct sim *sim)
+{
+    struct draft draft = blank(sim, true);
+    limit_by_speeds(&draft, false);
+    const struct plan explicit = complete(draft, false, false);
+    const struct plan implicit = complete(draft, true, false);
+    const bool pays = implicit.dt > (any_moves(sim) ? 4 : 2) * explicit.dt * (1 + 1e-9);
+    const enum treatment treatment = sim->settings.viscous_scheme;
+    return settled(sim, (treatment == CHEAPER_SCHEME ? pays : treatment == IMPLICIT_SCHEME)
+                            ? implicit
+                            : explicit)
+        .dt;
 }

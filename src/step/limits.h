@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The length of the next step. */
+/* The plan of the next step: its length, and which forces are implicit. */
 
 #ifndef REFMAP_STEP_LIMITS_H
 #define REFMAP_STEP_LIMITS_H
@@ -9,35 +9,32 @@
 enum limit {
     ADVECTION,
     VISCOSITY,
+    TRANSIENTS,
     SHEAR_WAVES,
     SOLID_VISCOSITY,
     TETHERS,
     SPRINGS,
     BODY_FORCES,
     SLOW_MODES,
-    STRAIN,
     CONTACT,
-    SURFACE_DRAG,
     LIMITS
 };
 
 struct plan {
     double limits[LIMITS]; /* infinite where one does not apply */
     double dt;             /* the least of them, or the fixed step */
-    bool implicit;         /* viscosity */
-    bool filtered;         /* whether the solids' forces may be, for a long step */
+    bool implicit;         /* whether the plain fluid's viscosity is */
+    bool elastic;          /* whether the solids' stiffness is */
 };
 
-/* Plans the next step of a mixed simulation, allowing for next_walls too if AHEAD. */
+/* Plans the next step of a mixed simulation, allowing for next_walls and the drives too if AHEAD. */
 struct plan sim_plan(const struct sim *sim, bool ahead);
 
-/* The same with explicit elasticity; and the longest step that the elasticity of such a PLAN
- * allows. */
-struct plan sim_explicit_plan(const struct sim *sim, bool ahead);
+/* The longest step for which the solids' stiffness need not be implicit. */
+double sim_elastic_limit(const struct sim *sim);
 
-INLINE double elastic_limit(const struct plan *plan)
-{
-    return fmin(plan->limits[SHEAR_WAVES], plan->limits[TETHERS]);
-}
+/* The step that the simulation would have if all the forces of its solids were explicit.  It is the
+ * time scale of a tether whose stiffness is not given. */
+double sim_explicit_step(const struct sim *sim);
 
 #endif

@@ -9,8 +9,10 @@
 /* The length of recent steps, slivers aside; zero before the first. */
 double usual_step(const struct clock *clock);
 
-/* Sets the pace of a step of DT; and enters that in the clock, just before flow_accept. */
-void pace_begin(struct sim *sim, double dt);
-void pace_end(struct sim *sim, double dt);
+/* The usual length that goes with a step of DT, when one of the length PLANNED was allowed. */
+double pace_usual(const struct clock *clock, double dt, double planned);
+
+/* Enters a STEP in the clock, just before flow_accept. */
+void pace_record(struct sim *sim, const struct flow_step *step);
 
 #endif

@@ -1,22 +1,20 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* One step: Rycroft et al. (2020), equations (3.1) to (3.4).  Read take_step first.
+/* One step: advect the fluid, move the bodies, and solve for the new velocity and pressure.  Read
+ * take_step first.
  *
  * Every stage writes beside the state, which changes only once all have succeeded. */
 
 #include "step/step.h"
 
 #include "fluid/advect.h"
-#include "fluid/implicit.h"
 #include "fluid/predict.h"
 #include "sim/carrying.h"
 #include "sim/coupling.h"
-#include "sim/describe.h"
 #include "sim/diagnostics.h"
 #include "sim/drift.h"
 #include "sim/focus.h"
-#include "sim/holding.h"
-#include "sim/long-steps.h"
 #include "sim/moving.h"
+#include "step/limits.h"
 #include "step/pace.h"
 #include "step/runaway.h"
 
@@ -26,9 +24,8 @@
 struct step {
     struct sim *sim;
     double dt, end;
-    struct flow_step flow;
+    struct statement statement;
     double momentum[AXES]; /* the mean that it must end with, along an axis that drifts */
-    struct losses rates;
     double mark; /* when the last stage ended, by the wall clock */
     struct fault fault;
 };
@@ -49,127 +46,140 @@ static bool conclude(struct step *step, enum stage stage, struct fault fault)
     return fault.kind == NO_FAULT;
 }
 
-static bool reserve(struct sim *sim, const struct flow_step *step)
+static bool reserve(struct sim *sim)
 {
-    for (size_t k = 0; k < sim->probes.count; k++)
-        if (!LIST_RESERVE(&sim->probes.items[k].history, sim->probes.items[k].history.count + 1))
+    FOR_EACH_ITEM (probe, &sim->probes)
+        if (!LIST_RESERVE(&probe->history, probe->history.count + 1))
             return false;
-    return hold_reserve(sim) && flow_reserve(&sim->flow, step);
+    return true;
+}
+
+/* All that is settled before a step of DT. */
+static struct statement statement_of(const struct sim *sim, double dt)
+{
+    const struct history *history = &sim->history;
+    const struct plan plan = sim_plan(sim, true);
+    const double usual = pace_usual(&sim->clock, dt, plan.dt);
+    const double gamma = history_gamma(history, dt);
+    const bool elastic = plan.elastic && usual > sim_elastic_limit(sim) * (1 + 1e-9);
+    struct statement statement = {.step = {.dt = dt,
+                                           .usual = usual,
+                                           .gamma = gamma,
+                                           .beta = elastic ? gamma * gamma : 0,
+                                           .implicit = plan.implicit,
+                                           .past = history_past(history)},
+                                  .bodies = &sim->mixture.region,
+                                  .excess_density = sim->mixture.excess_density,
+                                  .error = sim->settings.converge ? CONVERGED_ERROR
+                                           : history->known       ? USUAL_ERROR
+                                                                  : FIRST_ERROR};
+    for (enum axis c = X; c < AXES; c++) {
+        statement.step.uniform[c] = coupling_uniform(sim).at[c];
+        statement.gravity[c] = sim->settings.gravity[c];
+        statement.force_change[c] = sim->body_force[c] - history->body_force[c];
+    }
+    return statement;
 }
 
 static bool begin(struct step *step)
 {
     struct sim *sim = step->sim;
     step->mark = omp_get_wtime();
-    pace_begin(sim, step->dt);
-    sim->pace.filter_step = next_filter_step(sim);
-    step->flow = describe_step(sim, step->dt);
+    step->statement = statement_of(sim, step->dt);
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))
             step->momentum[c] = mean_momentum(sim, sim->flow.velocity[c]) +
                                 carried_momentum(sim, c, false) + step->dt * sim->body_force[c];
-    return conclude(step, FINISH,
-                    (struct fault){.kind = reserve(sim, &step->flow) ? NO_FAULT : NO_MEMORY});
-}
-
-static void accelerate_near_bodies(struct step *step)
-{
-    if (!has_bodies(step->sim))
-        return;
-    coupling_begin(step->sim, step->dt);
-    hold_acceleration(step->sim, step->dt);
+    if (!conclude(step, FINISH, fault_unless(reserve(sim), NO_MEMORY)))
+        return false;
+    if (has_bodies(sim))
+        coupling_begin(sim, &step->statement.step);
     lap(step, COUPLE);
-}
-
-static bool predict(struct step *step)
-{
-    if (!flow_predict(&step->sim->flow, &step->flow))
-        step->fault = fastest_cell(step->sim, NOT_CONVERGED);
-    return conclude(step, PREDICT, step->fault);
+    return true;
 }
 
 static void advect(struct step *step)
 {
-    flow_advect(&step->sim->flow, &step->flow);
+    flow_predict(&step->sim->flow, &step->statement.step);
+    lap(step, PREDICT);
+    flow_advect(&step->sim->flow, &step->statement.step);
     lap(step, ADVECT);
 }
 
-static bool advance_solids(struct step *step)
+/* The paper's solids move with the edge velocities, which may not carry them into an obstacle. */
+static void seal_obstacles(struct sim *sim)
 {
-    if (!has_bodies(step->sim))
-        return true;
-    return conclude(step, COUPLE, hold_edges(step->sim, step->dt)) &&
-           conclude(step, MOVE_SOLIDS, move_solids(step->sim, &step->flow));
+    for (size_t k = 0; k < sim->obstacles.count && sim->solids.count > 0; k++)
+        FOR_EACH_HELD (cell, sim->obstacles.items[k])
+            if (isinf(cell->drag) && !sim->obstacles.items[k]->moves)
+                flow_seal_cell(&sim->flow, cell->at[X], cell->at[Y]);
 }
 
-static bool add_forces(struct step *step)
+static bool move_bodies(struct step *step)
 {
     struct sim *sim = step->sim;
-    if (sim->settings.track_losses) /* while the mixture is still the old one */
-        step->rates = sim_loss_rates(sim);
-    lap(step, FINISH);
     if (!has_bodies(sim))
         return true;
-    if (!conclude(step, MIX, coupling_end(sim, &step->flow)) ||
-        !conclude(step, MIX, check_focus(sim)))
+    if (!sim->scheme->implicit)
+        seal_obstacles(sim);
+    return conclude(step, COUPLE, carry_place(sim, &step->statement.step)) &&
+           conclude(step, MOVE_SOLIDS, move_solids(sim, &step->statement.step)) &&
+           conclude(step, MIX, coupling_end(sim, &step->statement)) &&
+           conclude(step, MIX, check_focus(sim)) &&
+           (!any_moves(sim) || conclude(step, COUPLE, carry_meet(sim)));
+}
+
+static bool solve(struct step *step)
+{
+    struct sim *sim = step->sim;
+    if (!conclude(step, ASSEMBLE, system_assemble(&sim->system, &step->statement, &sim->obstacles)))
         return false;
-    return conclude(step, COUPLE, hold_velocity(sim, &step->flow));
+    if (!system_solve(&sim->system))
+        step->fault = fastest_cell(sim, NOT_CONVERGED);
+    else if (has_run_away(sim, step->dt))
+        step->fault = fastest_cell(sim, DIVERGED);
+    else if (sim->obstacles.count > 0 || sim->settings.track_losses)
+        system_conclude(&sim->system);
+    return conclude(step, SOLVE, step->fault);
 }
 
-static void diffuse_if_implicit(struct step *step)
+/* By the trapezoidal rule, unless the rate at the start of the step is not KNOWN. */
+static void count_losses(struct sim *sim, double dt, bool known)
 {
-    if (!step->flow.implicit)
-        return;
-    flow_diffuse(&step->sim->flow, &step->flow);
-    lap(step, DIFFUSE);
-}
-
-static bool project(struct step *step)
-{
-    step->fault = hold_projection(step->sim, &step->flow);
-    if (step->fault.kind != NO_MEMORY && has_run_away(step->sim, step->dt))
-        step->fault = fastest_cell(step->sim, DIVERGED);
-    else if (step->fault.kind == NOT_CONVERGED)
-        step->fault = fastest_cell(step->sim, NOT_CONVERGED);
-    return conclude(step, PROJECT, step->fault);
+    struct clock *clock = &sim->clock;
+    const struct losses rates = sim_loss_rates(sim);
+    clock->viscous_loss += dt * (rates.viscous + (known ? clock->viscous_rate : rates.viscous)) / 2;
+    clock->extra_loss += dt * rates.extra;
+    clock->viscous_rate = rates.viscous;
 }
 
 static void accept(struct step *step)
 {
     struct sim *sim = step->sim;
-    struct clock *clock = &sim->clock;
-    const double dt = step->dt;
+    history_record(&sim->history, &sim->system, sim->body_force);
+    sim->mixture.past = history_past(&sim->history);
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))
             remove_drift(sim, c, step->momentum[c]);
-    pace_end(sim, dt);
+    pace_record(sim, &step->statement.step);
     flow_accept(&sim->flow);
-    for (size_t k = 0; k < sim->solids.count; k++) {
-        struct solid *solid = sim->solids.items[k];
-        if (solid->next.gone)
-            solid->now.gone = true;
+    FOR_EACH_ITEM (solid, &sim->solids) {
+        if ((*solid)->next.gone)
+            (*solid)->now.gone = true;
         else
-            SWAP(solid->now, solid->next);
+            SWAP((*solid)->now, (*solid)->next);
     }
-    for (size_t k = 0; k < sim->mixture.images.count; k++) {
-        struct image *image = &sim->mixture.images.items[k];
+    FOR_EACH_ITEM (image, &sim->mixture.images)
         image->window = image->solid ? &image->solid->now.window : image->window;
-    }
-    for (size_t k = 0; k < sim->obstacles.count; k++)
-        sim->obstacles.items[k]->load = sim->obstacles.items[k]->next_load;
+    FOR_EACH_ITEM (obstacle, &sim->obstacles)
+        (*obstacle)->load = (*obstacle)->next_load;
     carry_accept(sim);
-    clock->time = step->end;
-    clock->steps++;
-    clock->filter_step = sim->pace.filter_step;
-    clock->calm_steps += clock->calm_steps < CALM;
-    clock->viscous_loss += dt * step->rates.viscous;
-    clock->extra_loss += dt * step->rates.extra;
-    if (sim->settings.track_losses) {
-        clock->viscous_loss += dt * sim->holding.rates.viscous;
-        clock->extra_loss += dt * sim->holding.rates.extra;
-    }
+    sim->clock.time = step->end;
+    sim->clock.steps++;
+    if (sim->settings.track_losses)
+        count_losses(sim, step->dt, step->statement.step.past.region != NULL);
     cache_note_step(&sim->cache);
-    move_markers(sim, dt);
+    move_markers(sim, step->dt);
     lap(step, FINISH);
 }
 
@@ -178,16 +188,8 @@ static void take_step(void *context)
     struct step *step = context;
     if (!begin(step))
         return;
-    accelerate_near_bodies(step); /* 1 */
-    if (!predict(step))           /* 2: the edge velocities, and their MAC projection */
-        return;
-    advect(step);              /* 3 */
-    if (!advance_solids(step)) /* 4: their maps and surfaces */
-        return;
-    if (!add_forces(step)) /* 5: mix the solids; add their forces and the obstacles' hold */
-        return;
-    diffuse_if_implicit(step); /* 6 */
-    if (project(step))         /* 7 */
+    advect(step);
+    if (move_bodies(step) && solve(step))
         accept(step);
 }
 

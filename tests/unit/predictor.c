@@ -193,7 +193,7 @@ static void compare(struct flow *flow, const struct flow_step *step, double *con
                     struct errors *errors)
 {
     const struct grid *grid = flow->grid;
-    require(flow_predict(flow, step));
+    flow_predict(flow, step);
     FOR_EACH_INDEX (cell, grid->cells[X], grid->cells[Y]) {
         const ptrdiff_t at = offset(grid, cell);
         for (enum axis c = X; c < AXES; c++)

@@ -113,7 +113,7 @@ A solid that starts on a wall, an obstacle or a rigid body stays fixed to it."
 
 (define (default-stiffness who sim)
   (/ (if (sim-option sim 'sharp?) 0.1 0.01)
-     (expt (car (%explicit-plan (mixed-handle who sim))) 2)))
+     (expt (%explicit-step (mixed-handle who sim)) 2)))
 
 (define/replayable (add-tether! solid region #:key (angle 0) (pivot '(0 0)) (offset '(0 0))
                                 stiffness name)

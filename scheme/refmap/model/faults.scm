@@ -20,12 +20,11 @@
 (define limit-meanings
   '((advection . "the fastest flow, which may cross half a cell")
     (viscosity . "the fluid's viscosity")
+    (transients . "how quickly a viscous flow changes")
     (shear-waves . "the fastest shear wave in a solid")
     (solid-viscosity . "the viscosity of a solid, with any extra")
     (slow-modes . "the slow modes of a solid")
-    (strain . "the strain of a thin solid")
     (contact . "a solid that is near contact")
-    (surface-drag . "the fluid's drag at the surface of a solid")
     (tethers . "the stiffest tether")
     (springs . "the period of a rigid body on its spring")
     (body-forces . "gravity and the body force")))

@@ -39,6 +39,9 @@ leave SIM as it was."
   (let ((arrays (map (lambda (name)
                        (match (assoc-ref state (symbol->string name))
                          ((? f64vector? numbers) (cons name numbers))
+                         (#f (if (eq? name 'history) ;which version 1 lacks
+                                 (cons name #f64())
+                                 (malformed name)))
                          (_ (malformed name))))
                      %state-arrays)))
     (match (%restore! (sim-handle (check-idle who sim)) arrays)

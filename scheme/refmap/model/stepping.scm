@@ -24,7 +24,8 @@
             set-threads!
 
             step-toward!
-            stage-seconds))
+            stage-seconds
+            solver-iterations))
 
 (define thread-count (min %most-threads (default-threads (%default-threads))))
 
@@ -89,7 +90,6 @@ group allow."
     (let* ((dt (step-size now goal longest))
            (end (if (and goal (= dt (- goal now))) goal (+ now dt))))
       (define (go!)
-        (raise-fault who sim (%widen-filter! handle dt))
         (supply-bodies! who sim end)
         (raise-fault who sim (%step! handle dt end)))
       (unless (> end now)
@@ -153,14 +153,14 @@ procedures of time cuts that short."
 
 (define (time-step-limits sim)
   "Return the limits on the time step of the simulation SIM, the tightest first, as an
-association list.  The keys are advection, viscosity, shear-waves, slow-modes, strain,
-contact, surface-drag, solid-viscosity, tethers, springs and body-forces; those that do not
+association list.  The keys are advection, viscosity, transients, shear-waves, slow-modes,
+contact, solid-viscosity, tethers, springs and body-forces; those that do not
 apply are left out."
   (plan-limits (%plan (mixed-handle 'time-step-limits sim) #f)))
 
 (define* (explain-time-step sim #:optional (port (current-output-port)))
   "Print to PORT the time step of the simulation SIM, and which limit sets it."
-  (match-let* (((and plan (planned implicit? . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
+  (match-let* (((and plan (planned (implicit? . elastic?) . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
                (dt (longest-step sim planned))
                (limits (plan-limits plan)))
     (format port "The time step is ~a, ~a.  Viscosity is ~:[explicit~;implicit~].\
@@ -172,9 +172,7 @@ apply are left out."
                   ((null? limits) "though nothing limits it")
                   (else (string-append "set by " (assq-ref limit-meanings (caar limits)))))
             implicit?
-            (and (assq 'slow-modes limits)
-                 (or (eq? (sim-option sim 'elastic-scheme) 'implicit)
-                     (> dt (cdr (%explicit-plan (sim-handle sim)))))))
+            elastic?)
     (for-each (match-lambda
                 ((name . limit)
                  (format port "  ~16a ~11a ~a~%" name (brief limit) (assq-ref limit-meanings name))))
@@ -183,3 +181,8 @@ apply are left out."
 (define (stage-seconds sim)
   "Return the seconds that SIM has spent in each stage of its steps, as an association list."
   (%stage-seconds (sim-handle sim)))
+
+(define (solver-iterations sim)
+  "Return the iterations that SIM has taken so far, as an association list: those on the pressure,
+the global ones on the velocity, and the local ones at its bodies."
+  (%iterations (sim-handle sim)))

@@ -1,0 +1,277 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Stating the problem of a step: the roles of the cells, their masses and loads, and a guess. */
+
+#include "implicit/system.h"
+
+static void mark_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct grid *grid = system->flow->grid;
+    const struct box cells = grid_box(grid);
+    const double *excess = system->statement.excess_density;
+    double *role = system->balance.role;
+    FOR_EACH_IN (slab, slabs) {
+        FOR_EACH_REGION_VEC (i, j, &system->local, cells, slab)
+            store(role + i + j * grid->stride, splat(PLAIN));
+        FOR_EACH_REGION_VEC (i, j, system->statement.bodies, cells, slab) {
+            const ptrdiff_t at = i + j * grid->stride;
+            const mask mixed = less(splat(0), vabs(load(excess + at))) & before(i, cells.high[X]);
+            store(role + at, keep(mixed, splat(MIXED)));
+        }
+        if (system->solids)
+            system->solids->mark(system->mixture, &system->balance, slab);
+    }
+}
+
+/* Marks the blocks that hold the cells from FIRST to LAST of a row, the cells beside them, and
+ * their nodes. */
+static void mark_around(const struct grid *grid, bool *marks, ptrdiff_t first, ptrdiff_t last)
+{
+    marks[index_max(first - 1, 0) / BLOCK] = marks[first / BLOCK] = true;
+    marks[(last + 1) / BLOCK] = true;
+    if (grid_is_periodic(grid, X) && (first == 0 || last + 1 == grid->cells[X]))
+        marks[0] = marks[(grid->cells[X] - 1) / BLOCK] = marks[grid->cells[X] / BLOCK] = true;
+}
+
+static void enclose_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct grid *grid = system->flow->grid;
+    const ptrdiff_t *cells = grid->cells;
+    FOR_EACH_IN (slab, slabs) {
+        bool *marks = region_marks(&system->local, slab);
+        region_fill(&system->local, slab, false);
+        for (ptrdiff_t k = slab * BLOCK - 1; k <= index_min((slab + 1) * BLOCK, cells[Y]); k++) {
+            const ptrdiff_t j =
+                grid_is_periodic(grid, Y) ? wrap(k, cells[Y]) : index_clamp(k, 0, cells[Y] - 1);
+            FOR_EACH_RUN (run, system->statement.bodies, j / BLOCK)
+                for (ptrdiff_t i = run->low; i < index_min(run->high, cells[X]); i += LANES) {
+                    const unsigned bits =
+                        lane_bits(has_role(system->balance.role + i + j * grid->stride, MIXED) &
+                                  before(i, cells[X]));
+                    if (bits)
+                        mark_around(grid, marks, i + __builtin_ctz(bits),
+                                    i + 31 - __builtin_clz(bits));
+                }
+        }
+        region_index(&system->local, slab);
+    }
+}
+
+/* Finds the local region from the roles. */
+static void enclose(struct system *system)
+{
+    const struct grid *grid = system->flow->grid;
+    const struct region *local = &system->local;
+    const bool met_sides = system->meets_sides;
+    team_loop(system->flow->team, local->slabs, 1, enclose_slabs, system);
+    system->is_plain = true;
+    system->meets_sides = false;
+    for (ptrdiff_t slab = 0; slab < local->slabs; slab++)
+        FOR_EACH_RUN (run, local, slab) {
+            system->is_plain = false;
+            system->meets_sides |= run->low == 0 || run->high >= grid->cells[X] || slab == 0 ||
+                                   (slab + 1) * BLOCK >= grid->cells[Y];
+        }
+    if (met_sides || system->meets_sides)
+        fill_cell_ghosts(grid, system->flow->team, mirror_conditions(grid), system->balance.role);
+}
+
+/* All that the kernels read, gathered where no store can alias it. */
+struct terms {
+    struct balance balance;
+    struct statement statement;
+    struct flow flow;
+    struct vector guess;
+    struct weights unit, push;
+    double rigidity, usual_rigidity; /* of the fluid */
+};
+
+static struct terms terms_of(const struct system *system)
+{
+    const struct flow *flow = system->flow;
+    const struct flow_step *step = &system->balance.step;
+    const double stiff = step->implicit ? system->viscosity + system->bulk_viscosity : 0;
+    return (struct terms){system->balance,
+                          system->statement,
+                          *flow,
+                          system->velocity,
+                          laplacian_weights(flow->grid, 1),
+                          gradient_weights(flow->grid, 1 / flow->density),
+                          step->gamma * step->dt * stiff,
+                          USUAL_GAMMA * step->usual * stiff};
+}
+
+/* Gives a slab's cells the terms of fluid with the mixture's density.  So far the load holds only
+ * forces. */
+INLINE void start_slab(const struct system *system, const struct terms *t, ptrdiff_t slab,
+                       bool stretched)
+{
+    const struct balance *b = &t->balance;
+    const struct flow_step *step = &b->step;
+    const struct grid *grid = t->flow.grid;
+    const bool *mixed = region_marks(t->statement.bodies, slab);
+    const double diffusion = step->gamma * step->dt * system->viscosity;
+    const struct weights links = laplacian_weights(grid, diffusion);
+    const struct weights viscous = laplacian_weights(grid, system->viscosity);
+    FOR_EACH_REGION_VEC (i, j, system_support(system), grid_box(grid), slab) {
+        const ptrdiff_t at = i + j * grid->stride;
+        const struct row_metric row = row_metric(grid, j, stretched);
+        const struct metric m = metric_at(&row, i);
+        const vec excess = mixed[i / BLOCK]
+                               ? load(t->statement.excess_density + at) * (1 / t->flow.density)
+                               : splat(0);
+        const mask implicit = counts_as(b, at, BESIDE);
+        const vec weight = choose(implicit, splat(step->gamma * step->dt), splat(step->dt));
+        const struct vec2 push = cell_gradient(&m, t->flow.pressure + at, grid->stride, t->push.at);
+        struct vec2 plain;
+        struct vec2 force;
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const double *w = t->flow.velocity[c] + at;
+            const vec laplacian = cell_laplacian(&m, w, grid->stride, viscous.at);
+            plain.at[c] = laplacian + step->uniform[c] - push.at[c];
+            force.at[c] = plus_product(step->uniform[c], t->statement.gravity[c], excess);
+            vec added = splat(step->uniform[c]);
+            if (!step->implicit) {
+                added += laplacian;
+                force.at[c] +=
+                    laplacian - laplacian_at_bodies(w, b->role + at, grid->stride, viscous.at);
+            }
+            store(b->advected[c] + at, minus_product(load(t->flow.next[c] + at), step->dt, added));
+        }
+        const struct vec2 past = past_acceleration(&step->past, grid->stride, i, j, plain);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            /* The pressure and the body force are means over the step, and not values at its end. */
+            const vec lag = push.at[c] + t->statement.force_change[c] / t->flow.density;
+            store(b->load[c] + at,
+                  add_product(implicit, weight * force.at[c], splat(b->sigma * step->dt), lag));
+            store(b->past[c] + at, step->past.region ? past.at[c] : splat(0));
+        }
+        store(b->mass + at, 1 + excess);
+        vec diagonal = 1 + excess;
+        UNROLL
+        for (enum side side = LEFT; side < SIDES; side++) {
+            const enum axis axis = side_axis(side);
+            const ptrdiff_t out = (side_is_high(side) ? 1 : -1) * axis_step(axis, grid->stride);
+            diagonal += keep(has_role(b->role + at + out, step->implicit ? PLAIN : SOFT) |
+                                 has_role(b->role + at, step->implicit ? PLAIN : SOFT),
+                             splat(links.at[axis]));
+        }
+        store(b->diagonal + at, diagonal);
+        store(b->rigidity + at, splat(t->rigidity));
+        store(b->hourglass_mass + at,
+              1 + excess +
+                  hourglass_drag(splat(t->usual_rigidity),
+                                 t->unit.at[X] * m.per_size[X] * m.per_size[X],
+                                 t->unit.at[Y] * m.per_size[Y] * m.per_size[Y]));
+    }
+}
+
+/* Adds the momentum to the load, and guesses that the acceleration stays as it was. */
+INLINE void finish_slab(const struct system *system, const struct terms *t, ptrdiff_t slab,
+                        bool stretched)
+{
+    const struct balance *b = &t->balance;
+    const struct grid *grid = t->flow.grid;
+    const double dt = b->step.dt;
+    FOR_EACH_REGION_VEC (i, j, system_support(system), grid_box(grid), slab) {
+        const ptrdiff_t at = i + j * grid->stride;
+        const struct row_metric row = row_metric(grid, j, stretched);
+        const struct metric m = metric_at(&row, i);
+        const vec remembered = keep(counts_as(b, at, BESIDE), splat(b->sigma * dt));
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const vec advected = load(b->advected[c] + at);
+            const vec past = load(b->past[c] + at);
+            store(b->load[c] + at,
+                  relative_area(&m) * plus_product(load(b->load[c] + at), load(b->mass + at),
+                                                   plus_product(advected, remembered, past)));
+            store(t->guess.field[c] + at, plus_product(advected, dt, past));
+        }
+    }
+}
+
+INLINE void assemble_slab(const struct system *system, const struct terms *t, ptrdiff_t slab,
+                          bool stretched)
+{
+    start_slab(system, t, slab, stretched);
+    if (system->solids)
+        system->solids->add_terms(system->mixture, &system->balance, slab);
+    finish_slab(system, t, slab, stretched);
+}
+
+static void assemble_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct terms t = terms_of(system);
+    FOR_EACH_IN (slab, slabs)
+        SPECIALISED(t.flow.grid, assemble_slab, system, &t, slab);
+}
+
+static void prepare_solids(const void *context, struct piece solids)
+{
+    const struct system *system = context;
+    struct workspace *workspace = system->workspaces + solids.rank;
+    FOR_EACH_IN (k, solids)
+        if (!system->solids->prepare(system->mixture->solids.items[k], &system->balance, workspace))
+            workspace->earliest.kind = NO_MEMORY;
+}
+
+static bool prepare(const struct system *system)
+{
+    const struct team *team = system->flow->team;
+    bool made = system->solids->reserve(system->mixture, system->workspaces, team->size);
+    if (!made)
+        return false;
+    for (int rank = 0; rank < team->size; rank++)
+        system->workspaces[rank].earliest.kind = NO_FAULT;
+    team_loop(team, (ptrdiff_t)system->mixture->solids.count, 1, prepare_solids, system);
+    for (int rank = 0; rank < team->size; rank++)
+        made &= system->workspaces[rank].earliest.kind == NO_FAULT;
+    return made;
+}
+
+/* The most by which a sharp solid is less viscous than the fluid. */
+static double viscosity_lacking(const struct mixture *mixture)
+{
+    double lack = 0;
+    FOR_EACH_ITEM (solid, &mixture->solids)
+        lack = fmax(lack, mixture->fluid_viscosity - (*solid)->viscosity);
+    return lack;
+}
+
+struct fault system_assemble(struct system *system, const struct statement *statement,
+                             const obstacle_list *obstacles)
+{
+    const struct flow *flow = system->flow;
+    const struct flow_step *step = &statement->step;
+    const struct mixture *mixture = system->mixture;
+    const bool projects = step->gamma == 0;
+    system->statement = *statement;
+    system->balance.step = *step;
+    system->balance.sigma = step->past.region ? 1 - step->gamma : 0;
+    system->balance.weight = step->gamma * step->dt / flow->density;
+    system->solids = projects || mixture->solids.count == 0 ? NULL : mixture->scheme->implicit;
+    system->balance.solid_cells = system->solids ? mixture->solid_cells : NULL;
+    system->guess = projects ? system->zeros : flow->pressure;
+    system->viscosity = projects ? 0 : flow->viscosity / flow->density;
+    system->bulk_viscosity =
+        system->solids && step->implicit ? viscosity_lacking(mixture) / flow->density : 0;
+
+    team_loop(flow->team, system->local.slabs, 1, mark_slabs, system);
+    const bool listed = immersed_list(&system->immersed, obstacles, &system->balance);
+    enclose(system);
+    if (!listed || !system_reserve(system))
+        return (struct fault){.kind = NO_MEMORY};
+    if (system->is_plain && !step->implicit)
+        return (struct fault){.kind = NO_FAULT};
+
+    team_loop(flow->team, system->local.slabs, 1, assemble_slabs, system);
+    immersed_assemble(&system->immersed, &system->balance, statement->gravity, system->velocity);
+    for (enum axis c = X; c < AXES && step->implicit; c++)
+        direct_factor(&system->diffusers[c], 1,
+                      laplacian_weights(flow->grid, step->gamma * step->dt * system->viscosity).at);
+    return fault_unless(!system->solids || prepare(system), NO_MEMORY);
+}

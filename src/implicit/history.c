@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "implicit/history.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+/* A smooth step turns the motion by this angle, or lets it decay by this exponent.  The rule then
+ * errs by 0.3% in its rate. */
+static const double SMOOTH_TURN = 0.1;
+
+/* What has died away to this part of its peak is no longer followed. */
+static const double FAINT = 1e-4;
+
+bool history_create(struct history *history, const struct grid *grid)
+{
+    double **const fields[] = {&history->acceleration[X], &history->acceleration[Y],
+                               &history->shift[X],        &history->shift[Y],
+                               &history->latest[X],       &history->latest[Y]};
+    history_forget(history);
+    history->memory = fields_allocate(grid, SPARSE, LENGTH(fields), fields);
+    return history->memory && region_create(&history->region, grid);
+}
+
+void history_free(struct history *history)
+{
+    free(history->memory);
+    region_free(&history->region);
+}
+
+void history_forget(struct history *history)
+{
+    history->known = false;
+    history->turning_rate = -1;
+    history->age = history->recent_size = history->peak_size = 0;
+    history->body_force[X] = history->body_force[Y] = 0;
+}
+
+struct past history_past(const struct history *history)
+{
+    return (struct past){history->known ? &history->region : NULL,
+                         {history->acceleration[X], history->acceleration[Y]},
+                         {history->shift[X], history->shift[Y]}};
+}
+
+double history_smooth_step(const struct history *history)
+{
+    return fmax(SMOOTH_TURN / history->turning_rate, 0);
+}
+
+struct recording {
+    struct history history;
+    const struct system *system;
+};
+
+/* Also sums the squares of the acceleration's change and of the velocity. */
+static void record_slabs(const void *context, struct piece slabs)
+{
+    const struct history h = ((const struct recording *)context)->history;
+    const struct system *system = ((const struct recording *)context)->system;
+    const struct balance b = system->balance;
+    const struct vector velocity = system->velocity;
+    const struct grid *grid = b.flow->grid;
+    const double share = h.known ? 1 - residual_share(&b.step) : 1;
+    FOR_EACH_IN (slab, slabs) {
+        vec surprise = splat(0);
+        vec size = splat(0);
+        region_copy(&h.region, system_support(system), slab);
+        if (!b.step.implicit && !system->solids && system->immersed.bodies.count == 0)
+            region_fill(&h.region, slab, false);
+        const bool *mixed = region_marks(&system->mixture->region, slab);
+        FOR_EACH_REGION_VEC (i, j, &h.region, grid_box(grid), slab) {
+            const ptrdiff_t at = i + j * grid->stride;
+            const mask kept = counts_as(&b, at, BESIDE) & before(i, grid->cells[X]);
+            const bool has_solid = b.solid_cells && mixed[i / BLOCK];
+            const mask near = kept & has_role(b.role + at, BESIDE);
+            const mask solid = kept & less(splat(0), has_solid ? load(b.solid_cells + at) : splat(0));
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
+                const vec v = load(velocity.field[c] + at);
+                const vec past = load(b.past[c] + at);
+                const vec change = minus_product(-past, -1 / b.step.dt, v - load(b.advected[c] + at));
+                store(h.acceleration[c] + at,
+                      choose(kept, plus_product(past, share, change), splat(NAN)));
+                store(h.latest[c] + at,
+                      choose(near, plus_product(past, 1 / b.step.gamma, change), splat(NAN)));
+                store(h.shift[c] + at,
+                      has_solid ? keep(solid, plus_product(load(b.offset[c] + at),
+                                                           shift_time(&b.step), v))
+                                : splat(0));
+                surprise = add_product(kept, surprise, change, change);
+                size = add_product(kept, size, v, v);
+            }
+        }
+        b.flow->team->row_results[slab][0] = lane_sum(surprise);
+        b.flow->team->row_results[slab][1] = lane_sum(size);
+    }
+}
+
+void history_record(struct history *history, const struct system *system,
+                    const double body_force[AXES])
+{
+    const struct flow_step *step = &system->balance.step;
+    const struct team *team = system->flow->team;
+    const double share = 1 - residual_share(step);
+    if (!history->known && shift_share(step) < 1)
+        return; /* so short a step tells little */
+    team_loop(team, history->region.slabs, 1, record_slabs, &(struct recording){*history, system});
+
+    double size = 0;
+    for (ptrdiff_t slab = 0; slab < history->region.slabs; slab++)
+        size += team->row_results[slab][1];
+    history->peak_size = fmax(history->peak_size, sqrt(size));
+    history->recent_size = fmax(fmax(sqrt(size), FAINT * history->peak_size),
+                                (1 - share * SMOOTH_TURN) * history->recent_size);
+    const double jerk =
+        sqrt(team_total(team, history->region.slabs)) / (history->age + step->dt / 2);
+    if (history->known && shift_share(step) == 1)
+        history->turning_rate = jerk > 0 ? sqrt(jerk / fmax(history->recent_size, DBL_MIN)) : 0;
+
+    const double weight = history->known ? share : 1;
+    history->age += step->dt + weight * (-step->dt / 2 - history->age);
+    for (enum axis c = X; c < AXES; c++)
+        history->body_force[c] += weight * (body_force[c] - history->body_force[c]);
+    history->known = true;
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What a step leaves for the next besides the velocity, in the cells whose forces were implicit. */
+
+#ifndef REFMAP_IMPLICIT_HISTORY_H
+#define REFMAP_IMPLICIT_HISTORY_H
+
+#include "implicit/system.h"
+
+struct history {
+    bool known; /* false before the first step, and after any change from outside */
+    double age; /* how long ago the past acceleration is centred */
+    double body_force[AXES]; /* its mean over the same time */
+
+    /* How smooth the motion is.  The sizes are norms of the velocity over those cells. */
+    double turning_rate; /* like an angular frequency; negative until it is known */
+    double recent_size, peak_size;
+
+    struct region region;
+    double *acceleration[AXES], *shift[AXES]; /* as in struct past */
+    double *latest[AXES]; /* the acceleration at the end of the step, in and beside bodies; else NaN */
+    void *memory;
+};
+
+/* Prepares a zeroed history.  Free it even if this fails. */
+bool history_create(struct history *history, const struct grid *grid);
+void history_free(struct history *history);
+
+void history_forget(struct history *history);
+
+struct past history_past(const struct history *history);
+
+/* The weight gamma that makes a step of DT of second order; 1 if nothing is known. */
+INLINE double history_gamma(const struct history *history, double dt)
+{
+    return history->known ? 1 - dt / (2 * (dt + history->age)) : 1;
+}
+
+/* The longest step that follows the motion well; zero if that is not known. */
+double history_smooth_step(const struct history *history);
+
+/* Takes in the step that a SYSTEM has solved, in which there was that BODY_FORCE. */
+void history_record(struct history *history, const struct system *system,
+                    const double body_force[AXES]);
+
+#endif

@@ -1,0 +1,313 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The operator A, and its inverse by conjugate gradients on two levels.
+ *
+ * The local level solves for the cells in and beside the bodies, with the rest held.  Unless the
+ * step is implicit, that is all of A.  Its preconditioner is a sum: the diagonal in the fluid, and
+ * for each body a solve in which the fluid beside it follows as far as the drag makes it.
+ *
+ * The global level is preconditioned by the direct solver of plain fluid, followed by the local
+ * level.  So it never meets the bodies' contrast with the fluid, however great.
+ *
+ * V has the Laplacian in place of the fluid's symmetric stress, and is then not coercive round a
+ * solid that is less viscous: a conformal field costs it nothing.  Those fields are not
+ * solenoidal, so a bulk viscosity in the fluid mends that and changes no solution. */
+
+#include "implicit/momentum.h"
+
+#include "fluid/project.h"
+
+/* The factor by which a local solve that serves the global level reduces its residual's energy. */
+static const double LOCAL_FALL = 0.01;
+
+/* Sets IMAGE = SIGN A X, plus the load under the PRESSURE unless that is NULL. */
+struct application {
+    const struct system *system;
+    const struct region *region;
+    struct vector x, image;
+    const double *pressure;
+};
+
+/* The bulk viscosity's pressure, negated.  It acts at a node as far as its cells are fluid. */
+INLINE void find_dilatation(const struct application *a, struct piece slabs, bool stretched)
+{
+    const struct system *system = a->system;
+    const struct grid grid = *system->flow->grid;
+    const struct flow_step *step = &system->balance.step;
+    const struct weights weights =
+        gradient_weights(&grid, step->gamma * step->dt * system->bulk_viscosity);
+    const double *const x[AXES] = {a->x.field[X], a->x.field[Y]};
+    const double *roles = system->balance.role;
+    double *dilatation = system->dilatation;
+    const bool wraps[AXES] = {grid_is_periodic(&grid, X), grid_is_periodic(&grid, Y)};
+    FOR_EACH_IN (slab, slabs)
+        FOR_EACH_REGION_VEC (i, j, a->region, grid_nodes(&grid), slab) {
+            const ptrdiff_t at = i + j * grid.stride;
+            const struct row_metric above = row_metric(&grid, j, stretched);
+            const struct row_metric below = row_metric(&grid, j - 1, stretched);
+            const struct metric m = metric_at(&above, i);
+            vec share = splat(1);
+            UNROLL
+            for (ptrdiff_t k = 0; k < 4; k++)
+                share -= keep(has_role(roles + at - k % 2 - k / 2 * grid.stride, SOFT), splat(0.25));
+            const bool inner = wraps[Y] || (j > 0 && j < grid.cells[Y]);
+            const mask wanted =
+                before(i, inner ? grid.cells[X] + wraps[X] : 0) & ~before(i, !wraps[X]);
+            store(dilatation + at,
+                  keep(wanted, share * m.per_gap[X][0] * m.per_gap[Y][0] *
+                                   node_convergence(&above, &below, i, x[X] + at, x[Y] + at,
+                                                    grid.stride, weights)));
+        }
+}
+
+static void dilate_slabs(const void *context, struct piece slabs)
+{
+    const struct application *a = context;
+    SPECIALISED(a->system->flow->grid, find_dilatation, a, slabs);
+}
+
+INLINE void apply_fluid(const struct application *application, ptrdiff_t slab, bool stretched)
+{
+    const struct application a = *application; /* copies, which no store can alias */
+    const struct balance b = a.system->balance;
+    const struct grid grid = *b.flow->grid;
+    const double *dilatation = a.system->bulk_viscosity > 0 ? a.system->dilatation : NULL;
+    const struct weights links =
+        laplacian_weights(&grid, b.step.gamma * b.step.dt * a.system->viscosity);
+    const struct weights unit = gradient_weights(&grid, 1);
+    const struct weights push = gradient_weights(&grid, b.step.dt / b.flow->density);
+    FOR_EACH_REGION_VEC (i, j, a.region, grid_box(&grid), slab) {
+        const ptrdiff_t at = i + j * grid.stride;
+        const struct row_metric row = row_metric(&grid, j, stretched);
+        const struct metric m = metric_at(&row, i);
+        const struct vec2 bulk =
+            dilatation ? cell_gradient(&m, dilatation + at, grid.stride, unit.at) : (struct vec2){0};
+        const struct vec2 pushed =
+            a.pressure ? cell_gradient(&m, a.pressure + at, grid.stride, push.at) : (struct vec2){0};
+        const mask wanted = counts_as(&b, at, MIXED) & before(i, grid.cells[X]);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++) {
+            const double *x = a.x.field[c] + at;
+            const vec viscous = b.step.implicit
+                                    ? cell_laplacian(&m, x, grid.stride, links.at)
+                                    : laplacian_at_bodies(x, b.role + at, grid.stride, links.at);
+            const vec image = plus_product(bulk.at[c] - viscous, load(b.mass + at), load(x));
+            store(a.image.field[c] + at,
+                  keep(wanted, a.pressure ? minus_product(load(b.load[c] + at), relative_area(&m),
+                                                          image + pushed.at[c])
+                                          : relative_area(&m) * image));
+        }
+    }
+}
+
+static void apply_slabs(const void *context, struct piece slabs)
+{
+    const struct application *a = context;
+    const struct system *system = a->system;
+    FOR_EACH_IN (slab, slabs) {
+        if (!region_has_slab(a->region, slab))
+            continue;
+        if (system->flow->grid->stretched && system->balance.step.implicit)
+            apply_fluid(a, slab, true);
+        else
+            apply_fluid(a, slab, false);
+        if (system->solids)
+            system->solids->add_responses(system->mixture, slab,
+                                          (a->pressure ? 1 : -1) * system->balance.weight,
+                                          a->image.field);
+    }
+}
+
+static void respond_solids(const void *context, struct piece solids)
+{
+    const struct application *a = context;
+    const struct system *system = a->system;
+    FOR_EACH_IN (k, solids)
+        system->solids->respond(system->mixture->solids.items[k], &system->balance, a->x.field,
+                                a->pressure != NULL, system->workspaces + solids.rank);
+}
+
+static void apply(const struct application *a)
+{
+    const struct system *system = a->system;
+    const struct flow *flow = system->flow;
+    if (a->region == &system->whole || system->meets_sides)
+        for (enum axis c = X; c < AXES; c++)
+            fill_component_ghosts(flow->grid, flow->team, a->pressure ? &flow->next_walls : NULL, c,
+                                  a->x.field[c]);
+    if (system->solids)
+        team_loop(flow->team, (ptrdiff_t)system->mixture->solids.count, 1, respond_solids, a);
+    if (system->bulk_viscosity > 0)
+        team_loop(flow->team, a->region->slabs, 1, dilate_slabs, a);
+    team_loop(flow->team, a->region->slabs, 1, apply_slabs, a);
+    immersed_apply(&system->immersed, &system->balance, a->x, a->pressure != NULL, a->image);
+}
+
+void momentum_apply(const struct system *system, const struct region *region, struct vector x,
+                    struct vector image)
+{
+    apply(&(struct application){system, region, x, image, NULL});
+}
+
+void momentum_find_residual(const struct system *system, const double *pressure)
+{
+    apply(&(struct application){system, system_support(system), system->velocity,
+                                momentum_source(system), pressure});
+}
+
+/* The local level. */
+
+static void relax_solids(const void *context, struct piece solids)
+{
+    const struct application *a = context;
+    const struct system *system = a->system;
+    FOR_EACH_IN (k, solids)
+        system->solids->relax(system->mixture->solids.items[k], a->x.field,
+                              system->workspaces + solids.rank);
+}
+
+static void relax_slabs(const void *context, struct piece slabs)
+{
+    const struct application a = *(const struct application *)context;
+    const struct balance b = a.system->balance;
+    const struct box cells = grid_box(b.flow->grid);
+    const ptrdiff_t stride = b.flow->grid->stride;
+    FOR_EACH_IN (slab, slabs) {
+        FOR_EACH_REGION_VEC (i, j, a.region, cells, slab) {
+            const ptrdiff_t at = i + j * stride;
+            const mask fluid = has_role(b.role + at, MIXED) & ~has_role(b.role + at, SOFT);
+            const vec mobility = 1 / load(b.diagonal + at);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                store(a.image.field[c] + at, keep(fluid, mobility * load(a.x.field[c] + at)));
+        }
+        if (a.system->solids)
+            a.system->solids->add_responses(a.system->mixture, slab, 1, a.image.field);
+    }
+}
+
+static bool precondition_locally(void *context, struct vector residual,
+                                 struct vector preconditioned)
+{
+    const struct system *system = context;
+    const struct application a = {system, &system->local, residual, preconditioned, NULL};
+    const struct team *team = system->flow->team;
+    if (system->solids)
+        team_loop(team, (ptrdiff_t)system->mixture->solids.count, 1, relax_solids, &a);
+    team_loop(team, system->local.slabs, 1, relax_slabs, &a);
+    immersed_relax(&system->immersed, &system->balance, residual, preconditioned);
+    return true;
+}
+
+static bool apply_locally(void *context, struct vector x, struct vector image, double fall)
+{
+    const struct system *system = context;
+    (void)fall;
+    momentum_apply(system, &system->local, x, image);
+    return true;
+}
+
+static struct convergence solve_locally(struct system *system, struct tolerance tolerance,
+                                        struct vector x)
+{
+    const struct space space = velocity_space(system, &system->local);
+    const struct krylov_work *work = &system->work[LOCAL_LEVEL];
+    if (!system->solids && system->immersed.bodies.count == 0) { /* A is diagonal */
+        precondition_locally(system, work->residual, work->preconditioned);
+        vector_combine(&space, 1, work->preconditioned, 1, x);
+        return (struct convergence){true, 0, vector_dot(&space, work->residual, work->preconditioned)};
+    }
+    const struct linear_problem problem = {space,         space, work, system, apply_locally,
+                                           precondition_locally, NULL};
+    const struct convergence result = krylov_solve(&problem, tolerance, x);
+    system->iterations[LOCAL_LEVEL] += result.iterations;
+    return result;
+}
+
+/* The global level. */
+
+/* Sets IMAGE to X in the plain cells and zero in the others, which belong to the local level. */
+static void keep_plain_slabs(const void *context, struct piece slabs)
+{
+    const struct application a = *(const struct application *)context;
+    const struct box cells = grid_box(a.system->flow->grid);
+    const ptrdiff_t stride = a.system->flow->grid->stride;
+    const double *roles = a.system->balance.role;
+    FOR_EACH_IN (slab, slabs)
+        FOR_EACH_REGION_VEC (i, j, a.region, cells, slab) {
+            const ptrdiff_t at = i + j * stride;
+            UNROLL
+            for (enum axis c = X; c < AXES; c++)
+                store(a.image.field[c] + at,
+                      keep(~has_role(roles + at, MIXED), load(a.x.field[c] + at)));
+        }
+}
+
+static void keep_plain(const struct system *system, const struct region *region, struct vector x,
+                       struct vector image)
+{
+    team_loop(system->flow->team, region->slabs, 1, keep_plain_slabs,
+              &(struct application){system, region, x, image, NULL});
+    for (size_t k = 0; k < FREEDOMS * system->immersed.moving; k++)
+        image.extra[k] = 0;
+}
+
+static bool precondition_globally(void *context, struct vector residual,
+                                  struct vector preconditioned)
+{
+    struct system *system = context;
+    keep_plain(system, &system->whole, residual, preconditioned);
+    for (enum axis c = X; c < AXES; c++)
+        direct_solve(&system->diffusers[c], system->flow->team, preconditioned.field[c]);
+    if (system->is_plain)
+        return true;
+    const struct space local = velocity_space(system, &system->local);
+    const struct vector rest = system->work[LOCAL_LEVEL].residual;
+    keep_plain(system, &system->local, preconditioned, preconditioned);
+    momentum_apply(system, &system->local, preconditioned, rest);
+    vector_combine(&local, 1, residual, -1, rest);
+    return solve_locally(system, (struct tolerance){0, LOCAL_FALL, LOCAL_FALL, 1e-280},
+                         preconditioned)
+        .converged;
+}
+
+static bool apply_globally(void *context, struct vector x, struct vector image, double fall)
+{
+    const struct system *system = context;
+    (void)fall;
+    momentum_apply(system, &system->whole, x, image);
+    return true;
+}
+
+/* The iteration starts with no residual at the bodies, and its directions add none. */
+static struct convergence solve_globally(struct system *system, struct tolerance tolerance,
+                                         struct vector x)
+{
+    const struct space whole = velocity_space(system, &system->whole);
+    const struct space local = velocity_space(system, &system->local);
+    const struct krylov_work *work = &system->work[GLOBAL_LEVEL];
+    if (system->is_plain) {
+        precondition_globally(system, work->residual, work->preconditioned);
+        vector_combine(&whole, 1, work->preconditioned, 1, x);
+        return (struct convergence){true, 0, vector_dot(&whole, work->residual, work->preconditioned)};
+    }
+    vector_combine(&local, 1, work->residual, 0, system->work[LOCAL_LEVEL].residual);
+    vector_clear(&whole, work->direction);
+    const struct convergence start = solve_locally(system, tolerance, work->direction);
+    if (!start.converged)
+        return start;
+    momentum_apply(system, &system->whole, work->direction, work->image);
+    vector_combine(&local, 1, work->direction, 1, x);
+    vector_combine(&whole, -1, work->image, 1, work->residual);
+
+    const struct linear_problem problem = {whole,          whole, work, system, apply_globally,
+                                           precondition_globally, NULL};
+    struct convergence result = krylov_solve(&problem, tolerance, x);
+    system->iterations[GLOBAL_LEVEL] += result.iterations;
+    result.first += start.first;
+    return result;
+}
+
+struct convergence momentum_solve(struct system *system, struct tolerance tolerance, struct vector x)
+{
+    return (system->balance.step.implicit ? solve_globally : solve_locally)(system, tolerance, x);
+}

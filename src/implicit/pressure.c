@@ -1,0 +1,475 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Solving the system, by conjugate gradients on the pressure's Schur complement,
+ *
+ *     S = G^T A^-1 G + C.
+ *
+ * Every iterate balances momentum, and the residual is the divergence that it leaves.  The
+ * preconditioner is that of Cahouet and Chabard (Int. J. Numer. Methods Fluids 8, 1988): the
+ * inverse L^-1 of the plain projection, for inertia, plus a diagonal for viscosity and stiffness.
+ *
+ * Unless the step is implicit, S = L away from the bodies.  So one plain projection comes first.
+ * It leaves a residual only at the bodies, which is often small enough, and the iteration keeps
+ * that there. */
+
+#include "fluid/project.h"
+#include "implicit/momentum.h"
+
+/* A solve for momentum reduces the energy of its residual at least so far. */
+static const double LEAST_FALL = 0.01;
+
+/* The part of the velocity that is not worth solving for, over the error that is allowed. */
+static const double NEGLIGIBLE = 1e-5;
+
+/* A pressure, less a BASE. */
+struct difference {
+    const struct system *system;
+    const double *pressure, *base;
+};
+
+/* The nodes that the direct solver has. */
+static struct space pressure_space(const struct system *system, const struct region *region)
+{
+    const struct flow *flow = system->flow;
+    const struct box nodes = {{0, 0}, {flow->nodal.columns, flow->nodal.rows}};
+    return (struct space){flow->grid, flow->team, region, nodes, 1, 0};
+}
+
+INLINE struct vec2 gradient_of(const struct difference *d, const struct metric *m, ptrdiff_t at,
+                               ptrdiff_t stride, struct weights weights)
+{
+    struct vec2 gradient = cell_gradient(m, d->pressure + at, stride, weights.at);
+    if (d->base) {
+        const struct vec2 base = cell_gradient(m, d->base + at, stride, weights.at);
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            gradient.at[c] -= base.at[c];
+    }
+    return gradient;
+}
+
+/* The hourglass flux of plain fluid at unit mass. */
+INLINE vec hourglass_of(const struct difference *d, const struct metric *m, ptrdiff_t at,
+                        ptrdiff_t stride, struct weights weights)
+{
+    const vec stiffness = (weights.at[X] / 12) * m->size[Y] * m->per_size[X] +
+                          (weights.at[Y] / 12) * m->size[X] * m->per_size[Y];
+    return stiffness * (node_twist(d->pressure + at, stride) -
+                        (d->base ? node_twist(d->base + at, stride) : splat(0)));
+}
+
+/* The share of that which the old pressure drives in the vec at index AT.  A steady pressure
+ * would make a solid creep, so there it is none. */
+INLINE vec steady_hourglass(const struct balance *b, ptrdiff_t at)
+{
+    return keep(~has_role(b->role + at, SOFT), 1 / load(b->hourglass_mass + at));
+}
+
+/* Defines NAME_slabs, which calls the INLINE kernel NAME for each vec of the support's cells. */
+#define CELL_LOOP(name)                                                                            \
+    INLINE void name##_cells(const struct difference *difference, struct piece slabs,              \
+                             bool stretched)                                                       \
+    {                                                                                              \
+        const struct system system = *difference->system; /* which no store can alias */           \
+        const struct difference d = {&system, difference->pressure, difference->base};             \
+        const struct grid grid = *system.flow->grid;                                               \
+        FOR_EACH_IN (slab, slabs)                                                                  \
+            FOR_EACH_REGION_VEC (i, j, system_support(difference->system), grid_box(&grid), slab) { \
+                const struct row_metric row = row_metric(&grid, j, stretched);                     \
+                const struct metric m = metric_at(&row, i);                                        \
+                name(&d, &grid, &m, i + j * grid.stride,                                           \
+                     counts_as(&system.balance, i + j * grid.stride, MIXED) &                      \
+                         before(i, grid.cells[X]));                                                \
+            }                                                                                      \
+    }                                                                                              \
+    static void name##_slabs(const void *context, struct piece slabs)                              \
+    {                                                                                              \
+        const struct difference *d = context;                                                      \
+        SPECIALISED(d->system->flow->grid, name##_cells, d, slabs);                                \
+    }
+
+static void for_each_cell(job *work, const struct system *system, const double *pressure,
+                          const double *base)
+{
+    team_loop(system->flow->team, system->local.slabs, 1, work,
+              &(struct difference){system, pressure, base});
+}
+
+/* Makes the momentum's source G of the difference, and clears the response. */
+INLINE void push(const struct difference *d, const struct grid *grid, const struct metric *m,
+                 ptrdiff_t at, mask solved)
+{
+    const struct vec2 gradient = gradient_of(d, m, at, grid->stride, gradient_weights(grid, 1));
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        store(momentum_source(d->system).field[c] + at,
+              keep(solved, relative_area(m) * gradient.at[c]));
+        store(d->system->response.field[c] + at, splat(0));
+    }
+}
+CELL_LOOP(push)
+
+/* Sets the fluxes to those that the difference drives, given the response to it. */
+INLINE void drive(const struct difference *d, const struct grid *grid, const struct metric *m,
+                  ptrdiff_t at, mask solved)
+{
+    const struct system *s = d->system;
+    const struct vec2 gradient = gradient_of(d, m, at, grid->stride, gradient_weights(grid, 1));
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        store(s->flux[c] + at, choose(solved, load(s->response.field[c] + at), gradient.at[c]));
+    store(s->hourglass_flux + at, hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1)) /
+                                      load(s->balance.hourglass_mass + at));
+}
+CELL_LOOP(drive)
+
+/* Sets them to what those fall short of plain fluid's. */
+INLINE void fall_short(const struct difference *d, const struct grid *grid, const struct metric *m,
+                       ptrdiff_t at, mask solved)
+{
+    const struct system *s = d->system;
+    const struct vec2 gradient = gradient_of(d, m, at, grid->stride, gradient_weights(grid, 1));
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        store(s->flux[c] + at, keep(solved, gradient.at[c] - load(s->response.field[c] + at)));
+    store(s->hourglass_flux + at,
+          keep(solved, hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1)) *
+                           (1 - 1 / load(s->balance.hourglass_mass + at))));
+}
+CELL_LOOP(fall_short)
+
+/* Sets them to the velocity's own, under the guess at the pressure. */
+INLINE void carry(const struct difference *d, const struct grid *grid, const struct metric *m,
+                  ptrdiff_t at, mask solved)
+{
+    const struct system *s = d->system;
+    const double per_time = s->flow->density / s->balance.step.dt;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        store(s->flux[c] + at,
+              keep(solved, per_time * minus_product(load(s->velocity.field[c] + at),
+                                                    residual_share(&s->balance.step),
+                                                    load(s->flow->velocity[c] + at))));
+    store(s->hourglass_flux + at,
+          keep(solved, -steady_hourglass(&s->balance, at) *
+                           hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1))));
+}
+CELL_LOOP(carry)
+
+/* Sets flow.next, and the hourglass flux, to what plain fluid would need in order to have the
+ * velocity and its flux under the pressure. */
+INLINE void disguise(const struct difference *d, const struct grid *grid, const struct metric *m,
+                     ptrdiff_t at, mask solved)
+{
+    const struct system *s = d->system;
+    const struct vec2 pushed = gradient_of(
+        d, m, at, grid->stride, gradient_weights(grid, s->balance.step.dt / s->flow->density));
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        store(s->flow->next[c] + at, choose(solved, load(s->velocity.field[c] + at) + pushed.at[c],
+                                            load(s->flow->next[c] + at)));
+    store(s->hourglass_flux + at,
+          keep(solved, (steady_hourglass(&s->balance, at) - 1) *
+                           hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1))));
+}
+CELL_LOOP(disguise)
+
+/* The nodes of a vec whose pressure is not fixed by an outflow. */
+INLINE mask free_nodes(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
+{
+    const enum side_kind *sides = grid->sides;
+    const bool fixed =
+        (j == 0 && sides[BOTTOM] == OUTFLOW) || (j == grid->cells[Y] && sides[TOP] == OUTFLOW);
+    return before(i, fixed ? 0 : grid->cells[X] + (sides[RIGHT] != OUTFLOW)) &
+           ~before(i, sides[LEFT] == OUTFLOW);
+}
+
+/* The diagonal of the preconditioner is the least rigidity around a node, over its area.  It is
+ * given as negative where there can be no residual. */
+static void comply_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct balance b = system->balance;
+    const struct grid *grid = b.flow->grid;
+    const struct space space = pressure_space(system, system_support(system));
+    FOR_EACH_IN (slab, slabs)
+        FOR_EACH_REGION_VEC (i, j, space.region, space.box, slab) {
+            const ptrdiff_t at = i + j * grid->stride;
+            const struct row_metric row = row_metric(grid, j, grid->stretched);
+            const struct metric m = metric_at(&row, i);
+            vec least = splat(INFINITY);
+            mask solved = counts_as(&b, at, MIXED);
+            UNROLL
+            for (ptrdiff_t k = 0; k < 4; k++) {
+                const ptrdiff_t cell = at - k % 2 - k / 2 * grid->stride;
+                least = vmin(least, keep(counts_as(&b, cell, MIXED), load(b.rigidity + cell)));
+                solved |= counts_as(&b, cell, MIXED);
+            }
+            store(system->compliance + at,
+                  choose(solved & free_nodes(grid, i, j), least * m.per_gap[X][0] * m.per_gap[Y][0],
+                         splat(-1)));
+        }
+}
+
+struct nodal_task {
+    const struct system *system;
+    const double *from;
+    double *to;
+};
+
+INLINE void converge_nodes(const struct nodal_task *task, struct piece slabs, bool stretched)
+{
+    const struct system *system = task->system;
+    const struct grid grid = *system->flow->grid;
+    const struct space space = pressure_space(system, system_support(system));
+    const double *const flux[] = {system->flux[X], system->flux[Y], system->hourglass_flux};
+    const double *compliance = system->compliance;
+    double *nodes = task->to;
+    FOR_EACH_IN (slab, slabs)
+        FOR_EACH_REGION_VEC (i, j, space.region, space.box, slab) {
+            const ptrdiff_t at = i + j * grid.stride;
+            const struct row_metric above = row_metric(&grid, j, stretched);
+            const struct row_metric below = row_metric(&grid, j - 1, stretched);
+            store(nodes + at, keep(~less(load(compliance + at), splat(0)),
+                                   node_convergence(&above, &below, i, flux[X] + at, flux[Y] + at,
+                                                    grid.stride, gradient_weights(&grid, 1)) +
+                                       node_twist(flux[AXES] + at - grid.stride - 1, grid.stride)));
+        }
+}
+
+static void converge_slabs(const void *context, struct piece slabs)
+{
+    const struct nodal_task *task = context;
+    SPECIALISED(task->system->flow->grid, converge_nodes, task, slabs);
+}
+
+/* Sets NODES to the convergence of the fluxes, with that through the sides if they are OPEN. */
+static void find_convergence(const struct system *system, bool open, struct vector nodes)
+{
+    const struct flow *flow = system->flow;
+    const struct flow_step *step = &system->balance.step;
+    if (step->implicit || system->meets_sides) {
+        flow_fill_flux_ghosts(flow, system->flux, open ? flow->density / step->dt : 0,
+                              residual_share(step));
+        fill_cell_ghosts(flow->grid, flow->team, empty_conditions(flow->grid),
+                         system->hourglass_flux);
+    }
+    team_loop(flow->team, system->local.slabs, 1, converge_slabs,
+              &(struct nodal_task){.system = system, .to = nodes.field[0]});
+}
+
+/* Sets the response to A^-1 G of a PRESSURE less a BASE, with its error's energy at FALL of its own.
+ */
+static bool respond(struct system *system, const double *pressure, const double *base, double fall)
+{
+    for_each_cell(push_slabs, system, pressure, base);
+    for (size_t k = 0; k < FREEDOMS * system->immersed.moving; k++)
+        momentum_source(system).extra[k] = system->response.extra[k] = 0;
+    fall = fmin(fall, LEAST_FALL);
+    return momentum_solve(system, (struct tolerance){0, fall, fall, 1e-280}, system->response)
+        .converged;
+}
+
+static bool apply(void *context, struct vector x, struct vector image, double fall)
+{
+    struct system *system = context;
+    wrap_nodes(system->flow->grid, system->flow->team, x.field[0]);
+    if (!respond(system, x.field[0], NULL, fall / 4))
+        return false;
+    for_each_cell(drive_slabs, system, x.field[0], NULL);
+    find_convergence(system, false, image);
+    return true;
+}
+
+static void follow(void *context, double length)
+{
+    const struct system *system = context;
+    const struct space space = velocity_space(system, system_support(system));
+    vector_combine(&space, -length * system->balance.step.dt / system->flow->density,
+                   system->response, 1, system->velocity);
+}
+
+static void add_diagonal_slabs(const void *context, struct piece slabs)
+{
+    const struct nodal_task task = *(const struct nodal_task *)context;
+    const struct space space = pressure_space(task.system, system_support(task.system));
+    const double *compliance = task.system->compliance;
+    const ptrdiff_t stride = space.grid->stride;
+    FOR_EACH_IN (slab, slabs)
+        FOR_EACH_REGION_VEC (i, j, space.region, space.box, slab) {
+            const ptrdiff_t at = i + j * stride;
+            accumulate_product(task.to + at, load(compliance + at), load(task.from + at));
+        }
+}
+
+static bool precondition(void *context, struct vector residual, struct vector preconditioned)
+{
+    const struct system *system = context;
+    const struct flow *flow = system->flow;
+    const struct space whole = pressure_space(system, &system->whole);
+    const struct space support = pressure_space(system, system_support(system));
+    if (support.region != whole.region)
+        vector_clear(&whole, preconditioned);
+    vector_combine(&support, 1, residual, 0, preconditioned);
+    direct_solve(&flow->nodal, flow->team, preconditioned.field[0]);
+    team_loop(flow->team, system->local.slabs, 1, add_diagonal_slabs,
+              &(struct nodal_task){system, residual.field[0], preconditioned.field[0]});
+    return true;
+}
+
+/* Improves flow.potential and the velocity.  If OPEN, the fluxes are the velocity's own, and
+ * otherwise what the plain projection has left. */
+static bool iterate(struct system *system, bool open)
+{
+    const struct flow *flow = system->flow;
+    const struct krylov_work *work = &system->work[PRESSURE_LEVEL];
+    if (open || system->meets_sides)
+        fill_cell_ghosts(flow->grid, flow->team, mirror_conditions(flow->grid),
+                         system->balance.rigidity);
+    team_loop(flow->team, system->local.slabs, 1, comply_slabs, system);
+    find_convergence(system, open, work->residual);
+
+    const struct linear_problem problem = {pressure_space(system, &system->whole),
+                                           pressure_space(system, system_support(system)),
+                                           work,
+                                           system,
+                                           apply,
+                                           precondition,
+                                           follow};
+    const double scale = pow(flow->density / system->balance.step.dt, 2);
+    const struct tolerance tolerance = {scale * system->allowed, pow(system->statement.error, 2),
+                                        open ? 0.25 : 1, scale * system->negligible};
+    const struct convergence result =
+        krylov_solve(&problem, tolerance, (struct vector){{flow->potential}, NULL});
+    system->iterations[PRESSURE_LEVEL] += result.iterations;
+    wrap_nodes(flow->grid, flow->team, flow->potential);
+    return result.converged;
+}
+
+/* Sums over each slab the energies, as plain fluid, of the guess's change from the present
+ * velocity, and of the guess itself with the old pressure's effect. */
+static void measure_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct balance b = system->balance;
+    const struct flow flow = *b.flow;
+    const struct grid *grid = flow.grid;
+    const struct vector guess = system->velocity;
+    const struct weights links = laplacian_weights(grid, b.step.gamma * b.step.dt * system->viscosity);
+    FOR_EACH_IN (slab, slabs) {
+        vec change = splat(0);
+        vec size = splat(0);
+        FOR_EACH_REGION_VEC (i, j, system_support(system), grid_box(grid), slab) {
+            const ptrdiff_t at = i + j * grid->stride;
+            const mask solved = counts_as(&b, at, MIXED) & before(i, grid->cells[X]);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
+                const double *new = guess.field[c] + at;
+                const double *old = flow.velocity[c] + at;
+                change = add_product(solved, change, load(new) - load(old), load(new) - load(old));
+                size = add_product(solved, size, load(new), load(new));
+                for (enum axis axis = X; axis < AXES && b.step.implicit; axis++) {
+                    const ptrdiff_t step = axis_step(axis, grid->stride);
+                    const mask inner = solved & ~before(i, axis == X ? 1 : j == 0 ? i + LANES : 0);
+                    const vec slope = change_across(new, step);
+                    const vec growth = slope - change_across(old, step);
+                    change = add_product(inner, change, links.at[axis] * growth, growth);
+                    size = add_product(inner, size, links.at[axis] * slope, slope);
+                }
+            }
+        }
+        flow.team->row_results[slab][0] = lane_sum(change);
+        flow.team->row_results[slab][1] = lane_sum(size);
+    }
+}
+
+/* Balances momentum under the guess at the pressure, and settles the tolerances. */
+static bool start(struct system *system)
+{
+    const struct team *team = system->flow->team;
+    const double error = pow(system->statement.error, 2);
+    const double share = 1 - residual_share(&system->balance.step);
+    team_loop(team, system->local.slabs, 1, measure_slabs, system);
+    double size = 0;
+    for (ptrdiff_t slab = 0; slab < system->local.slabs; slab++)
+        size += team->row_results[slab][1];
+    system->allowed = error * team_total(team, system->local.slabs);
+    system->negligible =
+        fmax(fmax(pow(NEGLIGIBLE * share, 2) * error, 1e-28) * size, 1e-280);
+
+    momentum_find_residual(system, system->guess);
+    const struct tolerance tolerance = {system->allowed / 4, error / 4, LEAST_FALL,
+                                        system->negligible};
+    const struct convergence result = momentum_solve(system, tolerance, system->velocity);
+    system->allowed += error * result.first;
+    return result.converged;
+}
+
+static bool solve_everywhere(struct system *system)
+{
+    struct flow *flow = system->flow;
+    const struct space nodes = {flow->grid, flow->team, &system->whole, grid_nodes(flow->grid), 1, 0};
+    const struct space cells = {flow->grid, flow->team, &system->whole, grid_box(flow->grid), AXES, 0};
+    vector_combine(&nodes, 1, (struct vector){{flow->pressure}, NULL}, 0,
+                   (struct vector){{flow->potential}, NULL});
+    for_each_cell(carry_slabs, system, system->guess, NULL);
+    const bool converged = iterate(system, true);
+    vector_combine(&cells, 1, system->velocity, 0,
+                   (struct vector){{flow->next[X], flow->next[Y]}, NULL});
+    flow_measure(flow, flow->next, flow->next_speed);
+    return converged;
+}
+
+/* The energy of the fluxes, which bounds that of the divergence that they leave. */
+static double flux_energy(const struct system *system)
+{
+    const struct flow *flow = system->flow;
+    struct space space = velocity_space(system, &system->local);
+    space.extras = 0;
+    const struct vector flux = {{system->flux[X], system->flux[Y]}, NULL};
+    const double energy = vector_dot(&space, flux, flux);
+    space.fields = 1;
+    const struct vector hourglass = {{system->hourglass_flux}, NULL};
+    return pow(system->balance.step.dt / flow->density, 2) *
+           (energy + vector_dot(&space, hourglass, hourglass) /
+                         hourglass_stiffness(laplacian_weights(flow->grid, 1)));
+}
+
+static bool solve_at_bodies(struct system *system)
+{
+    struct flow *flow = system->flow;
+    const struct flow_step *step = &system->balance.step;
+    for_each_cell(disguise_slabs, system, system->guess, NULL);
+    flow_find_pressure(flow, step, &system->local, system->hourglass_flux);
+    bool converged = respond(system, flow->potential, system->guess,
+                             pow(5 * system->statement.error, 2));
+    follow(system, 1);
+    for_each_cell(fall_short_slabs, system, flow->potential, system->guess);
+    if (converged && !(flux_energy(system) <= fmax(system->allowed, system->negligible)))
+        converged = iterate(system, false);
+    for_each_cell(disguise_slabs, system, flow->potential, NULL);
+    flow_apply_pressure(flow, step->dt);
+    return converged;
+}
+
+bool system_solve(struct system *system)
+{
+    const struct flow_step *step = &system->balance.step;
+    if (step->implicit)
+        return start(system) && solve_everywhere(system);
+    if (!system->is_plain)
+        return start(system) && solve_at_bodies(system);
+    flow_find_pressure(system->flow, step, NULL, NULL);
+    flow_apply_pressure(system->flow, step->dt);
+    return true;
+}
+
+void system_conclude(struct system *system)
+{
+    const struct flow *flow = system->flow;
+    if (system->is_plain)
+        return;
+    immersed_fill_pressure(&system->immersed, flow, flow->potential);
+    momentum_find_residual(system, flow->potential);
+    immersed_conclude(&system->immersed, &system->balance, system->statement.gravity,
+                      system->velocity, momentum_source(system));
+}

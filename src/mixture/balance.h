@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The balance of momentum in a step, cell by cell: what the bodies add to, and implicit/system.h
+ * solves.  Its terms are velocities: impulses over the mass of a cell of fluid in the focus. */
+
+#ifndef REFMAP_MIXTURE_BALANCE_H
+#define REFMAP_MIXTURE_BALANCE_H
+
+#include "fluid/flow.h"
+
+/* What a cell is to the step.  It has the last of these that applies. */
+enum role {
+    PLAIN,
+    MIXED,  /* its density is not the fluid's, but all its forces are explicit */
+    BESIDE, /* fluid beside a surface */
+    SOFT,   /* in a sharp solid */
+    HELD    /* in a rigid body */
+};
+
+/* The least share of a link that counts as fluid, which keeps the drag on it finite.  It moves a
+ * wall by that much of a cell. */
+static const double LEAST_FLUID = 1e-4;
+
+struct balance {
+    const struct flow *flow;
+    struct flow_step step;
+    double sigma;  /* the weight of the past acceleration */
+    double weight; /* gamma dt / fluid density, which turns a force per volume into a term */
+
+    const double *solid_cells; /* as the mixture has them; NULL if there is no sharp solid */
+    double *role; /* PLAIN outside the system's local region */
+    /* The rest are defined in the cells that the system solves for. */
+    double *mass;           /* density over the fluid's */
+    double *advected[AXES]; /* the velocity that the step's motion brings to the cell */
+    double *past[AXES];     /* and the past acceleration that it brings */
+    double *offset[AXES];   /* a sharp solid's next shift, if its next velocity is zero */
+    double *load[AXES];     /* the right side, but for the pressure and the solids' stiffness */
+    double *diagonal;       /* of the operator, in fluid */
+    double *hourglass_mass; /* by which the hourglass mode of the pressure drives less flux */
+    double *rigidity;       /* the operator over k^2, for a short wave of compression */
+};
+
+INLINE mask has_role(const double *roles, enum role least)
+{
+    return less(splat(least - 0.5), load(roles));
+}
+
+/* The time by which a sharp solid's next velocity is multiplied in its next shift. */
+INLINE double shift_time(const struct flow_step *step)
+{
+    return step->beta / step->gamma * step->dt;
+}
+
+/* What a RIGIDITY adds to the hourglass mass of cells whose Laplacian has the weights X and Y.  A
+ * checkerboard of pressure then meets the same compliance as any other short wave, which in
+ * creeping flow is h^2 / mu in place of dt / rho. */
+INLINE vec hourglass_drag(vec rigidity, vec x, vec y)
+{
+    return (4.0 / 3) * rigidity * (x + y);
+}
+
+#endif

@@ -1,0 +1,141 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Listing the cells that rigid bodies hold and drag. */
+
+#include "rigid/immersed.h"
+
+/* Advection takes the velocity beside a body to reach the body's own at the next cell's centre, and
+ * not at the surface.  Where the body moves toward the cell, and so is upwind of it, one part of
+ * this rate makes up for that, as the drag does for viscosity.  But the slip across a wall falls
+ * faster than the distance from it, and any that is left when the wall arrives jolts the pressure.
+ * Two more parts take most of the ripple out of a towed cylinder's drag, and under 1% of its mean.
+ */
+static const double SWEEPING = 3;
+
+static double sweeping_rate(const struct obstacle *obstacle, const struct grid *grid,
+                            const struct held_cell *cell, struct point velocity)
+{
+    const struct window *window = &obstacle->window;
+    const double *phi = window->phi + window_index(window, cell->at[X], cell->at[Y]);
+    double rate = 0;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum axis axis = side_axis(side);
+        const ptrdiff_t out = side_is_high(side) ? 1 : -1;
+        const double beside = phi[out * axis_step(axis, window->stride)];
+        const double approach = -(double)out * velocity.at[axis] / grid->spacing[axis];
+        if (beside < 0 && approach > 0)
+            rate += fmin(-beside / *phi, 1 / LEAST_FLUID) * approach;
+    }
+    return SWEEPING * rate;
+}
+
+/* The rate at which a body ends the slip of a cell beside it.
+ *
+ * Round a sharp edge the boundary layer is thinner than a cell, and a drag by viscosity alone would
+ * leave a staircase, whose steps change the lift as the edge moves within its cell.  There the
+ * viscosity is at least that which a cell can resolve. */
+static double drag_rate(const struct flow *flow, const struct obstacle *obstacle,
+                        const struct bond *bond)
+{
+    const struct grid *grid = flow->grid;
+    const double h = grid_finest(grid);
+    const struct point own = velocity_at(obstacle->rigid->now.velocity, bond->arm);
+    double nu = flow->viscosity / flow->density;
+    for (enum side side = LEFT; side < SIDES && obstacle->has_thin_part; side++) {
+        const ptrdiff_t at =
+            bond->index + (side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), grid->stride);
+        nu = fmax(nu, hypot(flow->velocity[X][at] - own.at[X], flow->velocity[Y][at] - own.at[Y]) *
+                          h / 2);
+    }
+    return nu * fmin(bond->cell->drag, 1 / (LEAST_FLUID * h * h)) +
+           (obstacle->moves ? sweeping_rate(obstacle, grid, bond->cell, own) : 0);
+}
+
+/* Whether a cell inside a body that moves shares an edge with a side, or with a cell that another
+ * body holds.  It is only dragged, or the two could never part: no fluid could get in between. */
+static bool is_pressed(const struct balance *balance, const struct obstacle *obstacle,
+                       const struct held_cell *held)
+{
+    const struct grid *grid = balance->flow->grid;
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const enum axis axis = side_axis(side);
+        ptrdiff_t at[AXES] = {held->at[X], held->at[Y]};
+        at[axis] += side_is_high(side) ? 1 : -1;
+        if (!grid_is_periodic(grid, axis) && (at[axis] < 0 || at[axis] == grid->cells[axis])) {
+            if (grid->sides[side] != OUTFLOW && !obstacle->rigid->slides[side])
+                return true;
+        } else if (obstacle->window.phi[window_index(&obstacle->window, at[X], at[Y])] > 0 &&
+                   balance->role[grid_index(grid, at[X], at[Y])] == HELD) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static struct bond *add_bond(struct immersed *immersed, const struct grid *grid,
+                             const struct obstacle *obstacle, const struct held_cell *cell)
+{
+    struct bond *bond = &immersed->bonds.items[immersed->bonds.count++];
+    *bond = (struct bond){
+        cell, cell->index,
+        point_minus(grid_point(grid, cell->at[X], cell->at[Y]), obstacle->rigid->pose.to), 0};
+    return bond;
+}
+
+static void list_held(struct immersed *immersed, const struct balance *balance,
+                      struct immersed_body *body)
+{
+    const struct obstacle *obstacle = body->obstacle;
+    body->held.items = immersed->bonds.items + immersed->bonds.count;
+    FOR_EACH_HELD (cell, obstacle)
+        if (isinf(cell->drag) && balance->role[cell->index] != HELD &&
+            !(obstacle->moves && is_pressed(balance, obstacle, cell))) {
+            add_bond(immersed, balance->flow->grid, obstacle, cell);
+            balance->role[cell->index] = HELD;
+            body->held.count++;
+        }
+}
+
+/* A pressed cell is drawn to the body as strongly as to all else. */
+static void list_dragged(struct immersed *immersed, const struct balance *balance,
+                         struct immersed_body *body)
+{
+    const struct flow *flow = balance->flow;
+    const struct obstacle *obstacle = body->obstacle;
+    const struct weights links = laplacian_weights(flow->grid, balance->weight * flow->viscosity);
+    body->dragged.items = immersed->bonds.items + immersed->bonds.count;
+    FOR_EACH_HELD (cell, obstacle) {
+        if (balance->role[cell->index] == HELD)
+            continue;
+        struct bond *bond = add_bond(immersed, flow->grid, obstacle, cell);
+        bond->drag = isinf(cell->drag)
+                         ? 1 + 2 * (links.at[X] + links.at[Y])
+                         : balance->step.gamma * balance->step.dt * drag_rate(flow, obstacle, bond);
+        balance->role[cell->index] = fmax(balance->role[cell->index], BESIDE);
+        body->dragged.count++;
+    }
+}
+
+bool immersed_list(struct immersed *immersed, const obstacle_list *obstacles,
+                   const struct balance *balance)
+{
+    size_t cells = 0;
+    immersed->bodies.count = immersed->bonds.count = immersed->moving = 0;
+    FOR_EACH_ITEM (obstacle, obstacles)
+        cells += (*obstacle)->cells.count;
+    if (!LIST_RESERVE(&immersed->bodies, obstacles->count) ||
+        !LIST_RESERVE(&immersed->bonds, cells + 1) || !LIST_RESERVE(&immersed->queue, cells))
+        return false;
+    /* Where they overlap, a cell belongs to the first, and the fixed ones come first. */
+    for (int moves = 0; moves < 2; moves++)
+        FOR_EACH_ITEM (obstacle, obstacles)
+            if ((*obstacle)->moves == moves) {
+                struct immersed_body *body = &immersed->bodies.items[immersed->bodies.count++];
+                *body = (struct immersed_body){.obstacle = *obstacle,
+                                               .extra = FREEDOMS * immersed->moving};
+                immersed->moving += (size_t)moves;
+                list_held(immersed, balance, body);
+            }
+    FOR_EACH_ITEM (body, &immersed->bodies)
+        list_dragged(immersed, balance, body);
+    return true;
+}
