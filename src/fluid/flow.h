@@ -40,6 +40,9 @@ struct flow {
     void *memory;
 };
 
+/* The part of a cell that the flow may cross in a step. */
+static const double COURANT_NUMBER = 0.5;
+
 /* What the last step leaves for the next, in a region. */
 struct past {
     const struct region *region; /* NULL if nothing is known */
@@ -53,6 +56,7 @@ struct flow_step {
     double usual; /* the length of recent steps if this one is cut short, and otherwise its own */
     double gamma; /* of the forces at its end */
     double beta;  /* of the acceleration at its end in a solid's motion; zero if that is explicit */
+    double elastic_share; /* of gamma that a solid's elastic force has */
     bool implicit;        /* whether the fluid's viscosity is, away from bodies */
     double uniform[AXES]; /* the acceleration of plain fluid by body forces */
     struct past past;

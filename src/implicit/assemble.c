@@ -65,7 +65,7 @@ static void enclose(struct system *system)
     const struct region *local = &system->local;
     const bool met_sides = system->meets_sides;
     team_loop(system->flow->team, local->slabs, 1, enclose_slabs, system);
-    system->is_plain = true;
+    system->is_plain = system->immersed.moving == 0;
     system->meets_sides = false;
     for (ptrdiff_t slab = 0; slab < local->slabs; slab++)
         FOR_EACH_RUN (run, local, slab) {

@@ -31,7 +31,7 @@ void history_forget(struct history *history)
 {
     history->known = false;
     history->turning_rate = -1;
-    history->age = history->recent_size = history->peak_size = 0;
+    history->advection_rate = history->age = history->recent_size = history->peak_size = 0;
     history->body_force[X] = history->body_force[Y] = 0;
 }
 
@@ -96,6 +96,44 @@ static void record_slabs(const void *context, struct piece slabs)
     }
 }
 
+/* Advection is explicit, and usually stable up to a Courant number C of 1.  But at a cell Peclet
+ * number Pe, implicit viscosity damps its error while C^2 Pe is under 1.  Half of each bound is
+ * taken.  Bodies can move only by the first. */
+static void rate_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct grid *grid = system->flow->grid;
+    const struct vector velocity = system->velocity;
+    const double *roles = system->balance.role;
+    FOR_EACH_IN (slab, slabs) {
+        vec squared = splat(0);
+        FOR_EACH_REGION_VEC (i, j, &system->whole, grid_box(grid), slab) {
+            const ptrdiff_t at = i + j * grid->stride;
+            const struct row_metric row = row_metric(grid, j, grid->stretched);
+            const struct metric m = metric_at(&row, i);
+            UNROLL
+            for (enum axis c = X; c < AXES; c++) {
+                const vec speed = vabs(load(velocity.field[c] + at));
+                const vec rate = (1 / (COURANT_NUMBER * grid->spacing[c])) * speed * m.per_size[c];
+                const vec peclet = (grid->spacing[c] / system->viscosity) * speed * m.size[c];
+                const vec share = choose(has_role(roles + at, BESIDE), splat(1), vmin(peclet, splat(1)));
+                squared = vmax(keep(before(i, grid->cells[X]), share * rate * rate), squared);
+            }
+        }
+        system->flow->team->row_results[slab][0] = lane_max(squared);
+    }
+}
+
+static double advection_rate(const struct system *system)
+{
+    const struct team *team = system->flow->team;
+    double squared = 0;
+    team_loop(team, system->whole.slabs, 1, rate_slabs, system);
+    for (ptrdiff_t slab = 0; slab < system->whole.slabs; slab++)
+        squared = fmax(squared, team->row_results[slab][0]);
+    return sqrt(squared);
+}
+
 void history_record(struct history *history, const struct system *system,
                     const double body_force[AXES])
 {
@@ -116,6 +154,8 @@ void history_record(struct history *history, const struct system *system,
         sqrt(team_total(team, history->region.slabs)) / (history->age + step->dt / 2);
     if (history->known && shift_share(step) == 1)
         history->turning_rate = jerk > 0 ? sqrt(jerk / fmax(history->recent_size, DBL_MIN)) : 0;
+
+    history->advection_rate = step->implicit ? advection_rate(system) : 0;
 
     const double weight = history->known ? share : 1;
     history->age += step->dt + weight * (-step->dt / 2 - history->age);

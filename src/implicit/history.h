@@ -15,6 +15,9 @@ struct history {
     double turning_rate; /* like an angular frequency; negative until it is known */
     double recent_size, peak_size;
 
+    /* After an implicit step, the inverse of the longest that advection allows.  Otherwise zero. */
+    double advection_rate;
+
     struct region region;
     double *acceleration[AXES], *shift[AXES]; /* as in struct past */
     double *latest[AXES]; /* the acceleration at the end of the step, in and beside bodies; else NaN */

@@ -18,7 +18,7 @@
 static const double LEAST_FALL = 0.01;
 
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
-static const double NEGLIGIBLE = 1e-5;
+static const double NEGLIGIBLE = 1e-8;
 
 /* A pressure, less a BASE. */
 struct difference {
@@ -257,23 +257,22 @@ static void find_convergence(const struct system *system, bool open, struct vect
               &(struct nodal_task){.system = system, .to = nodes.field[0]});
 }
 
-/* Sets the response to A^-1 G of a PRESSURE less a BASE, with its error's energy at FALL of its own.
- */
-static bool respond(struct system *system, const double *pressure, const double *base, double fall)
+/* Sets the response to A^-1 of what push has made the source.  The energy of its error is what is
+ * ALLOWED, or the part FALL of its own if that is more. */
+static bool respond(struct system *system, double allowed, double fall)
 {
-    for_each_cell(push_slabs, system, pressure, base);
     for (size_t k = 0; k < FREEDOMS * system->immersed.moving; k++)
         momentum_source(system).extra[k] = system->response.extra[k] = 0;
-    fall = fmin(fall, LEAST_FALL);
-    return momentum_solve(system, (struct tolerance){0, fall, fall, 1e-280}, system->response)
-        .converged;
+    const struct tolerance tolerance = {allowed, fmin(fall, LEAST_FALL), LEAST_FALL, 1e-280};
+    return momentum_solve(system, tolerance, system->response).converged;
 }
 
 static bool apply(void *context, struct vector x, struct vector image, double fall)
 {
     struct system *system = context;
     wrap_nodes(system->flow->grid, system->flow->team, x.field[0]);
-    if (!respond(system, x.field[0], NULL, fall / 4))
+    for_each_cell(push_slabs, system, x.field[0], NULL);
+    if (!respond(system, 0, fall / 4))
         return false;
     for_each_cell(drive_slabs, system, x.field[0], NULL);
     find_convergence(system, false, image);
@@ -336,8 +335,8 @@ static bool iterate(struct system *system, bool open)
                                            precondition,
                                            follow};
     const double scale = pow(flow->density / system->balance.step.dt, 2);
-    const struct tolerance tolerance = {scale * system->allowed, pow(system->statement.error, 2),
-                                        open ? 0.25 : 1, scale * system->negligible};
+    const struct tolerance tolerance = {scale * system->allowed, open ? pow(system->statement.error, 2) : 0,
+ open ? 0.25 : 1, scale * system->negligible};
     const struct convergence result =
         krylov_solve(&problem, tolerance, (struct vector){{flow->potential}, NULL});
     system->iterations[PRESSURE_LEVEL] += result.iterations;
@@ -419,19 +418,22 @@ static bool solve_everywhere(struct system *system)
     return converged;
 }
 
-/* The energy of the fluxes, which bounds that of the divergence that they leave. */
-static double flux_energy(const struct system *system)
+/* The energy of the velocity that a GRADIENT of pressure would give the cells at the bodies, were
+ * they plain.  It has no second field if it is a scalar. */
+static double pushed_energy(const struct system *system, struct vector gradient)
 {
     const struct flow *flow = system->flow;
-    struct space space = velocity_space(system, &system->local);
-    space.extras = 0;
-    const struct vector flux = {{system->flux[X], system->flux[Y]}, NULL};
-    const double energy = vector_dot(&space, flux, flux);
-    space.fields = 1;
-    const struct vector hourglass = {{system->hourglass_flux}, NULL};
-    return pow(system->balance.step.dt / flow->density, 2) *
-           (energy + vector_dot(&space, hourglass, hourglass) /
-                         hourglass_stiffness(laplacian_weights(flow->grid, 1)));
+    const struct space space = {flow->grid, flow->team, &system->local, grid_box(flow->grid),
+                                gradient.field[Y] ? AXES : 1, 0};
+    return pow(system->balance.step.dt / flow->density, 2) * vector_dot(&space, gradient, gradient);
+}
+
+/* That of the fluxes, which bounds that of the divergence that they leave. */
+static double flux_energy(const struct system *system)
+{
+    return pushed_energy(system, (struct vector){{system->flux[X], system->flux[Y]}, NULL}) +
+           pushed_energy(system, (struct vector){{system->hourglass_flux}, NULL}) /
+               hourglass_stiffness(laplacian_weights(system->flow->grid, 1));
 }
 
 static bool solve_at_bodies(struct system *system)
@@ -440,8 +442,9 @@ static bool solve_at_bodies(struct system *system)
     const struct flow_step *step = &system->balance.step;
     for_each_cell(disguise_slabs, system, system->guess, NULL);
     flow_find_pressure(flow, step, &system->local, system->hourglass_flux);
-    bool converged = respond(system, flow->potential, system->guess,
-                             pow(5 * system->statement.error, 2));
+    for_each_cell(push_slabs, system, flow->potential, system->guess);
+    system->allowed += pow(system->statement.error, 2) * pushed_energy(system, momentum_source(system));
+    bool converged = respond(system, pow(flow->density / step->dt, 2) * fmax(system->allowed, system->negligible) / 4, 0);
     follow(system, 1);
     for_each_cell(fall_short_slabs, system, flow->potential, system->guess);
     if (converged && !(flux_energy(system) <= fmax(system->allowed, system->negligible)))

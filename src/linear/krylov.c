@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "linear/krylov.h"
+#include <stdio.h> /*DBG*/
+#include <stdlib.h> /*DBG*/
 
 /* A hundred times what a problem with a solution usually needs. */
 enum { MOST_ITERATIONS = 2000 };
@@ -40,5 +42,6 @@ struct convergence krylov_solve(const struct linear_problem *problem, struct tol
             problem->follow(problem->context, length);
         result.iterations++;
     }
+    if (!result.converged && getenv("DBG")) fprintf(stderr, "KRYLOV fields %zu follow %d pre %p its %zu first %g enough %g curv %g now %g\n", residuals->fields, problem->follow!=0, (void*)residuals->region, result.iterations, result.first, enough, curvature, vector_dot(residuals, work->residual, work->preconditioned)); /*DBG*/
     return result;
 }

@@ -20,6 +20,7 @@ struct tempo {
     double slow_frequency; /* a bound on the angular frequency of its slowest modes */
     double length;         /* over which they vary */
     double workload;       /* of applying its stiffness, in cells */
+    bool relaxed;          /* whether it is known to be under no elastic force */
     bool crowded;          /* whether it may touch something within a step */
 };
 

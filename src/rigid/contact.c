@@ -205,9 +205,14 @@ void contact_resolve(const contact_list *contacts, const struct grid *grid, doub
         }
         settled = whole && change <= SETTLED * greatest;
     }
-    FOR_EACH_ITEM (contact, contacts)
+    FOR_EACH_ITEM (contact, contacts) {
+        double radius = INFINITY;
         for (int k = 0; k < 2 && contact->bodies[k]; k++) {
+            radius = fmin(radius, contact->bodies[k]->radius);
             struct triple *force = &contact->bodies[k]->next.contact;
             *force = triple_plus(*force, contact->impulse / usual, contact->rows[k]);
         }
+        /* About the resistance of the fluid under a disc that is a cell from a wall. */
+        contact->dashpot = contact->impulse > 0 ? 4 * pow(radius / grid_coarsest(grid), 2) : 0;
+    }
 }

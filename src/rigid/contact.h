@@ -5,7 +5,8 @@
  * outline may approach another only so fast as to stop a cell away.  The forces that see to that
  * are found before the pressure, by projected Gauss-Seidel sweeps, from each body's last
  * acceleration and a low estimate of its added mass.  The next step makes up for what that estimate
- * misses. */
+ * misses.  It cannot foresee the viscous resistance of a gap, so a contact that bears a force is
+ * also a dashpot in the step's linear problem, as in an augmented Lagrangian method. */
 
 #ifndef REFMAP_RIGID_CONTACT_H
 #define REFMAP_RIGID_CONTACT_H
@@ -20,6 +21,7 @@ struct contact {
     struct triple response[2]; /* and the change of velocity that a unit of impulse gives it */
     double gap, parting;       /* the latter the least speed at which they must part */
     double mobility, impulse;
+    double dashpot; /* its force for each unit by which they part too slowly, over the viscosity */
 };
 
 /* How far, in cells, a body may be in a side or in another before that is a fault. */

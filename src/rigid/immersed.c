@@ -28,19 +28,36 @@ INLINE void add_at(struct vector x, const struct bond *bond, double scale, struc
         x.field[c][bond->index] += scale * value.at[c];
 }
 
-struct triple immersed_extra(struct vector x, const struct immersed_body *body)
+struct triple immersed_extra(struct vector x, const struct rigid *rigid)
 {
     struct triple value = {{0}};
     FOR_EACH_FREEDOM (k)
-        value.at[k] = body->obstacle->moves ? x.extra[body->extra + (size_t)k] : 0;
+        value.at[k] = rigid->equations.extra >= 0 ? x.extra[rigid->equations.extra + k] : 0;
     return value;
 }
 
-static void set_extra(struct vector x, const struct immersed_body *body, struct triple value)
+static void set_extra(struct vector x, const struct rigid *rigid, struct triple value)
 {
     FOR_EACH_FREEDOM (k)
-        if (body->obstacle->moves)
-            x.extra[body->extra + (size_t)k] = value.at[k];
+        if (rigid->equations.extra >= 0)
+            x.extra[rigid->equations.extra + k] = value.at[k];
+}
+
+/* A contact's dashpot, as a term of the operator. */
+static double dashpot_of(const struct contact *contact, const struct balance *balance)
+{
+    return contact->dashpot * balance->weight * balance->flow->viscosity /
+           grid_cell_area(balance->flow->grid);
+}
+
+/* The impulse of that, when the bodies have the velocities in X; less that at rest unless LOADED. */
+static double dashpot_impulse(const struct contact *contact, const struct balance *balance,
+                              struct vector x, bool loaded)
+{
+    double shortfall = loaded ? contact->parting : 0;
+    for (int k = 0; k < 2 && contact->bodies[k]; k++)
+        shortfall -= triple_dot(contact->rows[k], immersed_extra(x, contact->bodies[k]));
+    return dashpot_of(contact, balance) * shortfall;
 }
 
 /* The share of a body's motion that a cell beside it takes, if its other neighbours stay. */
@@ -77,10 +94,23 @@ static void assemble_body(struct immersed_body *body, const struct balance *bala
     const bool fresh = balance->step.gamma == 0 && rigid->now.fresh;
     FOR_EACH_FREEDOM (k)
         body->responds |= rigid_responds(rigid, k) && !fresh;
-    if (body->responds)
-        body->mobility = rigid_mobility(
-            rigid, matrix_plus(rigid->equations.matrix,
-                               inertia_matrix(inertia_plus(held, 1, resisting))));
+    rigid->equations.relaxing = matrix_plus(rigid->equations.matrix, inertia_matrix(inertia_plus(held, 1, resisting)));
+}
+
+static void add_contacts(const struct immersed *immersed, const struct balance *balance)
+{
+    const struct flow *flow = balance->flow;
+    contact_resolve(&immersed->contacts, flow->grid, flow->density, balance->step.usual);
+    FOR_EACH_ITEM (body, &immersed->bodies)
+        if (body->obstacle->moves)
+            rigid_add_contact(body->obstacle->rigid, &balance->step);
+    FOR_EACH_ITEM (contact, &immersed->contacts)
+        for (int k = 0; k < 2 && contact->bodies[k] && contact->dashpot > 0; k++) {
+            struct triple *rows = contact->bodies[k]->equations.relaxing.rows;
+            FOR_EACH_FREEDOM (n)
+                rows[n] = triple_plus(rows[n], cell_mass(balance) * dashpot_of(contact, balance) * contact->rows[k].at[n],
+                                      contact->rows[k]);
+        }
 }
 
 void immersed_assemble(struct immersed *immersed, const struct balance *balance,
@@ -97,7 +127,8 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
     FOR_EACH_ITEM (body, &immersed->bodies) {
         const struct triple velocity =
             body->obstacle->moves ? body->obstacle->rigid->next.velocity : (struct triple){{0}};
-        set_extra(guess, body, velocity);
+        set_extra(guess, body->obstacle->rigid, velocity);
+        body->obstacle->rigid->next.contact = (struct triple){{0}};
         FOR_EACH_ITEM (bond, &body->held) {
             balance->hourglass_mass[bond->index] = INFINITY;
             for (enum axis c = X; c < AXES; c++)
@@ -106,12 +137,11 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
         if (body->obstacle->moves)
             assemble_body(body, balance, gravity);
     }
-    if (step->gamma == 0)
-        return;
-    contact_resolve(&immersed->contacts, balance->flow->grid, balance->flow->density, step->usual);
+    if (step->gamma > 0)
+        add_contacts(immersed, balance);
     FOR_EACH_ITEM (body, &immersed->bodies)
-        if (body->obstacle->moves)
-            rigid_add_contact(body->obstacle->rigid, step);
+        if (body->responds)
+            body->mobility = rigid_mobility(body->obstacle->rigid, body->obstacle->rigid->equations.relaxing);
 }
 
 /* Takes back SIGN times the friction that the fluid's links have put between a side and a body that
@@ -142,7 +172,7 @@ void immersed_apply(const struct immersed *immersed, const struct balance *balan
     const double sign = loaded ? -1 : 1;
     FOR_EACH_ITEM (body, &immersed->bodies) {
         const struct rigid *rigid = body->obstacle->rigid;
-        const struct triple velocity = immersed_extra(x, body);
+        const struct triple velocity = immersed_extra(x, body->obstacle->rigid);
         struct triple own = triple_plus(matrix_times(&rigid->equations.matrix, velocity),
                                         loaded ? -1 : 0, rigid->equations.impulse);
         own = triple_times(1 / cell_mass(balance), own);
@@ -151,17 +181,22 @@ void immersed_apply(const struct immersed *immersed, const struct balance *balan
             add_at(image, bond, sign * bond->drag, slip);
             own = triple_plus(own, -bond->drag, force_at(slip, bond->arm));
         }
-        set_extra(image, body, triple_times(sign, own));
+        set_extra(image, body->obstacle->rigid, triple_times(sign, own));
         for (enum side side = LEFT; side < SIDES && body->obstacle->moves; side++)
             if (rigid->slides[side])
                 unstick(body, balance, side, x, sign, image);
     }
+    FOR_EACH_ITEM (contact, &immersed->contacts)
+        for (int k = 0; k < 2 && contact->bodies[k] && contact->dashpot > 0; k++)
+            set_extra(image, contact->bodies[k],
+                      triple_plus(immersed_extra(image, contact->bodies[k]),
+                                  -sign * dashpot_impulse(contact, balance, x, loaded), contact->rows[k]));
 }
 
 /* All that a RESIDUAL puts on a body, directly and through its held cells. */
 static struct triple total_on(const struct immersed_body *body, struct vector residual)
 {
-    struct triple total = immersed_extra(residual, body);
+    struct triple total = immersed_extra(residual, body->obstacle->rigid);
     FOR_EACH_ITEM (bond, &body->held)
         total = triple_plus(total, 1, force_at(value_at(residual, bond), bond->arm));
     return total;
@@ -171,7 +206,7 @@ void immersed_relax(const struct immersed *immersed, const struct balance *balan
                     struct vector residual, struct vector velocity)
 {
     FOR_EACH_ITEM (body, &immersed->bodies) {
-        set_extra(velocity, body, (struct triple){{0}});
+        set_extra(velocity, body->obstacle->rigid, (struct triple){{0}});
         if (!body->responds)
             continue;
         struct triple force = total_on(body, residual);
@@ -180,7 +215,7 @@ void immersed_relax(const struct immersed *immersed, const struct balance *balan
                                 force_at(value_at(residual, bond), bond->arm));
         const struct triple motion =
             triple_times(cell_mass(balance), matrix_times(&body->mobility, force));
-        set_extra(velocity, body, motion);
+        set_extra(velocity, body->obstacle->rigid, motion);
         FOR_EACH_ITEM (bond, &body->held)
             add_at(velocity, bond, 1, velocity_at(motion, bond->arm));
         FOR_EACH_ITEM (bond, &body->dragged)
@@ -212,7 +247,7 @@ static struct triple fluid_force(const struct immersed_body *body, const struct 
                             force_at(value_at(residual, bond), bond->arm));
     }
     FOR_EACH_ITEM (bond, &body->dragged) {
-        const struct point slip = slip_of(velocity, immersed_extra(velocity, body), bond);
+        const struct point slip = slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond);
         const double share = balance->role[bond->index] == SOFT ? 0 : bond->cell->share;
         force = triple_plus(force, share * bond->drag, force_at(slip, bond->arm));
         const double rate = scale * (slip.at[X] * slip.at[X] + slip.at[Y] * slip.at[Y]);
@@ -228,15 +263,23 @@ void immersed_conclude(struct immersed *immersed, const struct balance *balance,
 {
     const struct flow_step *step = &balance->step;
     immersed->rates = (struct losses){0, 0};
+    FOR_EACH_ITEM (contact, &immersed->contacts)
+        for (int k = 0; k < 2 && contact->bodies[k] && contact->dashpot > 0; k++) {
+            struct triple *force = &contact->bodies[k]->next.contact;
+            *force = triple_plus(*force, cell_mass(balance) * dashpot_impulse(contact, balance, velocity, true) / step->dt,
+                                 contact->rows[k]);
+        }
     FOR_EACH_ITEM (body, &immersed->bodies) {
         struct obstacle *obstacle = body->obstacle;
         struct rigid *rigid = obstacle->rigid;
         struct triple force = fluid_force(body, balance, velocity, residual, &immersed->rates);
         if (obstacle->moves) {
-            rigid_conclude(rigid, step, immersed_extra(velocity, body),
+            rigid_conclude(rigid, step, immersed_extra(velocity, body->obstacle->rigid),
                            triple_times(cell_mass(balance), total_on(body, residual)));
             force = triple_plus(force, 1, rigid_inertial_force(rigid, step, rigid->displaced, gravity));
             force = triple_plus(force, 1, rigid_final_contact(rigid, step));
+        } else {
+            force = triple_plus(force, 1, rigid->next.contact);
         }
         struct load last = {{0, 0}, force.at[TURN]};
         load_add(&last, rigid->pose.to, force.at[X], force.at[Y]);

@@ -34,7 +34,6 @@ struct bonds {
 struct immersed_body {
     struct obstacle *obstacle;
     struct bonds held, dragged;
-    size_t extra;           /* its first entry among a vector's extra ones, if it moves */
     bool responds;          /* whether forces change its velocity */
     struct matrix mobility; /* roughly, with the fluid that its drag moves */
 };
@@ -51,7 +50,7 @@ struct immersed {
 void immersed_free(struct immersed *immersed);
 
 /* A body's extra entries of X; zero if it does not move. */
-struct triple immersed_extra(struct vector x, const struct immersed_body *body);
+struct triple immersed_extra(struct vector x, const struct rigid *rigid);
 
 /* Lists the bonds of the OBSTACLES as they are placed, and gives their cells their roles.  False if
  * memory is short. */

@@ -172,7 +172,6 @@ void rigid_assemble(struct rigid *rigid, const struct flow_step *step, struct in
     held = inertia_plus(held, 2 * M_PI * viscosity * USUAL_GAMMA * step->usual / rigid->figure.mass,
                         as_placed(rigid, rigid->figure));
     e->resistance = matrix_plus(e->matrix, inertia_matrix(held));
-    rigid->next.contact = (struct triple){{0}};
 }
 
 struct triple rigid_final_contact(const struct rigid *rigid, const struct flow_step *step)

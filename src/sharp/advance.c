@@ -65,17 +65,33 @@ INLINE vec change_upstream(const struct upstream *u, const double *a, ptrdiff_t 
 }
 
 /* The pairs of work arrays. */
-enum { TRAVEL, OWN_VELOCITY, OWN_PAST, ARRIVING };
+enum { TRAVEL, OWN_VELOCITY, OWN_PAST };
 
-static void gather_motion(const struct body *body, const struct flow *flow,
-                          const struct flow_step *step)
+/* Returns the greatest speed. */
+static double gather_velocity(const struct body *body, const struct flow *flow,
+                              double *const velocity[AXES])
 {
-    const struct grid *grid = flow->grid;
+    vec fastest = splat(0);
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
+        vec square = splat(0);
+        for (enum axis c = X; c < AXES; c++) {
+            const vec v = load_wrapped(flow->grid, flow->velocity[c], cursor.i, cursor.j);
+            store(velocity[c] + cursor.at, v);
+            square = plus_product(square, v, v);
+        }
+        fastest = vmax(keep(cursor.lanes & set_lanes(body->core, cursor.at), square), fastest);
+    }
+    return sqrt(lane_max(fastest));
+}
+
+static void find_travel(const struct body *body, const struct flow_step *step)
+{
+    const struct grid *grid = body->solid->grid;
     const struct past *past = &step->past;
     const double dt = step->dt;
     FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
         for (enum axis c = X; c < AXES; c++) {
-            const vec v = load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j);
+            const vec v = load(body->work[OWN_VELOCITY][c] + cursor.at);
             vec a = splat(0);
             vec shift = splat(0);
             if (past->region) {
@@ -84,18 +100,15 @@ static void gather_motion(const struct body *body, const struct flow *flow,
             }
             store(body->work[TRAVEL][c] + cursor.at,
                   plus_product(shift, dt, plus_product(v, (0.5 - step->beta) * dt, a)));
-            store(body->work[OWN_VELOCITY][c] + cursor.at, v);
             store(body->work[OWN_PAST][c] + cursor.at, a);
         }
 }
 
-/* Sets the NEXT map in the near cells, and what the material brings to them.  Returns its greatest
- * speed. */
-static double transport(const struct body *target, const struct window *next)
+/* Sets the NEXT map in the near cells, and what the material brings to them. */
+static void transport(const struct body *target, const struct window *next)
 {
     const struct body body = *target; /* copies, which no store can alias */
     const struct window now = body.window;
-    vec fastest = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.near, &now, body.box) {
         const ptrdiff_t at = cursor.at;
         struct vec2 travel = load2(body.work[TRAVEL], at);
@@ -107,18 +120,13 @@ static double transport(const struct body *target, const struct window *next)
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const double *const from[] = {now.xi[c], body.work[OWN_VELOCITY][c], body.work[OWN_PAST][c]};
-            double *const to[] = {next->xi[c], body.work[ARRIVING][c], body.brought_past[c]};
+            double *const to[] = {next->xi[c], body.brought_velocity[c], body.brought_past[c]};
             UNROLL
             for (size_t k = 0; k < LENGTH(from); k++)
                 store(to[k] + at,
                       load(from[k] + at) + change_upstream(&upstream, from[k] + at, now.stride));
         }
-        const struct vec2 v = load2(body.work[OWN_VELOCITY], at);
-        fastest = vmax(keep(set_lanes(body.inside, at) & set_lanes(body.core, at),
-                            v.at[X] * v.at[X] + v.at[Y] * v.at[Y]),
-                       fastest);
     }
-    return sqrt(lane_max(fastest));
 }
 
 /* Sets the sign of the NEXT phi.  A solid spreads only to cells beside it. */
@@ -172,11 +180,12 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
         !body_borrow(body_of(solid), subteam->workspaces))
         return (struct fault){.kind = NO_MEMORY};
     struct body *body = body_of(solid);
-    gather_motion(body, flow, step);
+    const double speed = gather_velocity(body, flow, body->work[TRAVEL]);
+    body_damp(body, body->work[TRAVEL], flow->density, speed, step->dt, body->work[OWN_VELOCITY]);
+    find_travel(body, step);
     for (int k = TRAVEL; k <= OWN_PAST; k++)
         body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[k]);
-    const double speed = transport(body, next);
-    body_damp(body, body->work[ARRIVING], flow->density, speed, step->dt);
+    transport(body, next);
     for (size_t k = 0; k < solid->anchors.count; k++)
         anchor_pin(&solid->anchors.items[k], solid->grid, next);
     choose_cells(body, next, residual_share(step));

@@ -11,7 +11,7 @@
 #include "sharp/sharp.h"
 #include "solid/ghosts.h"
 
-enum { GHOST_LAYERS = 2, WORK_PAIRS = 4, NORMAL_REACH = 8 /* in cells */ };
+enum { GHOST_LAYERS = 2, WORK_PAIRS = 3, NORMAL_REACH = 8 /* in cells */ };
 
 struct ghost {
     ptrdiff_t at;
@@ -82,6 +82,7 @@ struct body {
     struct implicit *implicit; /* NULL before the first step */
     struct tempo tempo;
     double wave_speed_squared;
+    double tension; /* the trace of the stress, summed over its area in cells */
     double contact_energy; /* its share */
     struct losses losses;
     struct fault fault;
@@ -195,10 +196,10 @@ bool body_find_normals(struct body *body);
 struct fault sharp_advance(struct solid *solid, const struct flow *flow,
                            const struct flow_step *step, const struct subteam *subteam);
 
-/* damping.c: sets target->brought_velocity to a VELOCITY of the solid cells, damped over a step of DT in
+/* damping.c: sets DAMPED to a VELOCITY of the solid cells, damped over a step of DT in
  * which the fastest has that SPEED. */
 void body_damp(struct body *target, double *const velocity[AXES], double fluid_density,
-               double speed, double dt);
+               double speed, double dt, double *const damped[AXES]);
 
 /* elasticity.c: sets the share, and the force to the elastic one as it lands on the elements'
  * corners. */

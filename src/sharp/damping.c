@@ -14,7 +14,7 @@ static const double MOVING = 0.1;
 static const double MOST = 0.03;
 
 void body_damp(struct body *target, double *const velocity[AXES], double fluid_density,
-               double speed, double dt)
+               double speed, double dt, double *const damped[AXES])
 {
     const struct body body = *target; /* a copy, which no store can alias */
     const struct solid *solid = body.solid;
@@ -23,7 +23,7 @@ void body_damp(struct body *target, double *const velocity[AXES], double fluid_d
         fmin(dt * (AT_REST * solid->wave_speed + MOVING * speed) / grid_finest(solid->grid), MOST);
     vec sum = splat(0);
     body_wrap(&body, DISPLACEMENT, velocity);
-    FOR_EACH_OCCUPIED (cursor, body.near, &body.window, body.box) {
+    FOR_EACH_OCCUPIED (cursor, body.inside, &body.window, body.box) {
         const mask own = set_lanes(body.inside, cursor.at) & set_lanes(body.core, cursor.at);
         struct vec2 change = {0};
         UNROLL
@@ -51,7 +51,7 @@ void body_damp(struct body *target, double *const velocity[AXES], double fluid_d
                                                   load(body.share + cursor.at));
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            store(body.brought_velocity[c] + cursor.at,
+            store(damped[c] + cursor.at,
                   minus_product(load(velocity[c] + cursor.at), scale, change.at[c]));
     }
     target->losses.extra = grid_cell_area(solid->grid) * strength / dt * lane_sum(sum);

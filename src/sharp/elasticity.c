@@ -228,6 +228,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     vec right[AXES + 1][2] = {0};
     vec right_moments[AXES][AXES][2] = {0};
     vec stiffest = splat(0);
+    vec tension = splat(0);
     FOR_EACH_OCCUPIED (cursor, body.sweep, &body.window, body.box) {
         const struct strained s = strain_at(&body, &cursor, plain);
         const struct symmetric tau = stress_of(&s);
@@ -254,6 +255,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
         stiffest =
             vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness),
                  stiffest);
+        tension = add_product(s.wanted, tension, s.weight, tau.xx + tau.yy);
         /* At the surface, a corner that is crushed for a moment can recover. */
         const mask deep = s.wanted & ~set_lanes(body.rim, cursor.at) &
                           ~set_lanes(body.rim, cursor.at + stride + 1);
@@ -264,6 +266,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
                 (struct fault){FOLDED, body.solid->number,
                                grid_point(&grid, cursor.i + pop_lane(&folded), cursor.j)};
     }
+    target->tension = lane_sum(tension);
     target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
 }
 
@@ -329,13 +332,26 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     return body->fault;
 }
 
+/* SCALE times a stress with its negative principal values left out, which is (tau + |tau|) / 2. */
+INLINE struct symmetric tensile_part(struct symmetric tau, vec scale)
+{
+    const vec determinant = vabs(tau.xx * tau.yy - tau.xy * tau.xy);
+    const vec xx = tau.xx * tau.xx + tau.xy * tau.xy + determinant;
+    const vec yy = tau.yy * tau.yy + tau.xy * tau.xy + determinant;
+    const vec inverse = 1 / vsqrt(xx + yy + DBL_MIN);
+    scale *= 0.5;
+    return (struct symmetric){scale * plus_product(tau.xx, inverse, xx),
+                              scale * plus_product(tau.xy, inverse, tau.xy * (tau.xx + tau.yy)),
+                              scale * plus_product(tau.yy, inverse, yy)};
+}
+
 INLINE size_t list_springs(const struct body *body, struct springs *springs, bool plain)
 {
     size_t count = 0;
     FOR_EACH_OCCUPIED (cursor, body->sweep, &body->window, body->box) {
         const struct strained s = strain_at(body, &cursor, plain);
         springs[count++] = (struct springs){cursor.at, s.wanted, s.element.centroid, s.normal, s.weight,
-                                            s.modulus * s.response.stiffness * s.weight,
+                                            s.modulus * s.response.stiffness * s.weight, tensile_part(stress_of(&s), s.weight),
                                             TWIST * s.element.area * s.element.area};
     }
     return count;

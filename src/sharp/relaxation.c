@@ -15,11 +15,6 @@ static const double DIAGONAL = 3;
 /* The part of the diagonal that holds a ghost whose elements are mere slivers. */
 static const double TRACE = 1e-11;
 
-/* The moduli of the operator: the factors on the elastic one and on the area. */
-struct moduli {
-    double elastic, viscous;
-};
-
 /* The mass of the cells at a cursor, with their tethers and the fluid beside them. */
 INLINE vec lumped_mass(const struct body *body, const struct balance *balance, struct moduli moduli,
                        const struct cursor *cursor)
@@ -175,7 +170,6 @@ static void add_elements(const struct body *body, const struct springs *s, struc
 {
     const double per_length[AXES] = {1 / body->solid->grid->spacing[X],
                                      1 / body->solid->grid->spacing[Y]};
-    const vec modulus = plus_product(moduli.elastic * s->modulus, moduli.viscous, s->area);
     vec sign[ELEMENT_ROWS];
     vec entries[ELEMENT_ROWS][ELEMENT_ROWS];
     for (ptrdiff_t k = 0; k < ELEMENT_ROWS; k++)
@@ -184,7 +178,7 @@ static void add_elements(const struct body *body, const struct springs *s, struc
         struct corners u[AXES] = {0};
         struct corners forces[AXES];
         u[k % AXES].at[k / AXES / 2][k / AXES % 2] = -sign[k];
-        spring_forces(s, modulus, u, per_length, forces);
+        spring_forces(s, moduli, u, per_length, forces);
         for (ptrdiff_t n = 0; n < ELEMENT_ROWS; n++)
             entries[k][n] = sign[n] * forces[n % AXES].at[n / AXES / 2][n / AXES % 2];
     }
@@ -243,7 +237,7 @@ static bool factors_pay(double width, double condition, bool implicit)
 bool body_prepare_relaxation(struct body *body, const struct balance *balance)
 {
     struct implicit *own = body->implicit;
-    const struct moduli moduli = {balance->weight * shift_time(&balance->step),
+    const struct moduli moduli = {balance->weight * balance->step.elastic_share * shift_time(&balance->step),
                                   balance->weight * body->solid->viscosity};
     const double condition = find_mobility(body, balance, moduli);
     own->factored = false;

@@ -94,7 +94,7 @@ static double add_springs(const struct body *target, enum quantity quantity,
         const struct corners u[AXES] = {load_corners(from[X], s->at, stride),
                                         load_corners(from[Y], s->at, stride)};
         struct corners forces[AXES];
-        spring_forces(s, plus_product(time * s->modulus, viscosity, s->area), u, per_length, forces);
+        spring_forces(s, (struct moduli){time, viscosity}, u, per_length, forces);
         UNROLL
         for (enum axis c = X; c < AXES; c++)
             add_to_corners(force[c], s->at, stride, &forces[c], s->wanted, right[c]);
@@ -130,7 +130,7 @@ void sharp_respond(struct solid *solid, const struct balance *balance, double *c
 {
     struct body *body = body_of(solid);
     const double viscosity = viscosity_beyond(solid, balance->flow);
-    const double time = shift_time(&balance->step);
+    const double time = balance->step.elastic_share * shift_time(&balance->step);
     body_borrow_again(body, workspace);
     body_gather(body, velocity, body->work[0]);
     double loss = body_drag(body, balance->flow, loaded ? VELOCITY : VELOCITY_CHANGE, body->work[0]);
@@ -144,6 +144,6 @@ void sharp_respond(struct solid *solid, const struct balance *balance, double *c
     body->losses.viscous = grid_cell_area(solid->grid) * loss;
     if (time > 0) {
         gather_shift(body, balance, velocity);
-        add_springs(body, SHIFT, body->work[0], 1, 0);
+        add_springs(body, SHIFT, body->work[0], balance->step.elastic_share, 0);
     }
 }

@@ -5,8 +5,9 @@
  *
  *     G (|e - n n tr e|^2 + (tr e)^2 / 2)
  *
- * and the hourglass term, with G a bound on the tangent modulus.  A viscosity beyond the fluid's
- * has the same form in the rate of strain.  Both are blind to rigid motions. */
+ * and the hourglass term, with G the tangent modulus.  A viscosity beyond the fluid's has the same
+ * form in the rate of strain.  Both are blind to rigid motions.  The stiffness also has the
+ * geometric term grad u . sigma . grad u / 2 of a taut string, for the tensile part of the stress. */
 
 #ifndef REFMAP_SHARP_RESPONSE_H
 #define REFMAP_SHARP_RESPONSE_H
@@ -21,6 +22,7 @@ struct springs {
     struct vec2 centroid;
     struct symmetric normal; /* n n */
     vec area, modulus;       /* the latter times the former */
+    struct symmetric tension; /* likewise */
     vec hourglass;           /* its stiffness over the modulus, times the square of the spacing */
 };
 
@@ -28,8 +30,11 @@ struct springs {
 struct dashpots {
     ptrdiff_t at;
     mask wanted;
-    struct vec2 centroid;
-    vec area, links[SIDES];
+    vec links[SIDES];
+    /* The solid's area in an element is the sum of these times the cross products of its corners:
+     * each with the next anticlockwise, from the lower left one; and the first two with those
+     * opposite. */
+    vec sides[4], diagonals[2];
 };
 
 /* What a body keeps through the solve. */
@@ -61,10 +66,16 @@ INLINE double body_wave_speed(const struct body *body)
     return fmax(sqrt(body->wave_speed_squared), body->solid->wave_speed);
 }
 
-/* Sets FORCES to those on the corners of elements of a MODULUS, when these move by U. */
-INLINE void spring_forces(const struct springs *s, vec modulus, const struct corners u[AXES],
+/* The factors on the elements' stiffness, and on their viscous form for a unit viscosity. */
+struct moduli {
+    double elastic, viscous;
+};
+
+/* Sets FORCES to those on the corners of elements, when these move by U. */
+INLINE void spring_forces(const struct springs *s, struct moduli moduli, const struct corners u[AXES],
                           const double per_length[AXES], struct corners forces[AXES])
 {
+    const vec modulus = plus_product(moduli.elastic * s->modulus, moduli.viscous, s->area);
     const struct interpolant f[AXES] = {interpolate(&u[X], s->centroid),
                                         interpolate(&u[Y], s->centroid)};
     const vec along_x = per_length[X] * f[X].change.at[X];
@@ -77,12 +88,19 @@ INLINE void spring_forces(const struct springs *s, vec modulus, const struct cor
     const vec mean = minus_product(minus_product(swelling, stretch, s->normal.xx - s->normal.yy),
                                    2 * shear, s->normal.xy);
     const vec scale[AXES] = {per_length[X] * modulus, per_length[Y] * modulus};
-    const struct vec2 rows[AXES] = {{{scale[X] * (mean + stretch), scale[Y] * shear}},
-                                    {{scale[X] * shear, scale[Y] * (mean - stretch)}}};
+    struct vec2 rows[AXES] = {{{scale[X] * (mean + stretch), scale[Y] * shear}},
+                              {{scale[X] * shear, scale[Y] * (mean - stretch)}}};
+    const struct symmetric taut = {moduli.elastic * per_length[X] * per_length[X] * s->tension.xx,
+                                   moduli.elastic * per_length[X] * per_length[Y] * s->tension.xy,
+                                   moduli.elastic * per_length[Y] * per_length[Y] * s->tension.yy};
     UNROLL
-    for (enum axis c = X; c < AXES; c++)
+    for (enum axis c = X; c < AXES; c++) {
+        const struct vec2 change = f[c].change;
+        rows[c].at[X] = plus_product(plus_product(rows[c].at[X], taut.xx, change.at[X]), taut.xy, change.at[Y]);
+        rows[c].at[Y] = plus_product(plus_product(rows[c].at[Y], taut.xy, change.at[X]), taut.yy, change.at[Y]);
         forces[c] =
             corner_forces(rows[c], per_length[c] * scale[c] * s->hourglass * f[c].twist, s->centroid);
+    }
 }
 
 /* The drag on the cells from index AT of a window, over the viscosity, per unit of their slip. */

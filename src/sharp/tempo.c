@@ -6,7 +6,8 @@
 
 /* The angular frequencies of the slow modes.  A disc of diameter L rings at 3.2 c / L and up.  A
  * beam of length L and thickness t does so at 13 c t / L^2: in its first mode if both ends are free
- * or both clamped, and in its second if one is clamped. */
+ * or both clamped, and in its second if one is clamped.  A tension T adds that of a string,
+ * pi sqrt(T / rho) / L. */
 static const double RINGING = 5;
 static const double BENDING = 13;
 
@@ -80,14 +81,28 @@ static bool is_crowded(const struct body *body)
     return body->points.count > 0;
 }
 
+/* But for round-off in its map. */
+static bool is_relaxed(const struct body *body)
+{
+    const vec slight = splat(1e-9 * body->solid->modulus / grid_finest(body->solid->grid));
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
+        for (enum axis c = X; c < AXES; c++)
+            if (any(cursor.lanes & less(slight, vabs(load(body->force[c] + cursor.at)))))
+                return false;
+    return true;
+}
+
 void body_find_tempo(struct body *body)
 {
     const double cells = count_cells(body);
     const double length = length_of(body, cells);
+    const double speed = body_wave_speed(body);
+    const double bending = BENDING * speed * mean_thickness(body, cells) / length;
+    const double taut = M_PI * sqrt(fmax(body->tension, 0) / (cells * body->solid->density));
     body->tempo = (struct tempo){
-        .slow_frequency = body_wave_speed(body) / length *
-                          fmin(RINGING, BENDING * mean_thickness(body, cells) / length),
+        .slow_frequency = fmin(RINGING * speed, hypot(bending, taut)) / length,
         .length = length,
         .workload = cells + 4 * (double)body->ghosts[0].count,
+        .relaxed = !body->past->region && is_relaxed(body),
         .crowded = is_crowded(body)};
 }

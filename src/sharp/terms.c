@@ -111,7 +111,7 @@ INLINE void add_terms(const struct spot *spot, const void *context)
         store(b->advected[c] + at, add_product(spot->inside, advected, own, velocity - advected));
         store(b->past[c] + at, add_product(spot->inside, load(b->past[c] + at), own,
                                            past - load(b->past[c] + at)));
-        store(b->load[c] + at, add_product(spot->inside, load(b->load[c] + at), splat(b->weight),
+        store(b->load[c] + at, add_product(spot->inside, load(b->load[c] + at), splat(b->weight * step->elastic_share),
                                            load(body->force[c] + spot->from)));
         const vec left =
             shifted ? (1 - shift_share(step)) * load(step->past.shift[c] + at) : splat(0);

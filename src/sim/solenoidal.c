@@ -29,9 +29,8 @@ static struct fault project(struct sim *sim)
     for (enum axis c = X; c < AXES; c++)
         SWAP(flow->velocity[c], flow->next[c]);
     flow_refresh(flow);
-    FOR_EACH_ITEM (body, &sim->system.immersed.bodies)
-        if (body->obstacle->moves)
-            body->obstacle->rigid->now.velocity = immersed_extra(sim->system.velocity, body);
+    FOR_EACH_ITEM (obstacle, &sim->moving)
+        (*obstacle)->rigid->now.velocity = immersed_extra(sim->system.velocity, (*obstacle)->rigid);
     return fault;
 }
 

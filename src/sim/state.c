@@ -153,7 +153,7 @@ static void history_part(struct tape *tape, struct sim *sim)
     if (!known)
         return;
     double *const scalars[] = {&history->age,           &history->body_force[X], &history->body_force[Y],
-                               &history->turning_rate,  &history->recent_size,   &history->peak_size,
+                               &history->turning_rate,  &history->recent_size,   &history->peak_size, &history->advection_rate,
                                &sim->clock.viscous_rate};
     for (size_t k = 0; k < LENGTH(scalars); k++)
         number(tape, scalars[k]);

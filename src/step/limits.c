@@ -6,7 +6,6 @@
 
 #include "step/limits.h"
 
-static const double COURANT_NUMBER = 0.5;
 static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at rest */
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
 static const double SHARP_STRETCHED_COURANT = 0.44; /* strain stiffens all of its modes */
@@ -31,6 +30,8 @@ static const double VISCOUS_COST = 4;
 struct draft {
     const struct sim *sim;
     struct plan plan;
+    bool ahead;
+    double crossing; /* the crossing_step */
     bool all_explicit; /* as for sim_explicit_step */
 };
 
@@ -44,6 +45,12 @@ static double diffusion_limit(const struct grid *grid, double nu)
 {
     const struct weights weights = laplacian_weights(grid, 2 * nu);
     return 1 / (weights.at[X] + weights.at[Y]);
+}
+
+double sim_viscous_limit(const struct sim *sim)
+{
+    return PHYSICAL_MARGIN *
+           diffusion_limit(&sim->grid, sim->settings.viscosity / sim->settings.density);
 }
 
 /* A step that follows any diffusion: nu over the width of the domain is treated as a speed, which
@@ -78,12 +85,13 @@ static double damping_rate(const struct settings *settings, double density, doub
     return settings->viscosity / (settings->density + density) * pow(2 * M_PI / length, 2);
 }
 
-/* From rest, a body that is held back by viscosity does not reach the speed that this supposes. */
+/* The time to fall an eighth of a cell from rest.  If viscosity spreads further than a cell in that
+ * time, it holds the motion back. */
 static void limit_acceleration(struct draft *draft, double acceleration)
 {
-    shorten(draft, BODY_FORCES,
-            fmax(COURANT_NUMBER * sqrt(grid_finest(&draft->sim->grid) / acceleration),
-                 draft->plan.implicit ? smooth_step(draft) : 0));
+    const double dt = COURANT_NUMBER * sqrt(grid_finest(&draft->sim->grid) / acceleration);
+    const bool held = draft->plan.implicit && dt > 10 * sim_viscous_limit(draft->sim);
+    shorten(draft, BODY_FORCES, fmax(dt, held ? smooth_step(draft) : 0));
 }
 
 static double buoyancy(const struct settings *settings, double density)
@@ -92,25 +100,36 @@ static double buoyancy(const struct settings *settings, double density)
            hypot(settings->gravity[X], settings->gravity[Y]);
 }
 
-static void limit_by_speeds(struct draft *draft, bool ahead)
+/* The step in which the flow crosses half a cell, allowing for next_walls too if AHEAD. */
+static double crossing_step(const struct flow *flow, bool ahead)
 {
-    const struct sim *sim = draft->sim;
-    const struct grid *grid = &sim->grid;
+    double dt = INFINITY;
     for (enum axis axis = X; axis < AXES; axis++) {
-        double speed = fmax(walls_speed(&sim->flow.walls, grid, axis),
-                            ahead ? walls_speed(&sim->flow.next_walls, grid, axis) : 0);
-        FOR_EACH_ITEM (obstacle, &sim->moving) {
-            const struct rigid *rigid = (*obstacle)->rigid;
-            struct triple velocity = rigid->now.velocity;
-            FOR_EACH_FREEDOM (k)
-                if (ahead && rigid->freedoms[k].kind == DRIVEN &&
-                    fabs(rigid->drive.velocity.at[k]) > fabs(velocity.at[k]))
-                    velocity.at[k] = rigid->drive.velocity.at[k];
-            speed = fmax(speed, rigid_speed(rigid, velocity, axis));
-        }
-        shorten(draft, ADVECTION,
-                COURANT_NUMBER * grid->spacing[axis] / fmax(sim->flow.speed[axis], speed));
+        const double walls = fmax(walls_speed(&flow->walls, flow->grid, axis),
+                                  ahead ? walls_speed(&flow->next_walls, flow->grid, axis) : 0);
+        dt = fmin(dt, COURANT_NUMBER * flow->grid->spacing[axis] / fmax(flow->speed[axis], walls));
     }
+    return dt;
+}
+
+double sim_advective_reach(const struct sim *sim)
+{
+    const double rate = sim->history.advection_rate;
+    const bool applies = rate > 0 && (sim->scheme->implicit || sim->solids.count == 0);
+    return applies ? fmax(1 / (rate * crossing_step(&sim->flow, false)), 1) : 1;
+}
+
+static void limit_by_motion(struct draft *draft, const struct rigid *rigid)
+{
+    const struct grid *grid = &draft->sim->grid;
+    struct triple velocity = rigid->now.velocity;
+    FOR_EACH_FREEDOM (k)
+        if (draft->ahead && rigid->freedoms[k].kind == DRIVEN &&
+            fabs(rigid->drive.velocity.at[k]) > fabs(velocity.at[k]))
+            velocity.at[k] = rigid->drive.velocity.at[k];
+    for (enum axis axis = X; axis < AXES; axis++)
+        shorten(draft, ADVECTION,
+                COURANT_NUMBER * grid->spacing[axis] / rigid_speed(rigid, velocity, axis));
 }
 
 static void limit_by_rigid_body(struct draft *draft, const struct rigid *rigid)
@@ -160,9 +179,9 @@ static void limit_by_slow_modes(struct draft *draft, const struct solid *solid, 
         shorten(draft, CONTACT, fmax(explicit, settings->viscosity / modulus));
 }
 
-static struct draft blank(const struct sim *sim, bool all_explicit)
+static struct draft blank(const struct sim *sim)
 {
-    struct draft draft = {sim, {.dt = INFINITY}, all_explicit};
+    struct draft draft = {.sim = sim, .plan = {.dt = INFINITY}};
     for (enum limit limit = ADVECTION; limit < LIMITS; limit++)
         draft.plan.limits[limit] = INFINITY;
     return draft;
@@ -170,12 +189,12 @@ static struct draft blank(const struct sim *sim, bool all_explicit)
 
 double sim_elastic_limit(const struct sim *sim)
 {
-    struct draft draft = blank(sim, false);
+    struct draft draft = blank(sim);
     limit_by_waves(&draft);
     return fmin(draft.plan.limits[SHEAR_WAVES], draft.plan.limits[TETHERS]);
 }
 
-/* Completes a DRAFT that has its speeds, for these treatments. */
+/* Completes a DRAFT for these treatments. */
 static struct plan complete(struct draft draft, bool implicit, bool elastic)
 {
     const struct sim *sim = draft.sim;
@@ -186,8 +205,12 @@ static struct plan complete(struct draft draft, bool implicit, bool elastic)
         sim->mixture.solids.count > 0 && (draft.all_explicit || !sim->scheme->implicit);
     draft.plan.implicit = implicit;
     draft.plan.elastic = elastic;
+    shorten(&draft, ADVECTION,
+            (implicit && !draft.all_explicit ? sim_advective_reach(sim) : 1) * draft.crossing);
+    FOR_EACH_ITEM (obstacle, &sim->moving)
+        limit_by_motion(&draft, (*obstacle)->rigid);
     if (!implicit)
-        shorten(&draft, VISCOSITY, PHYSICAL_MARGIN * diffusion_limit(grid, nu));
+        shorten(&draft, VISCOSITY, sim_viscous_limit(sim));
     else if (explicit_solids)
         shorten(&draft, VISCOSITY, diffusion_step(grid, nu));
     else
@@ -254,10 +277,11 @@ struct plan sim_plan(const struct sim *sim, bool ahead)
     const enum treatment stiffness = sim->scheme->implicit && sim->mixture.solids.count > 0
                                          ? settings->elastic_scheme
                                          : EXPLICIT_SCHEME;
-    struct draft draft = blank(sim, false);
-    limit_by_speeds(&draft, ahead);
+    struct draft draft = blank(sim);
+    draft.ahead = ahead;
+    draft.crossing = crossing_step(&sim->flow, ahead);
     if (settings->fixed_step > 0) {
-        const double viscous = complete(draft, false, false).limits[VISCOSITY];
+        const double viscous = sim_viscous_limit(sim);
         return settled(sim, complete(draft, must_be_implicit(sim, settings->viscous_scheme, viscous),
                                      must_be_implicit(sim, stiffness, sim_elastic_limit(sim))));
     }
@@ -280,8 +304,9 @@ struct plan sim_plan(const struct sim *sim, bool ahead)
 
 double sim_explicit_step(const struct sim *sim)
 {
-    struct draft draft = blank(sim, true);
-    limit_by_speeds(&draft, false);
+    struct draft draft = blank(sim);
+    draft.crossing = crossing_step(&sim->flow, false);
+    draft.all_explicit = true;
     const struct plan explicit = complete(draft, false, false);
     const struct plan implicit = complete(draft, true, false);
     const bool pays = implicit.dt > (any_moves(sim) ? 4 : 2) * explicit.dt * (1 + 1e-9);

@@ -30,7 +30,12 @@ struct plan {
 /* Plans the next step of a mixed simulation, allowing for next_walls and the drives too if AHEAD. */
 struct plan sim_plan(const struct sim *sim, bool ahead);
 
-/* The longest step for which the solids' stiffness need not be implicit. */
+/* The factor by which implicit viscosity lets the flow go further in a step than it usually may. */
+double sim_advective_reach(const struct sim *sim);
+
+/* The longest steps for which the plain fluid's viscosity, and the solids' stiffness, need not be
+ * implicit. */
+double sim_viscous_limit(const struct sim *sim);
 double sim_elastic_limit(const struct sim *sim);
 
 /* The step that the simulation would have if all the forces of its solids were explicit.  It is the

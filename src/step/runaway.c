@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "step/runaway.h"
 
+#include "step/limits.h"
+
 enum { RUNAWAY_COURANT = 4 };
 
 struct fault fastest_cell(const struct sim *sim, enum fault_kind kind)
@@ -24,8 +26,9 @@ struct fault fastest_cell(const struct sim *sim, enum fault_kind kind)
 
 bool has_run_away(const struct sim *sim, double dt)
 {
+    const double cells = RUNAWAY_COURANT * sim_advective_reach(sim);
     for (enum axis axis = X; axis < AXES; axis++)
-        if (!(sim->flow.next_speed[axis] * dt < RUNAWAY_COURANT * sim->grid.spacing[axis]))
+        if (!(sim->flow.next_speed[axis] * dt < cells * sim->grid.spacing[axis]))
             return true;
     return false;
 }

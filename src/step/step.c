@@ -54,6 +54,14 @@ static bool reserve(struct sim *sim)
     return true;
 }
 
+static bool is_relaxed(const struct sim *sim)
+{
+    bool relaxed = sim->scheme->implicit != NULL;
+    FOR_EACH_ITEM (solid, &sim->mixture.solids)
+        relaxed = relaxed && sim->scheme->implicit->tempo(*solid).relaxed;
+    return relaxed;
+}
+
 /* All that is settled before a step of DT. */
 static struct statement statement_of(const struct sim *sim, double dt)
 {
@@ -61,12 +69,16 @@ static struct statement statement_of(const struct sim *sim, double dt)
     const struct plan plan = sim_plan(sim, true);
     const double usual = pace_usual(&sim->clock, dt, plan.dt);
     const double gamma = history_gamma(history, dt);
+    const bool implicit = plan.implicit && (sim->settings.viscous_scheme == IMPLICIT_SCHEME || usual > sim_viscous_limit(sim) * (1 + 1e-9));
     const bool elastic = plan.elastic && usual > sim_elastic_limit(sim) * (1 + 1e-9);
+    /* With no past the rule is Euler's, which would sap a vibration.  But a force that starts from
+     * zero needs none for the trapezoidal rule. */
+    const double elastic_share = !history->known && !implicit && is_relaxed(sim) ? 0.5 : 1;
     struct statement statement = {.step = {.dt = dt,
                                            .usual = usual,
                                            .gamma = gamma,
-                                           .beta = elastic ? gamma * gamma : 0,
-                                           .implicit = plan.implicit,
+                                           .beta = elastic ? elastic_share * gamma * gamma : 0, .elastic_share = elastic_share,
+                                           .implicit = implicit,
                                            .past = history_past(history)},
                                   .bodies = &sim->mixture.region,
                                   .excess_density = sim->mixture.excess_density,
