@@ -7,10 +7,7 @@
              (tests experiment-support)
              (tests support))
 
-(define python
-  (find (lambda (python)
-          (zero? (command-status (run-command `(,python "-c" "import vtkmodules.vtkIONetCDF")))))
-        (filter program-available? '("/usr/bin/python3" "python3"))))
+(define python (python-with "vtkmodules.vtkIONetCDF"))
 
 ;; Prints (CLASS TIMES BOUNDS VALUES) of a variable at the last time.  The reader's settings
 ;; are its defaults, but for the choice of a grid.

@@ -107,9 +107,7 @@
      (test-group-if (program-available? "ncdump") "ncdump"
        (test-command "opens it" 0 '("time = UNLIMITED ; // (4 currently)" "u(time, y, x)")
                      (run-command '("ncdump" "a.nc"))))
-     (let ((python (find (lambda (python)
-                           (zero? (command-status (run-command `(,python "-c" "import xarray")))))
-                         (filter program-available? '("/usr/bin/python3" "python3")))))
+     (let ((python (python-with "xarray")))
        (test-group-if python "xarray"
          (test-command "opens it, with coordinates and missing values" 0
                        "('time', 'y', 'x') True 0.25 rim"

@@ -24,6 +24,8 @@
             process-id
             finish-command
             run-command
+            python-with
+            write-script
             command-status
             command-output
             command-errors
@@ -186,6 +188,17 @@ plus the signal that ended it.  After TIMEOUT seconds, kill it and raise an erro
   "Run a command as start-command and finish-command do together."
   (finish-command (start-command arguments #:input input #:environment environment)
                   #:timeout timeout))
+
+(define (python-with module)
+  "Return a Python that can import MODULE, or #f."
+  (find (lambda (python)
+          (zero? (command-status (run-command (list python "-c" (string-append "import " module))))))
+        (filter program-available? '("/usr/bin/python3" "python3"))))
+
+(define (write-script file body)
+  "Make FILE a shell script with BODY, and return its absolute name."
+  (chmod (write-file file (string-append "#!/bin/sh\n" body "\n")) #o755)
+  (canonicalize-path file))
 
 ;;; Errors and warnings
 
