@@ -161,6 +161,8 @@
                              (words-of (plot-curves "text.svg" (curve '(0) '(0) #:label hostile)
                                                     #:title hostile #:x-label hostile
                                                     #:y-label hostile))))))
+   (test-contains "where digits follow punctuation" "Re=1000 (0.25), 1-7 é8"
+     (words-of (plot-curves "digits.svg" line #:title "Re=1000 (0.25), 1-7 é8")))
    (for-each (lambda (name)
                (test-assert name (and (plot-curves name line) (file-exists? name))))
              '("| touch ran; a.svg" "`touch ran`.svg" "-it's \"x\".svg"))

@@ -43,12 +43,12 @@
 
 (define (text string)
   "Return STRING as a gnuplot literal.  All ASCII punctuation is written in octal, so
-that nothing is left for gnuplot to run, expand or take for the literal's end."
+that nothing is left for gnuplot to run, expand or take for the literal's end.  So are digits:
+gnuplot 6.0.5 ends an escape after three of them, while 5.4 would take in a fourth."
   (define (escape char)
-    (if (or (char>? char #\delete) (char-alphabetic? char) (char-numeric? char)
-            (char=? char #\space))
+    (if (or (char>? char #\delete) (char-alphabetic? char) (char=? char #\space))
         (list->string (list char))
-        (format #f "\\~4,'0o" (char->integer char))))
+        (format #f "\\~3,'0o" (char->integer char))))
   (string-append "\"" (string-concatenate (map escape (string->list string))) "\""))
 
 ;; Bytes that the script reads from a file; the file's name takes their place.

@@ -53,8 +53,9 @@ if that can be written: a cluster's job may inherit one from another machine."
         (rmdir folder)))))
 
 (define tools
-  '(("gnuplot" . "gnuplot is not installed (Debian: apt install gnuplot-nox)")
-    ("ffmpeg" . "FFmpeg is not installed (Debian: apt install ffmpeg)")))
+  '(("gnuplot"
+     . "gnuplot is not installed (Debian: apt install gnuplot-nox; conda-forge: gnuplot)")
+    ("ffmpeg" . "FFmpeg is not installed (Debian: apt install ffmpeg; conda-forge: ffmpeg)")))
 
 (define (installed? program)
   "Is PROGRAM where the shell would find it?"
