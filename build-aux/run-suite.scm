@@ -19,8 +19,12 @@
 
 (define (unexpected-error runner)
   "Return the key and arguments of an error that RUNNER's last test did not ask for."
-  (and (not (assq 'expected-error (test-result-alist runner)))
-       (test-result-ref runner 'actual-error)))
+  (match (and (not (assq 'expected-error (test-result-alist runner)))
+              (assq 'actual-error (test-result-alist runner)))
+    (#f #f)
+    ((_ . (and thrown ((? symbol?) . _))) thrown)
+    ;; From Guile 3.0.11 on, SRFI-64 keeps the object that was raised.
+    ((_ . raised) (cons (exception-kind raised) (exception-args raised)))))
 
 (define (outcome runner)
   "Name the result of RUNNER's last test.  SRFI-64 takes an error for the value #f,

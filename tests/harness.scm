@@ -34,6 +34,13 @@
          '(test-at-least "below" 2 1)
          '(test-command "status" 0 '() (run-command '("false")))))
 
+(test-command "whatever a test raises is shown, and the suite goes on" 0
+              '("1 passed, 3 failed" "oops 1" "my-key" "a bare string")
+  (drive '(test-assert "an error" (error "oops" 1))
+         '(test-assert "a throw" (throw 'my-key))
+         '(test-assert "any object" (raise-exception "a bare string"))
+         '(test-assert "the next" #t)))
+
 (test-command "a suite without tests fails" 0 '("FAIL: suite" "ran no test") (drive))
 
 (test-command "an error between tests fails" 0 '("1 passed, 1 failed" "oops")
