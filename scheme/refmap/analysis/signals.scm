@@ -8,6 +8,7 @@
   #:use-module (srfi srfi-4)
   #:use-module (srfi srfi-9)
   #:use-module (srfi srfi-9 gnu)
+  #:use-module (refmap analysis blas)
   #:use-module (refmap analysis smoothing)
   #:use-module (refmap base check)
   #:use-module (refmap config)
@@ -151,7 +152,7 @@ ignored.  A signal that does not vary has amplitude and frequency 0."
       (sort (map (match-lambda
                    ((size amplitude . rest)
                     (apply make-mode (* unit size) (* unit amplitude) rest)))
-                 (%pencil times signal))
+                 (call-with-serial-blas (lambda () (%pencil times signal))))
             (lambda (a b) (> (mode-size a) (mode-size b)))))))
 
 (define/keywords (signal-modes times values #:key from to)
