@@ -18,9 +18,8 @@
                '("sbatch" "squeue" "scancel" "scontrol"))
      (with-environment `(("PATH" . ,(string-append folder "/bin:" (getenv "PATH")))
                          ("MOCK" . ,(in-vicinity folder "mock"))
-                         ("SLURM_CLUSTERS" . #f)
-                         ,@settings)
-       thunk))))
+                         ("SLURM_CLUSTERS" . #f) ("SBATCH_PARTITION" . #f) ("SBATCH_TIMELIMIT" . #f))
+       (lambda () (with-environment settings thunk))))))
 
 (define-syntax-rule (test-with-mock name settings body ...)
   (test-group name (call-with-mock settings (lambda () body ...))))
@@ -93,6 +92,25 @@
   (submit "a=1:4:4" "--time=50" "--partition=short")
   (test-equal "gives a task all that it can" '("--time=50" "--time=120") (time-options)))
 
+(for-each
+ (match-lambda
+   ((name expected options . settings)
+    (test-with-mock name `(("MOCK_SUBMIT" . "1") ,@settings)
+      (test-command "is submitted, and says so even when quiet" 0 "4 of 4 points as Slurm job 101"
+                    (apply submit "a=1:4:4" "--quiet" options))
+      (test-equal "with the time of four points, as far as is allowed" expected (time-options)))))
+ '(("a hidden partition" ("--time=50" "--time=60") ("--time=50" "--partition=hidden"))
+   ("a time limit in the environment" ("--time=80") () ("SBATCH_TIMELIMIT" . "20"))
+   ("one that an option overrides" ("--time=5" "--time=20") ("--time=5") ("SBATCH_TIMELIMIT" . "20"))
+   ("a partition's default time" ("--time=40") () ("SBATCH_PARTITION" . "short"))
+   ("no time limit anywhere" () () ("SBATCH_TIMELIMIT" . ""))))
+
+(test-with-mock "where Guile warns of (environ)" '(("SQUEUE_STATES" . "R"))
+  (submit "a=1")
+  (test-command "the queue is asked without it" 0 "(101)"
+    (run-command '("guile" "-c" "(module-remove! the-root-module 'environ)
+(display ((@ (refmap sweep scheduler) queued-jobs) \"0\" '(\"101\")))"))))
+
 (test-with-mock "a full queue" '(("MOCK_SUBMIT" . "0"))
   (test-command "is passed on" 1 "MaxSubmitJob" (submit "a=1:4:4" "--time=5")))
 
@@ -137,7 +155,7 @@
     (test-command "--wait outlasts failures" 0 '("trying again" "2 done")
                   (finish-command waiting))))
 
-(test-equal "time limits in each of Slurm's forms" '(5 6 90 2940 1470 1471 7 8 #f #f #f)
+(test-equal "time limits in each of Slurm's forms" '(5 6 90 2940 1470 1471 7 8 #f #f)
   (map time-limit '(("--time=5") ("--time=5:01") ("--time=1:30:00") ("--time=2-1") ("--time=1-0:30")
                     ("--time=1-0:30:59") ("--time=1" "-t" "7") ("-t8" "--time-min=2" "--tmp=3")
-                    ("--time=UNLIMITED") ("--time=0") ())))
+                    ("--time=UNLIMITED") ("--time=0"))))

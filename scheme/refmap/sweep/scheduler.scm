@@ -55,14 +55,11 @@ or leave out --slurm" program))))
 (define (slurm-output program . arguments)
   "Return what PROGRAM prints for ARGUMENTS, or fail with its complaint.  It does not see the
 variables with which a user narrows it to some jobs, or turns it to another cluster."
-  (define (narrowing? name)
-    (or (string=? name "SLURM_CLUSTERS")
-        (string-prefix? (string-append (string-upcase program) "_") name)))
-  (define hidden
-    (filter narrowing? (map (lambda (entry) (first (string-split entry #\=))) (environ))))
-  (define-values (output complaint)
-    (apply slurm "env" `(,@(append-map (lambda (name) (list "-u" name)) hidden)
-                         ,program ,@arguments)))
+  ;; A shell lists them, since Guile 3.0.10 warns whenever (environ) is called.
+  (define script
+    (simple-format #f "unset SLURM_CLUSTERS \
+$(env | LC_ALL=C sed -n 's/^\\(~a_[A-Z0-9_]*\\)=.*/\\1/p'); exec \"$@\"" (string-upcase program)))
+  (define-values (output complaint) (apply slurm "/bin/sh" "-c" script "sh" program arguments))
   (or output (fail #f "~a failed: ~a" program complaint)))
 
 ;;; Jobs
@@ -129,17 +126,23 @@ alike, though it usually names the one at fault, as in QOSMaxSubmitJobPerUserLim
     (() #f)
     ((_ ... found) (match:substring found 2))))
 
+(define (setting options pattern . variables)
+  "Return what sbatch takes for the option PATTERN: its value in OPTIONS, or else that of the first
+of the environment's VARIABLES that has one, or #f."
+  (or (option-value options pattern)
+      (find (negate string-null?) (filter-map getenv variables))))
+
 (define (target-clusters options)
   "List the clusters to which sbatch might send a job with OPTIONS; #f is the local one."
-  (match (or (option-value options "--clusters|--cluster|-M")
-             (getenv "SLURM_CLUSTERS") (getenv "SBATCH_CLUSTERS"))
-    ((or #f "" "all") '(#f))
+  (match (setting options "--clusters|--cluster|-M" "SLURM_CLUSTERS" "SBATCH_CLUSTERS")
+    ((or #f "all") '(#f))
     (names (string-split names #\,))))
 
 (define (show options what)
   "Return what scontrol shows of WHAT on all the clusters that OPTIONS might lead to."
   (string-concatenate
-   (map (lambda (cluster) (apply slurm-output "scontrol" `(,@(options-for cluster) "show" ,what)))
+   (map (lambda (cluster)
+          (apply slurm-output "scontrol" `("--all" ,@(options-for cluster) "show" ,what)))
         (target-clusters options))))
 
 (define (cluster-limits options)
@@ -166,19 +169,27 @@ that Slurm can hold for all users together."
     ((clock) (apply minutes 0 0 clock))
     (_ #f)))
 
-(define (time-limit options)
-  "Return in minutes the time limit that OPTIONS set, or #f if they set none."
-  (and=> (option-value options "--time[= ]|-t") text->minutes))
-
-(define (longest-time options)
-  "Return in minutes the longest time limit that suits the partitions of OPTIONS, or #f for any."
-  (define names (or (option-value options "--partition|-p") (getenv "SBATCH_PARTITION")))
-  (define (limit-of partition)
+(define (partition-time options name)
+  "Return in minutes the least time called NAME among the partitions of OPTIONS, hidden ones
+included, or #f if they have none."
+  (define names (setting options "--partition|-p" "SBATCH_PARTITION"))
+  (define (time-of partition)
     (let ((field (lambda (name) (option-value (string-tokenize partition) name))))
       (and (if names
                (member (field "PartitionName=") (string-split names #\,))
                (equal? (field "Default=") "YES"))
-           (and=> (field "MaxTime=") text->minutes))))
+           (and=> (field name) text->minutes))))
   ;; A blank line follows each partition.
   (let ((listing (string-replace-substring (show options "partition") "\n\n" "\f")))
-    (reduce min #f (filter-map limit-of (string-split listing #\page)))))
+    (reduce min #f (filter-map time-of (string-split listing #\page)))))
+
+(define (time-limit options)
+  "Return in minutes the time limit of a job with OPTIONS.  If they set none, it is that of
+SBATCH_TIMELIMIT, or else the partition's default.  Return #f if there is none of these."
+  (match (setting options "--time[= ]|-t" "SBATCH_TIMELIMIT")
+    (#f (partition-time options "DefaultTime="))
+    (text (text->minutes text))))
+
+(define (longest-time options)
+  "Return in minutes the longest time limit that suits the partitions of OPTIONS, or #f for any."
+  (partition-time options "MaxTime="))
