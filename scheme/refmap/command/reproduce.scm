@@ -113,12 +113,12 @@ or C compiler may round otherwise" build (build-description)))
          (copy (in-vicinity folder (if (string? name) name (basename original)))))
     (if (file-exists? copy)
         (match (differing-variables original copy)
-          (() (notify "~a has the same bits as ~a" copy original))
+          (() (announce "~a has the same bits as ~a" copy original))
           (variables
            (warn-user 'reproduce "~a differs from ~a in ~a; ~a"
                       copy original (string-join variables ", ")
                       (explain-difference original attributes))))
-        (notify "The results are in ~a" folder))))
+        (warn-user 'reproduce "the run wrote no ~a to compare with ~a" copy original))))
 
 (define (reproduce file options)
   (let* ((attributes (call-with-dataset #f file netcdf-attributes))

@@ -7,6 +7,7 @@
   #:use-module (refmap io context)
   #:export (wall-time
             duration->text
+            announce
             notify
             make-progress
             progress-due?
@@ -43,11 +44,16 @@
     (tell "\r\x1b[K")
     (set! bar-on-screen? #f)))
 
+(define (announce message . arguments)
+  "Tell the user MESSAGE, a simple-format string for ARGUMENTS, even if asked to be quiet.  This is
+for the outcome of a command."
+  (clear-progress!)
+  (tell (string-append (apply simple-format #f message arguments) "\n")))
+
 (define (notify message . arguments)
-  "Tell the user MESSAGE, a simple-format string for ARGUMENTS, unless asked to be quiet."
+  "Announce MESSAGE, a simple-format string for ARGUMENTS, unless asked to be quiet."
   (unless (quiet?)
-    (clear-progress!)
-    (tell (string-append (apply simple-format #f message arguments) "\n"))))
+    (apply announce message arguments)))
 
 (define-record-type <progress>
   (%make-progress label terminal? start due origin)
