@@ -45,10 +45,11 @@
                (assoc-ref aims name) (apply / cells) (/ (* time old-steps) steps old-time))))))
 
 (define (hold-to-one-processor!)
-  (let* ((allowed (getaffinity 0))
-         (one (make-bitvector (bitvector-length allowed) #f)))
-    (bitvector-set-bit! one (bitvector-position allowed #t 0))
-    (setaffinity 0 one)))
+  (when (defined? 'setaffinity)
+    (let* ((allowed (getaffinity 0))
+           (one (make-bitvector (bitvector-length allowed) #f)))
+      (bitvector-set-bit! one (bitvector-position allowed #t 0))
+      (setaffinity 0 one))))
 
 (match (command-line)
   ((_ old new . names)

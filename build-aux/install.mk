@@ -33,7 +33,8 @@ install-data-local: $(OBJECTS_GO)
 	  $(INSTALL_DATA) $$source "$(DESTDIR)$(moddir)/$$folder"; \
 	  $(INSTALL_DATA) scheme/$${module%.scm}.go "$(DESTDIR)$(godir)/$$folder"; \
 	done
-	@each () { $(MKDIR_P) "$${1%/*}" && { test ! -L "$$1" || rm "$$1"; } && ln -sT "$$2" "$$1"; }; \
+	@each () { $(MKDIR_P) "$${1%/*}" && { test ! -L "$$1" || rm "$$1"; } && \
+	  test ! -e "$$1" && ln -s "$$2" "$$1"; }; \
 	if $(link_modules) && $(for_each_link); then \
 	  echo " linked the modules into '$(DESTDIR)$(GUILE_SITE)'"; \
 	elif test "$(GUILE_SITE)" != "$(moddir)"; then \

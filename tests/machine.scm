@@ -72,7 +72,7 @@ of a hierarchy, and FILES is an alist of the texts of the files there."
                          (make-simulation (make-grid #:x '(0 1) #:y '(0 1) #:cells '(1000 1000))
                                           #:viscosity 1)))))
 
-(define processors (bitvector-count (getaffinity 0)))
+(define processors (if (defined? 'getaffinity) (bitvector-count (getaffinity 0)) 0))
 
 (test-group-if (> processors 1) "when OpenMP is told to bind threads"
   (with-temporary-folder

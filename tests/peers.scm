@@ -32,7 +32,10 @@ echo '# Output frame 4 [1, 1000 s, 0 s]'")
  (test-error-message "a peer that stops early is named" "ftest stopped"
                      (incrmt-seconds-per-step (peer "echo '# Output frame 3 [1, 1 s, 0 s]'") '())))
 
-(let ((processors (lambda () (command-output (run-command '("env" "-i" "nproc"))))))
+(define (processors)
+  (command-output (run-command '("env" "-i" "nproc"))))
+
+(test-group-if (defined? 'setaffinity) "affinity"
   (test-equal "a peer can be held to one processor, and is freed afterwards" (list "1\n" (processors))
     (let ((held (call-on-one-processor processors)))
       (list held (processors)))))

@@ -28,6 +28,9 @@
                    (rounded (field sim name))
                    (concatenate (array->list (dataset-ref "a.nc" name #:frame -1)))))
                '(u pressure xi-x))
+     (test-group-if (program-available? "ncdump") "ncdump"
+       (test-command "finds a fill value of the field's own type" 0 "u:_FillValue = NaNf"
+                     (run-command '("ncdump" "-h" "a.nc"))))
      (test-at-most "about halves the file" 0.55 (/ (file-size "a.nc") (file-size "double.nc")))
      (test-error-message "cannot be changed later" '("a.nc" "#:precision single")
                          (run! sim #:until 2 #:output "a.nc" #:precision 'double))

@@ -10,7 +10,6 @@
   #:use-module (ice-9 textual-ports)
   #:use-module (srfi srfi-1)
   #:export (process-folder
-            file-numbers
             cgroup-processors
             cgroup-memory))
 

@@ -11,14 +11,21 @@
   #:use-module (ice-9 receive)
   #:use-module (ice-9 regex)
   #:use-module (srfi srfi-1)
+  #:use-module (refmap base cgroup)
   #:use-module (refmap base check)
+  #:use-module (refmap base machine)
   #:use-module (refmap io progress)
+  #:re-export (call-on-one-processor)
   #:export (incrmt-seconds-per-step
             lbrmt-seconds-per-unit-time
-            call-on-one-processor
             resident-bytes))
 
 (define turn-seconds 1/2)
+
+(define (find-stdbuf)
+  "Return GNU's stdbuf, without which a peer would hold back the lines by which it is timed."
+  (or (any (lambda (name) (search-path (parse-path (getenv "PATH")) name)) '("stdbuf" "gstdbuf"))
+      (fail #f "timing another program needs stdbuf or gstdbuf, from GNU coreutils, on the PATH")))
 
 (define (call-with-peer name program arguments files proc)
   "Run PROGRAM, given as the parameter NAME, with ARGUMENTS in a folder whose subfolder sims
@@ -27,12 +34,13 @@ expression, and returns the match.  If that is also given a thunk, the peer is p
 then to call it; a second value is the seconds for which it was paused."
   (unless (and (absolute-file-name? program) (access? program X_OK))
     (fail #f "~a must be the absolute path of a program, not ~s" name program))
-  (let ((folder (mkdtemp (in-vicinity (or (getenv "TMPDIR") "/tmp") "refmap-peer-XXXXXX"))))
+  (let* ((stdbuf (find-stdbuf))
+         (folder (mkdtemp (in-vicinity (or (getenv "TMPDIR") "/tmp") "refmap-peer-XXXXXX"))))
     (mkdir (in-vicinity folder "sims"))
     (for-each (lambda (file) (copy-file file (string-append folder "/sims/" (basename file)))) files)
     (let* ((port (apply open-pipe* OPEN_READ "sh" "-c"
-                        "cd \"$1\" && shift && echo $$ && OMP_NUM_THREADS=1 exec stdbuf -oL \"$@\""
-                        "sh" folder program arguments))
+                        "cd \"$1\" && shift && echo $$ && OMP_NUM_THREADS=1 exec \"$@\""
+                        "sh" folder stdbuf "-oL" program arguments))
            (process (string->number (read-line port))))
       (define (ready? seconds)
         (pair? (first (select (list port) '() '() (exact->inexact seconds)))))
@@ -89,22 +97,17 @@ unit of time of its soft disc in a cavity."
                         (await (simple-format #f "Output ~a done" (+ 1 frames)))
                         (- (wall-time) start))))))
 
-(define (call-on-one-processor thunk)
-  "Call THUNK, with this thread and the programs that it starts held to a single processor."
-  (let* ((allowed (getaffinity 0))
-         (one (make-bitvector (bitvector-length allowed) #f)))
-    (bitvector-set-bit! one (bitvector-position allowed #t 0))
-    (dynamic-wind
-      (lambda () (setaffinity 0 one))
-      thunk
-      (lambda () (setaffinity 0 allowed)))))
-
 (define (resident-bytes)
   "Return the bytes of memory that this process has resident, after a collection."
+  (define status (in-vicinity (process-folder) "status"))
+  (define (from-ps)
+    (let* ((pipe (open-pipe* OPEN_READ "ps" "-o" "rss=" "-p" (number->string (getpid))))
+           (text (read-string pipe)))
+      (close-pipe pipe)
+      text))
   (gc)
-  (call-with-input-file "/proc/self/status"
-    (lambda (port)
-      (let next ((words '()))
-        (if (and (pair? words) (equal? (first words) "VmRSS:"))
-            (* 1024 (string->number (second words)))
-            (next (string-tokenize (read-line port))))))))
+  (match (if (file-exists? status)
+             (string-match "VmRSS:[ \t]*([0-9]+)" (call-with-input-file status read-string))
+             (string-match "([0-9]+)" (from-ps)))
+    (#f (fail 'resident-bytes "neither ~a nor ps tells the memory of this process" status))
+    (found (* 1024 (string->number (match:substring found 1))))))

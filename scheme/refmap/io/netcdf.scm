@@ -18,7 +18,8 @@
   #:use-module (refmap config)
   #:use-module (refmap io names)
   #:re-export (netcdf-name)
-  #:export (call-with-netcdf
+  #:export (descriptor-folder
+            call-with-netcdf
             append-to-netcdf
             create-netcdf
             netcdf-variables
@@ -59,12 +60,21 @@
 ;; The library is not safe for threads.
 (define library-lock (make-recursive-mutex))
 
+(define descriptor-folder (make-parameter "/dev/fd"))
+
+(define (library-name port)
+  "Return the name by which the library is to open the file behind PORT.  That is its descriptor,
+where the system has names for those: the library would take some real names for URLs or Windows
+paths, and the real name may pass to another file at any moment."
+  (let ((name (in-vicinity (descriptor-folder) (number->string (fileno port)))))
+    ;; On some systems, what is opened by that name shares the position of PORT.
+    (seek port 0 SEEK_SET)
+    (if (file-exists? name) name (canonicalize-path (port-filename port)))))
+
 (define* (call-with-id port open use #:key written?)
-  "Call USE with the id that OPEN returns for the file behind PORT.  The library gets
-the descriptor for a name: it would take some real names for URLs or Windows paths,
-and the real name may pass to another file at any moment."
+  "Call USE with the id that OPEN returns for the file behind PORT."
   (with-mutex library-lock
-    (let ((id (open (simple-format #f "/dev/fd/~a" (fileno port)))))
+    (let ((id (open (library-name port))))
       (dynamic-wind
         (const #t)
         (lambda ()
@@ -129,9 +139,17 @@ they are all there; if the disk fills first, the file is put back as it was."
 
 (define (put-attributes id variable attributes)
   (define (int? x) (and (exact-integer? x) (< (abs x) (expt 2 31))))
+  (define (fill-value? name)
+    (and variable (string=? name "_FillValue") (memq (%type id variable) '(float double))))
   (for-each (match-lambda
               ((name . value)
-               (define (put type values) (%put-attribute id variable name type values))
+               ;; A fill value must have its variable's type, and NetCDF 4.10 sees to that.
+               (define (put type values)
+                 (%put-attribute id variable name
+                                 (if (and (fill-value? name) (memq type '(int double)))
+                                     (%type id variable)
+                                     type)
+                                 values))
                (match value
                  ((? string?) (put 'char (string->utf8 value)))
                  ((? f64vector?) (put 'double value))
