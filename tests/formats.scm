@@ -58,7 +58,9 @@
     (test-equal "and goes on with its dataset" '(0. 0.25 0.5) (frame-times "sample.nc"))
     (test-equal "which then marks its time, and no longitude" '("T" #f)
                 (map (lambda (name) (dataset-attribute "sample.nc" 'axis #:variable name))
-                     '(time x))))
+                     '(time x)))
+    (test-equal "and has areas" (dataset-dimensions "sample.nc" 'grid-cell-area)
+                (cdr (dataset-dimensions "sample.nc" 'u))))
   (test-command "the stored program still runs" 0 "verdict = fine"
                 (refmap "reproduce" "table.nc" "--output" "again")))
 

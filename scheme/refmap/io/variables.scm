@@ -5,16 +5,14 @@
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-4)
+  #:use-module (refmap io coordinates)
   #:use-module (refmap io dataset)
   #:use-module (refmap io growing-file)
   #:use-module (refmap io netcdf)
   #:use-module (refmap model)
-  #:use-module ((refmap model grid) #:select (grid-rulers))
-  #:use-module (refmap model rulers)
   #:use-module (refmap model stepping)
   #:export (default-fields
             simulation-attributes
-            coordinate-vars
             probe-vars
             frame-vars))
 
@@ -27,33 +25,7 @@
                                   (simulation-setup sim))
                              "\n"))))
 
-(define (meaning long-name dimensions . more)
-  "Return a variable's attributes.  refmap works in the user's own units, so it can state only
-the DIMENSIONS of a quantity in mass, length and time; totals are per unit depth."
-  `(("long_name" . ,long-name) ("units" . "1") ("physical_dimensions" . ,dimensions) ,@more))
-
 (define may-be-missing '("_FillValue" . +nan.0))
-
-;;; Coordinates.  They have no attribute axis, since in CF its X and Y suggest longitude and
-;;; latitude, and ParaView then wraps the fields on a sphere.
-
-(define (coordinate-vars sim fields)
-  "Return the coordinates of the cells of SIM, and of its nodes if FIELDS need them or the cells
-differ in size."
-  (define grid (simulation-grid sim))
-  (define (axes names where places)
-    (map (lambda (name range ruler)
-           (match-let (((low high) range)
-                       (shares (map (lambda (place) (/ place (ruler-span ruler))) (places ruler))))
-             (make-var name `((,name . ,(length shares)))
-                       (meaning (simple-format #f "~a of ~a" (string-take name 1) where) "L")
-                       (list->f64vector
-                        (map (lambda (share) (+ low (* (- high low) share))) shares)))))
-         names (list (grid-x grid) (grid-y grid)) (grid-rulers grid)))
-  (append (axes '("x" "y") "cell centres" ruler-centres)
-          (if (or (memq 'pressure fields) (grid-focus grid))
-              (axes '("x_node" "y_node") "nodes" ruler-nodes)
-              '())))
 
 (define (name-var kind names)
   (encoded->var
@@ -170,9 +142,8 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                ((long-name dimensions) (field-description name)))
     (make-var (netcdf-name name)
               (cons one-frame
-                    (map cons (if (eq? name 'pressure) '("y_node" "x_node") '("y" "x"))
-                         (array-dimensions values)))
-              (meaning long-name dimensions may-be-missing)
+                    (map cons (field-dimensions name) (array-dimensions values)))
+              (meaning long-name dimensions may-be-missing (field-measure name))
               (array-contents values)
               #:type (if (eq? precision 'single) 'float 'double))))
 

@@ -12,6 +12,7 @@
   #:use-module (refmap base check)
   #:use-module (refmap base files)
   #:use-module (refmap io context)
+  #:use-module (refmap io coordinates)
   #:use-module (refmap io dataset)
   #:use-module (refmap io growing-file)
   #:use-module (refmap io names)
@@ -267,7 +268,9 @@ simulation's is refused unless OVERWRITE?."
           (append-to-netcdf 'run! (writer-file writer)
             (lambda (id) (write-vars id vars room (writer-frames writer)))))
         (lambda () (stamp! writer)))
-      (let* ((own (append (coordinate-vars sim (writer-fields writer)) vars))
+      ;; ParaView starts on the grid of the first variable with two dimensions besides time.
+      (let* ((own (append (coordinate-vars sim (writer-fields writer)) vars
+                          (measure-vars sim (writer-fields writer))))
              (results (if (current-context) '() (writer-results writer)))
              (all (append own (result-vars results own)))
              (room (make-room all room)))
