@@ -39,19 +39,28 @@ MODULES += \
 MODULES += \
   scheme/refmap/io.scm \
   scheme/refmap/io/context.scm \
+  scheme/refmap/io/coordinates.scm \
   scheme/refmap/io/csv.scm \
   scheme/refmap/io/dataset.scm \
   scheme/refmap/io/growing-file.scm \
   scheme/refmap/io/names.scm \
   scheme/refmap/io/netcdf.scm \
+  scheme/refmap/io/outline.scm \
   scheme/refmap/io/outline-blocks.scm \
-  scheme/refmap/io/outline-file.scm \
+  scheme/refmap/io/outline-curves.scm \
+  scheme/refmap/io/outline-formats.scm \
   scheme/refmap/io/outline-geometry.scm \
+  scheme/refmap/io/outline-table.scm \
   scheme/refmap/io/packing.scm \
   scheme/refmap/io/progress.scm \
   scheme/refmap/io/provenance.scm \
+  scheme/refmap/io/svg.scm \
+  scheme/refmap/io/svg-path.scm \
+  scheme/refmap/io/svg-style.scm \
+  scheme/refmap/io/svg-syntax.scm \
   scheme/refmap/io/text.scm \
-  scheme/refmap/io/variables.scm
+  scheme/refmap/io/variables.scm \
+  scheme/refmap/io/wkt.scm
 
 MODULES += \
   scheme/refmap/run.scm \
@@ -78,6 +87,7 @@ MODULES += \
 
 MODULES += \
   scheme/refmap/analysis.scm \
+  scheme/refmap/analysis/blas.scm \
   scheme/refmap/analysis/extrapolation.scm \
   scheme/refmap/analysis/signals.scm \
   scheme/refmap/analysis/smoothing.scm

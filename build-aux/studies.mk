@@ -11,12 +11,13 @@ librefmap_la_SOURCES += \
   src/guile/analysis.c
 
 dist_experiment_DATA += experiments/flag.scm experiments/phase-diagram.scm
-dist_doc_DATA += doc/clusters.md doc/flags.md doc/irregular-flag.png \
+dist_doc_DATA += doc/clusters.md doc/drawings.md doc/flags.md doc/irregular-flag.png \
   doc/map-5.png doc/map-10.png doc/map-20.png doc/phase-diagrams.csv
 
 TESTS += \
   tests/boundary.scm \
   tests/converge.scm \
+  tests/drawings.scm \
   tests/flags.scm \
   tests/machine.scm \
   tests/modes.scm \

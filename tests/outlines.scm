@@ -5,7 +5,7 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap)
-             (refmap io outline-file)
+             (refmap io outline)
              (tests support))
 
 (define (file-of . parts)
@@ -98,6 +98,36 @@
    (test-contains "a doubtful break is named" '("in.dat:5" "999 999")
                   (warnings-of (lambda () (areas '((5 0) (6 1) (5 2)) "" '((1 2) (0 1) (1 0)))))))
 
+ (test-group "curves side by side"
+   (test-areas '(1)
+               '(("from a digitiser" "upper,,lower," "X,Y,X,Y" "0,0,0,0" "1,0.5,1,-0.5" "2,0,2,0")
+                 ("in opposite directions" "X;Y;X;Y" "0;0;2;0" "1;0,5;1;-0,5" "2;0;0;0")
+                 ("the first shorter" "X,Y,X,Y" "0,0,0,0" "2,0,1,-1" ",,2,0")
+                 ("the second shorter" "X,Y,X,Y" "0,0,0,0" "1,1,2,0" "2,0,," "" "A note")
+                 ("padded" "X Y X Y" "0 0 0 0" "2 0 1 -1" "NaN NaN 2 0")
+                 ("three, out of order" "x1,y1,x2,y2,x3,y3" "0,0,2,0,0,0" "1,1,1,1,2,0")
+                 ("the first empty" "X,Y,X,Y" ",,0,0" ",,1,1" ",,2,0")
+                 ("named by side" "xu/c yu/c xl/c yl/c" "0 0 0 0" "1 0.5 1 -0.5" "2 0 2 0")
+                 ("with one x" "x,y_upper,y_lower" "0,0,0" "0.5,0.25," "1,0.5,-0.5" "2,0,0")
+                 ("with a blunt end" "X,Y,X,Y" "0,0,0,0" "1,1,1,-1")))
+   (test-areas '(1 2)
+               '(("two closed ones" "X,Y,X,Y" "0,0,0,0" "2,0,-2,0" "1,1,-1,2" "0,0,0,0")
+                 ("two of two sides each" "X,Y,X,Y,X,Y,X,Y" "0,0,2.1,0,0,0,2.1,0"
+                  "1,0.5,3.1,1,1,-0.5,3.1,-1" "2,0,4.1,0,2,0,4.1,0")))
+   (test-contains "one that meets no other is named" "(9.0 0.0) to (11.0 0.0)"
+                  (warnings-of (lambda () (areas "X,Y,X,Y" "0,0,9,0" "1,1,10,1" "2,0,11,0"))))
+   (for-each (lambda (header)
+               (test-contains "other columns are left out, with a warning" '("in.dat:1" "left out")
+                              (warnings-of
+                               (lambda () (areas header "0,0,0,0" "1,1,1,-1" "2,0,2,0")))))
+             '("x,y,x_normal,y_normal" "x (mm),y (mm),x/c,y/c"))
+   (for-each (match-lambda
+               ((words . parts) (test-error-message words words (apply areas parts))))
+             '(("in.dat:3: expected two" "X,Y,X,Y" "0,0,0,0" "1,1,1,-O.5" "2,0,2,0")
+               ("in.dat:4: expected two" "X,Y,X,Y" "0,0,0,0" "1,1,1,-1" "2,0,2,")
+               ("in.dat:2: expected two" "X,Y,X,Y" "0,0,0," "1,1,1," "2,0,2,")
+               ("in.dat:4: it is not clear" "X Y X Y" "0 0 0 0" "2 0 1 -1" "    2 0"))))
+
  (test-group "a trailing edge that crosses itself"
    (let ((middle (drop-right (cdr wing) 1)))
      (for-each (match-lambda
@@ -123,4 +153,5 @@
                ("in.dat:11: the outline that starts here has 2" ,wing "999 999" "2 0" "2 0.1")
                ("in.dat:11: these points do not" ,wing "alpha cl" "0 0.1" "2 0.4" "4 0.5")
                ("in.dat:2: expected two" "x y" "c.1 0.0" ,(cdr wing))
+               ("in.dat:2: expected two" "x,y" ",0" "0.5,1" "0,0" "0.5,-1")
                ("no area" "0 0" "1 1" "3 3")))))

@@ -4,7 +4,7 @@
 (define-module (refmap io)
   #:use-module (refmap io context)
   #:use-module (refmap io dataset)
-  #:use-module (refmap io outline-file)
+  #:use-module (refmap io outline)
   #:re-export (dataset-ref
                dataset-variables
                dataset-dimensions

@@ -7,25 +7,35 @@
 
 (define-module (refmap io csv)
   #:use-module (ice-9 match)
+  #:use-module (ice-9 receive)
   #:use-module (ice-9 regex)
+  #:use-module (ice-9 string-fun)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
   #:use-module (refmap base check)
   #:use-module (refmap io text)
-  #:export (read-rows
+  #:export (read-table-text
+            text->rows
             row?
             row-line
             row-cells
+            row-separator
+            with-cells
             cell->number
             numeric-cell?
             number-speller
             read-named-columns))
 
 (define-record-type <row>
-  (make-row line cells)
+  (make-row line cells separator)
   row?
   (line row-line)
-  (cells row-cells))                    ;trimmed strings, the last not empty
+  (cells row-cells)                     ;trimmed strings, the last not empty
+  (separator row-separator))
+
+(define (with-cells row cells)
+  "Return ROW with CELLS for its own."
+  (make-row (row-line row) cells (row-separator row)))
 
 ;;; Rows
 
@@ -34,30 +44,47 @@
 
 (define blanks (char-set-adjoin char-set:whitespace #\xa0 #\x202f #\x200b #\xfeff))
 
-(define (split-line line separator)
-  "Split LINE into cells at each SEPARATOR outside double quotes."
-  (define delimiters (if (eqv? separator #\space) blanks (char-set separator)))
-  (define padding (if (eqv? separator #\space) blanks (char-set-delete blanks separator)))
-  (define end (string-length line))
-  (define (quoted start)
-    ;; The text up to the closing quote and the index after it, or #f.
-    (match (string-index line #\" start)
-      (#f #f)
-      (at (if (string-prefix? "\"\"" line 0 2 at)
-              (match (quoted (+ at 2))
-                (#f #f)
-                ((rest . after) (cons (string-append (substring line start (+ at 1)) rest) after)))
-              (cons (substring line start at) (+ at 1))))))
-  (let next ((from 0))
-    (match (string-skip line padding from)
-      (#f '())
-      (start
-       (match-let* (((text . after) (or (and (eqv? (string-ref line start) #\")
-                                             (quoted (+ start 1)))
-                                        (cons "" start)))
-                    (stop (or (string-index line delimiters after) end)))
-         (cons (string-append text (string-trim-right (substring line after stop) blanks))
-               (next (min end (+ stop 1)))))))))
+(define (line-end text from)
+  (or (string-index text #\newline from) (string-length text)))
+
+(define (closing-quote text from)
+  "Return the index in TEXT of the first double quote after FROM that is not doubled, or #f."
+  (match (string-index text #\" from)
+    (#f #f)
+    (at (if (string-prefix? "\"\"" text 0 2 at) (closing-quote text (+ at 2)) at))))
+
+(define (row-splitter separator)
+  "Return a procedure of a text and an index, which splits the row that starts there into cells at
+each SEPARATOR outside double quotes.  It returns the cells, and the index at which the row ends."
+  (define delimiters (if (eqv? separator #\space) blanks (char-set separator #\newline)))
+  (define inner-blanks (char-set-difference blanks delimiters))
+  (define padding (if (eqv? separator #\space) (char-set-delete blanks #\newline) inner-blanks))
+  (define (ends-cell? text from)
+    (let ((at (string-skip text inner-blanks from)))
+      (or (not at) (char-set-contains? delimiters (string-ref text at)))))
+  (define (quoted-to text start)
+    ;; A stray quote or a ditto mark must not take in the rows below it.
+    (let ((close (and (eqv? (string-ref text start) #\") (closing-quote text (+ start 1)))))
+      (and close
+           (or (< close (line-end text start))
+               (and (ends-cell? text (+ close 1))
+                    (not (and (ends-cell? text (+ start 1))
+                              (char-set-contains? delimiters (string-ref text (- close 1)))))))
+           close)))
+  (define (unquoted text start close)
+    (string-replace-substring (substring text (+ start 1) close) "\"\"" "\""))
+  (lambda (text from)
+    (let next ((from from) (cells '()))
+      (let ((start (or (string-skip text padding from) (string-length text))))
+        (if (or (= start (string-length text)) (eqv? (string-ref text start) #\newline))
+            (values (reverse (drop-while string-null? cells)) start)
+            (let* ((close (quoted-to text start))
+                   (after (if close (+ close 1) start))
+                   (stop (or (string-index text delimiters after) (string-length text))))
+              (next (if (string-prefix? (string separator) text 0 1 stop) (+ stop 1) stop)
+                    (cons (string-append (if close (unquoted text start close) "")
+                                         (string-trim-right (substring text after stop) blanks))
+                          cells))))))))
 
 (define spreadsheet-error (make-regexp "^#(N/A|[A-Z0/]+[!?]|##+[,;\t][^#])"))
 
@@ -66,23 +93,46 @@
     (and (string-prefix? "#" text)
          (not (regexp-exec spreadsheet-error (string-filter char-set:ascii text))))))
 
-(define (read-rows file score)
-  "Return the rows of the table FILE, without blank ones and # comments.  Of the
+(define (rows-by separator text)
+  (define split-row (row-splitter separator))
+  (let next ((from 0) (line 1) (rows '()))
+    (if (>= from (string-length text))
+        (reverse rows)
+        (receive (cells end) (if (comment? (substring text from (line-end text from)))
+                                 (values '() (line-end text from))
+                                 (split-row text from))
+          (next (+ end 1) (+ line 1 (string-count text #\newline from end))
+                (if (null? cells) rows (cons (make-row line cells separator) rows)))))))
+
+(define (warn-of-swallowed-rows file row)
+  "Warn if a later line of a cell in ROW, of FILE, has numbers just where ROW has."
+  (define (numbers cells)
+    (filter-map (lambda (cell column) (and (numeric-cell? cell) column))
+                cells (iota (length cells))))
+  (define (like-row? line)
+    (receive (cells _) ((row-splitter (row-separator row)) line 0)
+      (and (pair? (numbers cells)) (equal? (numbers cells) (numbers (row-cells row))))))
+  (when (any like-row? (append-map (lambda (cell) (cdr (string-split cell #\newline)))
+                                   (row-cells row)))
+    (warn-user 'refmap "~a:~a: a quoted cell here takes in a line that looks like a row; if it is \
+one, close the quote above it" file (row-line row))))
+
+(define (read-table-text file . options)
+  "Return the text of the table FILE, with OPTIONS as for read-text-file.  What cannot be decoded
+is left for the reader to refuse, if it matters."
+  (apply read-text-file file #:tolerate (const #t) options))
+
+(define (text->rows file text score)
+  "Return the rows of TEXT, the table FILE, without blank ones and # comments.  Of the
 ways to split it into cells, take the one whose rows have the highest SCORE."
-  (let ((lines (string-split (read-text-file file #:tolerate (const #t)) #\newline)))
-    (define (rows-by separator)
-      (filter-map (lambda (line number)
-                    (match (drop-while string-null? (reverse (split-line line separator)))
-                      (() #f)
-                      (cells (and (not (comment? line))
-                                  (make-row number (reverse cells))))))
-                  lines (iota (length lines) 1)))
-    (cdr (reduce (lambda (split best) (if (> (car split) (car best)) split best))
-                 #f
-                 (map (lambda (separator)
-                        (let ((rows (rows-by separator)))
-                          (cons (score rows) rows)))
-                      separators)))))
+  (let ((rows (cdr (reduce (lambda (split best) (if (> (car split) (car best)) split best))
+                           #f
+                           (map (lambda (separator)
+                                  (let ((rows (rows-by separator text)))
+                                    (cons (score rows) rows)))
+                                separators)))))
+    (for-each (lambda (row) (warn-of-swallowed-rows file row)) rows)
+    rows))
 
 ;;; Numbers
 
@@ -132,7 +182,7 @@ number such as 1,400 or 1.400 is a decimal one; if they do not, it is an error."
   "Return the one of NAMES that HEADING spells, perhaps in another case or with
 spaces or underscores for hyphens, or #f."
   (define (plain text)
-    (string-map (lambda (char) (if (memv char '(#\_ #\space)) #\- char))
+    (string-map (lambda (char) (if (memv char '(#\_ #\space #\newline)) #\- char))
                 (string-downcase (string-normalize-nfkc (string-trim-both text blanks)))))
   (or (find (lambda (name) (string=? heading (symbol->string name))) names)
       (find (lambda (name) (string=? (plain heading) (plain (symbol->string name)))) names)))
@@ -189,7 +239,8 @@ for each.  Numbers are respelled for Scheme, unless a column's name is TEXT?."
   (define (header-of rows)
     (reduce (lambda (row best) (if (> (merit row) (merit best)) row best))
             #f (take rows (min 20 (length rows)))))
-  (let* ((rows (read-rows file (lambda (rows) (if (null? rows) 0 (merit (header-of rows))))))
+  (let* ((rows (text->rows file (read-table-text file)
+                           (lambda (rows) (if (null? rows) 0 (merit (header-of rows))))))
          (header (or (header-of rows) (fail #f "~a is empty" file))))
     (when (zero? (known header))
       (fail #f "~a:~a: the table needs a header that names parameters; ~a"
@@ -198,7 +249,7 @@ for each.  Numbers are respelled for Scheme, unless a column's name is TEXT?."
            (named (filter symbol? columns))
            (body (filter-map (lambda (row)
                                (and (not (equal? (row-cells row) (row-cells header)))
-                                    (make-row (row-line row) (named-cells file row columns))))
+                                    (with-cells row (named-cells file row columns))))
                              (memq header rows)))
            (number? (lambda (cell name) (and (not (text? name)) (numeric-cell? cell) cell)))
            (spell (number-speller
@@ -207,10 +258,9 @@ for each.  Numbers are respelled for Scheme, unless a column's name is TEXT?."
       (when (null? body)
         (fail #f "~a:~a: there are no rows below the header" file (row-line header)))
       (values named
-              (map (match-lambda
-                     (($ <row> line cells)
-                      (make-row line
-                                (map (lambda (cell name)
-                                       (if (number? cell name) (spell line cell) cell))
-                                     cells named))))
+              (map (lambda (row)
+                     (with-cells row
+                                 (map (lambda (cell name)
+                                        (if (number? cell name) (spell (row-line row) cell) cell))
+                                      (row-cells row) named)))
                    body)))))

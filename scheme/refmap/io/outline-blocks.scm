@@ -12,7 +12,11 @@
   #:use-module (refmap base check)
   #:use-module (refmap io csv)
   #:use-module (refmap io outline-geometry)
-  #:export (read-blocks
+  #:export (outline-rows
+            rows-above-points
+            rows-under
+            read-blocks
+            headed-blocks
             make-block
             block-break
             block-points
@@ -49,17 +53,35 @@ decimal commas separate the columns by semicolons" file (row-line row) (filled-c
 
 ;;; The columns
 
+(define (axis-columns row letter)
+  "List the columns in which ROW has a heading for the axis LETTER, such as X or y/c or x (mm)."
+  (filter-map (lambda (cell column)
+                (and (string-prefix-ci? letter cell)
+                     (or (= (string-length cell) 1) (string-index "/ ([_" (string-ref cell 1)))
+                     column))
+              (row-cells row) (iota (width row))))
+
+(define (y-columns row)
+  (match (axis-columns row "y")
+    (() (axis-columns row "z"))
+    (columns columns)))
+
 (define (named-axes row)
-  "If ROW has headings for x and y, such as X or y/c or x (mm), list their columns."
-  (define (column letter)
-    (list-index (lambda (cell)
-                  (and (string-prefix-ci? letter cell)
-                       (or (= (string-length cell) 1)
-                           (string-index "/ ([_" (string-ref cell 1)))))
-                (row-cells row)))
-  (let ((x (column "x"))
-        (y (or (column "y") (column "z"))))
-    (and x y (list x y))))
+  "If ROW has headings for x and y, list their columns."
+  (match (list (axis-columns row "x") (y-columns row))
+    (((x . _) (y . _)) (list x y))
+    (_ #f)))
+
+(define (rows-above-points rows)
+  "List the ROWS before the first two in turn that have two numbers each."
+  (take rows (or (and (pair? rows)
+                      (list-index (lambda (a b) (and (two-numbers? a) (two-numbers? b)))
+                                  rows (cdr rows)))
+                 0)))
+
+(define (rows-under header rows)
+  "List the ROWS below HEADER, but for any that repeat it."
+  (remove (lambda (row) (equal? (row-cells row) (row-cells header))) (memq header rows)))
 
 (define (find-header rows)
   "Return the row above the points in ROWS that names their columns, or #f."
@@ -69,10 +91,7 @@ decimal commas separate the columns by semicolons" file (row-line row) (filled-c
                       (cdr (memq row rows)))
            (#f #t)
            (next (< (apply max (named-axes row)) (width next) (+ (width row) 1))))))
-  (let ((start (and (pair? rows)
-                    (list-index (lambda (a b) (and (two-numbers? a) (two-numbers? b)))
-                                rows (cdr rows)))))
-    (find header? (reverse (take rows (or start 0))))))
+  (find header? (reverse (rows-above-points rows))))
 
 (define (typical-row rows)
   "Return the first of ROWS that has their commonest width, or #f."
@@ -189,7 +208,9 @@ MODEL, COLUMNS and HEADED? are as for regular-test."
     (cond ((and (all-numeric? row) (not headed?)) (refuse-columns file row))
           ((or (remarked? row)
                (and headed? (= (width row) (width model))
-                    (any (lambda (cell) (and (numeric-cell? cell) (decimal? cell)))
+                    (any (lambda (cell)
+                           (and (numeric-cell? cell)
+                                (or (decimal? cell) (member "" (row-cells row)))))
                          (row-cells row)))
                (spoilt-point? row (width model) (lambda (x) (or (near-x? x) (near-y? x)))))
            (refuse-row file row))))
@@ -225,25 +246,39 @@ MODEL, COLUMNS and HEADED? are as for regular-test."
       ((('separator) . runs) (next runs 'separator))
       (((text) . runs) (next runs (if (eq? break 'blank) text break))))))
 
-(define (read-blocks file)
-  "Return the blocks of points in the table FILE."
-  (let* ((rows (read-rows file (lambda (rows)
-                                 (+ (count two-numbers? rows) (count all-numeric? rows)))))
-         (header (find-header rows))
-         (body (if header
-                   (remove (lambda (row) (equal? (row-cells row) (row-cells header)))
-                           (memq header rows))
-                   rows))
-         (model (or (typical-row
-                     (filter (if header
-                                 (lambda (row) (row->point row (named-axes header)))
-                                 all-numeric?)
-                             body))
-                    (fail #f "~a has no rows of two numbers, x and y" file)))
-         (columns (if header
-                      (named-axes header)
-                      (iota 2 (list-index numeric-cell? (row-cells model)))))
-         (items (classify file body model columns header)))
-    (check-decimal-marks file (filter-map (lambda (row item) (and (pair? item) row)) body items)
+(define (outline-rows file text)
+  "Return the rows of TEXT, the table FILE."
+  (text->rows file text (lambda (rows) (+ (count two-numbers? rows) (count all-numeric? rows)))))
+
+(define (model-row file rows point?)
+  (or (typical-row (filter point? rows))
+      (fail #f "~a has no rows of two numbers, x and y" file)))
+
+(define (rows->blocks file rows model columns headed?)
+  (let ((items (classify file rows model columns headed?)))
+    (check-decimal-marks file (filter-map (lambda (row item) (and (pair? item) row)) rows items)
                          columns)
     (items->blocks items)))
+
+(define (headed-blocks file rows columns)
+  "Return the blocks of points in ROWS of FILE, under a header that puts x and y in COLUMNS."
+  (rows->blocks file rows (model-row file rows (lambda (row) (row->point row columns))) columns #t))
+
+(define (warn-of-unread file header)
+  "Warn if HEADER, a row of FILE, may name a coordinate of a further curve."
+  (define (heading column) (list-ref (row-cells header) column))
+  (match (list (axis-columns header "x") (y-columns header))
+    (((_) (_)) #f)
+    (((x . more-x) (y . more-y))
+     (warn-user 'read-outline "~a:~a: the outline is read from the columns ~s and ~s, and ~s is left \
+out; if that is of another curve, head each with X and Y" file (row-line header)
+                (heading x) (heading y) (heading (first (append more-y more-x)))))))
+
+(define (read-blocks file rows)
+  "Return the blocks of points in ROWS, those of the table FILE."
+  (match (find-header rows)
+    (#f (let ((model (model-row file rows all-numeric?)))
+          (rows->blocks file rows model (iota 2 (list-index numeric-cell? (row-cells model))) #f)))
+    (header
+     (warn-of-unread file header)
+     (headed-blocks file (rows-under header rows) (named-axes header)))))

@@ -37,7 +37,9 @@
   (let ((original (setlocale LC_CTYPE)))
     (if (member (locale-encoding) '("ANSI_X3.4-1968" "US-ASCII"))
         (with-fluids ((%default-port-encoding (fluid-ref %default-port-encoding)))
-          (dynamic-wind (lambda () (false-if-exception (setlocale LC_CTYPE "C.UTF-8")))
+          (dynamic-wind (lambda ()
+                          (any (lambda (name) (false-if-exception (setlocale LC_CTYPE name)))
+                               '("C.UTF-8" "en_US.UTF-8")))
                         thunk
                         (lambda () (setlocale LC_CTYPE original))))
         (thunk))))
@@ -96,14 +98,14 @@ in ENCODING."
   (append-map (lambda (line) (string-split (string-trim-right line #\return) #\return))
               (string-split text #\newline)))
 
-(define* (read-text-file file #:key (tolerate (const #f)))
+(define* (read-text-file file #:key (tolerate (const #f)) (check-bytes noop))
   "Return the text of FILE with plain newlines and no byte-order mark.  It may be
 in UTF-8, UTF-16, or the encoding that a \"coding:\" comment declares.  Other
 bytes are an error that names the line, unless TOLERATE accepts the text before
-them on that line; they then become undecodable-char."
+them on that line; they then become undecodable-char.  CHECK-BYTES sees the bytes first."
   (check #f "a file name" file string? "a string")
   (let* ((bytes (file-bytes file))
-         (encoding (encoding-of bytes))
+         (encoding (begin (check-bytes bytes) (encoding-of bytes)))
          ;; Some editors add a second mark, and MS-DOS ends a file with Ctrl-Z.
          (lines (split-lines (string-trim-both (decode file bytes encoding)
                                                (char-set #\xfeff #\x1a)))))

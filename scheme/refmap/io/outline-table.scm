@@ -1,5 +1,5 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; A shape from a table of x and y.
+;;; The outlines in a table of x and y.
 ;;;
 ;;; Besides plain tables this reads the two usual aerofoil layouts.  Selig's goes
 ;;; once round from the trailing edge.  Lednicer's gives the numbers of points on
@@ -8,17 +8,14 @@
 ;;; A file may hold several elements.  999 999 always parts them.  A blank line or a
 ;;; title may also stand within one, so there the points themselves must decide.
 
-(define-module (refmap io outline-file)
+(define-module (refmap io outline-table)
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (refmap base check)
-  #:use-module (refmap base files)
-  #:use-module (refmap io context)
   #:use-module (refmap io outline-blocks)
+  #:use-module (refmap io outline-curves)
   #:use-module (refmap io outline-geometry)
-  #:use-module (refmap model)
-  #:export (read-outline
-            read-corners))
+  #:export (table-outlines))
 
 (define (points-of blocks)
   (append-map block-points blocks))
@@ -117,22 +114,23 @@ One that goes on inside itself is a single polygon with a hole."
            (cons loop (split-where-closed rest))
            (list points))))))
 
+(define (check-unbroken file blocks)
+  (and=> (find after-text? (cdr blocks))
+         (lambda (block) (refuse-row file (block-break block)))))
+
 (define (open-elements file blocks)
   "List the elements in BLOCKS of FILE, none of which ends near its start but the last."
   (define points (points-of blocks))
   (define parts (split-blocks (parting (lambda (points) (>= (length points) 3))) blocks))
-  (define (check-unbroken blocks)
-    (and=> (find after-text? (cdr blocks))
-           (lambda (block) (refuse-row file (block-break block)))))
   (cond ((join-surfaces points) => list)
         ((and (after-text? (first blocks)) (apply < (map point-x points)))
          (fail #f "~a:~a: these points do not go round anything; if they are an element, put \
 999 999 before them, and if they are notes, #" file (point-line (first points))))
         ((and (pair? (cdr parts)) (not (simple? points)))
-         (for-each check-unbroken parts)
+         (for-each (lambda (part) (check-unbroken file part)) parts)
          (map points-of parts))
         (else
-         (check-unbroken blocks)
+         (check-unbroken file blocks)
          (when (pair? (cdr parts))
            (warn-user 'read-outline "~a:~a: this is taken to go on with the outline above; if it \
 starts another, put 999 999 before it" file (point-line (first (points-of (second parts))))))
@@ -164,32 +162,29 @@ starts another, put 999 999 before it" file (point-line (first (points-of (secon
         blocks
         (concatenate (reverse (trim (reverse (trim passages))))))))
 
-(define (read-corners file)
-  "Return a value for each element in the table FILE: its corners as a list of points, in
-order round the outline and with none repeated."
-  (let ((elements
-         (map (lambda (points) (simple-outline file points))
-              (append-map (lambda (blocks) (section-elements file (without-asides blocks)))
-                          (split-blocks (lambda (_ block) (eq? (block-break block) 'separator))
-                                        (read-blocks file))))))
-    (for-each (lambda (element)
-                (when (any (lambda (other) (encloses? other element)) (delq element elements))
-                  (warn-user 'read-outline "~a:~a: this element lies inside another, and adds \
-nothing; to make a hole, use difference" file (point-line (first element)))))
-              elements)
-    (apply values (map (lambda (element) (map (lambda (point) (take point 2)) element))
-                       elements))))
+(define (sections blocks)
+  "Cut BLOCKS at each separator, and leave out the asides."
+  (map without-asides
+       (split-blocks (lambda (_ block) (eq? (block-break block) 'separator)) blocks)))
 
-(define/keywords (read-outline file #:key (scale 1))
-  "Return the polygon whose corners are the rows of FILE, a table of x and y in either
-winding, with both multiplied by SCALE.  The table may have a title, a header and notes, any
-usual separator, and decimal commas; aerofoil files may be in Selig's or Lednicer's layout.
-Several elements, parted by 999 999, a blank line or a title, give their union."
-  (let ((scale (check-positive 'read-outline #:scale scale)))
-    (define (element corners)
-      (polygon (map (lambda (corner) (map (lambda (x) (* scale x)) corner)) corners)))
-    (call-with-values
-        (lambda () (read-corners (input-file (check-file-name 'read-outline "the file" file))))
-      (case-lambda
-        ((corners) (element corners))
-        (several (apply union (map element several)))))))
+(define (joined-curves file curves)
+  "List the elements that CURVES of FILE make, each of which is a list of blocks."
+  (define pieces
+    (map (lambda (blocks) (check-unbroken file blocks) (points-of blocks))
+         (append-map sections curves)))
+  (define elements (join-pieces pieces))
+  (for-each (lambda (element)
+              (when (and (memq element pieces) (pair? (cdr pieces)) (not (nearly-closed? element)))
+                (warn-user 'read-outline "~a: the curve from ~a to ~a meets no other, so a straight \
+line closes it" file (take (first element) 2) (take (last element) 2))))
+            elements)
+  elements)
+
+(define (table-outlines file text)
+  "List the outline of each element in TEXT, the table FILE."
+  (let ((rows (outline-rows file text)))
+    (map (lambda (points) (simple-outline file points))
+         (match (curve-tables file rows)
+           (#f (append-map (lambda (blocks) (section-elements file blocks))
+                           (sections (read-blocks file rows))))
+           (curves (joined-curves file curves))))))
