@@ -20,7 +20,7 @@ SLOW_TESTS =
 check_PROGRAMS =
 dist_experiment_DATA =
 dist_doc_DATA =
-EXTRA_DIST = LICENSE quickstart
+EXTRA_DIST = LICENSE environment.yml quickstart
 CLEANFILES =
 
 include build-aux/modules.mk
@@ -29,9 +29,19 @@ include build-aux/units.mk
 include build-aux/runs.mk
 include build-aux/studies.mk
 include build-aux/upgrades.mk
+include build-aux/systems.mk
 include build-aux/workbench.mk
 include build-aux/validation.mk
 include build-aux/gallery.mk
+
+# Under pre-inst-env, guile and guild are those of this build, whatever else is on the PATH.
+noinst_SCRIPTS += bin/guile bin/guild
+CLEANFILES += bin/guile bin/guild
+bin/guile: program = $(GUILE)
+bin/guild: program = $(GUILD)
+bin/guile bin/guild: Makefile
+	$(AM_V_GEN)$(MKDIR_P) $(@D) && printf '#!/bin/sh\nexec "%s" "$$@"\n' '$(program)' > $@.tmp
+	$(AM_V_at)chmod +x $@.tmp && mv $@.tmp $@
 
 # Scheme modules.
 

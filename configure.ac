@@ -3,6 +3,7 @@ AC_INIT([refmap], [0.3.0])
 AC_CONFIG_SRCDIR([scheme/refmap.scm])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIR([build-aux/m4])
+m4_include([build-aux/one-guile.m4])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-override -Wno-portability])
 AM_SILENT_RULES([yes])
 
@@ -10,6 +11,8 @@ AM_SILENT_RULES([yes])
 AC_PROG_CC
 AM_PROG_AR
 AC_OPENMP
+AS_IF([test "$ac_cv_prog_c_openmp" = unsupported],
+  [AC_MSG_ERROR([$CC has no OpenMP; name another compiler in CC])])
 LT_INIT([disable-static])
 
 dnl With these, GCC lets structures of vecs live in registers.  Clang needs neither.
@@ -22,13 +25,12 @@ CFLAGS=$given_CFLAGS
 AC_MSG_RESULT([${TUNING_CFLAGS:-none}])
 AC_SUBST([TUNING_CFLAGS])
 
-GUILE_PKG([3.0])
-GUILE_PROGS
-GUILE_SITE_DIR
-PKG_CHECK_MODULES([GUILE], [guile-3.0])
+REFMAP_GUILE([3.0.7])
 PKG_CHECK_MODULES([GSL], [gsl])
 PKG_CHECK_MODULES([FFTW], [fftw3])
 PKG_CHECK_MODULES([NETCDF], [netcdf])
+
+AC_ARG_VAR([TOOL_FOLDER], [a folder of programs that pre-inst-env puts on the PATH])
 
 dnl The engine is compiled once for each instruction set, and the best one
 dnl that the processor has is loaded at run time.
