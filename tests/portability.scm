@@ -38,7 +38,9 @@
     (parameterize ((process-folder "/no/such/folder"))
       (test-assert "the machine's memory is known" (< resident (usable-memory) +inf.0))
       (test-group-if (program-available? "ps") "ps"
-        (test-close "tells that of the process" resident (resident-bytes) #:relative 0.5))
+        ;; ps hangs if AddressSanitizer is loaded into it.
+        (test-close "tells that of the process" resident
+                    (with-environment '(("LD_PRELOAD" . #f)) resident-bytes) #:relative 0.5))
       (test-error-message "or else that is an error" "nor ps"
         (with-temporary-folder
          (write-script "ps" "exit 1")
