@@ -3,7 +3,6 @@
 name: refmap
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - c-compiler
   - binutils
