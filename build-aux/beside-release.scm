@@ -1,5 +1,5 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; The time to an answer, beside that of release 0.2.2.
+;;; The time to an answer, beside that of release 0.3.0.
 ;;;
 ;;;     guile -s beside-release.scm OLD-BUILD NEW-BUILD [CASE...]
 ;;;
@@ -8,9 +8,11 @@
 
 (use-modules (ice-9 format) (ice-9 match) (ice-9 popen) (srfi srfi-1))
 
-(define aims '(("flag" . 8) ("fsi2" . 6) ("fsi3" . 15) ("cylinder" . 10) ("fluid-avx2" . 1.25)))
-(define turns 12)
-(define turn-seconds 1/2)
+(define aims
+  '(("stable-flag" . 3) ("foil" . 4) ("cell" . 1) ("flag" . 0.9) ("fsi2" . 0.9) ("fsi3" . 0.9)
+    ("cylinder" . 0.9) ("discs" . 0.9) ("soft-disc" . 0.9) ("rotor" . 0.9) ("rotor-paper" . 0.9)
+    ("fluid" . 0.9)))
+(define turns 8)
 
 (define (give-up template . arguments)
   (format (current-error-port) "beside-release: ~?~%" template arguments)
@@ -20,29 +22,33 @@
   (let ((launcher (in-vicinity build "pre-inst-env")))
     (unless (access? launcher X_OK)
       (give-up "~a must be a build folder of refmap, but has no pre-inst-env" build))
-    (apply open-pipe* OPEN_BOTH "env"
-           `(,@(if (equal? name "fluid-avx2") '("REFMAP_SIMD=avx2") '())
-             ,launcher "guile" "-s" ,(in-vicinity (dirname (first (command-line))) "release-cases.scm")
-             ,name))))
+    (open-pipe* OPEN_BOTH launcher "guile" "-s"
+                (in-vicinity (dirname (first (command-line))) "release-cases.scm") name)))
 
 (define (answer port)
   (let ((datum (read port)))
     (if (eof-object? datum) (give-up "a case stopped before it was timed") datum)))
 
-(define (turn! port)
-  (format port "~a~%~!" turn-seconds)
+(define (turn! port span)
+  (format port "~a~%~!" span)
   (answer port))
+
+(define (round! old new)
+  "Have NEW cover the simulated time that OLD does in a turn."
+  (let ((first-turn (turn! old 0)))
+    (list first-turn (turn! new (second first-turn)))))
 
 (define (compare builds name)
   (let* ((ports (map (lambda (build) (start build name)) builds))
-         (cells (map answer ports))
-         (rounds (map-in-order (lambda (_) (map-in-order turn! ports)) (iota turns))))
+         (rounds (begin (for-each answer ports)
+                        (map-in-order (lambda (_) (apply round! ports)) (iota turns)))))
     (for-each close-pipe ports)
     (match (apply map (lambda side (apply map + side)) rounds)
-      (((old-seconds old-time old-steps) (seconds time steps))
-       (format #t "~11a~10,3f~10,3f~8,2f~7@a~13,1f~13,1f~%~!" name
+      (((old-seconds old-time old-steps . _) (seconds time steps . iterations))
+       (format #t "~13a~10,3f~10,3f~8,2f~6@a~13,1f~{~10,1f~}~%~!" name
                (/ old-seconds old-time) (/ seconds time) (/ (* old-seconds time) old-time seconds)
-               (assoc-ref aims name) (apply / cells) (/ (* time old-steps) steps old-time))))))
+               (assoc-ref aims name) (/ (* time old-steps) steps old-time)
+               (map (lambda (count) (/ count steps)) iterations))))))
 
 (define (hold-to-one-processor!)
   (when (defined? 'setaffinity)
@@ -58,8 +64,8 @@
                  (give-up "no case is called ~s; choose from~{ ~a~}" name (map car aims))))
              names)
    (hold-to-one-processor!)
-   (format #t "processor seconds per unit of simulated time, on one thread~%")
-   (format #t "~11a~10@a~10@a~8@a~7@a~13@a~13@a~%"
-           "case" "0.2.2" "now" "gain" "aim" "fewer cells" "fewer steps")
+   (format #t "processor seconds per unit of simulated time, on one thread; iterations in a step~%")
+   (format #t "~13a~10@a~10@a~8@a~6@a~13@a~{~10@a~}~%"
+           "case" "0.3.0" "now" "gain" "aim" "fewer steps" '("pressure" "global" "local"))
    (for-each (lambda (name) (compare (list old new) name)) (if (null? names) (map car aims) names)))
   (_ (give-up "it needs two build folders")))

@@ -122,11 +122,13 @@ ENGINE_FILES = \
   src/sharp/elasticity.c \
   src/sharp/element.h \
   src/sharp/extension.c \
+  src/sharp/factors.c \
   src/sharp/fit.c \
   src/sharp/fit.h \
+  src/sharp/links.c \
+  src/sharp/links.h \
   src/sharp/neighbours.c \
   src/sharp/normals.c \
-  src/sharp/relaxation.c \
   src/sharp/response.c \
   src/sharp/response.h \
   src/sharp/scheme.c \
@@ -135,7 +137,6 @@ ENGINE_FILES = \
   src/sharp/shift.c \
   src/sharp/tempo.c \
   src/sharp/terms.c \
-  src/sharp/viscosity.c \
   src/rigid/bonds.c \
   src/rigid/contact.c \
   src/rigid/contact.h \
@@ -262,7 +263,7 @@ dist_doc_DATA += doc/architecture.md doc/method.md doc/performance.md
 dist_experiment_DATA += experiments/benchmark.scm experiments/surface-offset.scm
 
 # `make bench INCRMT=/path/to/ftest LBRMT=/path/to/sim_fsi CASES="rotor-256 flag" FRAMES=7
-# RELEASE=/path/to/build-of-0.2.2`; each is optional.
+# RELEASE=/path/to/build-of-0.3.0`; each is optional.
 CASES = all
 FRAMES = 1
 bench: all $(if $(RELEASE),bench-release)

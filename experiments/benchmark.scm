@@ -200,7 +200,7 @@ differs between moments and between processors, so they take turns on one."
 (format #t "~a build; ns per cell per step on one thread; * marks a recorded baseline~%"
         (instruction-set))
 (format #t "~11a~6@a ~13@a ~6@a ~6@a  ~{~8@a~}~%" "case" "ns" "IncRMT  ratio" (format #f "~d thr" team)
-        "serial" '("predict" "advect" "solids" "mix" "couple" "diffuse" "project" "finish" "Scheme"))
+        "serial" '("predict" "advect" "solids" "mix" "couple" "assemble" "solve" "finish" "Scheme"))
 
 ;; The results hold on to their simulations, so no case reuses another's memory.
 (define results

@@ -129,6 +129,12 @@ INLINE ptrdiff_t axis_step(enum axis axis, ptrdiff_t stride)
     return axis == X ? 1 : stride;
 }
 
+/* The same to the neighbour on a SIDE. */
+INLINE ptrdiff_t side_step(enum side side, ptrdiff_t stride)
+{
+    return (side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), stride);
+}
+
 INLINE double grid_length(const struct grid *grid, enum axis axis)
 {
     return (double)grid->cells[axis] * grid->spacing[axis];

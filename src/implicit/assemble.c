@@ -11,8 +11,11 @@ static void mark_slabs(const void *context, struct piece slabs)
     const double *excess = system->statement.excess_density;
     double *role = system->balance.role;
     FOR_EACH_IN (slab, slabs) {
-        FOR_EACH_REGION_VEC (i, j, &system->local, cells, slab)
+        FOR_EACH_REGION_VEC (i, j, &system->local, cells, slab) {
             store(role + i + j * grid->stride, splat(PLAIN));
+            if (system->had_solids)
+                store(system->balance.solid + i + j * grid->stride, splat(0));
+        }
         FOR_EACH_REGION_VEC (i, j, system->statement.bodies, cells, slab) {
             const ptrdiff_t at = i + j * grid->stride;
             const mask mixed = less(splat(0), vabs(load(excess + at))) & before(i, cells.high[X]);
@@ -73,8 +76,24 @@ static void enclose(struct system *system)
             system->meets_sides |= run->low == 0 || run->high >= grid->cells[X] || slab == 0 ||
                                    (slab + 1) * BLOCK >= grid->cells[Y];
         }
-    if (met_sides || system->meets_sides)
-        fill_cell_ghosts(grid, system->flow->team, mirror_conditions(grid), system->balance.role);
+    double *const fields[] = {system->balance.role, system->balance.solid};
+    for (size_t k = 0; k < LENGTH(fields) && (met_sides || system->meets_sides); k++)
+        fill_cell_ghosts(grid, system->flow->team, mirror_conditions(grid), fields[k]);
+}
+
+/* The fluid's Laplacian of a field A, over the links that end in a body. */
+INLINE vec laplacian_at_bodies(const double *a, const double *roles, ptrdiff_t stride,
+                               const double weight[AXES])
+{
+    const mask inside = has_role(roles, SOFT);
+    vec sum = splat(0);
+    UNROLL
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const ptrdiff_t step = side_step(side, stride);
+        sum = add_product(inside | has_role(roles + step, SOFT), sum,
+                          splat(weight[side_axis(side)]), load(a + step) - load(a));
+    }
+    return sum;
 }
 
 /* All that the kernels read, gathered where no store can alias it. */
@@ -152,13 +171,8 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
         store(b->mass + at, 1 + excess);
         vec diagonal = 1 + excess;
         UNROLL
-        for (enum side side = LEFT; side < SIDES; side++) {
-            const enum axis axis = side_axis(side);
-            const ptrdiff_t out = (side_is_high(side) ? 1 : -1) * axis_step(axis, grid->stride);
-            diagonal += keep(has_role(b->role + at + out, step->implicit ? PLAIN : SOFT) |
-                                 has_role(b->role + at, step->implicit ? PLAIN : SOFT),
-                             splat(links.at[axis]));
-        }
+        for (enum side side = LEFT; side < SIDES; side++)
+            diagonal = plus_product(diagonal, links.at[side_axis(side)], link_share(b, at, side_step(side, grid->stride)));
         store(b->diagonal + at, diagonal);
         store(b->rigidity + at, splat(t->rigidity));
         store(b->hourglass_mass + at,
@@ -210,24 +224,30 @@ static void assemble_slabs(const void *context, struct piece slabs)
         SPECIALISED(t.flow.grid, assemble_slab, system, &t, slab);
 }
 
-static void prepare_solids(const void *context, struct piece solids)
+struct solid_task {
+    const struct system *system;
+    bool (*work)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
+};
+
+static void work_on_solids(const void *context, struct piece solids)
 {
-    const struct system *system = context;
+    const struct solid_task *task = context;
+    const struct system *system = task->system;
     struct workspace *workspace = system->workspaces + solids.rank;
     FOR_EACH_IN (k, solids)
-        if (!system->solids->prepare(system->mixture->solids.items[k], &system->balance, workspace))
+        if (!task->work(system->mixture->solids.items[k], &system->balance, workspace))
             workspace->earliest.kind = NO_MEMORY;
 }
 
-static bool prepare(const struct system *system)
+/* False if memory is short. */
+static bool for_each_solid(struct solid_task task)
 {
+    const struct system *system = task.system;
     const struct team *team = system->flow->team;
-    bool made = system->solids->reserve(system->mixture, system->workspaces, team->size);
-    if (!made)
-        return false;
+    bool made = true;
     for (int rank = 0; rank < team->size; rank++)
         system->workspaces[rank].earliest.kind = NO_FAULT;
-    team_loop(team, (ptrdiff_t)system->mixture->solids.count, 1, prepare_solids, system);
+    team_loop(team, (ptrdiff_t)system->mixture->solids.count, 1, work_on_solids, &task);
     for (int rank = 0; rank < team->size; rank++)
         made &= system->workspaces[rank].earliest.kind == NO_FAULT;
     return made;
@@ -254,12 +274,16 @@ struct fault system_assemble(struct system *system, const struct statement *stat
     system->balance.sigma = step->past.region ? 1 - step->gamma : 0;
     system->balance.weight = step->gamma * step->dt / flow->density;
     system->solids = projects || mixture->solids.count == 0 ? NULL : mixture->scheme->implicit;
-    system->balance.solid_cells = system->solids ? mixture->solid_cells : NULL;
+    system->had_solids |= system->solids != NULL;
     system->guess = projects ? system->zeros : flow->pressure;
     system->viscosity = projects ? 0 : flow->viscosity / flow->density;
     system->bulk_viscosity =
         system->solids && step->implicit ? viscosity_lacking(mixture) / flow->density : 0;
 
+    const struct implicit_solids *solids = system->solids;
+    if (solids && !(solids->reserve(mixture, system->workspaces, flow->team->size) &&
+                    for_each_solid((struct solid_task){system, solids->prepare})))
+        return (struct fault){.kind = NO_MEMORY};
     team_loop(flow->team, system->local.slabs, 1, mark_slabs, system);
     const bool listed = immersed_list(&system->immersed, obstacles, &system->balance);
     enclose(system);
@@ -273,5 +297,7 @@ struct fault system_assemble(struct system *system, const struct statement *stat
     for (enum axis c = X; c < AXES && step->implicit; c++)
         direct_factor(&system->diffusers[c], 1,
                       laplacian_weights(flow->grid, step->gamma * step->dt * system->viscosity).at);
-    return fault_unless(!system->solids || prepare(system), NO_MEMORY);
+    if (solids)
+        solids->add_links(mixture, &system->balance);
+    return fault_unless(!solids || for_each_solid((struct solid_task){system, solids->factor}), NO_MEMORY);
 }

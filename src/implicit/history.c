@@ -67,13 +67,11 @@ static void record_slabs(const void *context, struct piece slabs)
         region_copy(&h.region, system_support(system), slab);
         if (!b.step.implicit && !system->solids && system->immersed.bodies.count == 0)
             region_fill(&h.region, slab, false);
-        const bool *mixed = region_marks(&system->mixture->region, slab);
         FOR_EACH_REGION_VEC (i, j, &h.region, grid_box(grid), slab) {
             const ptrdiff_t at = i + j * grid->stride;
             const mask kept = counts_as(&b, at, BESIDE) & before(i, grid->cells[X]);
-            const bool has_solid = b.solid_cells && mixed[i / BLOCK];
             const mask near = kept & has_role(b.role + at, BESIDE);
-            const mask solid = kept & less(splat(0), has_solid ? load(b.solid_cells + at) : splat(0));
+            const mask solid = kept & less(splat(0), load(b.solid + at));
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 const vec v = load(velocity.field[c] + at);
@@ -84,9 +82,7 @@ static void record_slabs(const void *context, struct piece slabs)
                 store(h.latest[c] + at,
                       choose(near, plus_product(past, 1 / b.step.gamma, change), splat(NAN)));
                 store(h.shift[c] + at,
-                      has_solid ? keep(solid, plus_product(load(b.offset[c] + at),
-                                                           shift_time(&b.step), v))
-                                : splat(0));
+                      keep(solid, plus_product(load(b.offset[c] + at), shift_time(&b.step), v)));
                 surprise = add_product(kept, surprise, change, change);
                 size = add_product(kept, size, v, v);
             }

@@ -65,6 +65,21 @@ static void dilate_slabs(const void *context, struct piece slabs)
     SPECIALISED(a->system->flow->grid, find_dilatation, a, slabs);
 }
 
+/* Adds to a DIFFUSION that on the links of the cells at index AT, less what it has of plain fluid. */
+INLINE void add_body_links(const struct balance *b, struct vector x, ptrdiff_t at, ptrdiff_t stride,
+                           struct weights links, struct vec2 *diffusion)
+{
+    UNROLL
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const ptrdiff_t step = side_step(side, stride);
+        const vec weight = links.at[side_axis(side)] * (link_share(b, at, step) - (b->step.implicit ? 1 : 0));
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            diffusion->at[c] = plus_product(diffusion->at[c], weight,
+                                            load(x.field[c] + at + step) - load(x.field[c] + at));
+    }
+}
+
 INLINE void apply_fluid(const struct application *application, ptrdiff_t slab, bool stretched)
 {
     const struct application a = *application; /* copies, which no store can alias */
@@ -73,6 +88,7 @@ INLINE void apply_fluid(const struct application *application, ptrdiff_t slab, b
     const double *dilatation = a.system->bulk_viscosity > 0 ? a.system->dilatation : NULL;
     const struct weights links =
         laplacian_weights(&grid, b.step.gamma * b.step.dt * a.system->viscosity);
+    const bool *local = region_marks(&a.system->local, slab);
     const struct weights unit = gradient_weights(&grid, 1);
     const struct weights push = gradient_weights(&grid, b.step.dt / b.flow->density);
     FOR_EACH_REGION_VEC (i, j, a.region, grid_box(&grid), slab) {
@@ -84,12 +100,16 @@ INLINE void apply_fluid(const struct application *application, ptrdiff_t slab, b
         const struct vec2 pushed =
             a.pressure ? cell_gradient(&m, a.pressure + at, grid.stride, push.at) : (struct vec2){0};
         const mask wanted = counts_as(&b, at, MIXED) & before(i, grid.cells[X]);
+        struct vec2 diffusion = {0};
+        if (b.step.implicit)
+            for (enum axis c = X; c < AXES; c++)
+                diffusion.at[c] = cell_laplacian(&m, a.x.field[c] + at, grid.stride, links.at);
+        if (local[i / BLOCK])
+            add_body_links(&b, a.x, at, grid.stride, links, &diffusion);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const double *x = a.x.field[c] + at;
-            const vec viscous = b.step.implicit
-                                    ? cell_laplacian(&m, x, grid.stride, links.at)
-                                    : laplacian_at_bodies(x, b.role + at, grid.stride, links.at);
+            const vec viscous = diffusion.at[c];
             const vec image = plus_product(bulk.at[c] - viscous, load(b.mass + at), load(x));
             store(a.image.field[c] + at,
                   keep(wanted, a.pressure ? minus_product(load(b.load[c] + at), relative_area(&m),
@@ -139,6 +159,8 @@ static void apply(const struct application *a)
     if (system->bulk_viscosity > 0)
         team_loop(flow->team, a->region->slabs, 1, dilate_slabs, a);
     team_loop(flow->team, a->region->slabs, 1, apply_slabs, a);
+    if (system->solids)
+        system->solids->apply_links(system->mixture, &system->balance, a->x.field, a->pressure != NULL, a->image.field);
     immersed_apply(&system->immersed, &system->balance, a->x, a->pressure != NULL, a->image);
 }
 
@@ -174,14 +196,14 @@ static void relax_slabs(const void *context, struct piece slabs)
     FOR_EACH_IN (slab, slabs) {
         FOR_EACH_REGION_VEC (i, j, a.region, cells, slab) {
             const ptrdiff_t at = i + j * stride;
-            const mask fluid = has_role(b.role + at, MIXED) & ~has_role(b.role + at, SOFT);
+            const mask moved = has_role(b.role + at, MIXED) & ~has_role(b.role + at, HELD);
             const vec mobility = 1 / load(b.diagonal + at);
             UNROLL
             for (enum axis c = X; c < AXES; c++)
-                store(a.image.field[c] + at, keep(fluid, mobility * load(a.x.field[c] + at)));
+                store(a.image.field[c] + at, keep(moved, mobility * load(a.x.field[c] + at)));
         }
         if (a.system->solids)
-            a.system->solids->add_responses(a.system->mixture, slab, 1, a.image.field);
+            a.system->solids->put_responses(a.system->mixture, slab, a.image.field);
     }
 }
 
@@ -194,6 +216,8 @@ static bool precondition_locally(void *context, struct vector residual,
     if (system->solids)
         team_loop(team, (ptrdiff_t)system->mixture->solids.count, 1, relax_solids, &a);
     team_loop(team, system->local.slabs, 1, relax_slabs, &a);
+    if (system->solids)
+        system->solids->relax_links(system->mixture, &system->balance, residual.field, preconditioned.field);
     immersed_relax(&system->immersed, &system->balance, residual, preconditioned);
     return true;
 }

@@ -15,7 +15,7 @@
 #include "implicit/momentum.h"
 
 /* A solve for momentum reduces the energy of its residual at least so far. */
-static const double LEAST_FALL = 0.01;
+#define LEAST_FALL KNOB("LF", 0.01)
 
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
 static const double NEGLIGIBLE = 1e-8;
@@ -267,12 +267,23 @@ static bool respond(struct system *system, double allowed, double fall)
     return momentum_solve(system, tolerance, system->response).converged;
 }
 
+/* The factor on the energy that the divergence may be left with.  Its errors add up in a solid's
+ * map, while those of momentum die away.  So there the tolerance owes nothing to viscosity. */
+static double strictness(const struct system *system)
+{
+    const struct flow_step *step = &system->balance.step;
+    const struct weights links = laplacian_weights(system->flow->grid, step->dt * system->viscosity);
+    return system->solids && step->implicit
+               ? fmax(1 / (1 + 2 * (links.at[X] + links.at[Y])), pow(KNOB("STRICT", 0.05), 2))
+               : 1;
+}
+
 static bool apply(void *context, struct vector x, struct vector image, double fall)
 {
     struct system *system = context;
     wrap_nodes(system->flow->grid, system->flow->team, x.field[0]);
     for_each_cell(push_slabs, system, x.field[0], NULL);
-    if (!respond(system, 0, fall / 4))
+    if (!respond(system, 0, fall / (4 * strictness(system))))
         return false;
     for_each_cell(drive_slabs, system, x.field[0], NULL);
     find_convergence(system, false, image);
@@ -335,7 +346,8 @@ static bool iterate(struct system *system, bool open)
                                            precondition,
                                            follow};
     const double scale = pow(flow->density / system->balance.step.dt, 2);
-    const struct tolerance tolerance = {scale * system->allowed, open ? pow(system->statement.error, 2) : 0,
+    const double strict = strictness(system);
+    const struct tolerance tolerance = {strict * scale * system->allowed, open ? strict * pow(system->statement.error, 2) : 0,
  open ? 0.25 : 1, scale * system->negligible};
     const struct convergence result =
         krylov_solve(&problem, tolerance, (struct vector){{flow->potential}, NULL});

@@ -58,6 +58,7 @@ struct system {
     struct balance balance;
     struct immersed immersed;
     const struct implicit_solids *solids; /* NULL if there are none */
+    bool had_solids;                      /* in any problem so far */
     const double *guess;                  /* at the pressure */
     double viscosity;                     /* kinematic; zero for a projection */
     double bulk_viscosity;                /* likewise; see momentum.c */
@@ -120,21 +121,6 @@ INLINE struct space velocity_space(const struct system *system, const struct reg
 INLINE mask counts_as(const struct balance *balance, ptrdiff_t at, enum role least)
 {
     return has_role(balance->role + at, balance->step.implicit && least <= BESIDE ? PLAIN : least);
-}
-
-/* The fluid's Laplacian of a field A, over the links that end in a body. */
-INLINE vec laplacian_at_bodies(const double *a, const double *roles, ptrdiff_t stride,
-                               const double weight[AXES])
-{
-    const mask inside = has_role(roles, SOFT);
-    vec sum = splat(0);
-    UNROLL
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const ptrdiff_t step = (side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), stride);
-        sum = add_product(inside | has_role(roles + step, SOFT), sum,
-                          splat(weight[side_axis(side)]), load(a + step) - load(a));
-    }
-    return sum;
 }
 
 #endif

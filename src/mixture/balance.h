@@ -26,15 +26,16 @@ struct balance {
     double sigma;  /* the weight of the past acceleration */
     double weight; /* gamma dt / fluid density, which turns a force per volume into a term */
 
-    const double *solid_cells; /* as the mixture has them; NULL if there is no sharp solid */
-    double *role; /* PLAIN outside the system's local region */
+    /* These two are zero outside the system's local region, and have a layer of ghosts. */
+    double *role;
+    double *solid; /* in a sharp solid, 1 plus the share of the fluid's viscosity that it has */
     /* The rest are defined in the cells that the system solves for. */
     double *mass;           /* density over the fluid's */
     double *advected[AXES]; /* the velocity that the step's motion brings to the cell */
     double *past[AXES];     /* and the past acceleration that it brings */
     double *offset[AXES];   /* a sharp solid's next shift, if its next velocity is zero */
     double *load[AXES];     /* the right side, but for the pressure and the solids' stiffness */
-    double *diagonal;       /* of the operator, in fluid */
+    double *diagonal;       /* of the operator; infinite in a held cell */
     double *hourglass_mass; /* by which the hourglass mode of the pressure drives less flux */
     double *rigidity;       /* the operator over k^2, for a short wave of compression */
 };
@@ -42,6 +43,17 @@ struct balance {
 INLINE mask has_role(const double *roles, enum role least)
 {
     return less(splat(least - 0.5), load(roles));
+}
+
+/* The share of the fluid's viscosity that the problem has on the links from the cells at index AT to
+ * those a STEP on.  One that a sharp surface cuts has a form of its own instead. */
+INLINE vec link_share(const struct balance *b, ptrdiff_t at, ptrdiff_t step)
+{
+    const vec ends[2] = {load(b->solid + at), load(b->solid + at + step)};
+    const vec fluid = b->step.implicit
+                          ? splat(1)
+                          : keep(has_role(b->role + at, HELD) | has_role(b->role + at + step, HELD), splat(1));
+    return choose(less(splat(0), ends[0] + ends[1]), vmax(vmin(ends[0], ends[1]) - 1, splat(0)), fluid);
 }
 
 /* The time by which a sharp solid's next velocity is multiplied in its next shift. */

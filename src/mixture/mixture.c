@@ -10,7 +10,6 @@ bool mixture_create(struct mixture *mixture)
 {
     double **const fields[] = {&mixture->excess_density,
                                &mixture->dilatation,
-                               &mixture->solid_cells,
                                &mixture->viscosity_difference[X],
                                &mixture->viscosity_difference[Y],
                                &mixture->damping[X],

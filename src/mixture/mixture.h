@@ -48,7 +48,6 @@ struct mixture {
     /* In cells.  A scheme leaves alone those that it has no use for. */
     double *excess_density; /* density less the fluid's */
     double *dilatation;     /* if area is conserved; undefined outside the region */
-    double *solid_cells;    /* 1 where a sharp solid owns the cell */
     /* On the edges that face along each axis, where a surface is blurred: */
     double *viscosity_difference[AXES]; /* viscosity less the fluid's */
     double *damping[AXES];              /* that, plus the extra viscosity */

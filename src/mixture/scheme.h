@@ -24,30 +24,37 @@ struct tempo {
     bool crowded;          /* whether it may touch something within a step */
 };
 
-/* What solids whose forces are implicit do for the linear problem of a step, in order.  Each keeps
- * its last result, which is called its response. */
+/* What solids whose forces are implicit do for the linear problem of a step.  Each task has a part
+ * for one solid, whose result is its response; one for a slab of the grid; and one for the links
+ * that the surfaces cut.  What returns false is short of memory. */
 struct implicit_solids {
     struct tempo (*tempo)(const struct solid *solid); /* of a mixed solid */
+    /* The most cells along an axis that its material crosses in a unit of time. */
+    double (*crossing_rate)(const struct solid *solid, const struct flow *flow);
 
-    /* In a slab of the grid: give their cells their roles; and add their terms. */
-    void (*mark)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
-    void (*add_terms)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
-
-    /* Once the balance is complete.  Both are false if memory is short. */
+    /* Stating the problem, in order: make room and list what each needs; give their cells their
+     * roles; add their terms; and prepare the preconditioner. */
     bool (*reserve)(const struct mixture *mixture, struct workspace *workspaces, int count);
     bool (*prepare)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
+    void (*mark)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
+    void (*add_terms)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
+    void (*add_links)(const struct mixture *mixture, const struct balance *balance);
+    bool (*factor)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
 
-    /* Finds the viscous and elastic force per volume of a change of VELOCITY; or if LOADED, that of
-     * the velocity itself, and its loss. */
-    void (*respond)(struct solid *solid, const struct balance *balance,
-                    double *const velocity[AXES], bool loaded, struct workspace *workspace);
-
-    /* Finds roughly the velocity that a RESIDUAL gives the solid and the fluid that it drags. */
-    void (*relax)(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
-
-    /* Adds SCALE times the responses to a slab of the FIELDS. */
+    /* Adding their part of A X to an IMAGE; or if LOADED, that of the load less A X.  The response is
+     * a force per volume, and is added times SCALE.  They also find the solids' viscous losses. */
+    void (*respond)(struct solid *solid, const struct balance *balance, double *const x[AXES],
+                    bool loaded, struct workspace *workspace);
     void (*add_responses)(const struct mixture *mixture, ptrdiff_t slab, double scale,
-                          double *const fields[AXES]);
+                          double *const image[AXES]);
+    void (*apply_links)(const struct mixture *mixture, const struct balance *balance,
+                        double *const x[AXES], bool loaded, double *const image[AXES]);
+
+    /* Improving the VELOCITY that the diagonal gives for a RESIDUAL. */
+    void (*relax)(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
+    void (*put_responses)(const struct mixture *mixture, ptrdiff_t slab, double *const velocity[AXES]);
+    void (*relax_links)(const struct mixture *mixture, const struct balance *balance,
+                        double *const residual[AXES], double *const velocity[AXES]);
 };
 
 /* Those of the procedures that prepare, and contact_load, are NULL if there is nothing to do. */

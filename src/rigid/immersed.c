@@ -130,7 +130,7 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
         set_extra(guess, body->obstacle->rigid, velocity);
         body->obstacle->rigid->next.contact = (struct triple){{0}};
         FOR_EACH_ITEM (bond, &body->held) {
-            balance->hourglass_mass[bond->index] = INFINITY;
+            balance->diagonal[bond->index] = balance->hourglass_mass[bond->index] = INFINITY;
             for (enum axis c = X; c < AXES; c++)
                 guess.field[c][bond->index] = velocity_at(velocity, bond->arm).at[c];
         }
@@ -241,8 +241,7 @@ static struct triple fluid_force(const struct immersed_body *body, const struct 
     const double scale = grid_cell_area(flow->grid) / balance->weight;
     struct triple force = {{0}};
     FOR_EACH_ITEM (bond, &body->held) {
-        const bool soft = body->obstacle->moves && balance->solid_cells &&
-                          balance->solid_cells[bond->index] != 0;
+        const bool soft = body->obstacle->moves && balance->solid[bond->index] != 0;
         force = triple_plus(force, soft ? 0 : bond->cell->share,
                             force_at(value_at(residual, bond), bond->arm));
     }

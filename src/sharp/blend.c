@@ -144,9 +144,6 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
             for (enum axis c = X; c < AXES && !blend->step; c++)
                 accumulate(buffer->force[c] + buffer_index(buffer, i, j),
                            keep(near, load(body.force[c] + from)));
-            const mask inside = near & set_lanes(body.inside, from);
-            const mask shared = less(splat(0), load(mixture->solid_cells + to));
-            store(mixture->solid_cells + to, keep(inside | shared, splat(1)));
             /* Where light solids overlap, a cell is no lighter than the lightest. */
             const vec excess_density = keep(near, density_difference * load(body.share + from));
             const vec before = load(mixture->excess_density + to);
@@ -172,7 +169,7 @@ void sharp_blend_slab(const struct mixture *mixture, const struct blend *blend,
                       const struct slab_buffer *buffer)
 {
     const struct slab *slab = &mixture->slabs[buffer->slab];
-    double *const fields[] = {mixture->excess_density, mixture->solid_cells};
+    double *const fields[] = {mixture->excess_density};
     mixture_clear_slab(mixture, buffer->slab, LENGTH(fields), fields);
     for (size_t k = 0; k < slab->images.count; k++) {
         const struct image *image = slab->images.items[k];

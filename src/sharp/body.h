@@ -17,9 +17,6 @@ struct ghost {
     ptrdiff_t at;
     struct fit fit;
     struct point value; /* work space */
-    /* In the first layer: its drag over the viscosity, and the share of the solid's motion that this
-     * gives it if its other neighbours stay. */
-    double drag, following;
 };
 
 /* A line of cells that ends at a side of the grid. */
@@ -72,7 +69,7 @@ struct body {
     /* What the material brings to its cells in a step: its velocity and its past acceleration. */
     double *brought_velocity[AXES], *brought_past[AXES];
     double *tethering; /* the tethers' stiffness, per unit volume */
-    double *mobility;  /* see relaxation.c */
+    double *mass; /* see factors.c */
     double *response[AXES];       /* the result of the last operation, in the near cells */
     double *work[WORK_PAIRS][AXES]; /* borrowed from the present thread */
     void *memory;
@@ -164,15 +161,12 @@ INLINE vec levels_at(const struct solid *solid, const struct window *window, ptr
     return shape_distances(&solid->shape, solid_folds(solid, load2(window->xi, at), wanted));
 }
 
-/* extension.c: P and its transpose, for a field of vectors.  What it is decides the fit and how it
- * goes on past the sides of the grid. */
+/* extension.c: P and its transpose, for a field of vectors.  What it is decides how it goes on past the sides of the grid. */
 enum quantity {
-    POSITION,     /* the map, by the quadratic fit */
+    POSITION,     /* the map */
     SHIFT,        /* a small change of that, which a side holds as it does the map */
     SHIFT_RATE,   /* likewise, but a side may slide */
-    DISPLACEMENT, /* likewise, but nothing holds it at a side */
-    VELOCITY,     /* for the fluid's viscous stress; by the linear fit, whose weights are small */
-    VELOCITY_CHANGE /* likewise, but the sides are at rest */
+    DISPLACEMENT /* likewise, but nothing holds it at a side */
 };
 
 /* Fills so many LAYERS of ghosts, and the cells beyond the sides. */
@@ -184,10 +178,6 @@ void body_scatter_back(const struct body *body, enum quantity quantity, double *
 
 /* Fills the copies along the axes that the solid spans. */
 void body_wrap(const struct body *body, enum quantity quantity, double *const field[AXES]);
-
-/* Sets the value of each ghost in a LAYER, from 0, to P of a FIELD. */
-void body_fit_ghosts(const struct body *body, int layer, enum degree degree,
-                     double *const field[AXES]);
 
 /* normals.c.  False if memory is short. */
 bool body_find_normals(struct body *body);
@@ -217,6 +207,7 @@ struct body body_as_strained(const struct body *body);
 
 /* tempo.c: sets body->tempo, after the contacts have been found. */
 void body_find_tempo(struct body *body);
+double sharp_crossing_rate(const struct solid *solid, const struct flow *flow);
 
 /* neighbours.c: lists each solid's neighbours, unless memory is short. */
 bool sharp_find_neighbours(const struct mixture *mixture);

@@ -41,6 +41,8 @@ INLINE struct point gather(const struct ghost *ghost, const double *polynomial, 
         const struct columns columns = columns_of(fit, polynomial, degree, first);
         UNROLL
         for (ptrdiff_t row = 0; row < FIT_WIDTH; row++) {
+            if (!fit->rows[row])
+                continue;
             const ptrdiff_t b = row + fit->shift[Y] - FIT_RADIUS;
             const ptrdiff_t at = ghost->at + first + fit->shift[X] - FIT_RADIUS + b * stride;
             const vec weights = row_weights(&columns, degree, b);
@@ -70,6 +72,8 @@ INLINE void scatter(const struct ghost *ghost, const double *polynomial, enum de
         const struct columns columns = columns_of(fit, polynomial, degree, first);
         UNROLL
         for (ptrdiff_t row = 0; row < FIT_WIDTH; row++) {
+            if (!fit->rows[row])
+                continue;
             const ptrdiff_t b = row + fit->shift[Y] - FIT_RADIUS;
             const ptrdiff_t at = ghost->at + first + fit->shift[X] - FIT_RADIUS + b * stride;
             const vec weights = row_weights(&columns, degree, b);
@@ -97,13 +101,12 @@ INLINE struct point ghost_value(const struct body *body, const struct ghost *gho
 
 /* The values are not stored in the field at once, since the next ghost's loads would have to wait
  * for that. */
-void body_fit_ghosts(const struct body *body, int layer, enum degree degree,
-                     double *const field[AXES])
+static void fit_ghosts(const struct body *body, int layer, double *const field[AXES])
 {
     double *const copy[AXES] = {field[X], field[Y]};
     struct ghost *ghost = body->ghosts[layer].items;
     for (size_t left = body->ghosts[layer].count; left > 0; left--, ghost++)
-        ghost->value = ghost_value(body, ghost, degree, copy);
+        ghost->value = ghost_value(body, ghost, QUADRATIC, copy);
 }
 
 /* The same for the map, after the ghosts are listed.  Where that bends too sharply for the grid, as
@@ -131,26 +134,17 @@ static void fit_map(const struct body *body, int layer, double *const xi[AXES])
     }
 }
 
-static void scatter_back(const struct body *body, const struct ghost *ghost, enum degree degree,
-                         double *const force[AXES])
+static void scatter_back(const struct body *body, const struct ghost *ghost, double *const force[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
     const struct point own = {{force[X][ghost->at], force[Y][ghost->at]}};
     if (own.at[X] == 0 && own.at[Y] == 0)
         return;
-    if (degree == LINEAR)
-        scatter(ghost, ghost->fit.linear, LINEAR, stride, own, force);
-    else
-        scatter(ghost, ghost->fit.quadratic, QUADRATIC, stride, own, force);
+    scatter(ghost, ghost->fit.quadratic, QUADRATIC, stride, own, force);
     if (ghost->fit.in_line)
         scatter(ghost, ghost->fit.turn, LINEAR, stride, (struct point){{own.at[Y], -own.at[X]}},
                 force);
     force[X][ghost->at] = force[Y][ghost->at] = 0;
-}
-
-static enum degree degree_of(enum quantity quantity)
-{
-    return quantity >= VELOCITY ? LINEAR : QUADRATIC;
 }
 
 /* The first value beyond a side is last a[0] + before a[-1] + offset. */
@@ -165,11 +159,11 @@ static struct continuation continuation_of(const struct line_stop *end, enum qua
     const enum hold hold = quantity == DISPLACEMENT ? LOOSE : end->grip.hold;
     if (hold == GRIPPED || (hold == SLIDING && normal)) {
         const double wall = quantity == POSITION          ? end->grip.wall.at[c]
-                            : quantity == SHIFT || quantity == VELOCITY_CHANGE || normal ? 0
+                            : quantity == SHIFT || normal ? 0
                                                           : end->sliding;
         return (struct continuation){-1, 0, 2 * wall};
     }
-    return hold == SLIDING || quantity >= VELOCITY ? (struct continuation){1, 0, 0}
+    return hold == SLIDING ? (struct continuation){1, 0, 0}
                                                    : (struct continuation){2, -1, 0};
 }
 
@@ -199,7 +193,7 @@ void body_extend(const struct body *body, enum quantity quantity, int layers,
             if (quantity == POSITION)
                 fit_map(body, layer, field);
             else
-                body_fit_ghosts(body, layer, degree_of(quantity), field);
+                fit_ghosts(body, layer, field);
         for (int layer = 0; layer < layers; layer++)
             for (size_t k = 0; k < body->ghosts[layer].count; k++) {
                 const struct ghost *ghost = &body->ghosts[layer].items[k];
@@ -238,7 +232,7 @@ void body_scatter_back(const struct body *body, enum quantity quantity, double *
         const size_t count = body->ghosts[layer].count;
         for (size_t first = 0, apart = count / 3 + 1; first < apart; first++)
             for (size_t k = first; k < count; k += apart)
-                scatter_back(body, &body->ghosts[layer].items[k], degree_of(quantity), force);
+                scatter_back(body, &body->ghosts[layer].items[k], force);
     }
     unwrap(body, force);
 }

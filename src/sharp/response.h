@@ -14,6 +14,7 @@
 
 #include "linear/envelope.h"
 #include "sharp/element.h"
+#include "sharp/links.h"
 
 /* A vec of elements, at their centroids. */
 struct springs {
@@ -26,25 +27,16 @@ struct springs {
     vec hourglass;           /* its stiffness over the modulus, times the square of the spacing */
 };
 
-/* The same for the fluid's viscosity, where the solid has less: see viscosity.c. */
-struct dashpots {
-    ptrdiff_t at;
-    mask wanted;
-    vec links[SIDES];
-    /* The solid's area in an element is the sum of these times the cross products of its corners:
-     * each with the next anticlockwise, from the lower left one; and the first two with those
-     * opposite. */
-    vec sides[4], diagonals[2];
-};
-
 /* What a body keeps through the solve. */
 struct implicit {
-    struct springs *springs; /* one for each vec of the sweep, or none */
-    struct dashpots *dashpots;
-    size_t spring_count, dashpot_count, capacity;
+    link_list links;
+    struct springs *springs; /* one for each vec of the sweep */
+    size_t spring_count, capacity;
+    bool has_springs; /* in the operator */
 
-    /* The preconditioner; see relaxation.c. */
+    /* The preconditioner; see factors.c. */
     bool factored;
+    enum axis along;
     struct envelope matrix;
     LIST(ptrdiff_t) unknowns; /* the cell of each pair of its rows */
 };
@@ -103,43 +95,27 @@ INLINE void spring_forces(const struct springs *s, struct moduli moduli, const s
     }
 }
 
-/* The drag on the cells from index AT of a window, over the viscosity, per unit of their slip. */
-INLINE vec ghost_drag(const struct body *body, ptrdiff_t at)
+/* The factors on the springs in the operator of a step, over the weight of its balance. */
+INLINE struct moduli moduli_of(const struct solid *solid, const struct balance *balance)
 {
-    const double *phi = body->window.phi + at;
-    vec drag = splat(0);
-    UNROLL
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const double h = body->solid->grid->spacing[side_axis(side)];
-        const vec beside =
-            load(phi + (side_is_high(side) ? 1 : -1) * axis_step(side_axis(side), body->window.stride));
-        drag = plus_product(drag, 1 / (h * h),
-                            vclamp(-beside / load(phi), 0, 1 / LEAST_FLUID - 1));
-    }
-    return keep(less(splat(0), load(phi)), drag);
+    return (struct moduli){balance->step.elastic_share * shift_time(&balance->step),
+                           viscosity_beyond(solid, balance->flow)};
 }
 
-/* Copies the grid's FIELDS into the window's ARRAYS, in the near cells. */
-INLINE void body_gather(const struct body *body, double *const fields[AXES],
-                        double *const arrays[AXES])
+/* What the solid's stiffness and viscosity add to the operator's diagonal, roughly. */
+INLINE double stiff_diagonal(const struct body *body, const struct balance *balance)
 {
-    const struct grid grid = *body->solid->grid;
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
-        UNROLL
-        for (enum axis c = X; c < AXES; c++)
-            store(arrays[c] + cursor.at, load_wrapped(&grid, fields[c], cursor.i, cursor.j));
-    }
+    const struct solid *solid = body->solid;
+    const struct moduli moduli = moduli_of(solid, balance);
+    const double speed = body_wave_speed(body);
+    const struct weights weights = laplacian_weights(
+        solid->grid, balance->weight * (3 * (moduli.elastic * solid->density * speed * speed + moduli.viscous) +
+                                        2 * (solid->viscosity - moduli.viscous)));
+    return weights.at[X] + weights.at[Y];
 }
 
-/* elasticity.c and viscosity.c: list the elements, and return how many vecs there are. */
+/* elasticity.c: lists the springs, and returns how many vecs of them there are. */
 size_t body_list_springs(const struct body *body, struct springs *springs);
-size_t body_list_dashpots(const struct body *body, struct dashpots *dashpots);
-
-/* viscosity.c: sets the response to the force of the fluid's viscosity near a body, beyond its
- * Laplacian, for a VELOCITY that is that QUANTITY in the near cells.  It spoils the velocity, and
- * returns the rate of dissipation per unit of a cell's area. */
-double body_drag(const struct body *body, const struct flow *flow, enum quantity quantity,
-                 double *const velocity[AXES]);
 
 /* response.c */
 bool sharp_prepare(struct solid *solid, const struct balance *balance, struct workspace *workspace);
@@ -147,14 +123,21 @@ void sharp_respond(struct solid *solid, const struct balance *balance, double *c
                    bool loaded, struct workspace *workspace);
 void implicit_free(struct implicit *implicit);
 
-/* relaxation.c.  The first is false if memory is short. */
-bool body_prepare_relaxation(struct body *body, const struct balance *balance);
+/* factors.c: the first decides whether the body is to be factored. */
+void body_choose_preconditioner(const struct body *body, const struct balance *balance);
+bool sharp_factor(struct solid *solid, const struct balance *balance, struct workspace *workspace);
 void sharp_relax(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
 
 /* terms.c */
 void sharp_mark(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
 void sharp_add_terms(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
+void sharp_add_links(const struct mixture *mixture, const struct balance *balance);
 void sharp_add_responses(const struct mixture *mixture, ptrdiff_t slab, double scale,
-                         double *const fields[AXES]);
+                         double *const image[AXES]);
+void sharp_apply_links(const struct mixture *mixture, const struct balance *balance,
+                       double *const x[AXES], bool loaded, double *const image[AXES]);
+void sharp_put_responses(const struct mixture *mixture, ptrdiff_t slab, double *const velocity[AXES]);
+void sharp_relax_links(const struct mixture *mixture, const struct balance *balance,
+                       double *const residual[AXES], double *const velocity[AXES]);
 
 #endif

@@ -45,11 +45,11 @@ static double diffusivity(const struct solid *solid, const struct mixture *mixtu
 
 static struct losses loss_rates(const struct mixture *mixture, const struct flow *flow)
 {
-    (void)flow;
     struct losses sum = {0, 0};
-    for (size_t k = 0; k < mixture->solids.count; k++) {
-        const struct losses own = body_of(mixture->solids.items[k])->losses;
-        sum = (struct losses){sum.viscous + own.viscous, sum.extra + own.extra};
+    FOR_EACH_ITEM (solid, &mixture->solids) {
+        const struct body *body = body_of(*solid);
+        sum.viscous += body->losses.viscous - links_plain_loss(body, flow);
+        sum.extra += body->losses.extra;
     }
     return sum;
 }
@@ -151,7 +151,7 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
                (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
 }
 
-static const struct implicit_solids implicit = {.tempo = tempo, .mark = sharp_mark, .add_terms = sharp_add_terms, .reserve = sharp_reserve, .prepare = sharp_prepare, .respond = sharp_respond, .relax = sharp_relax, .add_responses = sharp_add_responses};
+static const struct implicit_solids implicit = {.tempo = tempo, .crossing_rate = sharp_crossing_rate, .reserve = sharp_reserve, .prepare = sharp_prepare, .mark = sharp_mark, .add_terms = sharp_add_terms, .add_links = sharp_add_links, .factor = sharp_factor, .respond = sharp_respond, .add_responses = sharp_add_responses, .apply_links = sharp_apply_links, .relax = sharp_relax, .put_responses = sharp_put_responses, .relax_links = sharp_relax_links};
 
 const struct scheme sharp_scheme = {.blur = 1,
                                     .sharp = true,

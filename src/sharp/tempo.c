@@ -106,3 +106,17 @@ void body_find_tempo(struct body *body)
         .relaxed = !body->past->region && is_relaxed(body),
         .crowded = is_crowded(body)};
 }
+
+double sharp_crossing_rate(const struct solid *solid, const struct flow *flow)
+{
+    const struct body *body = body_of(solid);
+    const struct grid grid = *solid->grid;
+    vec speed[AXES] = {0};
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+        UNROLL
+        for (enum axis c = X; c < AXES; c++)
+            speed[c] = vmax(speed[c], keep(cursor.lanes & set_lanes(body->core, cursor.at),
+                                           vabs(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j))));
+    }
+    return fmax(lane_max(speed[X]) / grid.spacing[X], lane_max(speed[Y]) / grid.spacing[Y]);
+}

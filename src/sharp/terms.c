@@ -11,15 +11,23 @@ struct spot {
     mask near, inside;
 };
 
+enum choice { ALL_SOLIDS, WITH_SPRINGS, WITH_FACTORS };
+
+INLINE bool is_chosen(const struct body *body, enum choice choice)
+{
+    return choice == ALL_SOLIDS ||
+           (choice == WITH_SPRINGS ? body->implicit->has_springs : body->implicit->factored);
+}
+
 /* Calls VISIT for each such vec in a SLAB, solid by solid. */
-INLINE void visit_slab(const struct mixture *mixture, ptrdiff_t slab,
+INLINE void visit_slab(const struct mixture *mixture, ptrdiff_t slab, enum choice choice,
                        void (*visit)(const struct spot *spot, const void *context),
                        const void *context)
 {
     const ptrdiff_t stride = mixture->grid->stride;
     FOR_EACH_ITEM (entry, &mixture->slabs[slab].images) {
         const struct image image = **entry;
-        if (!image.solid)
+        if (!image.solid || !is_chosen(body_of(image.solid), choice))
             continue;
         const struct body *body = body_of(image.solid);
         const struct box box = cells_in_slab(mixture, &image, slab);
@@ -37,13 +45,18 @@ INLINE void visit_slab(const struct mixture *mixture, ptrdiff_t slab,
 
 INLINE void mark(const struct spot *spot, const void *context)
 {
-    double *role = ((const struct balance *)context)->role + spot->to;
+    const struct balance *balance = context;
+    const double viscosity = balance->flow->viscosity;
+    const double own = spot->body->solid->viscosity;
+    double *role = balance->role + spot->to;
+    double *solid = balance->solid + spot->to;
+    store(solid, vmax(load(solid), keep(spot->inside, splat(own < viscosity ? 1 + own / viscosity : 2))));
     store(role, vmax(load(role), choose(spot->inside, splat(SOFT), keep(spot->near, splat(BESIDE)))));
 }
 
 void sharp_mark(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab)
 {
-    visit_slab(mixture, slab, mark, balance);
+    visit_slab(mixture, slab, ALL_SOLIDS, mark, balance);
 }
 
 /* The velocity has a kink at the surface, which Godunov's limiter takes for a reason to diffuse. So
@@ -90,12 +103,9 @@ INLINE void add_terms(const struct spot *spot, const void *context)
     const struct flow *flow = b->flow;
     const struct body *body = spot->body;
     const ptrdiff_t at = spot->to;
-    const mask beside = spot->near & ~less(splat(0), load(b->solid_cells + at));
+    const mask beside = spot->near & ~less(splat(0), load(b->solid + at));
     if (any(beside))
         advect_beside(b, at, beside);
-    if (any(spot->near & ~spot->inside))
-        accumulate(b->diagonal + at,
-                   keep(spot->near, b->weight * flow->viscosity * ghost_drag(body, spot->from)));
     if (!any(spot->inside))
         return;
 
@@ -121,6 +131,11 @@ INLINE void add_terms(const struct spot *spot, const void *context)
                                    plus_product(velocity, b->sigma * step->dt, past)),
                      load(b->offset[c] + at)));
     }
+    vec diagonal = load(b->mass + at) + (body->implicit->factored ? 0 : stiff_diagonal(body, b));
+    if (step->beta > 0 && body->solid->tethers.count > 0)
+        diagonal = plus_product(diagonal, b->weight * moduli_of(body->solid, b).elastic,
+                                load(body->tethering + spot->from));
+    store(b->diagonal + at, choose(spot->inside, diagonal, load(b->diagonal + at)));
     const struct weights unit = laplacian_weights(flow->grid, 1);
     const double usual = rigidity_of(body->solid, flow, USUAL_GAMMA,
                                      step->beta > 0 ? USUAL_GAMMA * USUAL_GAMMA : 0, step->usual);
@@ -136,7 +151,17 @@ INLINE void add_terms(const struct spot *spot, const void *context)
 void sharp_add_terms(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab)
 {
     const struct balance copy = *balance; /* which no store can alias */
-    visit_slab(mixture, slab, add_terms, &copy);
+    visit_slab(mixture, slab, ALL_SOLIDS, add_terms, &copy);
+}
+
+void sharp_add_links(const struct mixture *mixture, const struct balance *balance)
+{
+    FOR_EACH_ITEM (solid, &mixture->solids)
+        links_add_drag(&body_of(*solid)->implicit->links, balance);
+    FOR_EACH_ITEM (solid, &mixture->solids) {
+        const struct implicit *own = body_of(*solid)->implicit;
+        links_add_mass(&own->links, balance, !own->factored);
+    }
 }
 
 struct addition {
@@ -149,12 +174,48 @@ INLINE void add_response(const struct spot *spot, const void *context)
     UNROLL
     for (enum axis c = X; c < AXES; c++)
         store(a->fields[c] + spot->to,
-              add_product(spot->near, load(a->fields[c] + spot->to), splat(a->scale),
+              add_product(spot->inside, load(a->fields[c] + spot->to), splat(a->scale),
                           load(spot->body->response[c] + spot->from)));
 }
 
 void sharp_add_responses(const struct mixture *mixture, ptrdiff_t slab, double scale,
-                         double *const fields[AXES])
+                         double *const image[AXES])
 {
-    visit_slab(mixture, slab, add_response, &(struct addition){scale, {fields[X], fields[Y]}});
+    visit_slab(mixture, slab, WITH_SPRINGS, add_response, &(struct addition){scale, {image[X], image[Y]}});
+}
+
+void sharp_apply_links(const struct mixture *mixture, const struct balance *balance,
+                       double *const x[AXES], bool loaded, double *const image[AXES])
+{
+    const double area = grid_cell_area(mixture->grid);
+    FOR_EACH_ITEM (solid, &mixture->solids) {
+        struct body *body = body_of(*solid);
+        const double lacking = balance->weight * viscosity_short(*solid, balance->flow) / area;
+        body->losses.viscous += area / balance->weight *
+                                links_apply(&body->implicit->links, lacking, x, loaded ? -1 : 1, image);
+    }
+}
+
+INLINE void put_response(const struct spot *spot, const void *context)
+{
+    const struct addition *a = context;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++)
+        store(a->fields[c] + spot->to, choose(spot->inside, load(spot->body->response[c] + spot->from),
+                                              load(a->fields[c] + spot->to)));
+}
+
+void sharp_put_responses(const struct mixture *mixture, ptrdiff_t slab, double *const velocity[AXES])
+{
+    visit_slab(mixture, slab, WITH_FACTORS, put_response, &(struct addition){1, {velocity[X], velocity[Y]}});
+}
+
+void sharp_relax_links(const struct mixture *mixture, const struct balance *balance,
+                       double *const residual[AXES], double *const velocity[AXES])
+{
+    FOR_EACH_ITEM (solid, &mixture->solids)
+        if (!body_of(*solid)->implicit->factored)
+            links_pull(&body_of(*solid)->implicit->links, balance, residual, velocity);
+    FOR_EACH_ITEM (solid, &mixture->solids)
+        links_follow(&body_of(*solid)->implicit->links, velocity);
 }

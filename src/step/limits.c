@@ -49,7 +49,7 @@ static double diffusion_limit(const struct grid *grid, double nu)
 
 double sim_viscous_limit(const struct sim *sim)
 {
-    return PHYSICAL_MARGIN *
+    return (sim->scheme->implicit ? KNOB("VM", 2.0 / 3) : PHYSICAL_MARGIN) *
            diffusion_limit(&sim->grid, sim->settings.viscosity / sim->settings.density);
 }
 
@@ -205,12 +205,14 @@ static struct plan complete(struct draft draft, bool implicit, bool elastic)
         sim->mixture.solids.count > 0 && (draft.all_explicit || !sim->scheme->implicit);
     draft.plan.implicit = implicit;
     draft.plan.elastic = elastic;
-    shorten(&draft, ADVECTION,
-            (implicit && !draft.all_explicit ? sim_advective_reach(sim) : 1) * draft.crossing);
+    if (draft.all_explicit || !sim->scheme->implicit)
+        shorten(&draft, ADVECTION, draft.crossing);
+    else
+        shorten(&draft, ADVECTION, fmax(implicit ? sim_advective_reach(sim) : 1, KNOB("CF", 0.8) / COURANT_NUMBER) * draft.crossing);
     FOR_EACH_ITEM (obstacle, &sim->moving)
         limit_by_motion(&draft, (*obstacle)->rigid);
     if (!implicit)
-        shorten(&draft, VISCOSITY, sim_viscous_limit(sim));
+        shorten(&draft, VISCOSITY, draft.all_explicit ? PHYSICAL_MARGIN * diffusion_limit(grid, nu) : sim_viscous_limit(sim));
     else if (explicit_solids)
         shorten(&draft, VISCOSITY, diffusion_step(grid, nu));
     else
@@ -280,6 +282,8 @@ struct plan sim_plan(const struct sim *sim, bool ahead)
     struct draft draft = blank(sim);
     draft.ahead = ahead;
     draft.crossing = crossing_step(&sim->flow, ahead);
+    for (size_t k = 0; sim->scheme->implicit && k < sim->mixture.solids.count; k++)
+        shorten(&draft, ADVECTION, COURANT_NUMBER / sim->scheme->implicit->crossing_rate(sim->mixture.solids.items[k], &sim->flow));
     if (settings->fixed_step > 0) {
         const double viscous = sim_viscous_limit(sim);
         return settled(sim, complete(draft, must_be_implicit(sim, settings->viscous_scheme, viscous),

@@ -83,7 +83,7 @@ static struct statement statement_of(const struct sim *sim, double dt)
                                   .bodies = &sim->mixture.region,
                                   .excess_density = sim->mixture.excess_density,
                                   .error = sim->settings.converge ? CONVERGED_ERROR
-                                           : history->known       ? USUAL_ERROR
+                                           : history->known       ? KNOB("ERR", USUAL_ERROR)
                                                                   : FIRST_ERROR};
     for (enum axis c = X; c < AXES; c++) {
         statement.step.uniform[c] = coupling_uniform(sim).at[c];

@@ -1,81 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A solid's part of the preconditioner: roughly, its motion under a force.
+/* Preconditioning a stiff solid by the factors of its matrix.
  *
- * The fluid beside it follows as far as the drag makes it, so that even an infinite drag slows no
- * iteration, and counts as a mass on the outermost cells.  What is left is inverted by its
- * diagonal; or, where that would cost more in iterations, by factoring the elements' matrix.  In
- * that the ghosts are unknowns of their own, which keeps it narrow and makes it only a little
- * softer. */
+ * A solid is relaxed by its diagonal, unless that would cost more in iterations.  In the matrix the
+ * ghosts are unknowns of their own, which keeps it narrow and makes it only a little softer.  The
+ * fluid counts as a mass at the surface; see links.h. */
 
 #include "sharp/response.h"
 
-/* Of the elements' matrix, for a unit modulus: its diagonal over 1/hx^2 + 1/hy^2. */
-static const double DIAGONAL = 3;
-
 /* The part of the diagonal that holds a ghost whose elements are mere slivers. */
 static const double TRACE = 1e-11;
-
-/* The mass of the cells at a cursor, with their tethers and the fluid beside them. */
-INLINE vec lumped_mass(const struct body *body, const struct balance *balance, struct moduli moduli,
-                       const struct cursor *cursor)
-{
-    const struct grid *grid = body->solid->grid;
-    const struct weights links = laplacian_weights(grid, balance->weight * balance->flow->viscosity);
-    const double *phi = body->window.phi + cursor->at;
-    vec mass = load_wrapped(grid, balance->mass, cursor->i, cursor->j);
-    if (moduli.elastic > 0 && body->solid->tethers.count > 0)
-        mass = plus_product(mass, moduli.elastic, load(body->tethering + cursor->at));
-    if (!any(set_lanes(body->rim, cursor->at)))
-        return mass;
-    UNROLL
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const enum axis axis = side_axis(side);
-        const double link = links.at[axis];
-        const double beyond = balance->step.implicit ? 1 + link + 2 * links.at[other_axis(axis)] : 1;
-        const vec beside =
-            load(phi + (side_is_high(side) ? 1 : -1) * axis_step(axis, body->window.stride));
-        mass += keep(less(splat(0), beside),
-                     link * beyond / plus_product(link, beyond, beside / (beside - load(phi))));
-    }
-    return mass;
-}
-
-/* Sets the mobility to the inverse of the diagonal, but zero in held cells, and the first work array
- * to the mass.  Returns the mean ratio of the two. */
-static double find_mobility(const struct body *body, const struct balance *balance,
-                            struct moduli moduli)
-{
-    const struct solid *solid = body->solid;
-    const struct weights weights = laplacian_weights(
-        solid->grid, DIAGONAL * (moduli.elastic * solid->density * pow(body_wave_speed(body), 2) +
-                                 moduli.viscous));
-    vec masses = splat(0);
-    vec diagonals = splat(0);
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
-        const vec role = load_wrapped(solid->grid, balance->role, cursor.i, cursor.j);
-        const mask free = set_lanes(body->inside, cursor.at) & set_lanes(body->core, cursor.at) &
-                          less(role, splat(HELD));
-        const vec mass = keep(free, lumped_mass(body, balance, moduli, &cursor));
-        const vec diagonal = keep(free, mass + (weights.at[X] + weights.at[Y]));
-        store(body->work[0][X] + cursor.at, mass);
-        store(body->mobility + cursor.at, keep(free, 1 / diagonal));
-        masses += mass;
-        diagonals += diagonal;
-
-        /* For the ghosts. */
-        const vec drag = ghost_drag(body, cursor.at);
-        store(body->work[1][X] + cursor.at, drag);
-        store(body->work[1][Y] + cursor.at,
-              keep(less(role, splat(SOFT)),
-                   balance->weight * balance->flow->viscosity * drag /
-                       load_wrapped(solid->grid, balance->diagonal, cursor.i, cursor.j)));
-    }
-    FOR_EACH_ITEM (ghost, &body->ghosts[0]) {
-        ghost->drag = body->work[1][X][ghost->at];
-        ghost->following = body->work[1][Y][ghost->at];
-    }
-    return lane_sum(masses) > 0 ? lane_sum(diagonals) / lane_sum(masses) : 1;
-}
 
 /* The cells that may be unknowns. */
 static struct box unknown_box(const struct body *body)
@@ -136,7 +69,7 @@ static void find_signs(const struct body *body, double *const signs[AXES])
     FOR_EACH_OCCUPIED (cursor, body->known, &body->window, body->box)
         for (enum axis c = X; c < AXES; c++)
             store(signs[c] + cursor.at, keep(~set_lanes(body->inside, cursor.at) |
-                                                 less(splat(0), load(body->mobility + cursor.at)),
+                                                 less(splat(0), load(body->mass + cursor.at)),
                                              splat(1)));
     body_wrap(body, SHIFT, signs);
     body_extend(body, SHIFT, 0, signs);
@@ -203,25 +136,57 @@ static void add_elements(const struct body *body, const struct springs *s, struc
     }
 }
 
-/* The first work array holds the masses.  False if memory is short. */
-static bool factor(const struct body *body, struct moduli moduli, enum axis along)
+/* Sets the body's mass to the balance's diagonal in its cells that are not held. */
+static void gather_mass(const struct body *body, const struct balance *balance)
 {
+    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
+        const vec mass = load_wrapped(body->solid->grid, balance->diagonal, cursor.i, cursor.j);
+        store(body->mass + cursor.at, keep(set_lanes(body->inside, cursor.at) &
+                                               set_lanes(body->core, cursor.at) & is_finite(mass),
+                                           mass));
+    }
+}
+
+static void add_links(const struct body *body, const double *numbers)
+{
+    const struct implicit *own = body->implicit;
+    FOR_EACH_ITEM (link, &own->links)
+        for (int a = EDGE; a <= INNER; a++)
+            for (int b = EDGE; b <= INNER; b++) {
+                const ptrdiff_t row = AXES * (ptrdiff_t)numbers[link->at[a]];
+                const ptrdiff_t column = AXES * (ptrdiff_t)numbers[link->at[b]];
+                if (row < column || body->mass[link->at[a]] == 0 || body->mass[link->at[b]] == 0)
+                    continue;
+                for (enum axis c = X; c < AXES; c++)
+                    *envelope_entry(&own->matrix, row + c, column + c) +=
+                        link->lumped * link_weight(link, a) * link_weight(link, b);
+            }
+}
+
+bool sharp_factor(struct solid *solid, const struct balance *balance, struct workspace *workspace)
+{
+    struct body *body = body_of(solid);
     struct implicit *own = body->implicit;
-    const double *masses = body->work[0][X];
-    double *numbers = body->work[0][Y];
-    if (!number_unknowns(body, along, numbers) ||
+    if (!own->factored)
+        return true;
+    body_borrow_again(body, workspace);
+    double *numbers = body->work[0][X];
+    if (!number_unknowns(body, own->along, numbers) ||
         !envelope_start(&own->matrix, AXES * own->unknowns.count))
         return false;
     find_envelope(body, numbers);
     if (!envelope_lay_out(&own->matrix))
         return false;
+    gather_mass(body, balance);
     find_signs(body, body->work[1]);
+    const struct moduli moduli = {balance->weight * moduli_of(solid, balance).elastic,
+                                  balance->weight * solid->viscosity};
     for (size_t k = 0; k < own->spring_count; k++)
         add_elements(body, &own->springs[k], moduli, numbers, body->work[1]);
-    const double trace =
-        TRACE * (moduli.elastic * body->solid->modulus + moduli.viscous) / grid_cell_area(body->solid->grid);
+    add_links(body, numbers);
+    const double trace = TRACE * (1 + stiff_diagonal(body, balance));
     for (ptrdiff_t row = 0; row < (ptrdiff_t)own->matrix.columns.count; row++)
-        *envelope_entry(&own->matrix, row, row) += trace + masses[own->unknowns.items[row / AXES]];
+        *envelope_entry(&own->matrix, row, row) += trace + body->mass[own->unknowns.items[row / AXES]];
     own->factored = envelope_factor(&own->matrix);
     return true;
 }
@@ -230,74 +195,52 @@ static bool factor(const struct body *body, struct moduli moduli, enum axis alon
  * CONDITION.  The times are for a cell, in those of an iteration by the diagonal. */
 static bool factors_pay(double width, double condition, bool implicit)
 {
-    const double solves = implicit ? 20 : 4;
-    return 20 + width * width / 200 + solves * 3 * (2 + width / 40) < solves * 2 * sqrt(condition);
+    const double solves = implicit ? 20 : 3;
+    return KNOB("FC", 10) + width * width / 300 + solves * 1.5 * (2 + width / 40) < solves * sqrt(condition);
 }
 
-bool body_prepare_relaxation(struct body *body, const struct balance *balance)
+void body_choose_preconditioner(const struct body *body, const struct balance *balance)
 {
     struct implicit *own = body->implicit;
-    const struct moduli moduli = {balance->weight * balance->step.elastic_share * shift_time(&balance->step),
-                                  balance->weight * body->solid->viscosity};
-    const double condition = find_mobility(body, balance, moduli);
+    const struct flow *flow = balance->flow;
+    const bool implicit = balance->step.implicit;
+    const struct weights links = laplacian_weights(flow->grid, balance->weight * flow->viscosity);
+    const double stiffness = stiff_diagonal(body, balance);
+    const double condition =
+        1 + (stiffness + links.at[X] + links.at[Y]) * flow->density / body->solid->density;
     own->factored = false;
-    if (!factors_pay(0, condition, balance->step.implicit))
-        return true;
+    if (!factors_pay(0, condition, implicit))
+        return;
     const double widths[AXES] = {width_along(body, X), width_along(body, Y)};
-    const enum axis along = widths[X] <= widths[Y] ? X : Y;
-    if (!factors_pay(widths[along], condition, balance->step.implicit))
-        return true;
-    if (own->spring_count > 0)
-        return factor(body, moduli, along);
-    own->spring_count = body_list_springs(body, own->springs);
-    const bool made = factor(body, moduli, along);
-    own->spring_count = 0;
-    return made;
-}
-
-static void solve_by_factors(const struct body *body, double *const force[AXES])
-{
-    const struct implicit *own = body->implicit;
-    double *vector = own->matrix.vector;
-    for (size_t k = 0; k < own->unknowns.count; k++) {
-        const ptrdiff_t at = own->unknowns.items[k];
-        for (enum axis c = X; c < AXES; c++)
-            vector[AXES * k + c] = body->mobility[at] > 0 ? force[c][at] : 0;
-    }
-    envelope_solve(&own->matrix);
-    for (size_t k = 0; k < own->unknowns.count; k++)
-        for (enum axis c = X; c < AXES; c++)
-            body->response[c][own->unknowns.items[k]] = vector[AXES * k + c];
+    own->along = widths[X] <= widths[Y] ? X : Y;
+    own->factored = factors_pay(widths[own->along], condition, implicit);
 }
 
 void sharp_relax(struct solid *solid, double *const residual[AXES], struct workspace *workspace)
 {
     struct body *body = body_of(solid);
+    const struct implicit *own = body->implicit;
+    if (!own->factored)
+        return;
     body_borrow_again(body, workspace);
     double *const *force = body->work[0];
-    body_clear(body, AXES, force);
-    FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
         for (enum axis c = X; c < AXES; c++)
-            store(force[c] + cursor.at,
-                  keep(cursor.lanes & set_lanes(body->core, cursor.at),
-                       load_wrapped(solid->grid, residual[c], cursor.i, cursor.j)));
-    FOR_EACH_ITEM (ghost, &body->ghosts[0])
-        for (enum axis c = X; c < AXES; c++)
-            force[c][ghost->at] *= ghost->following;
-    body_scatter_back(body, VELOCITY_CHANGE, force);
-
-    if (body->implicit->factored) {
-        solve_by_factors(body, force);
-    } else {
-        FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box)
+            store(force[c] + cursor.at, load_wrapped(solid->grid, residual[c], cursor.i, cursor.j));
+    FOR_EACH_ITEM (link, &own->links)
+        for (int k = EDGE; k <= INNER; k++)
             for (enum axis c = X; c < AXES; c++)
-                store(body->response[c] + cursor.at,
-                      load(body->mobility + cursor.at) * load(force[c] + cursor.at));
-    }
+                force[c][link->at[k]] +=
+                    link_weight(link, k) * link->following * residual[c][link->index[OUTER]];
 
-    body_wrap(body, VELOCITY_CHANGE, body->response);
-    body_fit_ghosts(body, 0, LINEAR, body->response);
-    FOR_EACH_ITEM (ghost, &body->ghosts[0])
+    double *vector = own->matrix.vector;
+    for (size_t k = 0; k < own->unknowns.count; k++) {
+        const ptrdiff_t at = own->unknowns.items[k];
         for (enum axis c = X; c < AXES; c++)
-            body->response[c][ghost->at] = ghost->following * ghost->value.at[c];
+            vector[AXES * k + c] = body->mass[at] > 0 ? force[c][at] : 0;
+    }
+    envelope_solve(&own->matrix);
+    for (size_t k = 0; k < own->unknowns.count; k++)
+        for (enum axis c = X; c < AXES; c++)
+            body->response[c][own->unknowns.items[k]] = vector[AXES * k + c];
 }

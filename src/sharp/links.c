@@ -1,0 +1,217 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sharp/links.h"
+
+/* The ways from a cell, anticlockwise from that along x. */
+enum { WAYS = 4 };
+static const ptrdiff_t STEPS[WAYS][AXES] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
+
+INLINE ptrdiff_t step_of(const struct body *body, int way)
+{
+    return STEPS[way % WAYS][X] + STEPS[way % WAYS][Y] * body->window.stride;
+}
+
+/* The ways in which the solid cell at index AT has links, as bits. */
+INLINE unsigned ways_out(const struct body *body, ptrdiff_t at)
+{
+    unsigned ways = 0;
+    UNROLL
+    for (int way = 0; way < WAYS; way++) {
+        const ptrdiff_t beside = at + step_of(body, way);
+        ways |= (unsigned)(set_has(body->near, beside) & !set_has(body->inside, beside)) << way;
+    }
+    return ways;
+}
+
+/* The place in the list of the link after that from index AT one WAY.  FIRSTS holds the place of
+ * each cell's first link. */
+static ptrdiff_t next_link(const struct body *body, const double *firsts, ptrdiff_t at, int way)
+{
+    const ptrdiff_t along = step_of(body, way + 1);
+    if (!set_has(body->near, at + along))
+        return -1;
+    if (set_has(body->inside, at + step_of(body, way) + along)) {
+        at += step_of(body, way) + along;
+        way += WAYS - 1;
+    } else if (set_has(body->inside, at + along)) {
+        at += along;
+    } else {
+        way++;
+    }
+    return (ptrdiff_t)firsts[at] +
+           __builtin_popcount(ways_out(body, at) & ((1U << way % WAYS) - 1));
+}
+
+static struct link link_from(const struct body *body, const struct balance *balance, ptrdiff_t i,
+                             ptrdiff_t j, int way)
+{
+    const struct solid *solid = body->solid;
+    const struct window *window = &body->window;
+    const struct flow *flow = balance->flow;
+    const ptrdiff_t at = window_index(window, i, j);
+    const ptrdiff_t distances[LINK_CELLS] = {1, 0, set_has(body->inside, at - step_of(body, way)) ? -1 : 0};
+    struct link link = {.next = way, .last = -1};
+    for (int k = 0; k < LINK_CELLS; k++) {
+        ptrdiff_t cell[AXES] = {i + distances[k] * STEPS[way][X], j + distances[k] * STEPS[way][Y]};
+        link.index[k] = grid_index(solid->grid, cell[X], cell[Y]);
+        for (enum axis axis = X; axis < AXES; axis++)
+            if (solid->spans[axis])
+                cell[axis] = window_period(window, solid->grid, axis, cell[axis]);
+        link.at[k] = window_index(window, cell[X], cell[Y]);
+    }
+    const double outside = window->phi[at + step_of(body, way)];
+    const double theta = fmax(outside / (outside - window->phi[at]), LEAST_FLUID);
+    const double h = solid->grid->spacing[way % AXES];
+    const double scale = balance->weight / (h * h);
+    link.reach = 1 - theta;
+    link.outer = scale * flow->viscosity / theta;
+    link.inner = scale * fmin(flow->viscosity, solid->viscosity) * link.reach;
+    return link;
+}
+
+bool links_list(link_list *links, const struct body *body, const struct balance *balance)
+{
+    double *firsts = body->work[0][X];
+    links->count = 0;
+    if (balance->flow->viscosity == 0)
+        return true;
+    FOR_EACH_OCCUPIED (cursor, body->rim, &body->window, body->box)
+        for (unsigned lanes = lane_bits(cursor.lanes & set_lanes(body->inside, cursor.at) &
+                                        set_lanes(body->core, cursor.at));
+             lanes;) {
+            const ptrdiff_t lane = pop_lane(&lanes);
+            firsts[cursor.at + lane] = (double)links->count;
+            for (unsigned ways = ways_out(body, cursor.at + lane); ways;)
+                if (!LIST_APPEND(links, link_from(body, balance, cursor.i + lane, cursor.j,
+                                                  (int)pop_lane(&ways))))
+                    return false;
+        }
+    for (enum axis axis = X; axis < AXES; axis++)
+        if (body->solid->spans[axis])
+            window_wrap(&body->window, axis, 0, firsts);
+    FOR_EACH_ITEM (link, links) {
+        link->next = next_link(body, firsts, link->at[EDGE], (int)link->next);
+        if (link->next >= 0)
+            links->items[link->next].last = link - links->items;
+    }
+    return true;
+}
+
+void links_add_drag(const link_list *links, const struct balance *balance)
+{
+    FOR_EACH_ITEM (link, links)
+        balance->diagonal[link->index[OUTER]] += link->outer;
+}
+
+void links_add_mass(const link_list *links, const struct balance *balance, bool to_diagonal)
+{
+    FOR_EACH_ITEM (link, links) {
+        const ptrdiff_t outer = link->index[OUTER];
+        link->following = balance->role[outer] < SOFT ? link->outer / balance->diagonal[outer] : 0;
+        link->lumped = link->outer * (1 - link->following);
+        for (int k = EDGE; k <= INNER && to_diagonal; k++)
+            balance->diagonal[link->index[k]] += link->lumped * link_weight(link, k) * link_weight(link, k);
+    }
+}
+
+INLINE double crossing_of(const struct link *link, const double *x)
+{
+    return x[link->index[EDGE]] + link->reach * (x[link->index[EDGE]] - x[link->index[INNER]]);
+}
+
+/* Where the surface meets the sides, the polygon is closed through the mean of its loose ends.
+ * That is the middle, and the gap is the sum of its starts less that of its ends, over their number.
+ */
+struct closure {
+    struct point middle, gap;
+};
+
+/* Also sets each link's crossing. */
+static struct closure find_crossings(const link_list *links, double *const x[AXES])
+{
+    struct closure closure = {0};
+    double ends = 0;
+    FOR_EACH_ITEM (link, links) {
+        link->crossing = (struct point){{crossing_of(link, x[X]), crossing_of(link, x[Y])}};
+        if (link->next >= 0 && link->last >= 0)
+            continue;
+        ends += (link->last < 0) + (link->next < 0);
+        for (enum axis c = X; c < AXES; c++) {
+            closure.middle.at[c] += ((link->last < 0) + (link->next < 0)) * link->crossing.at[c];
+            closure.gap.at[c] += ((link->last < 0) - (link->next < 0)) * link->crossing.at[c];
+        }
+    }
+    for (enum axis c = X; c < AXES && ends > 0; c++) {
+        closure.middle.at[c] /= ends;
+        closure.gap.at[c] /= ends;
+    }
+    return closure;
+}
+
+double links_apply(const link_list *links, double lacking, double *const x[AXES], double sign,
+                   double *const image[AXES])
+{
+    const struct closure closure = find_crossings(links, x);
+    struct point beyond[2]; /* what stands for the next crossing, and for the last */
+    for (enum axis c = X; c < AXES; c++) {
+        beyond[0].at[c] = closure.middle.at[c] + closure.gap.at[c];
+        beyond[1].at[c] = closure.middle.at[c] - closure.gap.at[c];
+    }
+    double work = 0;
+    FOR_EACH_ITEM (link, links) {
+        const struct point chord =
+            point_minus(link->next < 0 ? beyond[0] : links->items[link->next].crossing,
+                        link->last < 0 ? beyond[1] : links->items[link->last].crossing);
+        const double turning[AXES] = {lacking / 2 * chord.at[Y], -lacking / 2 * chord.at[X]};
+        const ptrdiff_t *index = link->index;
+        for (enum axis c = X; c < AXES; c++) {
+            const double slip = x[c][index[OUTER]] - link->crossing.at[c];
+            const double shear = x[c][index[EDGE]] - x[c][index[INNER]];
+            const double drag = link->outer * slip;
+            const double traction = turning[c] - drag;
+            const double couple = link->reach * traction + link->inner * shear;
+            image[c][index[OUTER]] += sign * drag;
+            image[c][index[EDGE]] += sign * (traction + couple);
+            image[c][index[INNER]] -= sign * couple;
+            work += drag * slip + turning[c] * link->crossing.at[c] + link->inner * shear * shear;
+        }
+    }
+    return work;
+}
+
+double links_plain_loss(const struct body *body, const struct flow *flow)
+{
+    const struct grid *grid = flow->grid;
+    const double lacking = fmax(flow->viscosity - body->solid->viscosity, 0);
+    vec sum = splat(0);
+    FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
+        for (int way = 0; way < WAYS; way++) {
+            const ptrdiff_t beside = cursor.at + step_of(body, way);
+            const mask linked = cursor.lanes & set_lanes(body->core, cursor.at) & set_lanes(body->near, beside);
+            const vec viscosity = choose(set_lanes(body->inside, beside), splat(lacking / 2), splat(flow->viscosity));
+            for (enum axis c = X; c < AXES; c++) {
+                const vec slope = (load_wrapped(grid, flow->velocity[c], cursor.i + STEPS[way][X], cursor.j + STEPS[way][Y]) -
+                                   load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j)) / grid->spacing[way % AXES];
+                sum = add_product(linked, sum, viscosity * slope, slope);
+            }
+        }
+    return grid_cell_area(grid) * lane_sum(sum);
+}
+
+void links_pull(const link_list *links, const struct balance *balance, double *const residual[AXES],
+                double *const velocity[AXES])
+{
+    FOR_EACH_ITEM (link, links)
+        for (int k = EDGE; k <= INNER; k++) {
+            const ptrdiff_t at = link->index[k];
+            const double share = link_weight(link, k) * link->following / balance->diagonal[at];
+            for (enum axis c = X; c < AXES; c++)
+                velocity[c][at] += share * residual[c][link->index[OUTER]];
+        }
+}
+
+void links_follow(const link_list *links, double *const velocity[AXES])
+{
+    FOR_EACH_ITEM (link, links)
+        for (enum axis c = X; c < AXES; c++)
+            velocity[c][link->index[OUTER]] += link->following * crossing_of(link, velocity[c]);
+}

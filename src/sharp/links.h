@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The links from a solid's cells to the fluid, which its surface cuts, and their viscous form.
+ *
+ * A share theta of such a link is fluid.  The velocity w where it crosses the surface is
+ * extrapolated from the solid's last two cells along it.  With mu the fluid's viscosity, and m that
+ * which the solid lacks, the rate of dissipation is
+ *
+ *     mu |v - w|^2 / theta                 on the fluid's part of each link
+ *     (mu - m) |w - v|^2 / (1 - theta)     on the solid's
+ *     2 m det grad v                       over the solid
+ *
+ * The first puts the fluid's wall at the surface (Gibou, Fedkiw, Cheng and Kang, 2002).  The last
+ * turns the fluid's Laplacian into its symmetric stress.  It is the area of the polygon whose
+ * corners are the w, taken in order round the surface. */
+
+#ifndef REFMAP_SHARP_LINKS_H
+#define REFMAP_SHARP_LINKS_H
+
+#include "sharp/body.h"
+
+/* The cells of a link.  If the solid is one cell thick there, the last two are the same. */
+enum { OUTER, EDGE, INNER, LINK_CELLS };
+
+struct link {
+    ptrdiff_t index[LINK_CELLS]; /* in the grid's fields */
+    ptrdiff_t at[LINK_CELLS];    /* in the window, and for the last two in its core */
+    ptrdiff_t next, last;        /* anticlockwise; negative where the surface meets a side */
+    double reach;                /* 1 - theta */
+    double outer, inner;         /* the terms of the operator for its two parts */
+    /* For the preconditioner: the share of w that the fluid takes if its other neighbours stay, and
+     * the mass that it then is to the solid. */
+    double following, lumped;
+    struct point crossing; /* work space for w */
+};
+
+typedef LIST(struct link) link_list;
+
+/* The weight of a link's CELL, which is in the solid, in its w. */
+INLINE double link_weight(const struct link *link, int cell)
+{
+    return cell == EDGE ? 1 + link->reach : -link->reach;
+}
+
+/* Lists a body's links.  False if memory is short. */
+bool links_list(link_list *links, const struct body *body, const struct balance *balance);
+
+/* Adds them to the diagonal in the fluid; and once every body has done that, to the solid's. */
+void links_add_drag(const link_list *links, const struct balance *balance);
+void links_add_mass(const link_list *links, const struct balance *balance, bool to_diagonal);
+
+/* Adds SIGN times their part of A X to an IMAGE, for a solid whose viscosity is LACKING, as a term
+ * of the operator.  Returns X times that part. */
+double links_apply(const link_list *links, double lacking, double *const x[AXES], double sign,
+                   double *const image[AXES]);
+
+/* The rate of dissipation that plain fluid would have on the links of a body's cells, and that the
+ * body has not. */
+double links_plain_loss(const struct body *body, const struct flow *flow);
+
+/* For the preconditioner: moves the solid's cells, by their diagonal, under the RESIDUAL that the
+ * fluid hands on; and moves the fluid with them. */
+void links_pull(const link_list *links, const struct balance *balance, double *const residual[AXES],
+                double *const velocity[AXES]);
+void links_follow(const link_list *links, double *const velocity[AXES]);
+
+#endif
