@@ -82,7 +82,7 @@ static void record_slabs(const void *context, struct piece slabs)
                 store(h.latest[c] + at,
                       choose(near, plus_product(past, 1 / b.step.gamma, change), splat(NAN)));
                 store(h.shift[c] + at,
-                      keep(solid, plus_product(load(b.offset[c] + at), shift_time(&b.step), v)));
+                      any(solid) ? keep(solid, plus_product(load(b.offset[c] + at), shift_time(&b.step), v)) : splat(0));
                 surprise = add_product(kept, surprise, change, change);
                 size = add_product(kept, size, v, v);
             }

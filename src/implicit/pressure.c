@@ -15,7 +15,7 @@
 #include "implicit/momentum.h"
 
 /* A solve for momentum reduces the energy of its residual at least so far. */
-#define LEAST_FALL KNOB("LF", 0.01)
+#define LEAST_FALL KNOB("LF", 0.1)
 
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
 static const double NEGLIGIBLE = 1e-8;

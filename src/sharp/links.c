@@ -59,7 +59,7 @@ static struct link link_from(const struct body *body, const struct balance *bala
         link.at[k] = window_index(window, cell[X], cell[Y]);
     }
     const double outside = window->phi[at + step_of(body, way)];
-    const double theta = fmax(outside / (outside - window->phi[at]), LEAST_FLUID);
+    const double theta = fmax(outside / (outside - window->phi[at]), KNOB("TH", 0.01));
     const double h = solid->grid->spacing[way % AXES];
     const double scale = balance->weight / (h * h);
     link.reach = 1 - theta;
