@@ -101,8 +101,9 @@ a dataset that you trust; --show prints the program without running it.
         (edition (assoc-ref attributes "experiment_edition")))
     (cond ((former-sharp? original) "the sharp interface has changed")
           ((not (equal? build (build-description)))
-           (simple-format #f "that came from ~a, and this is ~a; another version, instruction set \
-or C compiler may round otherwise" build (build-description)))
+           (simple-format #f "that came from ~a, and this is ~a; another version may have \
+another scheme, and another instruction set or C compiler may round otherwise"
+                          build (build-description)))
           ((equal? edition (current-edition))
            "the experiment depends on something that is not on record")
           (else (simple-format #f "that was begun under refmap ~a" edition)))))

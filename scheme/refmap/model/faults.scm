@@ -18,11 +18,11 @@
 (define default-extra-viscosity 0.4)
 
 (define limit-meanings
-  '((advection . "the fastest flow, which may cross half a cell")
+  '((advection . "the fastest flow or body, as it crosses a cell")
     (viscosity . "the fluid's viscosity")
     (transients . "how quickly a viscous flow changes")
     (shear-waves . "the fastest shear wave in a solid")
-    (solid-viscosity . "the viscosity of a solid, with any extra")
+    (solid-viscosity . "the viscosity of a solid, with the extra viscosity")
     (slow-modes . "the slow modes of a solid")
     (contact . "a solid that is near contact")
     (tethers . "the stiffest tether")
@@ -35,19 +35,39 @@ association list."
   (stable-sort (filter (lambda (limit) (finite? (cdr limit))) (cddr plan))
                (lambda (a b) (< (cdr a) (cdr b)))))
 
+(define (stability-limit? name plan)
+  "Does the limit NAME keep the step of the engine's PLAN stable, and not just accurate?"
+  (match plan
+    ((_ (implicit? . elastic?) . _)
+     (case name
+       ((transients slow-modes springs) #f)
+       ((viscosity) (not implicit?))
+       ((tethers) (not elastic?))
+       (else #t)))))
+
 (define (likely-cause sim otherwise)
-  (let ((step (sim-option sim 'fixed-step)))
-    (match (plan-limits (%plan (sim-handle sim) #t))
-      (((name . (? (lambda (limit) (< limit step)) limit)) . _)
-       (simple-format #f "The likely cause is the fixed time step: #:time-step ~a is above the \
-stable ~a, set by ~a.  Use a smaller one, or 'auto"
-                      (brief step) (brief limit) (assq-ref limit-meanings name)))
-      (_ (if (and (eq? (sim-option sim 'interface) 'paper)
-                  (< (sim-option sim 'extra-viscosity) default-extra-viscosity)
-                  (positive? (sim-count sim 'solid)))
-             (simple-format #f "The likely cause is too little #:extra-viscosity; the default is ~a"
-                            default-extra-viscosity)
-             otherwise)))))
+  (let* ((step (min (sim-option sim 'fixed-step) (or (sim-option sim 'max-step) +inf.0)))
+         (plan (%plan (sim-handle sim) #t))
+         (passed (filter (lambda (limit) (< (cdr limit) step)) (plan-limits plan))))
+    (define (above kind limit)
+      (simple-format #f "#:time-step ~a is above the ~a ~a, set by ~a.  Use a smaller one, or 'auto"
+                     (brief (sim-option sim 'fixed-step)) kind (brief (cdr limit))
+                     (assq-ref limit-meanings (car limit))))
+    (cond ((find (lambda (limit) (stability-limit? (car limit) plan)) passed)
+           => (lambda (limit)
+                (string-append "The likely cause is the fixed time step: " (above "stable" limit))))
+          ((and (eq? (sim-option sim 'interface) 'paper)
+                (< (sim-option sim 'extra-viscosity) default-extra-viscosity)
+                (positive? (sim-count sim 'solid)))
+           (simple-format #f "The likely cause is too little #:extra-viscosity; the default is ~a"
+                          default-extra-viscosity))
+          ((pair? passed)
+           (string-append otherwise ".  Also, " (above "accuracy limit" (first passed))))
+          (else otherwise))))
+
+(define (shorter-step sim)
+  "Name the way to shorten the steps of SIM."
+  (if (positive? (sim-option sim 'fixed-step)) "a smaller #:time-step" "a small #:max-step"))
 
 (define (rigid-body-called sim index)
   (match (find (lambda (body) (= index (part-detail body 'index))) (sim-parts sim 'rigid-body))
@@ -99,14 +119,19 @@ incompressible fluid cannot take; balance them, or make a side 'outflow"))
 incompressible fluid then cannot take; leave a gap of more than a cell on its way to an outlet"))
     (('diverged _ . place)
      (stop "the run diverged" place
-           "The likely cause is a sudden push, or a flow that the grid cannot resolve; use more \
-cells or a smaller #:time-step"))
+           (string-append "The likely cause is a sudden push, or a flow that the grid cannot \
+resolve; use more cells or " (shorter-step sim))))
     (('not-converged _ . place)
-     (stop "the run diverged: the projection did not converge" place
-           (if (sim-moves? sim)
-               "The likely cause is a rigid body that blocks an imposed flow, or is driven against \
-fluid that has no way out"
-               "The likely cause is an extreme ratio of densities")))
+     (stop "the run diverged: no velocity and pressure were found for the step" place
+           (string-append
+            "The likely cause is "
+            (if (sim-moves? sim)
+                "a rigid body that blocks an imposed flow, or is driven against fluid that has \
+no way out"
+                "an imposed flow into a space that has no way out")
+            "; leave a gap of more than a cell.  If nothing is sealed off, the flow has blown \
+up; use more cells or "
+            (shorter-step sim))))
     (('jumped index . place)
      (body-failed index "jumped by more than a cell" place "A displacement must be continuous"))
     (('grounded index . place)

@@ -63,13 +63,18 @@ VELOCITY is the initial one: a vector, or a procedure of x and y that returns on
 GRAVITY is an acceleration.  BODY-FORCE is a force per unit volume that acts like a mean
 pressure gradient: a vector, or a procedure of t.
 
-TIME-STEP is 'auto or a number.  PROJECTION is 'auto, or 'converged to solve the
-variable-density systems to round-off.  VISCOUS-SCHEME is 'explicit, 'implicit, or 'auto
-for whichever is faster.  MAX-STEP bounds the step, for a pulse of forcing that is too short to
-be found: one that lasts less than a step, and less than 1/200 of the time at which it comes.
+TIME-STEP is 'auto, for the least of time-step-limits, or a fixed number.  MAX-STEP bounds the
+step, for a pulse of forcing that is too short to be found: one that lasts less than a step, and
+less than 1/200 of the time at which it comes.
 
-ELASTIC-SCHEME is 'explicit, whose step a shear wave limits; 'implicit, which needs the 'sharp
-interface and follows only a solid's slower modes; or 'auto for 'implicit where that pays.
+A step solves one linear problem for the velocity and the pressure.  With a PROJECTION of 'auto
+it may leave an error of 5% of that step's change of velocity; 'converged solves to round-off.
+
+VISCOUS-SCHEME is that of the plain fluid: 'explicit, whose step the viscosity limits, or
+'implicit.  The drag on obstacles, rigid bodies and 'sharp solids is implicit with either.
+ELASTIC-SCHEME is 'explicit, whose step a shear wave limits, or 'implicit, which needs the 'sharp
+interface and follows only a solid's slower modes.  For both, 'auto takes whichever is faster, or
+with a fixed TIME-STEP is implicit if that is over the explicit limit.
 
 INTERFACE is the scheme at the surfaces of solids.  The default, 'sharp, is accurate to second
 order, with no blur and no extra viscosity.  'paper is the paper's, which blurs a surface over

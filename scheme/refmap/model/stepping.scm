@@ -154,13 +154,17 @@ procedures of time cuts that short."
 (define (time-step-limits sim)
   "Return the limits on the time step of the simulation SIM, the tightest first, as an
 association list.  The keys are advection, viscosity, transients, shear-waves, slow-modes,
-contact, solid-viscosity, tethers, springs and body-forces; those that do not
-apply are left out."
+contact, solid-viscosity, tethers, springs and body-forces; those that do not apply are left out.
+An explicit force limits the step for stability, and an implicit one only for accuracy.  So with
+implicit viscosity transients takes the place of viscosity, unless there is a 'paper solid, and
+with implicit elasticity slow-modes and contact take that of shear-waves."
   (plan-limits (%plan (mixed-handle 'time-step-limits sim) #f)))
 
 (define* (explain-time-step sim #:optional (port (current-output-port)))
-  "Print to PORT the time step of the simulation SIM, and which limit sets it."
-  (match-let* (((and plan (planned (implicit? . elastic?) . _)) (%plan (mixed-handle 'explain-time-step sim) #f))
+  "Print to PORT the time step of the simulation SIM, which of time-step-limits sets it, and
+whether the plain fluid's viscosity and the solids' elasticity are implicit."
+  (match-let* (((and plan (planned (implicit? . elastic?) . _))
+                (%plan (mixed-handle 'explain-time-step sim) #f))
                (dt (longest-step sim planned))
                (limits (plan-limits plan)))
     (format port "The time step is ~a, ~a.  Viscosity is ~:[explicit~;implicit~].\

@@ -219,8 +219,9 @@ for it to do, ready if there is, and paused if the thunk PAUSE? broke in before 
        (unless (reached? until time)
          (refuse call "it is at t = ~a, which is past #:until ~a" time until))
        (unless (same-build? checkpoint)
-         (warn-user 'run! "the checkpoint is from ~a and this is ~a, so last digits may differ ~a"
-                    (checkpoint-build checkpoint) (build-description) "from an unbroken run"))
+         (warn-user 'run! "the checkpoint is from ~a and this is ~a, so results may differ \
+from an unbroken run: in their last digits, or by the scheme's error if that has changed"
+                    (checkpoint-build checkpoint) (build-description)))
        (cond ((not (reach-checkpoint! call checkpoint pause?)) 'paused)
              (else
               (settle-call! run-folder (call-number call))
