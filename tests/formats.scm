@@ -1,5 +1,6 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; Files of every released format open whole.  tests/data/sample.scm made the samples.
+;;; Files of every released format open whole.  tests/data/sample.scm and fin.scm made the
+;;; samples.
 
 (use-modules (ice-9 match)
              (srfi srfi-1)
@@ -18,10 +19,11 @@
 (define (last-frame variable)
   (dataset-ref "sample.nc" variable #:frame -1))
 
+(define (sample-file version name)
+  (source-file (simple-format #f "tests/data/format-~a/~a" version name)))
+
 (define (test-format version)
-  (for-each (lambda (name)
-              (write-file name (read-bytes (source-file (simple-format #f "tests/data/format-~a/~a"
-                                                                       version name)))))
+  (for-each (lambda (name) (write-file name (read-bytes (sample-file version name))))
             '("sample.nc" "table.nc" "run-1.checkpoint" "run.record"))
   (test-equal "each file carries its version" (list version version version)
               (map (lambda (file) (dataset-attribute file 'refmap-format-version))
@@ -68,6 +70,38 @@
             (test-group (simple-format #f "format ~a" version)
               (with-temporary-folder (test-format version))))
           '(1))
+
+(define (test-checkpoint version)
+  (define dataset (sample-file version "fin/fin.nc"))
+  (define checkpoint (sample-file version "fin/run-1.checkpoint"))
+  (define (saved . variables)
+    (map (lambda (name) (array-ref (dataset-ref dataset name #:frame -1) 0)) variables))
+  (define (disc-of sim) (first (simulation-rigid-bodies sim)))
+  (define (rise-by time sim)
+    (run! sim #:until time)
+    (map (lambda (place) (- (second place) 1))
+         (list (rigid-body-position (disc-of sim))
+               (probe-position (first (simulation-probes sim))))))
+  (test-eqv "carries its version" version (dataset-attribute checkpoint 'refmap-format-version))
+  (let ((sim (restore-checkpoint! (set-up-as-in dataset) checkpoint)))
+    (test-equal "has the flow and the rigid body of the last frame"
+      (list (dataset-ref dataset 'u #:frame -1) (saved 'rigid-body-x 'rigid-body-y))
+      (list (field sim 'u) (rigid-body-position (disc-of sim))))
+    (test-close "and its solid" (saved 'solid-x 'solid-y)
+                (solid-centroid (first (simulation-solids sim))) #:relative 1e-3)
+    (save-checkpoint sim "again.checkpoint")
+    (if (= version 1)
+        (test-assert "has no history"
+          (not (member "history" (dataset-variables "again.checkpoint"))))
+        (test-equal "keeps its history" (dataset-ref checkpoint 'history)
+                    (dataset-ref "again.checkpoint" 'history)))
+    (test-close "and goes on as an unbroken run does" (rise-by 1 (set-up-as-in dataset))
+                (rise-by 1 sim) #:relative 0.02)))
+
+(for-each (lambda (version)
+            (test-group (simple-format #f "a checkpoint of version ~a" version)
+              (with-temporary-folder (test-checkpoint version))))
+          '(1 2))
 
 (test-group "with one of everything, on other threads"
   (with-temporary-folder

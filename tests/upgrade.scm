@@ -1,5 +1,5 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; Work that refmap 0.2 began goes on as it began.  tests/data/disc.scm tells of the samples.
+;;; Work that an earlier release began goes on.  tests/data/disc.scm and fin.scm tell of the samples.
 
 (use-modules (ice-9 match)
              (ice-9 regex)
@@ -132,6 +132,25 @@
   (with-temporary-folder
    (copy-sample "sharp-disc")
    (test-eqv "and reproduce" 1 (times-told (refmap "reproduce" dataset)))))
+
+(test-group "a run of 0.3.0, with a sharp solid on a rigid body"
+  (with-temporary-folder
+   (define (run . arguments) (apply refmap "run" (source-file "tests/data/fin.scm") arguments))
+   (define (results folder)
+     (map (lambda (name) (assq-ref (dataset-results (in-vicinity folder "fin.nc")) name))
+          '(heave energy)))
+   (copy-sample "fin")
+   (test-command "resumes, and tells of the change"
+                 0 '("Resuming from t = 0.25" "from refmap 0.3.0" "the scheme's error")
+                 (run "until=1/2" "--resume" "--output" "fin"))
+   (test-eqv "writes a checkpoint of version 2" 2
+             (dataset-attribute "fin/run-1.checkpoint" 'refmap-format-version))
+   (test-command "resumes from that" 0 "Resuming from t = 0.5"
+                 (run "until=1" "--resume" "--output" "fin"))
+   (test-equal "in the same dataset" '(0. 0.25 0.5 0.75 1.) (frame-times "fin/fin.nc"))
+   (run "until=1" "--output" "whole")
+   (test-close "and ends as an unbroken run does" (results "whole") (results "fin")
+               #:relative 0.01)))
 
 (test-group "restore-checkpoint!"
   (define (sample name) (source-file (in-vicinity "tests/data/format-1" name)))

@@ -1,12 +1,13 @@
 ;;; The run that makes the samples of each file format, with one of everything in it.
 ;;;
-;;; When a release changes a format, raise its version in (refmap provenance) and add a
+;;; When a release changes a format, raise its version in (refmap io provenance) and add a
 ;;; folder to tests/formats.scm, made from the top folder with
 ;;;
 ;;;     build/bin/refmap run tests/data/sample.scm --output tests/data/format-N
 ;;;     rm tests/data/format-N/.lock
 ;;;
-;;; The samples of a released version are never made again.
+;;; The samples of checkpoints alone come from fin.scm.  The samples of a released version
+;;; are never made again.
 
 (use-modules (refmap))
 
