@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "implicit/history.h"
 
+#include "implicit/momentum.h"
+
 #include <float.h>
 #include <stdlib.h>
 
@@ -92,6 +94,23 @@ static void record_slabs(const void *context, struct piece slabs)
     }
 }
 
+/* Adds to the latest acceleration of a clamped SOLID what its rigid bodies have held back, which
+ * system_conclude has left as the residual. */
+static void release_clamps(const struct history *history, const struct system *system, const struct solid *solid)
+{
+    const struct window *window = &solid->next.window;
+    const struct box box = box_overlap(window->inside, window->core);
+    const struct vector residual = momentum_source(system);
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X) {
+            const ptrdiff_t from = window_index(window, i, j);
+            const ptrdiff_t at = grid_index(solid->grid, i, j);
+            const double density = solid->density * system->mixture->scheme->mass_share(solid, from);
+            for (enum axis c = X; c < AXES && window->phi[from] < 0 && density > 0; c++)
+                history->latest[c][at] += residual.field[c][at] / (system->balance.weight * density);
+        }
+}
+
 /* Advection is explicit, and usually stable up to a Courant number C of 1.  But at a cell Peclet
  * number Pe, implicit viscosity damps its error while C^2 Pe is under 1.  Half of each bound is
  * taken.  Bodies can move only by the first. */
@@ -139,6 +158,9 @@ void history_record(struct history *history, const struct system *system,
     if (!history->known && shift_share(step) < 1)
         return; /* so short a step tells little */
     team_loop(team, history->region.slabs, 1, record_slabs, &(struct recording){*history, system});
+    FOR_EACH_ITEM (solid, &system->mixture->solids)
+        if (system->solids && system->immersed.bodies.count > 0 && (*solid)->clamps.count > 0 && !(*solid)->next.gone)
+            release_clamps(history, system, *solid);
 
     double size = 0;
     for (ptrdiff_t slab = 0; slab < history->region.slabs; slab++)

@@ -20,7 +20,9 @@ struct history {
 
     struct region region;
     double *acceleration[AXES], *shift[AXES]; /* as in struct past */
-    double *latest[AXES]; /* the acceleration at the end of the step, in and beside bodies; else NaN */
+    /* The acceleration at the end of the step, in and beside bodies; else NaN.  In a clamped solid
+     * it is what that would be if the clamp let go. */
+    double *latest[AXES];
     void *memory;
 };
 

@@ -15,10 +15,13 @@
 #include "implicit/momentum.h"
 
 /* A solve for momentum reduces the energy of its residual at least so far. */
-#define LEAST_FALL KNOB("LF", 0.1)
+#define LEAST_FALL KNOB("LF", 0.03)
 
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
 static const double NEGLIGIBLE = 1e-8;
+
+/* The part of an energy that may be round-off. */
+static const double ROUND_OFF = 1e-24;
 
 /* A pressure, less a BASE. */
 struct difference {
@@ -267,6 +270,16 @@ static bool respond(struct system *system, double allowed, double fall)
     return momentum_solve(system, tolerance, system->response).converged;
 }
 
+/* The share of the allowed energy that a solve for momentum may leave.  An error in a light solid
+ * has less energy than its velocity deserves. */
+static double momentum_share(const struct system *system)
+{
+    double lightest = 1;
+    FOR_EACH_ITEM (solid, &system->mixture->solids)
+        lightest = fmin(lightest, (*solid)->density / system->flow->density);
+    return lightest / 4;
+}
+
 /* The factor on the energy that the divergence may be left with.  Its errors add up in a solid's
  * map, while those of momentum die away.  So there the tolerance owes nothing to viscosity. */
 static double strictness(const struct system *system)
@@ -283,7 +296,7 @@ static bool apply(void *context, struct vector x, struct vector image, double fa
     struct system *system = context;
     wrap_nodes(system->flow->grid, system->flow->team, x.field[0]);
     for_each_cell(push_slabs, system, x.field[0], NULL);
-    if (!respond(system, 0, fall / (4 * strictness(system))))
+    if (!respond(system, 0, momentum_share(system) * fall / strictness(system)))
         return false;
     for_each_cell(drive_slabs, system, x.field[0], NULL);
     find_convergence(system, false, image);
@@ -347,10 +360,12 @@ static bool iterate(struct system *system, bool open)
                                            follow};
     const double scale = pow(flow->density / system->balance.step.dt, 2);
     const double strict = strictness(system);
+    const struct vector pressure = {{flow->potential}, NULL};
+    const double noise = ROUND_OFF * vector_dot(&problem.residuals, pressure, pressure) / grid_cell_area(flow->grid);
     const struct tolerance tolerance = {strict * scale * system->allowed, open ? strict * pow(system->statement.error, 2) : 0,
- open ? 0.25 : 1, scale * system->negligible};
+ open ? 0.25 : KNOB("PL", 1), scale * system->negligible + noise};
     const struct convergence result =
-        krylov_solve(&problem, tolerance, (struct vector){{flow->potential}, NULL});
+        krylov_solve(&problem, tolerance, pressure);
     system->iterations[PRESSURE_LEVEL] += result.iterations;
     wrap_nodes(flow->grid, flow->team, flow->potential);
     return result.converged;
@@ -393,8 +408,9 @@ static void measure_slabs(const void *context, struct piece slabs)
     }
 }
 
-/* Balances momentum under the guess at the pressure, and settles the tolerances. */
-static bool start(struct system *system)
+/* Sets the tolerances from the velocity as it stands.  They count no cell as heavier than the
+ * fluid, or a heavy body would excuse a large error in the flow around it. */
+static void set_tolerances(struct system *system)
 {
     const struct team *team = system->flow->team;
     const double error = pow(system->statement.error, 2);
@@ -404,15 +420,29 @@ static bool start(struct system *system)
     for (ptrdiff_t slab = 0; slab < system->local.slabs; slab++)
         size += team->row_results[slab][1];
     system->allowed = error * team_total(team, system->local.slabs);
-    system->negligible =
-        fmax(fmax(pow(NEGLIGIBLE * share, 2) * error, 1e-28) * size, 1e-280);
+    system->negligible = fmax(fmax(pow(NEGLIGIBLE * share, 2) * error, ROUND_OFF) * size, 1e-280);
+}
 
+/* Balances momentum under the guess at the pressure. */
+static bool start(struct system *system)
+{
+    set_tolerances(system);
     momentum_find_residual(system, system->guess);
-    const struct tolerance tolerance = {system->allowed / 4, error / 4, LEAST_FALL,
+    const struct tolerance tolerance = {momentum_share(system) * system->allowed, momentum_share(system) * pow(system->statement.error, 2), LEAST_FALL,
                                         system->negligible};
-    const struct convergence result = momentum_solve(system, tolerance, system->velocity);
-    system->allowed += error * result.first;
-    return result.converged;
+    if (!momentum_solve(system, tolerance, system->velocity).converged)
+        return false;
+    set_tolerances(system);
+    return true;
+}
+
+/* A short step keeps a share of the old divergence.  No pressure could make that inside a rigid
+ * body, so the old velocity counts as the body's in the cells that it has just covered. */
+static void keep_rigid(const struct system *system, double scale, double *const fluxes[AXES])
+{
+    const double share = residual_share(&system->balance.step);
+    if (share > 0)
+        immersed_add_covering(&system->immersed, system->flow, scale * share, fluxes);
 }
 
 static bool solve_everywhere(struct system *system)
@@ -423,6 +453,7 @@ static bool solve_everywhere(struct system *system)
     vector_combine(&nodes, 1, (struct vector){{flow->pressure}, NULL}, 0,
                    (struct vector){{flow->potential}, NULL});
     for_each_cell(carry_slabs, system, system->guess, NULL);
+    keep_rigid(system, flow->density / system->balance.step.dt, system->flux);
     const bool converged = iterate(system, true);
     vector_combine(&cells, 1, system->velocity, 0,
                    (struct vector){{flow->next[X], flow->next[Y]}, NULL});
@@ -453,10 +484,13 @@ static bool solve_at_bodies(struct system *system)
     struct flow *flow = system->flow;
     const struct flow_step *step = &system->balance.step;
     for_each_cell(disguise_slabs, system, system->guess, NULL);
+    keep_rigid(system, 1, flow->next);
     flow_find_pressure(flow, step, &system->local, system->hourglass_flux);
     for_each_cell(push_slabs, system, flow->potential, system->guess);
-    system->allowed += pow(system->statement.error, 2) * pushed_energy(system, momentum_source(system));
-    bool converged = respond(system, pow(flow->density / step->dt, 2) * fmax(system->allowed, system->negligible) / 4, 0);
+    const double error = pow(system->statement.error, 2);
+    const double pushed = pushed_energy(system, momentum_source(system));
+    bool converged = respond(system, momentum_share(system) * pow(flow->density / step->dt, 2) * fmax(system->allowed, system->negligible), momentum_share(system) * error);
+    system->allowed += error * fmin(pushed, pushed_energy(system, system->response));
     follow(system, 1);
     for_each_cell(fall_short_slabs, system, flow->potential, system->guess);
     if (converged && !(flux_energy(system) <= fmax(system->allowed, system->negligible)))

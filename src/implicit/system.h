@@ -42,7 +42,7 @@ struct statement {
 };
 
 /* Such errors: that of a usual step; of one that has no past to guess from; and of round-off. */
-static const double USUAL_ERROR = 0.05;
+static const double USUAL_ERROR = 0.01;
 static const double FIRST_ERROR = 1e-4;
 static const double CONVERGED_ERROR = 1e-12;
 

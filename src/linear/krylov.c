@@ -21,6 +21,7 @@ struct convergence krylov_solve(const struct linear_problem *problem, struct tol
             enough = fmax(tolerance.negligible, clamp(tolerance.allowed, tolerance.most * energy,
                                                       tolerance.least * energy));
         }
+        if (problem->follow && getenv("DBG2")) fprintf(stderr, "%zu:%.2g ", result.iterations, energy); /*DBG*/
         result.converged = isfinite(energy) && fabs(energy) <= enough;
         if (result.converged || !isfinite(energy) || result.iterations == MOST_ITERATIONS)
             break;

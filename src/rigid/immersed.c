@@ -223,6 +223,17 @@ void immersed_relax(const struct immersed *immersed, const struct balance *balan
     }
 }
 
+void immersed_add_covering(const struct immersed *immersed, const struct flow *flow, double scale,
+                           double *const fields[AXES])
+{
+    FOR_EACH_ITEM (body, &immersed->bodies) {
+        const struct triple velocity = body->obstacle->moves ? body->obstacle->rigid->now.velocity : (struct triple){{0}};
+        FOR_EACH_ITEM (bond, &body->held)
+            for (enum axis c = X; c < AXES; c++)
+                fields[c][bond->index] += scale * (flow->velocity[c][bond->index] - velocity_at(velocity, bond->arm).at[c]);
+    }
+}
+
 void immersed_fill_pressure(struct immersed *immersed, const struct flow *flow, double *pressure)
 {
     FOR_EACH_ITEM (body, &immersed->bodies)
@@ -284,4 +295,8 @@ void immersed_conclude(struct immersed *immersed, const struct balance *balance,
         load_add(&last, rigid->pose.to, force.at[X], force.at[Y]);
         obstacle->next_load = load_plus(last, balance->sigma, load_plus(obstacle->load, -1, last));
     }
+    FOR_EACH_ITEM (body, &immersed->bodies)
+        FOR_EACH_ITEM (bond, &body->dragged)
+            if (balance->role[bond->index] == SOFT)
+                add_at(residual, bond, bond->drag, slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond));
 }

@@ -73,7 +73,12 @@ void immersed_relax(const struct immersed *immersed, const struct balance *balan
 /* Gives a PRESSURE values inside the bodies that move; see interior.h. */
 void immersed_fill_pressure(struct immersed *immersed, const struct flow *flow, double *pressure);
 
-/* Finds the bodies' next state and their loads, from the solved VELOCITY and its RESIDUAL. */
+/* Adds to the FIELDS, in the held cells, SCALE times the present velocity less that of the body. */
+void immersed_add_covering(const struct immersed *immersed, const struct flow *flow, double scale,
+                           double *const fields[AXES]);
+
+/* Finds the bodies' next state and their loads, from the solved VELOCITY and its RESIDUAL.  In a
+ * sharp solid, that is then all that the bodies hold back. */
 void immersed_conclude(struct immersed *immersed, const struct balance *balance,
                        const double gravity[AXES], struct vector velocity, struct vector residual);
 
