@@ -26,6 +26,10 @@ int main(void)
     test_predictor();
     test_transforms();
     test_solvers();
+    test_envelope();
+    test_krylov();
+    test_momentum();
+    test_iterations();
     test_crowding();
     return 0;
 }

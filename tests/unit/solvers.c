@@ -1,17 +1,17 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The direct solver and the iteration of src/linear, by their residuals in
+/* The direct solver of src/linear, by its residual in
  *
- *     A x = shift x - div(beta grad x) = b.
+ *     A x = shift x - div grad x = b.
  *
- * The direct solver has beta = 1, the iteration has no shift, and nor has either on nodes.  On a
- * stretched grid, h is a cell's own, and each equation is multiplied by its relative area. */
+ * There is no shift on nodes.  On a stretched grid, h is a cell's own, and each equation is
+ * multiplied by its relative area. */
 
 #include "tests.h"
 #include "unit.h"
 
 #include "grid/memory.h"
 #include "grid/ruler.h"
-#include "linear/iterate.h"
+#include "linear/direct.h"
 
 #include <stdlib.h>
 
@@ -22,7 +22,6 @@ struct problem {
     double shift;
     double weight[AXES];    /* 1 / h^2 */
     ptrdiff_t points[AXES]; /* that are distinct */
-    double *resistance;     /* 1 / beta, in the cells */
 };
 
 static double size_of(const struct problem *p, struct index cell, enum axis axis)
@@ -32,10 +31,10 @@ static double size_of(const struct problem *p, struct index cell, enum axis axis
 
 /* The five-point operator (the paper's 3.11, whose differences are misprinted as sums):
  *
- *     (A x)[cell] = shift x[cell] + sum over its four edges of beta (x[cell] - x[beyond]) / h^2,
+ *     (A x)[cell] = shift x[cell] + sum over its four edges of (x[cell] - x[beyond]) / h^2.
  *
- * where 1 / beta is the mean of that of the two cells.  Beyond a side is the cell's mirror image,
- * which has the opposite sign if the condition is Dirichlet's. */
+ * Beyond a side is the cell's mirror image, which has the opposite sign if the condition is
+ * Dirichlet's. */
 static void apply_on_cells(const struct problem *p, const double *x, double *image)
 {
     const struct grid *grid = &p->grid;
@@ -50,10 +49,9 @@ static void apply_on_cells(const struct problem *p, const double *x, double *ima
                 condition != WRAPPED && (next.at[axis] < 0 || next.at[axis] == grid->cells[axis]);
             const ptrdiff_t there = mirrored ? here : grid_index(grid, next.at[X], next.at[Y]);
             const double beyond = mirrored && condition == DIRICHLET ? -x[there] : x[there];
-            const double beta = 2 / (p->resistance[here] + p->resistance[there]);
             const double gap = (size_of(p, cell, axis) + size_of(p, next, axis)) / 2;
-            image[here] += p->weight[axis] * beta * size_of(p, cell, other_axis(axis)) *
-                           (x[here] - beyond) / gap;
+            image[here] +=
+                p->weight[axis] * size_of(p, cell, other_axis(axis)) * (x[here] - beyond) / gap;
         }
     }
 }
@@ -67,9 +65,9 @@ static ptrdiff_t node(const struct problem *p, struct index cell, struct index c
 
 /* Bilinear finite elements (the paper's 3.22): with psi the hat function of a node,
  *
- *     (A x)[node] = integral of beta grad x . grad psi / (hx hy).
+ *     (A x)[node] = integral of grad x . grad psi / (hx hy).
  *
- * A cell's part is beta (K (x) M / hx^2 + M (x) K / hy^2), the tensor products of the stiffness K
+ * A cell's part is K (x) M / hx^2 + M (x) K / hy^2, the tensor products of the stiffness K
  * and the mass M of a linear element of unit length. */
 static void apply_on_nodes(const struct problem *p, const double *x, double *image)
 {
@@ -83,8 +81,7 @@ static void apply_on_nodes(const struct problem *p, const double *x, double *ima
                 const double entry =
                     p->weight[X] * tall * K[a.at[X]][b.at[X]] * M[a.at[Y]][b.at[Y]] +
                     p->weight[Y] / tall * M[a.at[X]][b.at[X]] * K[a.at[Y]][b.at[Y]];
-                image[node(p, cell, a)] +=
-                    entry * x[node(p, cell, b)] / p->resistance[offset(&p->grid, cell)];
+                image[node(p, cell, a)] += entry * x[node(p, cell, b)];
             }
 }
 
@@ -100,7 +97,7 @@ static bool is_held(const struct problem *p, struct index point)
     return false;
 }
 
-/* The backward error |A x - b| / (|A| |x| + |b|), in the maximum norm, for beta of order one. */
+/* The backward error |A x - b| / (|A| |x| + |b|), in the maximum norm. */
 static double backward_error(const struct problem *p, const double *x, const double *b,
                              double *image)
 {
@@ -128,21 +125,9 @@ static void choose_source(const struct problem *p, double *b, double *copy)
     }
 }
 
-/* Sets beta to random values between 1 / RANGE and RANGE, with the ghosts that the kernel wants. */
-static void choose_beta(const struct problem *p, const struct team *team, double range)
-{
-    FOR_EACH_INDEX (cell, p->grid.cells[X], p->grid.cells[Y])
-        p->resistance[offset(&p->grid, cell)] = pow(range, noise());
-    struct conditions even;
-    for (enum side side = LEFT; side < SIDES; side++)
-        even.on[side] = p->conditions.on[side] == WRAPPED ? WRAPPED : NEUMANN;
-    fill_cell_ghosts(&p->grid, team, even, p->resistance);
-}
-
 struct trial {
     const char *name;
     enum location location;
-    bool iterates;
     bool stretched[AXES];
     double shift;
     double weight[AXES];
@@ -182,33 +167,23 @@ static double solve(const struct trial *trial, const ptrdiff_t cells[AXES],
 
     struct team team = {0};
     struct direct direct = {0};
-    struct iteration work = {0};
     double *x;
     double *b;
     double *image;
-    double **const fields[] = {&x, &b, &image, &p.resistance};
+    double **const fields[] = {&x, &b, &image};
     void *memory = fields_allocate(&p.grid, DENSE, LENGTH(fields), fields);
     require(memory && team_resize(&team, &p.grid, 1, transform_scratch(cells[X] + cells[Y])) &&
-            direct_create(&direct, &p.grid, p.location, conditions) &&
-            iteration_create(&work, &p.grid));
+            direct_create(&direct, &p.grid, p.location, conditions));
     direct_factor(&direct, p.shift, p.weight);
-    choose_beta(&p, &team, trial->iterates ? 3 : 1);
 
     /* The padding of a field may hold anything. */
     FOR_EACH (j, box_grow(grid_box(&p.grid), 0, 2), Y)
         FOR_EACH (i, box_grow(grid_box(&p.grid), WIDEST, 0), X)
-            x[i + j * p.grid.stride] = work.residual[i + j * p.grid.stride] = NAN;
-    choose_source(&p, b, trial->iterates ? work.residual : x);
-    bool converged = true;
-    if (trial->iterates) {
-        const struct variable_problem varying = {&direct, {p.weight[X], p.weight[Y]}, p.resistance};
-        converged = iteration_solve(&work, &varying, &team, (struct tolerance){0, 1e-13}, x);
-    } else {
-        direct_solve(&direct, &team, x);
-    }
-    const double error = converged ? backward_error(&p, x, b, image) : INFINITY;
+            x[i + j * p.grid.stride] = NAN;
+    choose_source(&p, b, x);
+    direct_solve(&direct, &team, x);
+    const double error = backward_error(&p, x, b, image);
 
-    free(work.memory);
     direct_free(&direct);
     team_free(&team);
     free(memory);
@@ -236,30 +211,21 @@ static double solve_with_all_sides(const struct trial *trial, const ptrdiff_t ce
 void test_solvers(void)
 {
     static const struct trial trials[] = {
-        {"direct solver on cells", CELLS, false, {false, false}, 0, {100, 60}},
-        {"direct solver on nodes", NODES, false, {false, false}, 0, {100, 60}},
-        {"direct solver on wide cells", CELLS, false, {false, false}, 0, {1, 400}},
-        {"direct solver on tall cells", CELLS, false, {false, false}, 0, {400, 1}},
-        {"direct solver on nodes of wide cells", NODES, false, {false, false}, 0, {1, 400}},
-        {"direct solver on nodes of tall cells", NODES, false, {false, false}, 0, {400, 1}},
-        {"direct solver with a small shift", CELLS, false, {false, false}, 1, {100, 60}},
-        {"direct solver with a large shift", CELLS, false, {false, false}, 1, {1e-3, 2e-3}},
-        {"iteration on cells", CELLS, true, {false, false}, 0, {100, 60}},
-        {"iteration on nodes", NODES, true, {false, false}, 0, {100, 60}},
-        {"direct solver on stretched cells", CELLS, false, {true, true}, 0, {100, 60}},
-        {"direct solver on stretched nodes", NODES, false, {true, true}, 0, {100, 60}},
-        {"direct solver on cells stretched along x", CELLS, false, {true, false}, 0, {100, 60}},
-        {"direct solver on nodes stretched along x", NODES, false, {true, false}, 0, {100, 60}},
-        {"direct solver on cells stretched along y", CELLS, false, {false, true}, 1, {100, 60}},
-        {"direct solver on nodes stretched along y", NODES, false, {false, true}, 0, {100, 60}},
-        {"direct solver on stretched cells with a shift",
-         CELLS,
-         false,
-         {true, true},
-         1,
-         {0.1, 0.2}},
-        {"iteration on stretched cells", CELLS, true, {true, true}, 0, {100, 60}},
-        {"iteration on stretched nodes", NODES, true, {true, true}, 0, {100, 60}}};
+        {"direct solver on cells", CELLS, {false, false}, 0, {100, 60}},
+        {"direct solver on nodes", NODES, {false, false}, 0, {100, 60}},
+        {"direct solver on wide cells", CELLS, {false, false}, 0, {1, 400}},
+        {"direct solver on tall cells", CELLS, {false, false}, 0, {400, 1}},
+        {"direct solver on nodes of wide cells", NODES, {false, false}, 0, {1, 400}},
+        {"direct solver on nodes of tall cells", NODES, {false, false}, 0, {400, 1}},
+        {"direct solver with a small shift", CELLS, {false, false}, 1, {100, 60}},
+        {"direct solver with a large shift", CELLS, {false, false}, 1, {1e-3, 2e-3}},
+        {"direct solver on stretched cells", CELLS, {true, true}, 0, {100, 60}},
+        {"direct solver on stretched nodes", NODES, {true, true}, 0, {100, 60}},
+        {"direct solver on cells stretched along x", CELLS, {true, false}, 0, {100, 60}},
+        {"direct solver on nodes stretched along x", NODES, {true, false}, 0, {100, 60}},
+        {"direct solver on cells stretched along y", CELLS, {false, true}, 1, {100, 60}},
+        {"direct solver on nodes stretched along y", NODES, {false, true}, 0, {100, 60}},
+        {"direct solver on stretched cells with a shift", CELLS, {true, true}, 1, {0.1, 0.2}}};
     /* Rows that end before, with and after a vec, or that FFTW transforms; and last strips that are
      * whole, or have one to four rows. */
     static const ptrdiff_t sizes[][AXES] = {{2, 2},
@@ -279,6 +245,6 @@ void test_solvers(void)
         double error = 0;
         for (size_t k = 0; k < LENGTH(sizes); k++)
             error = worse(error, solve_with_all_sides(trial, sizes[k]));
-        check(error, trial->iterates ? 1e-12 : 2e-14, "%s", trial->name);
+        check(error, 2e-14, "%s", trial->name);
     }
 }

@@ -7,6 +7,10 @@
 void test_predictor(void);
 void test_transforms(void);
 void test_solvers(void);
+void test_envelope(void);
+void test_krylov(void);
+void test_momentum(void);
+void test_iterations(void);
 void test_crowding(void);
 
 #endif

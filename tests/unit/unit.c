@@ -43,6 +43,6 @@ void check(double error, double tolerance, const char *format, ...)
     (void)vsnprintf(name, sizeof name, format, arguments);
     va_end(arguments);
     char text[2 * sizeof name];
-    (void)snprintf(text, sizeof text, "%s (error %.1e, tolerance %.0e)", name, error, tolerance);
+    (void)snprintf(text, sizeof text, "%s (error %.1e, tolerance %g)", name, error, tolerance);
     record(error <= tolerance ? "PASS" : "FAIL", text);
 }
