@@ -1,6 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sharp/links.h"
 
+#include <float.h>
+
+/* The drag on a link with less fluid than this would slow the iteration.  Its wall is put at that
+ * distance, and slides as the present shear requires. */
+static const double LEAST_THETA = 0.01;
+
+/* A cell changes sides a little late, so the surface may lie this far beyond a link's end. */
+static const double OVERSHOOT = 0.1;
+
 /* The ways from a cell, anticlockwise from that along x. */
 enum { WAYS = 4 };
 static const ptrdiff_t STEPS[WAYS][AXES] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
@@ -58,13 +67,19 @@ static struct link link_from(const struct body *body, const struct balance *bala
                 cell[axis] = window_period(window, solid->grid, axis, cell[axis]);
         link.at[k] = window_index(window, cell[X], cell[Y]);
     }
-    const double outside = window->phi[at + step_of(body, way)];
-    const double theta = fmax(outside / (outside - window->phi[at]), KNOB("TH", 0.01));
+    const double outside = body->level[at + step_of(body, way)];
+    const double theta = clamp(outside / fmax(outside - body->level[at], DBL_MIN), -OVERSHOOT, 1 + OVERSHOOT);
+    const double implicit = fmax(theta, LEAST_THETA);
     const double h = solid->grid->spacing[way % AXES];
     const double scale = balance->weight / (h * h);
+    const ptrdiff_t onward = STEPS[way][X] + STEPS[way][Y] * solid->grid->stride;
     link.reach = 1 - theta;
-    link.outer = scale * flow->viscosity / theta;
-    link.inner = scale * fmin(flow->viscosity, solid->viscosity) * link.reach;
+    link.outer = scale * flow->viscosity / implicit;
+    link.inner = scale * fmin(flow->viscosity, solid->viscosity) * fmax(link.reach, 0);
+    for (enum axis c = X; c < AXES && theta < implicit; c++) {
+        const double *velocity = flow->velocity[c] + link.index[OUTER];
+        link.lag.at[c] = (implicit - theta) * (velocity[onward] - velocity[0]);
+    }
     return link;
 }
 
@@ -147,9 +162,10 @@ static struct closure find_crossings(const link_list *links, double *const x[AXE
     return closure;
 }
 
-double links_apply(const link_list *links, double lacking, double *const x[AXES], double sign,
+double links_apply(const link_list *links, double lacking, double *const x[AXES], bool loaded,
                    double *const image[AXES])
 {
+    const double sign = loaded ? -1 : 1;
     const struct closure closure = find_crossings(links, x);
     struct point beyond[2]; /* what stands for the next crossing, and for the last */
     for (enum axis c = X; c < AXES; c++) {
@@ -164,7 +180,7 @@ double links_apply(const link_list *links, double lacking, double *const x[AXES]
         const double turning[AXES] = {lacking / 2 * chord.at[Y], -lacking / 2 * chord.at[X]};
         const ptrdiff_t *index = link->index;
         for (enum axis c = X; c < AXES; c++) {
-            const double slip = x[c][index[OUTER]] - link->crossing.at[c];
+            const double slip = x[c][index[OUTER]] - link->crossing.at[c] + (loaded ? link->lag.at[c] : 0);
             const double shear = x[c][index[EDGE]] - x[c][index[INNER]];
             const double drag = link->outer * slip;
             const double traction = turning[c] - drag;

@@ -27,6 +27,7 @@ struct link {
     ptrdiff_t next, last;        /* anticlockwise; negative where the surface meets a side */
     double reach;                /* 1 - theta */
     double outer, inner;         /* the terms of the operator for its two parts */
+    struct point lag;            /* what the load adds to the slip v - w */
     /* For the preconditioner: the share of w that the fluid takes if its other neighbours stay, and
      * the mass that it then is to the solid. */
     double following, lumped;
@@ -48,9 +49,9 @@ bool links_list(link_list *links, const struct body *body, const struct balance 
 void links_add_drag(const link_list *links, const struct balance *balance);
 void links_add_mass(const link_list *links, const struct balance *balance, bool to_diagonal);
 
-/* Adds SIGN times their part of A X to an IMAGE, for a solid whose viscosity is LACKING, as a term
- * of the operator.  Returns X times that part. */
-double links_apply(const link_list *links, double lacking, double *const x[AXES], double sign,
+/* Adds their part of A X to an IMAGE, or if LOADED that of the load less A X, for a solid whose
+ * viscosity is LACKING, as a term of the operator.  Returns the work that X does against them. */
+double links_apply(const link_list *links, double lacking, double *const x[AXES], bool loaded,
                    double *const image[AXES]);
 
 /* The rate of dissipation that plain fluid would have on the links of a body's cells, and that the

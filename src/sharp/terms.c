@@ -192,7 +192,7 @@ void sharp_apply_links(const struct mixture *mixture, const struct balance *bala
         struct body *body = body_of(*solid);
         const double lacking = balance->weight * viscosity_short(*solid, balance->flow) / area;
         body->losses.viscous += area / balance->weight *
-                                links_apply(&body->implicit->links, lacking, x, loaded ? -1 : 1, image);
+                                links_apply(&body->implicit->links, lacking, x, loaded, image);
     }
 }
 
