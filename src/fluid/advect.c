@@ -20,7 +20,8 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
     const struct grid *grid = flow->grid;
     const ptrdiff_t stride = grid->stride;
     const double dt = step->dt;
-    const struct weights viscous = laplacian_weights(grid, step->implicit ? 0 : dt * flow->viscosity / flow->density);
+    const struct weights viscous =
+        laplacian_weights(grid, step->implicit ? 0 : dt * flow->viscosity / flow->density);
     const double per_length[AXES] = {1 / grid->spacing[X], 1 / grid->spacing[Y]};
     const double aspect = grid->spacing[Y] / grid->spacing[X];
     const double increment[AXES] = {dt * step->uniform[X], dt * step->uniform[Y]};

@@ -16,9 +16,9 @@ bool flow_create(struct flow *flow, const struct grid *grid, const struct team *
     flow->team = team;
     flow->density = density;
     flow->viscosity = viscosity;
-    double **const fields[] = {&flow->velocity[X],      &flow->velocity[Y], &flow->pressure,
-                               &flow->next[X],     &flow->next[Y],
-                               &flow->edge[X],          &flow->edge[Y],     &flow->potential};
+    double **const fields[] = {&flow->velocity[X], &flow->velocity[Y], &flow->pressure,
+                               &flow->next[X],     &flow->next[Y],     &flow->edge[X],
+                               &flow->edge[Y],     &flow->potential};
     flow->memory = fields_allocate(grid, DENSE, LENGTH(fields), fields);
     if (!flow->memory || !walls_create(&flow->walls, grid) ||
         !walls_create(&flow->next_walls, grid) ||

@@ -79,8 +79,8 @@ INLINE double residual_share(const struct flow_step *step)
     return 1 - step->dt / step->usual;
 }
 
-/* The share of a body's shift that a step makes up.  One that is cut very short would need too great
- * a pressure for all of it. */
+/* The share of a body's shift that a step makes up.  One that is cut very short would need too
+ * great a pressure for all of it. */
 INLINE double shift_share(const struct flow_step *step)
 {
     return fmin(4 * step->dt / step->usual, 1);

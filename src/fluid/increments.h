@@ -22,6 +22,8 @@ struct increments {
     const bool *remembered, *marked;
     const double *past[AXES], *given[AXES];
     double scale;
+    bool implicit;
+    double courant[AXES]; /* dt / spacing */
 };
 
 INLINE struct increments row_increments(const struct flow *flow, const struct flow_step *step,
@@ -41,12 +43,36 @@ INLINE struct increments row_increments(const struct flow *flow, const struct fl
         .uniform = {plain * step->uniform[X], plain * step->uniform[Y]},
         .remembered = step->past.region ? region_marks(step->past.region, j / BLOCK) : NULL,
         .marked = step->region ? region_marks(step->region, j / BLOCK) : NULL,
-        .scale = scale};
+        .scale = scale,
+        .implicit = step->implicit};
     for (enum axis c = X; c < AXES; c++) {
+        k.courant[c] = step->dt / grid->spacing[c];
         k.past[c] = k.remembered ? step->past.acceleration[c] + row : NULL;
         k.given[c] = k.marked ? step->acceleration[c] + row : NULL;
     }
     return k;
+}
+
+/* Where viscosity rules, the past acceleration is the last step's advection, which it would amplify
+ * by the Courant number.  So as that passes 1, an INCREMENT gives way to that of a steady flow. */
+INLINE struct vec2 steadied(const struct increments *k, const struct metric *m, ptrdiff_t i,
+                            struct vec2 increment)
+{
+    const struct vec2 travel = {{k->courant[X] * m->per_size[X] * load(k->velocity[X] + i),
+                                 k->courant[Y] * m->per_size[Y] * load(k->velocity[Y] + i)}};
+    const vec courant = vabs(travel.at[X]) + vabs(travel.at[Y]);
+    const mask fast = less(splat(1), courant);
+    if (!any(fast))
+        return increment;
+    UNROLL
+    for (enum axis c = X; c < AXES; c++) {
+        const double *w = k->velocity[c] + i;
+        const vec steady = 0.25 * (travel.at[X] * (load(w + 1) - load(w - 1)) +
+                                   travel.at[Y] * (load(w + k->stride) - load(w - k->stride)));
+        increment.at[c] = add_product(fast, increment.at[c], 1 - 1 / (courant * courant),
+                                      steady - increment.at[c]);
+    }
+    return increment;
 }
 
 /* The increments of the vec from column I.  A marked block may reach out of the focus, and what is
@@ -75,7 +101,7 @@ INLINE struct vec2 increments_at(const struct increments *k, ptrdiff_t i)
             own = choose(is_finite(load(k->past[c] + i)), k->scale * load(k->past[c] + i), own);
         increment.at[c] = given ? choose(is_uneven(&m), own, increment.at[c]) : own;
     }
-    return increment;
+    return k->implicit ? steadied(k, &m, i, increment) : increment;
 }
 
 #endif

@@ -3,7 +3,8 @@
 
 #include "grid/memory.h"
 
-/* The velocity across the sides is SCALE times the next walls' less a SHARE of the present ones'. */
+/* The velocity across the sides is SCALE times the next walls' less a SHARE of the present ones'.
+ */
 struct crossing {
     const struct flow *flow;
     double *const *velocity;
@@ -12,8 +13,7 @@ struct crossing {
 
 /* Gives the first ghosts of a side, from FIRST to END along it, the side's normal velocity and
  * nothing else, so that the interior formula for the source holds on the side too. */
-static void fill_flux_side(const struct crossing *p, enum side side, ptrdiff_t first,
-                           ptrdiff_t end)
+static void fill_flux_side(const struct crossing *p, enum side side, ptrdiff_t first, ptrdiff_t end)
 {
     const struct flow *flow = p->flow;
     const struct grid *grid = flow->grid;
@@ -34,7 +34,7 @@ static void fill_flux_side(const struct crossing *p, enum side side, ptrdiff_t f
         p->velocity[normal][at] =
             edge == k || grid_is_periodic(grid, along)
                 ? p->scale * (flow->next_walls.velocity[side][normal][edge] -
-                      p->share * flow->walls.velocity[side][normal][edge])
+                              p->share * flow->walls.velocity[side][normal][edge])
                 : 0;
     }
 }
@@ -45,7 +45,8 @@ static void fill_flux_row_ends(const void *context, struct piece rows)
     fill_flux_side(context, RIGHT, rows.first, rows.end);
 }
 
-void flow_fill_flux_ghosts(const struct flow *flow, double *const velocity[AXES], double scale, double share)
+void flow_fill_flux_ghosts(const struct flow *flow, double *const velocity[AXES], double scale,
+                           double share)
 {
     const struct crossing *p = &(struct crossing){flow, velocity, scale, share};
     const ptrdiff_t *cells = flow->grid->cells;
@@ -61,8 +62,10 @@ struct projection {
     const double *hourglass;
 };
 
-/* Adds to a ROW of nodes SIGN times what the hourglass flux of cell row J puts on its upper nodes. */
-static void add_hourglass(const struct projection *p, ptrdiff_t j, double sign, double *restrict row)
+/* Adds to a ROW of nodes SIGN times what the hourglass flux of cell row J puts on its upper nodes.
+ */
+static void add_hourglass(const struct projection *p, ptrdiff_t j, double sign,
+                          double *restrict row)
 {
     const struct grid *grid = p->flow->grid;
     const ptrdiff_t nx = grid->cells[X];

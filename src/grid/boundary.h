@@ -74,7 +74,8 @@ bool walls_open(const struct walls *walls, const struct grid *grid, enum side si
 void fill_cell_ghosts(const struct grid *grid, const struct team *team,
                       struct conditions conditions, double *field);
 
-/* Fills one layer of ghosts of a COMPONENT of the velocity, between WALLS that are at rest if NULL. */
+/* Fills one layer of ghosts of a COMPONENT of the velocity, between WALLS that are at rest if NULL.
+ */
 void fill_component_ghosts(const struct grid *grid, const struct team *team,
                            const struct walls *walls, enum axis component, double *field);
 

@@ -23,8 +23,8 @@ struct region {
 };
 
 /* Runs the next statement with EACH pointing at each run of a slab. */
-#define FOR_EACH_RUN(each, region, slab)                                                            \
-    for (const struct run *(each) = (region)->runs + (slab) * ((region)->blocks + 1);               \
+#define FOR_EACH_RUN(each, region, slab)                                                           \
+    for (const struct run *(each) = (region)->runs + (slab) * ((region)->blocks + 1);              \
          (each)->high > 0; (each)++)
 
 /* Runs the next statement for each vec of a region's SLAB that starts in a BOX from (0, 0). */

@@ -37,8 +37,6 @@ enum { DOUBLINGS = LANES == 8 ? 3 : LANES == 4 ? 2 : 1 }; /* from one lane to al
 /* Every layout is a multiple of this, so that it is the same for all instruction sets. */
 enum { WIDEST = 8 };
 
-#include <stdlib.h> /*DBG*/
-#define KNOB(n, d) (getenv(n) ? atof(getenv(n)) : (d)) /*DBG*/
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 16")
 

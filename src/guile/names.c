@@ -76,7 +76,7 @@ ENUMERATION(limit_names, "%limits", limits, LIMITS);
 static const char *const stages[] = {
     [PREDICT] = "predict", [ADVECT] = "advect", [MOVE_SOLIDS] = "move-solids",
     [MIX] = "mix",         [COUPLE] = "couple", [ASSEMBLE] = "assemble",
-    [SOLVE] = "solve", [FINISH] = "finish",
+    [SOLVE] = "solve",     [FINISH] = "finish",
 };
 ENUMERATION(stage_names, "%stages", stages, STAGES);
 

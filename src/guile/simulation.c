@@ -46,10 +46,10 @@ static SCM make_simulation(SCM options)
         .viscosity = scm_to_double(option(options, "viscosity")),
         .extra_viscosity = scm_to_double(option(options, "extra-viscosity")),
         .fixed_step = scm_to_double(option(options, "fixed-step")),
-        .viscous_scheme = (enum treatment)to_member(&viscous_scheme_names,
-                                                         option(options, "viscous-scheme")),
-        .elastic_scheme = (enum treatment)to_member(&viscous_scheme_names,
-                                                         option(options, "elastic-scheme")),
+        .viscous_scheme =
+            (enum treatment)to_member(&viscous_scheme_names, option(options, "viscous-scheme")),
+        .elastic_scheme =
+            (enum treatment)to_member(&viscous_scheme_names, option(options, "elastic-scheme")),
         .converge = scm_is_true(option(options, "converge?")),
         .sharp = scm_is_true(option(options, "sharp?")),
         .conserve_area = scm_is_true(option(options, "conserve-area?")),

@@ -162,7 +162,8 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
         const struct vec2 past = past_acceleration(&step->past, grid->stride, i, j, plain);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            /* The pressure and the body force are means over the step, and not values at its end. */
+            /* The pressure and the body force are means over the step, and not values at its end.
+             */
             const vec lag = push.at[c] + t->statement.force_change[c] / t->flow.density;
             store(b->load[c] + at,
                   add_product(implicit, weight * force.at[c], splat(b->sigma * step->dt), lag));
@@ -172,7 +173,8 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
         vec diagonal = 1 + excess;
         UNROLL
         for (enum side side = LEFT; side < SIDES; side++)
-            diagonal = plus_product(diagonal, links.at[side_axis(side)], link_share(b, at, side_step(side, grid->stride)));
+            diagonal = plus_product(diagonal, links.at[side_axis(side)],
+                                    link_share(b, at, side_step(side, grid->stride)));
         store(b->diagonal + at, diagonal);
         store(b->rigidity + at, splat(t->rigidity));
         store(b->hourglass_mass + at,
@@ -299,5 +301,6 @@ struct fault system_assemble(struct system *system, const struct statement *stat
                       laplacian_weights(flow->grid, step->gamma * step->dt * system->viscosity).at);
     if (solids)
         solids->add_links(mixture, &system->balance);
-    return fault_unless(!solids || for_each_solid((struct solid_task){system, solids->factor}), NO_MEMORY);
+    return fault_unless(!solids || for_each_solid((struct solid_task){system, solids->factor}),
+                        NO_MEMORY);
 }

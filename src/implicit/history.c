@@ -78,13 +78,16 @@ static void record_slabs(const void *context, struct piece slabs)
             for (enum axis c = X; c < AXES; c++) {
                 const vec v = load(velocity.field[c] + at);
                 const vec past = load(b.past[c] + at);
-                const vec change = minus_product(-past, -1 / b.step.dt, v - load(b.advected[c] + at));
+                const vec change =
+                    minus_product(-past, -1 / b.step.dt, v - load(b.advected[c] + at));
                 store(h.acceleration[c] + at,
                       choose(kept, plus_product(past, share, change), splat(NAN)));
                 store(h.latest[c] + at,
                       choose(near, plus_product(past, 1 / b.step.gamma, change), splat(NAN)));
-                store(h.shift[c] + at,
-                      any(solid) ? keep(solid, plus_product(load(b.offset[c] + at), shift_time(&b.step), v)) : splat(0));
+                store(h.shift[c] + at, any(solid)
+                                           ? keep(solid, plus_product(load(b.offset[c] + at),
+                                                                      shift_time(&b.step), v))
+                                           : splat(0));
                 surprise = add_product(kept, surprise, change, change);
                 size = add_product(kept, size, v, v);
             }
@@ -96,7 +99,8 @@ static void record_slabs(const void *context, struct piece slabs)
 
 /* Adds to the latest acceleration of a clamped SOLID what its rigid bodies have held back, which
  * system_conclude has left as the residual. */
-static void release_clamps(const struct history *history, const struct system *system, const struct solid *solid)
+static void release_clamps(const struct history *history, const struct system *system,
+                           const struct solid *solid)
 {
     const struct window *window = &solid->next.window;
     const struct box box = box_overlap(window->inside, window->core);
@@ -105,9 +109,11 @@ static void release_clamps(const struct history *history, const struct system *s
         FOR_EACH (i, box, X) {
             const ptrdiff_t from = window_index(window, i, j);
             const ptrdiff_t at = grid_index(solid->grid, i, j);
-            const double density = solid->density * system->mixture->scheme->mass_share(solid, from);
+            const double density =
+                solid->density * system->mixture->scheme->mass_share(solid, from);
             for (enum axis c = X; c < AXES && window->phi[from] < 0 && density > 0; c++)
-                history->latest[c][at] += residual.field[c][at] / (system->balance.weight * density);
+                history->latest[c][at] +=
+                    residual.field[c][at] / (system->balance.weight * density);
         }
 }
 
@@ -131,7 +137,8 @@ static void rate_slabs(const void *context, struct piece slabs)
                 const vec speed = vabs(load(velocity.field[c] + at));
                 const vec rate = (1 / (COURANT_NUMBER * grid->spacing[c])) * speed * m.per_size[c];
                 const vec peclet = (grid->spacing[c] / system->viscosity) * speed * m.size[c];
-                const vec share = choose(has_role(roles + at, BESIDE), splat(1), vmin(peclet, splat(1)));
+                const vec share =
+                    choose(has_role(roles + at, BESIDE), splat(1), vmin(peclet, splat(1)));
                 squared = vmax(keep(before(i, grid->cells[X]), share * rate * rate), squared);
             }
         }
@@ -159,7 +166,8 @@ void history_record(struct history *history, const struct system *system,
         return; /* so short a step tells little */
     team_loop(team, history->region.slabs, 1, record_slabs, &(struct recording){*history, system});
     FOR_EACH_ITEM (solid, &system->mixture->solids)
-        if (system->solids && system->immersed.bodies.count > 0 && (*solid)->clamps.count > 0 && !(*solid)->next.gone)
+        if (system->solids && system->immersed.bodies.count > 0 && (*solid)->clamps.count > 0 &&
+            !(*solid)->next.gone)
             release_clamps(history, system, *solid);
 
     double size = 0;

@@ -7,8 +7,8 @@
 #include "implicit/system.h"
 
 struct history {
-    bool known; /* false before the first step, and after any change from outside */
-    double age; /* how long ago the past acceleration is centred */
+    bool known;              /* false before the first step, and after any change from outside */
+    double age;              /* how long ago the past acceleration is centred */
     double body_force[AXES]; /* its mean over the same time */
 
     /* How smooth the motion is.  The sizes are norms of the velocity over those cells. */

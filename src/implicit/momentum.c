@@ -48,7 +48,8 @@ INLINE void find_dilatation(const struct application *a, struct piece slabs, boo
             vec share = splat(1);
             UNROLL
             for (ptrdiff_t k = 0; k < 4; k++)
-                share -= keep(has_role(roles + at - k % 2 - k / 2 * grid.stride, SOFT), splat(0.25));
+                share -=
+                    keep(has_role(roles + at - k % 2 - k / 2 * grid.stride, SOFT), splat(0.25));
             const bool inner = wraps[Y] || (j > 0 && j < grid.cells[Y]);
             const mask wanted =
                 before(i, inner ? grid.cells[X] + wraps[X] : 0) & ~before(i, !wraps[X]);
@@ -65,14 +66,16 @@ static void dilate_slabs(const void *context, struct piece slabs)
     SPECIALISED(a->system->flow->grid, find_dilatation, a, slabs);
 }
 
-/* Adds to a DIFFUSION that on the links of the cells at index AT, less what it has of plain fluid. */
+/* Adds to a DIFFUSION that on the links of the cells at index AT, less what it has of plain fluid.
+ */
 INLINE void add_body_links(const struct balance *b, struct vector x, ptrdiff_t at, ptrdiff_t stride,
                            struct weights links, struct vec2 *diffusion)
 {
     UNROLL
     for (enum side side = LEFT; side < SIDES; side++) {
         const ptrdiff_t step = side_step(side, stride);
-        const vec weight = links.at[side_axis(side)] * (link_share(b, at, step) - (b->step.implicit ? 1 : 0));
+        const vec weight =
+            links.at[side_axis(side)] * (link_share(b, at, step) - (b->step.implicit ? 1 : 0));
         UNROLL
         for (enum axis c = X; c < AXES; c++)
             diffusion->at[c] = plus_product(diffusion->at[c], weight,
@@ -95,10 +98,12 @@ INLINE void apply_fluid(const struct application *application, ptrdiff_t slab, b
         const ptrdiff_t at = i + j * grid.stride;
         const struct row_metric row = row_metric(&grid, j, stretched);
         const struct metric m = metric_at(&row, i);
-        const struct vec2 bulk =
-            dilatation ? cell_gradient(&m, dilatation + at, grid.stride, unit.at) : (struct vec2){0};
-        const struct vec2 pushed =
-            a.pressure ? cell_gradient(&m, a.pressure + at, grid.stride, push.at) : (struct vec2){0};
+        const struct vec2 bulk = dilatation
+                                     ? cell_gradient(&m, dilatation + at, grid.stride, unit.at)
+                                     : (struct vec2){0};
+        const struct vec2 pushed = a.pressure
+                                       ? cell_gradient(&m, a.pressure + at, grid.stride, push.at)
+                                       : (struct vec2){0};
         const mask wanted = counts_as(&b, at, MIXED) & before(i, grid.cells[X]);
         struct vec2 diffusion = {0};
         if (b.step.implicit)
@@ -160,7 +165,8 @@ static void apply(const struct application *a)
         team_loop(flow->team, a->region->slabs, 1, dilate_slabs, a);
     team_loop(flow->team, a->region->slabs, 1, apply_slabs, a);
     if (system->solids)
-        system->solids->apply_links(system->mixture, &system->balance, a->x.field, a->pressure != NULL, a->image.field);
+        system->solids->apply_links(system->mixture, &system->balance, a->x.field,
+                                    a->pressure != NULL, a->image.field);
     immersed_apply(&system->immersed, &system->balance, a->x, a->pressure != NULL, a->image);
 }
 
@@ -217,7 +223,8 @@ static bool precondition_locally(void *context, struct vector residual,
         team_loop(team, (ptrdiff_t)system->mixture->solids.count, 1, relax_solids, &a);
     team_loop(team, system->local.slabs, 1, relax_slabs, &a);
     if (system->solids)
-        system->solids->relax_links(system->mixture, &system->balance, residual.field, preconditioned.field);
+        system->solids->relax_links(system->mixture, &system->balance, residual.field,
+                                    preconditioned.field);
     immersed_relax(&system->immersed, &system->balance, residual, preconditioned);
     return true;
 }
@@ -238,10 +245,11 @@ static struct convergence solve_locally(struct system *system, struct tolerance 
     if (!system->solids && system->immersed.bodies.count == 0) { /* A is diagonal */
         precondition_locally(system, work->residual, work->preconditioned);
         vector_combine(&space, 1, work->preconditioned, 1, x);
-        return (struct convergence){true, 0, vector_dot(&space, work->residual, work->preconditioned)};
+        return (struct convergence){true, 0,
+                                    vector_dot(&space, work->residual, work->preconditioned)};
     }
-    const struct linear_problem problem = {space,         space, work, system, apply_locally,
-                                           precondition_locally, NULL};
+    const struct linear_problem problem = {
+        space, space, work, system, apply_locally, precondition_locally, NULL};
     const struct convergence result = krylov_solve(&problem, tolerance, x);
     system->iterations[LOCAL_LEVEL] += result.iterations;
     return result;
@@ -312,7 +320,8 @@ static struct convergence solve_globally(struct system *system, struct tolerance
     if (system->is_plain) {
         precondition_globally(system, work->residual, work->preconditioned);
         vector_combine(&whole, 1, work->preconditioned, 1, x);
-        return (struct convergence){true, 0, vector_dot(&whole, work->residual, work->preconditioned)};
+        return (struct convergence){true, 0,
+                                    vector_dot(&whole, work->residual, work->preconditioned)};
     }
     vector_combine(&local, 1, work->residual, 0, system->work[LOCAL_LEVEL].residual);
     vector_clear(&whole, work->direction);
@@ -323,15 +332,16 @@ static struct convergence solve_globally(struct system *system, struct tolerance
     vector_combine(&local, 1, work->direction, 1, x);
     vector_combine(&whole, -1, work->image, 1, work->residual);
 
-    const struct linear_problem problem = {whole,          whole, work, system, apply_globally,
-                                           precondition_globally, NULL};
+    const struct linear_problem problem = {
+        whole, whole, work, system, apply_globally, precondition_globally, NULL};
     struct convergence result = krylov_solve(&problem, tolerance, x);
     system->iterations[GLOBAL_LEVEL] += result.iterations;
     result.first += start.first;
     return result;
 }
 
-struct convergence momentum_solve(struct system *system, struct tolerance tolerance, struct vector x)
+struct convergence momentum_solve(struct system *system, struct tolerance tolerance,
+                                  struct vector x)
 {
     return (system->balance.step.implicit ? solve_globally : solve_locally)(system, tolerance, x);
 }

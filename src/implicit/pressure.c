@@ -15,10 +15,13 @@
 #include "implicit/momentum.h"
 
 /* A solve for momentum reduces the energy of its residual at least so far. */
-#define LEAST_FALL KNOB("LF", 0.03)
+static const double LEAST_FALL = 0.03;
 
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
 static const double NEGLIGIBLE = 1e-8;
+
+/* The least of strictness(). */
+static const double STRICTEST = 0.0025;
 
 /* The part of an energy that may be round-off. */
 static const double ROUND_OFF = 1e-24;
@@ -76,7 +79,8 @@ INLINE vec steady_hourglass(const struct balance *b, ptrdiff_t at)
         const struct difference d = {&system, difference->pressure, difference->base};             \
         const struct grid grid = *system.flow->grid;                                               \
         FOR_EACH_IN (slab, slabs)                                                                  \
-            FOR_EACH_REGION_VEC (i, j, system_support(difference->system), grid_box(&grid), slab) { \
+            FOR_EACH_REGION_VEC (i, j, system_support(difference->system), grid_box(&grid),        \
+                                 slab) {                                                           \
                 const struct row_metric row = row_metric(&grid, j, stretched);                     \
                 const struct metric m = metric_at(&row, i);                                        \
                 name(&d, &grid, &m, i + j * grid.stride,                                           \
@@ -285,9 +289,10 @@ static double momentum_share(const struct system *system)
 static double strictness(const struct system *system)
 {
     const struct flow_step *step = &system->balance.step;
-    const struct weights links = laplacian_weights(system->flow->grid, step->dt * system->viscosity);
+    const struct weights links =
+        laplacian_weights(system->flow->grid, step->dt * system->viscosity);
     return system->solids && step->implicit
-               ? fmax(1 / (1 + 2 * (links.at[X] + links.at[Y])), pow(KNOB("STRICT", 0.05), 2))
+               ? fmax(1 / (1 + 2 * (links.at[X] + links.at[Y])), STRICTEST)
                : 1;
 }
 
@@ -361,11 +366,12 @@ static bool iterate(struct system *system, bool open)
     const double scale = pow(flow->density / system->balance.step.dt, 2);
     const double strict = strictness(system);
     const struct vector pressure = {{flow->potential}, NULL};
-    const double noise = ROUND_OFF * vector_dot(&problem.residuals, pressure, pressure) / grid_cell_area(flow->grid);
-    const struct tolerance tolerance = {strict * scale * system->allowed, open ? strict * pow(system->statement.error, 2) : 0,
- open ? 0.25 : KNOB("PL", 1), scale * system->negligible + noise};
-    const struct convergence result =
-        krylov_solve(&problem, tolerance, pressure);
+    const double noise =
+        ROUND_OFF * vector_dot(&problem.residuals, pressure, pressure) / grid_cell_area(flow->grid);
+    const struct tolerance tolerance = {strict * scale * system->allowed,
+                                        open ? strict * pow(system->statement.error, 2) : 0,
+                                        open ? 0.25 : 1, scale * system->negligible + noise};
+    const struct convergence result = krylov_solve(&problem, tolerance, pressure);
     system->iterations[PRESSURE_LEVEL] += result.iterations;
     wrap_nodes(flow->grid, flow->team, flow->potential);
     return result.converged;
@@ -380,7 +386,8 @@ static void measure_slabs(const void *context, struct piece slabs)
     const struct flow flow = *b.flow;
     const struct grid *grid = flow.grid;
     const struct vector guess = system->velocity;
-    const struct weights links = laplacian_weights(grid, b.step.gamma * b.step.dt * system->viscosity);
+    const struct weights links =
+        laplacian_weights(grid, b.step.gamma * b.step.dt * system->viscosity);
     FOR_EACH_IN (slab, slabs) {
         vec change = splat(0);
         vec size = splat(0);
@@ -428,8 +435,9 @@ static bool start(struct system *system)
 {
     set_tolerances(system);
     momentum_find_residual(system, system->guess);
-    const struct tolerance tolerance = {momentum_share(system) * system->allowed, momentum_share(system) * pow(system->statement.error, 2), LEAST_FALL,
-                                        system->negligible};
+    const struct tolerance tolerance = {momentum_share(system) * system->allowed,
+                                        momentum_share(system) * pow(system->statement.error, 2),
+                                        LEAST_FALL, system->negligible};
     if (!momentum_solve(system, tolerance, system->velocity).converged)
         return false;
     set_tolerances(system);
@@ -448,8 +456,10 @@ static void keep_rigid(const struct system *system, double scale, double *const 
 static bool solve_everywhere(struct system *system)
 {
     struct flow *flow = system->flow;
-    const struct space nodes = {flow->grid, flow->team, &system->whole, grid_nodes(flow->grid), 1, 0};
-    const struct space cells = {flow->grid, flow->team, &system->whole, grid_box(flow->grid), AXES, 0};
+    const struct space nodes = {flow->grid, flow->team, &system->whole, grid_nodes(flow->grid),
+                                1,          0};
+    const struct space cells = {flow->grid,           flow->team, &system->whole,
+                                grid_box(flow->grid), AXES,       0};
     vector_combine(&nodes, 1, (struct vector){{flow->pressure}, NULL}, 0,
                    (struct vector){{flow->potential}, NULL});
     for_each_cell(carry_slabs, system, system->guess, NULL);
@@ -466,8 +476,9 @@ static bool solve_everywhere(struct system *system)
 static double pushed_energy(const struct system *system, struct vector gradient)
 {
     const struct flow *flow = system->flow;
-    const struct space space = {flow->grid, flow->team, &system->local, grid_box(flow->grid),
-                                gradient.field[Y] ? AXES : 1, 0};
+    const struct space space = {
+        flow->grid, flow->team, &system->local, grid_box(flow->grid), gradient.field[Y] ? AXES : 1,
+        0};
     return pow(system->balance.step.dt / flow->density, 2) * vector_dot(&space, gradient, gradient);
 }
 
@@ -489,7 +500,10 @@ static bool solve_at_bodies(struct system *system)
     for_each_cell(push_slabs, system, flow->potential, system->guess);
     const double error = pow(system->statement.error, 2);
     const double pushed = pushed_energy(system, momentum_source(system));
-    bool converged = respond(system, momentum_share(system) * pow(flow->density / step->dt, 2) * fmax(system->allowed, system->negligible), momentum_share(system) * error);
+    bool converged = respond(system,
+                             momentum_share(system) * pow(flow->density / step->dt, 2) *
+                                 fmax(system->allowed, system->negligible),
+                             momentum_share(system) * error);
     system->allowed += error * fmin(pushed, pushed_energy(system, system->response));
     follow(system, 1);
     for_each_cell(fall_short_slabs, system, flow->potential, system->guess);

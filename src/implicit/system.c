@@ -28,7 +28,8 @@ bool system_create(struct system *system)
     struct krylov_work *pressure = &system->work[PRESSURE_LEVEL];
     double *zeros = NULL;
     double **fields[MOST_FIELDS] = {&zeros,
-                                    &balance->role, &balance->solid,
+                                    &balance->role,
+                                    &balance->solid,
                                     &balance->mass,
                                     &balance->diagonal,
                                     &balance->hourglass_mass,

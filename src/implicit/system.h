@@ -65,7 +65,8 @@ struct system {
 
     struct region local; /* the cells that are not plain, and those that touch them */
     struct region whole;
-    bool is_plain, meets_sides; /* whether there is no body; and the first reaches a side of the grid */
+    bool is_plain,
+        meets_sides; /* whether there is no body; and the first reaches a side of the grid */
 
     /* Squares of velocities, summed over the cells: the errors that the solve may leave, and that
      * round-off does. */

@@ -125,7 +125,8 @@ void envelope_solve(const struct envelope *matrix)
                 continue;
             rows[k] = load(envelope_entry(&m, start, start + k));
             for (ptrdiff_t i = start + LANES; i < columns[start + k].end; i += LANES)
-                sums[k] = plus_product(sums[k], load(envelope_entry(&m, i, start + k)), load(x + i));
+                sums[k] =
+                    plus_product(sums[k], load(envelope_entry(&m, i, start + k)), load(x + i));
         }
         transpose(rows);
         vec rest = load(x + start) * load(m.inverse_pivots + start) - lane_sums(sums);

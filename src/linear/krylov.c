@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "linear/krylov.h"
-#include <stdio.h> /*DBG*/
-#include <stdlib.h> /*DBG*/
 
 /* A hundred times what a problem with a solution usually needs. */
 enum { MOST_ITERATIONS = 2000 };
@@ -21,14 +19,14 @@ struct convergence krylov_solve(const struct linear_problem *problem, struct tol
             enough = fmax(tolerance.negligible, clamp(tolerance.allowed, tolerance.most * energy,
                                                       tolerance.least * energy));
         }
-        if (problem->follow && getenv("DBG2")) fprintf(stderr, "%zu:%.2g ", result.iterations, energy); /*DBG*/
         result.converged = isfinite(energy) && fabs(energy) <= enough;
         if (result.converged || !isfinite(energy) || result.iterations == MOST_ITERATIONS)
             break;
 
-        const double turn = result.iterations == 0
-                                ? 0
-                                : -vector_dot(residuals, work->image, work->preconditioned) / curvature;
+        const double turn =
+            result.iterations == 0
+                ? 0
+                : -vector_dot(residuals, work->image, work->preconditioned) / curvature;
         vector_combine(&problem->solutions, 1, work->preconditioned, turn, work->direction);
         if (!problem->apply(problem->context, work->direction, work->image, enough / fabs(energy)))
             break;
@@ -43,6 +41,5 @@ struct convergence krylov_solve(const struct linear_problem *problem, struct tol
             problem->follow(problem->context, length);
         result.iterations++;
     }
-    if (!result.converged && getenv("DBG")) fprintf(stderr, "KRYLOV fields %zu follow %d pre %p its %zu first %g enough %g curv %g now %g\n", residuals->fields, problem->follow!=0, (void*)residuals->region, result.iterations, result.first, enough, curvature, vector_dot(residuals, work->residual, work->preconditioned)); /*DBG*/
     return result;
 }

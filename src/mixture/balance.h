@@ -45,15 +45,17 @@ INLINE mask has_role(const double *roles, enum role least)
     return less(splat(least - 0.5), load(roles));
 }
 
-/* The share of the fluid's viscosity that the problem has on the links from the cells at index AT to
- * those a STEP on.  One that a sharp surface cuts has a form of its own instead. */
+/* The share of the fluid's viscosity that the problem has on the links from the cells at index AT
+ * to those a STEP on.  One that a sharp surface cuts has a form of its own instead. */
 INLINE vec link_share(const struct balance *b, ptrdiff_t at, ptrdiff_t step)
 {
     const vec ends[2] = {load(b->solid + at), load(b->solid + at + step)};
-    const vec fluid = b->step.implicit
-                          ? splat(1)
-                          : keep(has_role(b->role + at, HELD) | has_role(b->role + at + step, HELD), splat(1));
-    return choose(less(splat(0), ends[0] + ends[1]), vmax(vmin(ends[0], ends[1]) - 1, splat(0)), fluid);
+    const vec fluid =
+        b->step.implicit
+            ? splat(1)
+            : keep(has_role(b->role + at, HELD) | has_role(b->role + at + step, HELD), splat(1));
+    return choose(less(splat(0), ends[0] + ends[1]), vmax(vmin(ends[0], ends[1]) - 1, splat(0)),
+                  fluid);
 }
 
 /* The time by which a sharp solid's next velocity is multiplied in its next shift. */

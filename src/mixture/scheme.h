@@ -35,14 +35,16 @@ struct implicit_solids {
     /* Stating the problem, in order: make room and list what each needs; give their cells their
      * roles; add their terms; and prepare the preconditioner. */
     bool (*reserve)(const struct mixture *mixture, struct workspace *workspaces, int count);
-    bool (*prepare)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
+    bool (*prepare)(struct solid *solid, const struct balance *balance,
+                    struct workspace *workspace);
     void (*mark)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
     void (*add_terms)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
     void (*add_links)(const struct mixture *mixture, const struct balance *balance);
     bool (*factor)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
 
-    /* Adding their part of A X to an IMAGE; or if LOADED, that of the load less A X.  The response is
-     * a force per volume, and is added times SCALE.  They also find the solids' viscous losses. */
+    /* Adding their part of A X to an IMAGE; or if LOADED, that of the load less A X.  The response
+     * is a force per volume, and is added times SCALE.  They also find the solids' viscous losses.
+     */
     void (*respond)(struct solid *solid, const struct balance *balance, double *const x[AXES],
                     bool loaded, struct workspace *workspace);
     void (*add_responses)(const struct mixture *mixture, ptrdiff_t slab, double scale,
@@ -52,7 +54,8 @@ struct implicit_solids {
 
     /* Improving the VELOCITY that the diagonal gives for a RESIDUAL. */
     void (*relax)(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
-    void (*put_responses)(const struct mixture *mixture, ptrdiff_t slab, double *const velocity[AXES]);
+    void (*put_responses)(const struct mixture *mixture, ptrdiff_t slab,
+                          double *const velocity[AXES]);
     void (*relax_links)(const struct mixture *mixture, const struct balance *balance,
                         double *const residual[AXES], double *const velocity[AXES]);
 };

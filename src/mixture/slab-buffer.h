@@ -17,7 +17,7 @@ struct slab_buffer {
     ptrdiff_t stride, offset;
     double *traction[AXES][AXES]; /* on the edges that face along each axis, by component */
     double *force[AXES];          /* per unit volume, in cells */
-    bool *crowded; /* work space, with an entry for each block */
+    bool *crowded;                /* work space, with an entry for each block */
 };
 
 /* The doubles of scratch space that a buffer needs. */

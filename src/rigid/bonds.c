@@ -131,7 +131,8 @@ bool immersed_list(struct immersed *immersed, const obstacle_list *obstacles,
             if ((*obstacle)->moves == moves) {
                 struct immersed_body *body = &immersed->bodies.items[immersed->bodies.count++];
                 *body = (struct immersed_body){.obstacle = *obstacle};
-                (*obstacle)->rigid->equations.extra = moves ? FREEDOMS * (ptrdiff_t)immersed->moving : -1;
+                (*obstacle)->rigid->equations.extra =
+                    moves ? FREEDOMS * (ptrdiff_t)immersed->moving : -1;
                 immersed->moving += (size_t)moves;
                 list_held(immersed, balance, body);
             }

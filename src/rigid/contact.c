@@ -140,8 +140,8 @@ static void foresee(struct rigid *rigid, double fluid_density, double usual)
         triple_plus(rigid->now.acceleration, -1, matrix_times(&e->mobility, rigid->now.contact));
     FOR_EACH_FREEDOM (k)
         e->foretold.at[k] = rigid_responds(rigid, k)
-                              ? rigid->now.velocity.at[k] + usual * unhindered.at[k]
-                              : rigid->next.velocity.at[k];
+                                ? rigid->now.velocity.at[k] + usual * unhindered.at[k]
+                                : rigid->next.velocity.at[k];
 }
 
 /* A contact that the mounts bear almost alone is given no mobility, and then no force. */

@@ -49,7 +49,8 @@ struct fault contact_between(contact_list *contacts, const struct image *a, cons
 /* Likewise for all the pairs in a blended mixture. */
 struct fault contact_in_mixture(contact_list *contacts, const struct mixture *mixture);
 
-/* Adds to next.contact of the bodies, whose equations are assembled, for steps of the USUAL length. */
+/* Adds to next.contact of the bodies, whose equations are assembled, for steps of the USUAL length.
+ */
 void contact_resolve(const contact_list *contacts, const struct grid *grid, double fluid_density,
                      double usual);
 

@@ -50,7 +50,8 @@ static double dashpot_of(const struct contact *contact, const struct balance *ba
            grid_cell_area(balance->flow->grid);
 }
 
-/* The impulse of that, when the bodies have the velocities in X; less that at rest unless LOADED. */
+/* The impulse of that, when the bodies have the velocities in X; less that at rest unless LOADED.
+ */
 static double dashpot_impulse(const struct contact *contact, const struct balance *balance,
                               struct vector x, bool loaded)
 {
@@ -85,7 +86,8 @@ static void assemble_body(struct immersed_body *body, const struct balance *bala
                                      : 0;
         inertia_add(&held, cell_mass(balance) * mass, bond->arm);
         inertia_add(&resisting,
-                    cell_mass(balance) * (stiffness + (1 - share) * (bond->drag + (1 - share) * link) - mass),
+                    cell_mass(balance) *
+                        (stiffness + (1 - share) * (bond->drag + (1 - share) * link) - mass),
                     bond->arm);
     }
     struct rigid *rigid = body->obstacle->rigid;
@@ -94,7 +96,8 @@ static void assemble_body(struct immersed_body *body, const struct balance *bala
     const bool fresh = balance->step.gamma == 0 && rigid->now.fresh;
     FOR_EACH_FREEDOM (k)
         body->responds |= rigid_responds(rigid, k) && !fresh;
-    rigid->equations.relaxing = matrix_plus(rigid->equations.matrix, inertia_matrix(inertia_plus(held, 1, resisting)));
+    rigid->equations.relaxing =
+        matrix_plus(rigid->equations.matrix, inertia_matrix(inertia_plus(held, 1, resisting)));
 }
 
 static void add_contacts(const struct immersed *immersed, const struct balance *balance)
@@ -108,7 +111,9 @@ static void add_contacts(const struct immersed *immersed, const struct balance *
         for (int k = 0; k < 2 && contact->bodies[k] && contact->dashpot > 0; k++) {
             struct triple *rows = contact->bodies[k]->equations.relaxing.rows;
             FOR_EACH_FREEDOM (n)
-                rows[n] = triple_plus(rows[n], cell_mass(balance) * dashpot_of(contact, balance) * contact->rows[k].at[n],
+                rows[n] = triple_plus(rows[n],
+                                      cell_mass(balance) * dashpot_of(contact, balance) *
+                                          contact->rows[k].at[n],
                                       contact->rows[k]);
         }
 }
@@ -121,8 +126,9 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
         FOR_EACH_ITEM (bond, &body->dragged) {
             balance->diagonal[bond->index] += bond->drag;
             balance->hourglass_mass[bond->index] +=
-                step->gamma > 0 ? bond->drag * (USUAL_GAMMA * step->usual) / (step->gamma * step->dt)
-                                : bond->drag;
+                step->gamma > 0
+                    ? bond->drag * (USUAL_GAMMA * step->usual) / (step->gamma * step->dt)
+                    : bond->drag;
         }
     FOR_EACH_ITEM (body, &immersed->bodies) {
         const struct triple velocity =
@@ -141,7 +147,8 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
         add_contacts(immersed, balance);
     FOR_EACH_ITEM (body, &immersed->bodies)
         if (body->responds)
-            body->mobility = rigid_mobility(body->obstacle->rigid, body->obstacle->rigid->equations.relaxing);
+            body->mobility =
+                rigid_mobility(body->obstacle->rigid, body->obstacle->rigid->equations.relaxing);
 }
 
 /* Takes back SIGN times the friction that the fluid's links have put between a side and a body that
@@ -153,7 +160,8 @@ static void unstick(const struct immersed_body *body, const struct balance *bala
     const enum axis axis = side_axis(side);
     const enum axis along = other_axis(axis);
     const ptrdiff_t out = (side_is_high(side) ? 1 : -1) * axis_step(axis, grid->stride);
-    const double link = laplacian_weights(grid, balance->weight * balance->flow->viscosity).at[axis];
+    const double link =
+        laplacian_weights(grid, balance->weight * balance->flow->viscosity).at[axis];
     FOR_EACH_ITEM (bond, &body->held)
         if (bond->cell->at[axis] == (side_is_high(side) ? grid->cells[axis] - 1 : 0)) {
             const double *velocity = x.field[along] + bond->index;
@@ -190,7 +198,8 @@ void immersed_apply(const struct immersed *immersed, const struct balance *balan
         for (int k = 0; k < 2 && contact->bodies[k] && contact->dashpot > 0; k++)
             set_extra(image, contact->bodies[k],
                       triple_plus(immersed_extra(image, contact->bodies[k]),
-                                  -sign * dashpot_impulse(contact, balance, x, loaded), contact->rows[k]));
+                                  -sign * dashpot_impulse(contact, balance, x, loaded),
+                                  contact->rows[k]));
 }
 
 /* All that a RESIDUAL puts on a body, directly and through its held cells. */
@@ -227,10 +236,16 @@ void immersed_add_covering(const struct immersed *immersed, const struct flow *f
                            double *const fields[AXES])
 {
     FOR_EACH_ITEM (body, &immersed->bodies) {
-        const struct triple velocity = body->obstacle->moves ? body->obstacle->rigid->now.velocity : (struct triple){{0}};
+        const struct rigid *rigid = body->obstacle->rigid;
+        /* Its old motion, about the point to which its pivot has come. */
+        struct triple velocity = body->obstacle->moves ? rigid->now.velocity : (struct triple){{0}};
+        const struct triple moved = triple_plus(rigid->next.placed, -1, rigid->now.placed);
+        velocity.at[X] -= velocity.at[TURN] * moved.at[Y];
+        velocity.at[Y] += velocity.at[TURN] * moved.at[X];
         FOR_EACH_ITEM (bond, &body->held)
             for (enum axis c = X; c < AXES; c++)
-                fields[c][bond->index] += scale * (flow->velocity[c][bond->index] - velocity_at(velocity, bond->arm).at[c]);
+                fields[c][bond->index] += scale * (flow->velocity[c][bond->index] -
+                                                   velocity_at(velocity, bond->arm).at[c]);
     }
 }
 
@@ -257,11 +272,13 @@ static struct triple fluid_force(const struct immersed_body *body, const struct 
                             force_at(value_at(residual, bond), bond->arm));
     }
     FOR_EACH_ITEM (bond, &body->dragged) {
-        const struct point slip = slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond);
+        const struct point slip =
+            slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond);
         const double share = balance->role[bond->index] == SOFT ? 0 : bond->cell->share;
         force = triple_plus(force, share * bond->drag, force_at(slip, bond->arm));
         const double rate = scale * (slip.at[X] * slip.at[X] + slip.at[Y] * slip.at[Y]);
-        const double viscous = fmin(balance->weight * flow->viscosity * bond->cell->drag, bond->drag);
+        const double viscous =
+            fmin(balance->weight * flow->viscosity * bond->cell->drag, bond->drag);
         rates->viscous += rate * viscous;
         rates->extra += rate * (bond->drag - viscous);
     }
@@ -276,7 +293,9 @@ void immersed_conclude(struct immersed *immersed, const struct balance *balance,
     FOR_EACH_ITEM (contact, &immersed->contacts)
         for (int k = 0; k < 2 && contact->bodies[k] && contact->dashpot > 0; k++) {
             struct triple *force = &contact->bodies[k]->next.contact;
-            *force = triple_plus(*force, cell_mass(balance) * dashpot_impulse(contact, balance, velocity, true) / step->dt,
+            *force = triple_plus(*force,
+                                 cell_mass(balance) *
+                                     dashpot_impulse(contact, balance, velocity, true) / step->dt,
                                  contact->rows[k]);
         }
     FOR_EACH_ITEM (body, &immersed->bodies) {
@@ -286,7 +305,8 @@ void immersed_conclude(struct immersed *immersed, const struct balance *balance,
         if (obstacle->moves) {
             rigid_conclude(rigid, step, immersed_extra(velocity, body->obstacle->rigid),
                            triple_times(cell_mass(balance), total_on(body, residual)));
-            force = triple_plus(force, 1, rigid_inertial_force(rigid, step, rigid->displaced, gravity));
+            force =
+                triple_plus(force, 1, rigid_inertial_force(rigid, step, rigid->displaced, gravity));
             force = triple_plus(force, 1, rigid_final_contact(rigid, step));
         } else {
             force = triple_plus(force, 1, rigid->next.contact);
@@ -298,5 +318,6 @@ void immersed_conclude(struct immersed *immersed, const struct balance *balance,
     FOR_EACH_ITEM (body, &immersed->bodies)
         FOR_EACH_ITEM (bond, &body->dragged)
             if (balance->role[bond->index] == SOFT)
-                add_at(residual, bond, bond->drag, slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond));
+                add_at(residual, bond, bond->drag,
+                       slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond));
 }

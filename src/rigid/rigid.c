@@ -79,8 +79,9 @@ void rigid_predict(struct rigid *rigid, const struct flow_step *step)
             next->velocity.at[k] = rigid->drive.velocity.at[k];
         } else if (rigid_responds(rigid, k)) {
             next->velocity.at[k] += step->dt * past_acceleration_of(rigid, step).at[k];
-            next->placed.at[k] += shift_share(step) * (now->displacement.at[k] - now->placed.at[k]) +
-                                  drift(rigid, step, step->beta).at[k];
+            next->placed.at[k] +=
+                shift_share(step) * (now->displacement.at[k] - now->placed.at[k]) +
+                drift(rigid, step, step->beta).at[k];
         } else {
             next->velocity.at[k] = 0;
         }
@@ -110,8 +111,8 @@ struct triple rigid_inertial_force(const struct rigid *rigid, const struct flow_
     inertia = as_placed(rigid, inertia);
     const struct matrix matrix = inertia_matrix(inertia);
     const struct triple gained = triple_plus(rigid->next.velocity, -1, coasting(rigid, step));
-    return triple_plus(triple_times(1 / (step->gamma * step->dt), matrix_times(&matrix, gained)), -1,
-                       body_force(rigid, inertia, gravity));
+    return triple_plus(triple_times(1 / (step->gamma * step->dt), matrix_times(&matrix, gained)),
+                       -1, body_force(rigid, inertia, gravity));
 }
 
 static double turning_about(struct inertia inertia, struct point arm)

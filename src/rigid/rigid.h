@@ -42,8 +42,8 @@ struct rigid_state {
 struct equations {
     struct matrix matrix;
     struct triple impulse;
-    ptrdiff_t extra;      /* where V is among the extra entries of a vector; negative if fixed */
-    struct triple pushed; /* by soft solids, at the end of the step */
+    ptrdiff_t extra;        /* where V is among the extra entries of a vector; negative if fixed */
+    struct triple pushed;   /* by soft solids, at the end of the step */
     struct matrix relaxing; /* for the preconditioner: the matrix, with all that holds it back */
     /* For contact.h: a low estimate of all that resists a change of velocity in the step; its
      * inverse among the freedoms that respond; and the velocity that this foretells. */

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Moving a solid through a step.
  *
- * The material in a solid cell moves by D = s + dt v + (1/2 - beta) dt^2 a, with the shift, velocity
- * and past acceleration of that cell: the same on which the force does its work.  What arrives at x
- * comes from x - D(x - D), and brings its xi, its velocity and its past acceleration along. */
+ * The material in a solid cell moves by D = s + dt v + (1/2 - beta) dt^2 a, with the shift,
+ * velocity and past acceleration of that cell: the same on which the force does its work.  What
+ * arrives at x comes from x - D(x - D), and brings its xi, its velocity and its past acceleration
+ * along. */
 
 #include "sharp/response.h"
 
@@ -119,7 +120,8 @@ static void transport(const struct body *target, const struct window *next)
         upstream = upstream_by(travel, &body, at);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
-            const double *const from[] = {now.xi[c], body.work[OWN_VELOCITY][c], body.work[OWN_PAST][c]};
+            const double *const from[] = {now.xi[c], body.work[OWN_VELOCITY][c],
+                                          body.work[OWN_PAST][c]};
             double *const to[] = {next->xi[c], body.brought_velocity[c], body.brought_past[c]};
             UNROLL
             for (size_t k = 0; k < LENGTH(from); k++)
@@ -133,8 +135,8 @@ static void transport(const struct body *target, const struct window *next)
 static void choose_cells(const struct body *body, const struct window *next, double spared)
 {
     const struct solid *solid = body->solid;
-    const vec past = splat((HYSTERESIS + SHORT_HYSTERESIS * spared * spared) *
-                           grid_finest(solid->grid));
+    const vec past =
+        splat((HYSTERESIS + SHORT_HYSTERESIS * spared * spared) * grid_finest(solid->grid));
     memcpy(next->phi, body->window.phi, (size_t)window_entries(next) * sizeof *next->phi);
     FOR_EACH_OCCUPIED (cursor, body->near, next, body->box) {
         /* The level changes no more than the map does. */

@@ -40,7 +40,8 @@ struct load sharp_tether_load(const struct mixture *mixture, const struct solid 
     if (shifted)
         body_extend(body, SHIFT, 1, body->response);
     FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
-        const struct vec2 force = shifted ? shifted_tether_force(body, tether, &cursor) : tether_force(body, tether, &cursor);
+        const struct vec2 force = shifted ? shifted_tether_force(body, tether, &cursor)
+                                          : tether_force(body, tether, &cursor);
         for (ptrdiff_t k = 0; k < LANES; k++)
             load_add(&load, grid_point(mixture->grid, cursor.i + k, cursor.j),
                      area * force.at[X][k], area * force.at[Y][k]);
@@ -154,8 +155,8 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
     slab->wave_speed_squared = fmax(slab->wave_speed_squared, body.wave_speed_squared);
 }
 
-static void mark_obstacle(const struct mixture *mixture, const struct blend *blend, const struct image *image,
-                          const struct slab_buffer *buffer)
+static void mark_obstacle(const struct mixture *mixture, const struct blend *blend,
+                          const struct image *image, const struct slab_buffer *buffer)
 {
     const struct box box = cells_in_slab(mixture, image, buffer->slab);
     FOR_EACH (j, box, Y)

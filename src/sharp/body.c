@@ -27,8 +27,19 @@ void body_free(struct body *body)
  * arrays is kept. */
 static bool reserve(struct body *body, size_t entries)
 {
-    double **const arrays[] = {&body->firmness,  &body->level,    &body->share,
-                               &body->force[X],  &body->force[Y], &body->brought_velocity[X], &body->brought_velocity[Y], &body->brought_past[X], &body->brought_past[Y], &body->tethering, &body->mass, &body->response[X], &body->response[Y]};
+    double **const arrays[] = {&body->firmness,
+                               &body->level,
+                               &body->share,
+                               &body->force[X],
+                               &body->force[Y],
+                               &body->brought_velocity[X],
+                               &body->brought_velocity[Y],
+                               &body->brought_past[X],
+                               &body->brought_past[Y],
+                               &body->tethering,
+                               &body->mass,
+                               &body->response[X],
+                               &body->response[Y]};
     cell_set **const sets[] = {&body->inside,   &body->near,    &body->known,    &body->rim,
                                &body->core,     &body->reached, &body->elements, &body->sweep,
                                &body->spare[0], &body->spare[1]};

@@ -62,15 +62,15 @@ struct body {
     LIST(struct neighbour) neighbours;
     LIST(struct surface_point) points; /* while it is near itself */
 
-    double *level;         /* the shape's distance at xi; in the rim, and beyond the sides */
-    double *share;         /* the solid's area that a cell carries, over its own */
-    double *firmness;      /* of a clamped solid: the factor on the modulus of each element */
-    double *force[AXES];   /* elastic, of contact and of tethers; per unit volume */
+    double *level;       /* the shape's distance at xi; in the rim, and beyond the sides */
+    double *share;       /* the solid's area that a cell carries, over its own */
+    double *firmness;    /* of a clamped solid: the factor on the modulus of each element */
+    double *force[AXES]; /* elastic, of contact and of tethers; per unit volume */
     /* What the material brings to its cells in a step: its velocity and its past acceleration. */
     double *brought_velocity[AXES], *brought_past[AXES];
-    double *tethering; /* the tethers' stiffness, per unit volume */
-    double *mass; /* see factors.c */
-    double *response[AXES];       /* the result of the last operation, in the near cells */
+    double *tethering;              /* the tethers' stiffness, per unit volume */
+    double *mass;                   /* see factors.c */
+    double *response[AXES];         /* the result of the last operation, in the near cells */
     double *work[WORK_PAIRS][AXES]; /* borrowed from the present thread */
     void *memory;
     size_t capacity; /* of each array */
@@ -79,7 +79,7 @@ struct body {
     struct implicit *implicit; /* NULL before the first step */
     struct tempo tempo;
     double wave_speed_squared;
-    double tension; /* the trace of the stress, summed over its area in cells */
+    double tension;        /* the trace of the stress, summed over its area in cells */
     double contact_energy; /* its share */
     struct losses losses;
     struct fault fault;
@@ -161,11 +161,12 @@ INLINE vec levels_at(const struct solid *solid, const struct window *window, ptr
     return shape_distances(&solid->shape, solid_folds(solid, load2(window->xi, at), wanted));
 }
 
-/* extension.c: P and its transpose, for a field of vectors.  What it is decides how it goes on past the sides of the grid. */
+/* extension.c: P and its transpose, for a field of vectors.  What it is decides how it goes on past
+ * the sides of the grid. */
 enum quantity {
-    POSITION,     /* the map */
-    SHIFT,        /* a small change of that, which a side holds as it does the map */
-    SHIFT_RATE,   /* likewise, but a side may slide */
+    POSITION,    /* the map */
+    SHIFT,       /* a small change of that, which a side holds as it does the map */
+    SHIFT_RATE,  /* likewise, but a side may slide */
     DISPLACEMENT /* likewise, but nothing holds it at a side */
 };
 

@@ -350,8 +350,13 @@ INLINE size_t list_springs(const struct body *body, struct springs *springs, boo
     size_t count = 0;
     FOR_EACH_OCCUPIED (cursor, body->sweep, &body->window, body->box) {
         const struct strained s = strain_at(body, &cursor, plain);
-        springs[count++] = (struct springs){cursor.at, s.wanted, s.element.centroid, s.normal, s.weight,
-                                            s.modulus * s.response.stiffness * s.weight, tensile_part(stress_of(&s), s.weight),
+        springs[count++] = (struct springs){cursor.at,
+                                            s.wanted,
+                                            s.element.centroid,
+                                            s.normal,
+                                            s.weight,
+                                            s.modulus * s.response.stiffness * s.weight,
+                                            tensile_part(stress_of(&s), s.weight),
                                             TWIST * s.element.area * s.element.area};
     }
     return count;
@@ -359,7 +364,8 @@ INLINE size_t list_springs(const struct body *body, struct springs *springs, boo
 
 size_t body_list_springs(const struct body *body, struct springs *springs)
 {
-    return is_plain(body->solid) ? list_springs(body, springs, true) : list_springs(body, springs, false);
+    return is_plain(body->solid) ? list_springs(body, springs, true)
+                                 : list_springs(body, springs, false);
 }
 
 double sharp_strain_energy(const struct solid *solid)

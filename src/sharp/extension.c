@@ -134,7 +134,8 @@ static void fit_map(const struct body *body, int layer, double *const xi[AXES])
     }
 }
 
-static void scatter_back(const struct body *body, const struct ghost *ghost, double *const force[AXES])
+static void scatter_back(const struct body *body, const struct ghost *ghost,
+                         double *const force[AXES])
 {
     const ptrdiff_t stride = body->window.stride;
     const struct point own = {{force[X][ghost->at], force[Y][ghost->at]}};
@@ -163,8 +164,7 @@ static struct continuation continuation_of(const struct line_stop *end, enum qua
                                                           : end->sliding;
         return (struct continuation){-1, 0, 2 * wall};
     }
-    return hold == SLIDING ? (struct continuation){1, 0, 0}
-                                                   : (struct continuation){2, -1, 0};
+    return hold == SLIDING ? (struct continuation){1, 0, 0} : (struct continuation){2, -1, 0};
 }
 
 void body_wrap(const struct body *body, enum quantity quantity, double *const field[AXES])

@@ -186,7 +186,8 @@ bool sharp_factor(struct solid *solid, const struct balance *balance, struct wor
     add_links(body, numbers);
     const double trace = TRACE * (1 + stiff_diagonal(body, balance));
     for (ptrdiff_t row = 0; row < (ptrdiff_t)own->matrix.columns.count; row++)
-        *envelope_entry(&own->matrix, row, row) += trace + body->mass[own->unknowns.items[row / AXES]];
+        *envelope_entry(&own->matrix, row, row) +=
+            trace + body->mass[own->unknowns.items[row / AXES]];
     own->factored = envelope_factor(&own->matrix);
     return true;
 }
@@ -196,7 +197,7 @@ bool sharp_factor(struct solid *solid, const struct balance *balance, struct wor
 static bool factors_pay(double width, double condition, bool implicit)
 {
     const double solves = implicit ? 20 : 3;
-    return KNOB("FC", 10) + width * width / 300 + solves * 1.5 * (2 + width / 40) < solves * sqrt(condition);
+    return 10 + width * width / 300 + solves * 1.5 * (2 + width / 40) < solves * sqrt(condition);
 }
 
 void body_choose_preconditioner(const struct body *body, const struct balance *balance)

@@ -57,7 +57,8 @@ static struct link link_from(const struct body *body, const struct balance *bala
     const struct window *window = &body->window;
     const struct flow *flow = balance->flow;
     const ptrdiff_t at = window_index(window, i, j);
-    const ptrdiff_t distances[LINK_CELLS] = {1, 0, set_has(body->inside, at - step_of(body, way)) ? -1 : 0};
+    const ptrdiff_t distances[LINK_CELLS] = {
+        1, 0, set_has(body->inside, at - step_of(body, way)) ? -1 : 0};
     struct link link = {.next = way, .last = -1};
     for (int k = 0; k < LINK_CELLS; k++) {
         ptrdiff_t cell[AXES] = {i + distances[k] * STEPS[way][X], j + distances[k] * STEPS[way][Y]};
@@ -68,7 +69,8 @@ static struct link link_from(const struct body *body, const struct balance *bala
         link.at[k] = window_index(window, cell[X], cell[Y]);
     }
     const double outside = body->level[at + step_of(body, way)];
-    const double theta = clamp(outside / fmax(outside - body->level[at], DBL_MIN), -OVERSHOOT, 1 + OVERSHOOT);
+    const double theta =
+        clamp(outside / fmax(outside - body->level[at], DBL_MIN), -OVERSHOOT, 1 + OVERSHOOT);
     const double implicit = fmax(theta, LEAST_THETA);
     const double h = solid->grid->spacing[way % AXES];
     const double scale = balance->weight / (h * h);
@@ -124,7 +126,8 @@ void links_add_mass(const link_list *links, const struct balance *balance, bool 
         link->following = balance->role[outer] < SOFT ? link->outer / balance->diagonal[outer] : 0;
         link->lumped = link->outer * (1 - link->following);
         for (int k = EDGE; k <= INNER && to_diagonal; k++)
-            balance->diagonal[link->index[k]] += link->lumped * link_weight(link, k) * link_weight(link, k);
+            balance->diagonal[link->index[k]] +=
+                link->lumped * link_weight(link, k) * link_weight(link, k);
     }
 }
 
@@ -134,7 +137,8 @@ INLINE double crossing_of(const struct link *link, const double *x)
 }
 
 /* Where the surface meets the sides, the polygon is closed through the mean of its loose ends.
- * That is the middle, and the gap is the sum of its starts less that of its ends, over their number.
+ * That is the middle, and the gap is the sum of its starts less that of its ends, over their
+ * number.
  */
 struct closure {
     struct point middle, gap;
@@ -180,7 +184,8 @@ double links_apply(const link_list *links, double lacking, double *const x[AXES]
         const double turning[AXES] = {lacking / 2 * chord.at[Y], -lacking / 2 * chord.at[X]};
         const ptrdiff_t *index = link->index;
         for (enum axis c = X; c < AXES; c++) {
-            const double slip = x[c][index[OUTER]] - link->crossing.at[c] + (loaded ? link->lag.at[c] : 0);
+            const double slip =
+                x[c][index[OUTER]] - link->crossing.at[c] + (loaded ? link->lag.at[c] : 0);
             const double shear = x[c][index[EDGE]] - x[c][index[INNER]];
             const double drag = link->outer * slip;
             const double traction = turning[c] - drag;
@@ -202,11 +207,15 @@ double links_plain_loss(const struct body *body, const struct flow *flow)
     FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
         for (int way = 0; way < WAYS; way++) {
             const ptrdiff_t beside = cursor.at + step_of(body, way);
-            const mask linked = cursor.lanes & set_lanes(body->core, cursor.at) & set_lanes(body->near, beside);
-            const vec viscosity = choose(set_lanes(body->inside, beside), splat(lacking / 2), splat(flow->viscosity));
+            const mask linked =
+                cursor.lanes & set_lanes(body->core, cursor.at) & set_lanes(body->near, beside);
+            const vec viscosity =
+                choose(set_lanes(body->inside, beside), splat(lacking / 2), splat(flow->viscosity));
             for (enum axis c = X; c < AXES; c++) {
-                const vec slope = (load_wrapped(grid, flow->velocity[c], cursor.i + STEPS[way][X], cursor.j + STEPS[way][Y]) -
-                                   load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j)) / grid->spacing[way % AXES];
+                const vec slope = (load_wrapped(grid, flow->velocity[c], cursor.i + STEPS[way][X],
+                                                cursor.j + STEPS[way][Y]) -
+                                   load_wrapped(grid, flow->velocity[c], cursor.i, cursor.j)) /
+                                  grid->spacing[way % AXES];
                 sum = add_product(linked, sum, viscosity * slope, slope);
             }
         }

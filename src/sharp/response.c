@@ -48,7 +48,8 @@ static void find_tethering(const struct body *body)
 bool sharp_prepare(struct solid *solid, const struct balance *balance, struct workspace *workspace)
 {
     struct body *body = body_of(solid);
-    struct implicit *own = body->implicit = body->implicit ? body->implicit : calloc(1, sizeof *own);
+    struct implicit *own = body->implicit =
+        body->implicit ? body->implicit : calloc(1, sizeof *own);
     body_borrow_again(body, workspace);
     if (!own || !links_list(&own->links, body, balance))
         return false;
@@ -78,7 +79,7 @@ static double add_springs(const struct body *target, enum quantity quantity,
             const vec stiffness = moduli.elastic * load(body.tethering + cursor.at);
             for (enum axis c = X; c < AXES; c++)
                 accumulate(force[c] + cursor.at,
-                      keep(less(splat(0), stiffness), -stiffness * load(from[c] + cursor.at)));
+                           keep(less(splat(0), stiffness), -stiffness * load(from[c] + cursor.at)));
         }
     vec right[AXES][2] = {0};
     vec work = splat(0);
@@ -92,7 +93,8 @@ static double add_springs(const struct body *target, enum quantity quantity,
         for (enum axis c = X; c < AXES; c++)
             add_to_corners(force[c], s->at, stride, &forces[c], s->wanted, right[c]);
         for (int k = 0; k < 4 * AXES && measured; k++)
-            work = add_product(s->wanted, work, forces[k / 4].at[k / 2 % 2][k % 2], u[k / 4].at[k / 2 % 2][k % 2]);
+            work = add_product(s->wanted, work, forces[k / 4].at[k / 2 % 2][k % 2],
+                               u[k / 4].at[k / 2 % 2][k % 2]);
     }
     return -lane_sum(work);
 }
@@ -132,12 +134,14 @@ void sharp_respond(struct solid *solid, const struct balance *balance, double *c
         body_clear(body, AXES, body->response);
         if (!loaded || moduli.viscous > 0) {
             gather_velocity(body, velocity);
-            loss = add_springs(body, loaded ? SHIFT_RATE : SHIFT, body->work[0],
-                               (struct moduli){loaded ? 0 : moduli.elastic, moduli.viscous}, loaded);
+            loss =
+                add_springs(body, loaded ? SHIFT_RATE : SHIFT, body->work[0],
+                            (struct moduli){loaded ? 0 : moduli.elastic, moduli.viscous}, loaded);
         }
         if (loaded && moduli.elastic > 0) {
             gather_shift(body, balance, velocity);
-            add_springs(body, SHIFT, body->work[0], (struct moduli){balance->step.elastic_share, 0}, false);
+            add_springs(body, SHIFT, body->work[0], (struct moduli){balance->step.elastic_share, 0},
+                        false);
         }
         body_scatter_back(body, SHIFT, body->response);
     }

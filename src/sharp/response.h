@@ -7,7 +7,8 @@
  *
  * and the hourglass term, with G the tangent modulus.  A viscosity beyond the fluid's has the same
  * form in the rate of strain.  Both are blind to rigid motions.  The stiffness also has the
- * geometric term grad u . sigma . grad u / 2 of a taut string, for the tensile part of the stress. */
+ * geometric term grad u . sigma . grad u / 2 of a taut string, for the tensile part of the stress.
+ */
 
 #ifndef REFMAP_SHARP_RESPONSE_H
 #define REFMAP_SHARP_RESPONSE_H
@@ -21,10 +22,10 @@ struct springs {
     ptrdiff_t at;
     mask wanted;
     struct vec2 centroid;
-    struct symmetric normal; /* n n */
-    vec area, modulus;       /* the latter times the former */
+    struct symmetric normal;  /* n n */
+    vec area, modulus;        /* the latter times the former */
     struct symmetric tension; /* likewise */
-    vec hourglass;           /* its stiffness over the modulus, times the square of the spacing */
+    vec hourglass;            /* its stiffness over the modulus, times the square of the spacing */
 };
 
 /* What a body keeps through the solve. */
@@ -64,8 +65,9 @@ struct moduli {
 };
 
 /* Sets FORCES to those on the corners of elements, when these move by U. */
-INLINE void spring_forces(const struct springs *s, struct moduli moduli, const struct corners u[AXES],
-                          const double per_length[AXES], struct corners forces[AXES])
+INLINE void spring_forces(const struct springs *s, struct moduli moduli,
+                          const struct corners u[AXES], const double per_length[AXES],
+                          struct corners forces[AXES])
 {
     const vec modulus = plus_product(moduli.elastic * s->modulus, moduli.viscous, s->area);
     const struct interpolant f[AXES] = {interpolate(&u[X], s->centroid),
@@ -88,10 +90,12 @@ INLINE void spring_forces(const struct springs *s, struct moduli moduli, const s
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
         const struct vec2 change = f[c].change;
-        rows[c].at[X] = plus_product(plus_product(rows[c].at[X], taut.xx, change.at[X]), taut.xy, change.at[Y]);
-        rows[c].at[Y] = plus_product(plus_product(rows[c].at[Y], taut.xy, change.at[X]), taut.yy, change.at[Y]);
-        forces[c] =
-            corner_forces(rows[c], per_length[c] * scale[c] * s->hourglass * f[c].twist, s->centroid);
+        rows[c].at[X] =
+            plus_product(plus_product(rows[c].at[X], taut.xx, change.at[X]), taut.xy, change.at[Y]);
+        rows[c].at[Y] =
+            plus_product(plus_product(rows[c].at[Y], taut.xy, change.at[X]), taut.yy, change.at[Y]);
+        forces[c] = corner_forces(rows[c], per_length[c] * scale[c] * s->hourglass * f[c].twist,
+                                  s->centroid);
     }
 }
 
@@ -109,8 +113,9 @@ INLINE double stiff_diagonal(const struct body *body, const struct balance *bala
     const struct moduli moduli = moduli_of(solid, balance);
     const double speed = body_wave_speed(body);
     const struct weights weights = laplacian_weights(
-        solid->grid, balance->weight * (3 * (moduli.elastic * solid->density * speed * speed + moduli.viscous) +
-                                        2 * (solid->viscosity - moduli.viscous)));
+        solid->grid,
+        balance->weight * (3 * (moduli.elastic * solid->density * speed * speed + moduli.viscous) +
+                           2 * (solid->viscosity - moduli.viscous)));
     return weights.at[X] + weights.at[Y];
 }
 
@@ -136,7 +141,8 @@ void sharp_add_responses(const struct mixture *mixture, ptrdiff_t slab, double s
                          double *const image[AXES]);
 void sharp_apply_links(const struct mixture *mixture, const struct balance *balance,
                        double *const x[AXES], bool loaded, double *const image[AXES]);
-void sharp_put_responses(const struct mixture *mixture, ptrdiff_t slab, double *const velocity[AXES]);
+void sharp_put_responses(const struct mixture *mixture, ptrdiff_t slab,
+                         double *const velocity[AXES]);
 void sharp_relax_links(const struct mixture *mixture, const struct balance *balance,
                        double *const residual[AXES], double *const velocity[AXES]);
 

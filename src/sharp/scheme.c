@@ -151,7 +151,20 @@ static double stress(const struct mixture *mixture, const struct flow *flow, enu
                (node_sum(mixture->traction[Y][X] + at, stencil.stride) + 1e-12);
 }
 
-static const struct implicit_solids implicit = {.tempo = tempo, .crossing_rate = sharp_crossing_rate, .reserve = sharp_reserve, .prepare = sharp_prepare, .mark = sharp_mark, .add_terms = sharp_add_terms, .add_links = sharp_add_links, .factor = sharp_factor, .respond = sharp_respond, .add_responses = sharp_add_responses, .apply_links = sharp_apply_links, .relax = sharp_relax, .put_responses = sharp_put_responses, .relax_links = sharp_relax_links};
+static const struct implicit_solids implicit = {.tempo = tempo,
+                                                .crossing_rate = sharp_crossing_rate,
+                                                .reserve = sharp_reserve,
+                                                .prepare = sharp_prepare,
+                                                .mark = sharp_mark,
+                                                .add_terms = sharp_add_terms,
+                                                .add_links = sharp_add_links,
+                                                .factor = sharp_factor,
+                                                .respond = sharp_respond,
+                                                .add_responses = sharp_add_responses,
+                                                .apply_links = sharp_apply_links,
+                                                .relax = sharp_relax,
+                                                .put_responses = sharp_put_responses,
+                                                .relax_links = sharp_relax_links};
 
 const struct scheme sharp_scheme = {.blur = 1,
                                     .sharp = true,
@@ -159,7 +172,7 @@ const struct scheme sharp_scheme = {.blur = 1,
                                     .release = release,
                                     .first_share = first_share,
                                     .diffusivity = diffusivity,
-.implicit = &implicit,
+                                    .implicit = &implicit,
                                     .loss_rates = loss_rates,
                                     .advance = sharp_advance,
                                     .prepare_blend = sharp_prepare_blend,

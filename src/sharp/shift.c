@@ -12,8 +12,9 @@ bool body_find_shift(const struct body *body)
     for (enum axis c = X; c < AXES; c++) {
         memset(body->response[c], 0, (size_t)window_entries(&body->window) * sizeof(double));
         FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box) {
-            const vec shift = keep(cursor.lanes & set_lanes(body->core, cursor.at),
-                                   load_wrapped(body->solid->grid, past->shift[c], cursor.i, cursor.j));
+            const vec shift =
+                keep(cursor.lanes & set_lanes(body->core, cursor.at),
+                     load_wrapped(body->solid->grid, past->shift[c], cursor.i, cursor.j));
             store(body->response[c] + cursor.at, shift);
             largest = vmax(largest, vabs(shift));
         }

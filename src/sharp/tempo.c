@@ -99,12 +99,12 @@ void body_find_tempo(struct body *body)
     const double speed = body_wave_speed(body);
     const double bending = BENDING * speed * mean_thickness(body, cells) / length;
     const double taut = M_PI * sqrt(fmax(body->tension, 0) / (cells * body->solid->density));
-    body->tempo = (struct tempo){
-        .slow_frequency = fmin(RINGING * speed, hypot(bending, taut)) / length,
-        .length = length,
-        .workload = cells + 4 * (double)body->ghosts[0].count,
-        .relaxed = !body->past->region && is_relaxed(body),
-        .crowded = is_crowded(body)};
+    body->tempo =
+        (struct tempo){.slow_frequency = fmin(RINGING * speed, hypot(bending, taut)) / length,
+                       .length = length,
+                       .workload = cells + 4 * (double)body->ghosts[0].count,
+                       .relaxed = !body->past->region && is_relaxed(body),
+                       .crowded = is_crowded(body)};
 }
 
 double sharp_crossing_rate(const struct solid *solid, const struct flow *flow)
@@ -115,8 +115,9 @@ double sharp_crossing_rate(const struct solid *solid, const struct flow *flow)
     FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
         UNROLL
         for (enum axis c = X; c < AXES; c++)
-            speed[c] = vmax(speed[c], keep(cursor.lanes & set_lanes(body->core, cursor.at),
-                                           vabs(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j))));
+            speed[c] = vmax(speed[c],
+                            keep(cursor.lanes & set_lanes(body->core, cursor.at),
+                                 vabs(load_wrapped(&grid, flow->velocity[c], cursor.i, cursor.j))));
     }
     return fmax(lane_max(speed[X]) / grid.spacing[X], lane_max(speed[Y]) / grid.spacing[Y]);
 }

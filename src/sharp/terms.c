@@ -50,8 +50,10 @@ INLINE void mark(const struct spot *spot, const void *context)
     const double own = spot->body->solid->viscosity;
     double *role = balance->role + spot->to;
     double *solid = balance->solid + spot->to;
-    store(solid, vmax(load(solid), keep(spot->inside, splat(own < viscosity ? 1 + own / viscosity : 2))));
-    store(role, vmax(load(role), choose(spot->inside, splat(SOFT), keep(spot->near, splat(BESIDE)))));
+    store(solid,
+          vmax(load(solid), keep(spot->inside, splat(own < viscosity ? 1 + own / viscosity : 2))));
+    store(role,
+          vmax(load(role), choose(spot->inside, splat(SOFT), keep(spot->near, splat(BESIDE)))));
 }
 
 void sharp_mark(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab)
@@ -92,7 +94,8 @@ INLINE double rigidity_of(const struct solid *solid, const struct flow *flow, do
                           double beta, double dt)
 {
     const double modulus = solid->density * solid->wave_speed * solid->wave_speed;
-    return dt * (gamma * (solid->viscosity + viscosity_beyond(solid, flow)) + 2 * beta * dt * modulus) /
+    return dt *
+           (gamma * (solid->viscosity + viscosity_beyond(solid, flow)) + 2 * beta * dt * modulus) /
            flow->density;
 }
 
@@ -119,9 +122,10 @@ INLINE void add_terms(const struct spot *spot, const void *context)
         const vec past = load(body->brought_past[c] + spot->from);
         const vec advected = load(b->advected[c] + at);
         store(b->advected[c] + at, add_product(spot->inside, advected, own, velocity - advected));
-        store(b->past[c] + at, add_product(spot->inside, load(b->past[c] + at), own,
-                                           past - load(b->past[c] + at)));
-        store(b->load[c] + at, add_product(spot->inside, load(b->load[c] + at), splat(b->weight * step->elastic_share),
+        store(b->past[c] + at,
+              add_product(spot->inside, load(b->past[c] + at), own, past - load(b->past[c] + at)));
+        store(b->load[c] + at, add_product(spot->inside, load(b->load[c] + at),
+                                           splat(b->weight * step->elastic_share),
                                            load(body->force[c] + spot->from)));
         const vec left =
             shifted ? (1 - shift_share(step)) * load(step->past.shift[c] + at) : splat(0);
@@ -140,11 +144,13 @@ INLINE void add_terms(const struct spot *spot, const void *context)
     const double usual = rigidity_of(body->solid, flow, USUAL_GAMMA,
                                      step->beta > 0 ? USUAL_GAMMA * USUAL_GAMMA : 0, step->usual);
     store(b->rigidity + at,
-          choose(spot->inside, splat(rigidity_of(body->solid, flow, step->gamma, step->beta, step->dt)),
+          choose(spot->inside,
+                 splat(rigidity_of(body->solid, flow, step->gamma, step->beta, step->dt)),
                  load(b->rigidity + at)));
     store(b->hourglass_mass + at,
           choose(spot->inside,
-                 load(b->mass + at) + hourglass_drag(splat(usual), splat(unit.at[X]), splat(unit.at[Y])),
+                 load(b->mass + at) +
+                     hourglass_drag(splat(usual), splat(unit.at[X]), splat(unit.at[Y])),
                  load(b->hourglass_mass + at)));
 }
 
@@ -181,7 +187,8 @@ INLINE void add_response(const struct spot *spot, const void *context)
 void sharp_add_responses(const struct mixture *mixture, ptrdiff_t slab, double scale,
                          double *const image[AXES])
 {
-    visit_slab(mixture, slab, WITH_SPRINGS, add_response, &(struct addition){scale, {image[X], image[Y]}});
+    visit_slab(mixture, slab, WITH_SPRINGS, add_response,
+               &(struct addition){scale, {image[X], image[Y]}});
 }
 
 void sharp_apply_links(const struct mixture *mixture, const struct balance *balance,
@@ -191,8 +198,8 @@ void sharp_apply_links(const struct mixture *mixture, const struct balance *bala
     FOR_EACH_ITEM (solid, &mixture->solids) {
         struct body *body = body_of(*solid);
         const double lacking = balance->weight * viscosity_short(*solid, balance->flow) / area;
-        body->losses.viscous += area / balance->weight *
-                                links_apply(&body->implicit->links, lacking, x, loaded, image);
+        body->losses.viscous +=
+            area / balance->weight * links_apply(&body->implicit->links, lacking, x, loaded, image);
     }
 }
 
@@ -201,13 +208,16 @@ INLINE void put_response(const struct spot *spot, const void *context)
     const struct addition *a = context;
     UNROLL
     for (enum axis c = X; c < AXES; c++)
-        store(a->fields[c] + spot->to, choose(spot->inside, load(spot->body->response[c] + spot->from),
-                                              load(a->fields[c] + spot->to)));
+        store(a->fields[c] + spot->to,
+              choose(spot->inside, load(spot->body->response[c] + spot->from),
+                     load(a->fields[c] + spot->to)));
 }
 
-void sharp_put_responses(const struct mixture *mixture, ptrdiff_t slab, double *const velocity[AXES])
+void sharp_put_responses(const struct mixture *mixture, ptrdiff_t slab,
+                         double *const velocity[AXES])
 {
-    visit_slab(mixture, slab, WITH_FACTORS, put_response, &(struct addition){1, {velocity[X], velocity[Y]}});
+    visit_slab(mixture, slab, WITH_FACTORS, put_response,
+               &(struct addition){1, {velocity[X], velocity[Y]}});
 }
 
 void sharp_relax_links(const struct mixture *mixture, const struct balance *balance,

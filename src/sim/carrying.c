@@ -2,7 +2,7 @@
 #include "sim/carrying.h"
 
 #define FOR_EACH_MOVING(obstacle, sim)                                                             \
-    FOR_EACH_ITEM (entry_, &(sim)->moving)                                                 \
+    FOR_EACH_ITEM (entry_, &(sim)->moving)                                                         \
         for (struct obstacle * (obstacle) = *entry_; (obstacle); (obstacle) = NULL)
 
 /* The push of soft solids on a body as it is placed. */
@@ -48,8 +48,9 @@ struct fault carry_place(struct sim *sim, const struct flow_step *step)
     sim->system.immersed.contacts.count = 0;
     FOR_EACH_MOVING (obstacle, sim) {
         const struct fault fault =
-            obstacle->placed ? contact_with_sides(&sim->system.immersed.contacts, obstacle, &sim->grid)
-                             : (struct fault){.kind = NO_MEMORY};
+            obstacle->placed
+                ? contact_with_sides(&sim->system.immersed.contacts, obstacle, &sim->grid)
+                : (struct fault){.kind = NO_MEMORY};
         if (fault.kind != NO_FAULT)
             return fault;
     }

@@ -165,8 +165,7 @@ void coupling_begin(struct sim *sim, struct flow_step *step)
     step->region = step->implicit && !step->past.region ? NULL : &sim->mixture.region;
     for (enum axis c = X; c < AXES; c++)
         step->acceleration[c] = sim->coupling.acceleration[c];
-    step->dilatation =
-        step->region && sim->settings.conserve_area ? sim->mixture.dilatation : NULL;
+    step->dilatation = step->region && sim->settings.conserve_area ? sim->mixture.dilatation : NULL;
     step->mean_dilatation = sim->mixture.mean_dilatation;
 }
 

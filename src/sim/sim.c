@@ -46,7 +46,8 @@ struct sim *sim_create(const struct grid *grid, const struct settings *settings)
     if (sim_use_threads(sim, 1) &&
         flow_create(&sim->flow, &sim->grid, &sim->team, settings->density, settings->viscosity) &&
         mixture_create(&sim->mixture) && coupling_create(&sim->coupling, &sim->grid) &&
-        history_create(&sim->history, &sim->grid) && system_create(&sim->system) && create_walls(sim))
+        history_create(&sim->history, &sim->grid) && system_create(&sim->system) &&
+        create_walls(sim))
         return sim;
     sim_free(sim);
     return NULL;

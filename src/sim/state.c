@@ -93,7 +93,8 @@ static void admit(const struct history *history, const struct grid *grid, ptrdif
     const struct run block = {(int32_t)(i - i % BLOCK), (int32_t)(i - i % BLOCK + BLOCK)};
     const struct box cells = run_cells(grid, &block, j / BLOCK);
     FOR_EACH (row, cells, Y)
-        for (ptrdiff_t at = block.low + row * grid->stride; at < block.high + row * grid->stride; at++)
+        for (ptrdiff_t at = block.low + row * grid->stride; at < block.high + row * grid->stride;
+             at++)
             for (enum axis c = X; c < AXES; c++) {
                 history->acceleration[c][at] = history->latest[c][at] = NAN;
                 history->shift[c][at] = 0;
@@ -152,8 +153,13 @@ static void history_part(struct tape *tape, struct sim *sim)
     }
     if (!known)
         return;
-    double *const scalars[] = {&history->age,           &history->body_force[X], &history->body_force[Y],
-                               &history->turning_rate,  &history->recent_size,   &history->peak_size, &history->advection_rate,
+    double *const scalars[] = {&history->age,
+                               &history->body_force[X],
+                               &history->body_force[Y],
+                               &history->turning_rate,
+                               &history->recent_size,
+                               &history->peak_size,
+                               &history->advection_rate,
                                &sim->clock.viscous_rate};
     for (size_t k = 0; k < LENGTH(scalars); k++)
         number(tape, scalars[k]);

@@ -10,6 +10,11 @@ static const double WAVE_COURANT = 0.4;      /* by the speed of shear waves at r
 static const double STRETCHED_COURANT = 0.6; /* and by their measured speed in strained solid */
 static const double SHARP_STRETCHED_COURANT = 0.44; /* strain stiffens all of its modes */
 
+/* The shares of a cell that plain fluid crosses, and of its limit that its viscosity takes, when
+ * both are explicit.  The paper's solids keep the paper's. */
+static const double EXPLICIT_COURANT = 0.8;
+static const double VISCOUS_MARGIN = 2.0 / 3;
+
 /* A step turns a slow mode or a spring by at most this angle, which slows it by 0.25%. */
 static const double SLOW_TURN = 0.09;
 static const double EXPLICIT_TURN = 0.15; /* for sim_explicit_step */
@@ -18,8 +23,9 @@ static const double EXPLICIT_TURN = 0.15; /* for sim_explicit_step */
  * solid.  A stiffer one is a clamp. */
 static const double SOFT_TETHER = 0.1;
 
-/* The times of the parts of a step, in those of a cell of plain fluid: a cell of a solid's workload,
- * and the factors for implicit stiffness, and for implicit viscosity without bodies and with them.
+/* The times of the parts of a step, in those of a cell of plain fluid: a cell of a solid's
+ * workload, and the factors for implicit stiffness, and for implicit viscosity without bodies and
+ * with them.
  */
 static const double SOLID_COST = 12;
 static const double ELASTIC_COST = 1.8;
@@ -31,7 +37,7 @@ struct draft {
     const struct sim *sim;
     struct plan plan;
     bool ahead;
-    double crossing; /* the crossing_step */
+    double crossing;   /* the crossing_step */
     bool all_explicit; /* as for sim_explicit_step */
 };
 
@@ -49,7 +55,7 @@ static double diffusion_limit(const struct grid *grid, double nu)
 
 double sim_viscous_limit(const struct sim *sim)
 {
-    return (sim->scheme->implicit ? KNOB("VM", 2.0 / 3) : PHYSICAL_MARGIN) *
+    return (sim->scheme->implicit ? VISCOUS_MARGIN : PHYSICAL_MARGIN) *
            diffusion_limit(&sim->grid, sim->settings.viscosity / sim->settings.density);
 }
 
@@ -173,7 +179,8 @@ static void limit_by_slow_modes(struct draft *draft, const struct solid *solid, 
             fmax(ringing_step(draft, tempo.slow_frequency, rate + own_rate), explicit));
     FOR_EACH_ITEM (tether, &solid->tethers)
         if (tether->stiffness * h * h < SOFT_TETHER * solid->wave_speed * solid->wave_speed)
-            shorten(draft, TETHERS, fmax(ringing_step(draft, sqrt(tether->stiffness), rate), explicit));
+            shorten(draft, TETHERS,
+                    fmax(ringing_step(draft, sqrt(tether->stiffness), rate), explicit));
     /* Contact is explicit and as stiff as the solid.  In a gap the fluid's viscosity resists it. */
     if (tempo.crowded)
         shorten(draft, CONTACT, fmax(explicit, settings->viscosity / modulus));
@@ -208,11 +215,15 @@ static struct plan complete(struct draft draft, bool implicit, bool elastic)
     if (draft.all_explicit || !sim->scheme->implicit)
         shorten(&draft, ADVECTION, draft.crossing);
     else
-        shorten(&draft, ADVECTION, fmax(implicit ? sim_advective_reach(sim) : 1, KNOB("CF", 0.8) / COURANT_NUMBER) * draft.crossing);
+        shorten(&draft, ADVECTION,
+                (implicit ? sim_advective_reach(sim) : EXPLICIT_COURANT / COURANT_NUMBER) *
+                    draft.crossing);
     FOR_EACH_ITEM (obstacle, &sim->moving)
         limit_by_motion(&draft, (*obstacle)->rigid);
     if (!implicit)
-        shorten(&draft, VISCOSITY, draft.all_explicit ? PHYSICAL_MARGIN * diffusion_limit(grid, nu) : sim_viscous_limit(sim));
+        shorten(&draft, VISCOSITY,
+                draft.all_explicit ? PHYSICAL_MARGIN * diffusion_limit(grid, nu)
+                                   : sim_viscous_limit(sim));
     else if (explicit_solids)
         shorten(&draft, VISCOSITY, diffusion_step(grid, nu));
     else
@@ -226,12 +237,13 @@ static struct plan complete(struct draft draft, bool implicit, bool elastic)
         if (elastic)
             limit_by_slow_modes(&draft, *solid, explicit);
         if (explicit_solids)
-            shorten(&draft, SOLID_VISCOSITY,
-                    diffusion_limit(grid, sim->scheme->diffusivity(*solid, &sim->mixture, implicit)));
+            shorten(
+                &draft, SOLID_VISCOSITY,
+                diffusion_limit(grid, sim->scheme->diffusivity(*solid, &sim->mixture, implicit)));
         greatest = fmax(greatest, buoyancy(settings, (*solid)->density));
     }
-    limit_acceleration(&draft,
-                       greatest + hypot(sim->body_force[X], sim->body_force[Y]) / settings->density);
+    limit_acceleration(&draft, greatest + hypot(sim->body_force[X], sim->body_force[Y]) /
+                                              settings->density);
     FOR_EACH_ITEM (obstacle, &sim->moving)
         limit_by_rigid_body(&draft, (*obstacle)->rigid);
 
@@ -266,7 +278,8 @@ static bool allows(enum treatment treatment, bool implicit)
     return treatment != (implicit ? EXPLICIT_SCHEME : IMPLICIT_SCHEME);
 }
 
-/* With a fixed step, a force is implicit if its treatment says so or that step is over its LIMIT. */
+/* With a fixed step, a force is implicit if its treatment says so or that step is over its LIMIT.
+ */
 static bool must_be_implicit(const struct sim *sim, enum treatment treatment, double limit)
 {
     return treatment == CHEAPER_SCHEME ? sim->settings.fixed_step > limit * (1 + 1e-9)
@@ -283,11 +296,14 @@ struct plan sim_plan(const struct sim *sim, bool ahead)
     draft.ahead = ahead;
     draft.crossing = crossing_step(&sim->flow, ahead);
     for (size_t k = 0; sim->scheme->implicit && k < sim->mixture.solids.count; k++)
-        shorten(&draft, ADVECTION, COURANT_NUMBER / sim->scheme->implicit->crossing_rate(sim->mixture.solids.items[k], &sim->flow));
+        shorten(&draft, ADVECTION,
+                COURANT_NUMBER /
+                    sim->scheme->implicit->crossing_rate(sim->mixture.solids.items[k], &sim->flow));
     if (settings->fixed_step > 0) {
         const double viscous = sim_viscous_limit(sim);
-        return settled(sim, complete(draft, must_be_implicit(sim, settings->viscous_scheme, viscous),
-                                     must_be_implicit(sim, stiffness, sim_elastic_limit(sim))));
+        return settled(sim,
+                       complete(draft, must_be_implicit(sim, settings->viscous_scheme, viscous),
+                                must_be_implicit(sim, stiffness, sim_elastic_limit(sim))));
     }
     struct plan best = {.dt = 0};
     double fastest = -1;

@@ -27,7 +27,8 @@ struct plan {
     bool elastic;          /* whether the solids' stiffness is */
 };
 
-/* Plans the next step of a mixed simulation, allowing for next_walls and the drives too if AHEAD. */
+/* Plans the next step of a mixed simulation, allowing for next_walls and the drives too if AHEAD.
+ */
 struct plan sim_plan(const struct sim *sim, bool ahead);
 
 /* The factor by which implicit viscosity lets the flow go further in a step than it usually may. */

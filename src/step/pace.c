@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Steps that are cut short to land on a time.
  *
- * A step leaves a little divergence
- * in proportion to its
- * length, and the next step removes it.  A shorter one would need too great a pressure and force
- * for that, without bound, and would hand them on.  So it removes only its share, and the clock
- * keeps the usual length in place of the earlier step's. */
+ * A step leaves a little divergence in proportion to its length, and the next step removes it.  A
+ * shorter one would need too great a pressure and force for that, without bound, and would hand
+ * them on.  So it removes only its share, and the clock keeps the usual length in place of the
+ * earlier step's. */
 
 #include "step/pace.h"
 

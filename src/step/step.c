@@ -26,7 +26,7 @@ struct step {
     double dt, end;
     struct statement statement;
     double momentum[AXES]; /* the mean that it must end with, along an axis that drifts */
-    double mark; /* when the last stage ended, by the wall clock */
+    double mark;           /* when the last stage ended, by the wall clock */
     struct fault fault;
 };
 
@@ -69,7 +69,8 @@ static struct statement statement_of(const struct sim *sim, double dt)
     const struct plan plan = sim_plan(sim, true);
     const double usual = pace_usual(&sim->clock, dt, plan.dt);
     const double gamma = history_gamma(history, dt);
-    const bool implicit = plan.implicit && (sim->settings.viscous_scheme == IMPLICIT_SCHEME || usual > sim_viscous_limit(sim) * (1 + 1e-9));
+    const bool implicit = plan.implicit && (sim->settings.viscous_scheme == IMPLICIT_SCHEME ||
+                                            usual > sim_viscous_limit(sim) * (1 + 1e-9));
     const bool elastic = plan.elastic && usual > sim_elastic_limit(sim) * (1 + 1e-9);
     /* With no past the rule is Euler's, which would sap a vibration.  But a force that starts from
      * zero needs none for the trapezoidal rule. */
@@ -77,13 +78,14 @@ static struct statement statement_of(const struct sim *sim, double dt)
     struct statement statement = {.step = {.dt = dt,
                                            .usual = usual,
                                            .gamma = gamma,
-                                           .beta = elastic ? elastic_share * gamma * gamma : 0, .elastic_share = elastic_share,
+                                           .beta = elastic ? elastic_share * gamma * gamma : 0,
+                                           .elastic_share = elastic_share,
                                            .implicit = implicit,
                                            .past = history_past(history)},
                                   .bodies = &sim->mixture.region,
                                   .excess_density = sim->mixture.excess_density,
                                   .error = sim->settings.converge ? CONVERGED_ERROR
-                                           : history->known       ? KNOB("ERR", USUAL_ERROR)
+                                           : history->known       ? USUAL_ERROR
                                                                   : FIRST_ERROR};
     for (enum axis c = X; c < AXES; c++) {
         statement.step.uniform[c] = coupling_uniform(sim).at[c];
