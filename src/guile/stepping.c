@@ -29,6 +29,13 @@ static SCM walls_change(SCM handle)
                                 (size_t)flow->walls.count * sizeof(double)) != 0);
 }
 
+static SCM note_jump(SCM handle)
+{
+    struct sim *sim = to_sim(handle);
+    history_note_jump(&sim->history, usual_step(&sim->clock));
+    return SCM_UNSPECIFIED;
+}
+
 /* ((name . count) ...) */
 static SCM iterations(SCM handle)
 {
@@ -42,6 +49,7 @@ void define_stepping_primitives(void)
 {
     PRIMITIVE("%usual-step", 1, recent_step);
     PRIMITIVE("%iterations", 1, iterations);
+    PRIMITIVE("%note-jump!", 1, note_jump);
     PRIMITIVE("%speed", 1, speed);
     PRIMITIVE("%walls-change?", 1, walls_change);
 }

@@ -37,6 +37,12 @@ void history_forget(struct history *history)
     history->body_force[X] = history->body_force[Y] = 0;
 }
 
+void history_note_jump(struct history *history, double usual)
+{
+    history->age = 1e3 * usual;
+    history->turning_rate = -1;
+}
+
 struct past history_past(const struct history *history)
 {
     return (struct past){history->known ? &history->region : NULL,
@@ -177,7 +183,7 @@ void history_record(struct history *history, const struct system *system,
     history->recent_size = fmax(fmax(sqrt(size), FAINT * history->peak_size),
                                 (1 - share * SMOOTH_TURN) * history->recent_size);
     const double jerk =
-        sqrt(team_total(team, history->region.slabs)) / (history->age + step->dt / 2);
+        sqrt(team_total(team, history->region.slabs)) / (fmin(history->age, step->usual) + step->dt / 2);
     if (history->known && shift_share(step) == 1)
         history->turning_rate = jerk > 0 ? sqrt(jerk / fmax(history->recent_size, DBL_MIN)) : 0;
 

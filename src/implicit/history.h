@@ -32,6 +32,10 @@ void history_free(struct history *history);
 
 void history_forget(struct history *history);
 
+/* After a force has jumped: makes the past acceleration too old to count, for steps of that USUAL
+ * length. */
+void history_note_jump(struct history *history, double usual);
+
 struct past history_past(const struct history *history);
 
 /* The weight gamma that makes a step of DT of second order; 1 if nothing is known. */

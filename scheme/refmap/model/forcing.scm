@@ -226,6 +226,7 @@ With SIDES?, give those their velocity then too, and the fluid the impulse of th
   (let ((handle (sim-handle sim)))
     (supply-bodies! who sim time)
     (raise-fault who sim (%mix! handle))
+    (%note-jump! handle)
     (when sides?
       (let ((velocities (while-supplying sim (wall-velocities who (sim-grid sim) time))))
         (raise-fault who sim (%set-walls! handle velocities #t))
