@@ -19,6 +19,7 @@ dist_experiment_DATA += \
 dist_doc_DATA += doc/validation.md
 
 QUICK_VALIDATIONS = \
+  tests/campaign.scm \
   tests/exact-flows.scm \
   tests/forces.scm \
   tests/long-steps.scm \
@@ -26,7 +27,8 @@ QUICK_VALIDATIONS = \
   tests/materials.scm \
   tests/reference-tables.scm \
   tests/contact.scm \
-  tests/sharp.scm
+  tests/sharp.scm \
+  tests/viscous.scm
 
 LONG_VALIDATIONS = \
   tests/validate/cantilever.scm \
@@ -46,13 +48,15 @@ LONG_VALIDATIONS = \
   tests/validate/soft-disc.scm \
   tests/validate/squares.scm \
   tests/validate/swimmer.scm \
+  tests/validate/viscous.scm \
   tests/validate/yardsticks.scm
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/materials.scm tests/reference-tables.scm tests/sharp.scm \
-  tests/shipped.scm
+  tests/shipped.scm tests/campaign.scm tests/viscous.scm
 
 EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid-cases.scm \
+  tests/random-cases.scm tests/viscous-cases.scm \
   tests/data/incrmt/README.md \
   tests/data/incrmt/flag-thick.csv \
   tests/data/incrmt/flag-thin.csv \

@@ -87,7 +87,8 @@
   (refused '("diverged" "t = " "near (x y)" "#:time-step") (step! sim 1000))
   (test-assert "a run that diverges keeps its last good state" (all-finite? (field sim 'u))))
 
-(let ((sim (make-simulation (centred-grid 32) #:viscosity 1e-4 #:velocity vortices #:time-step 0.02)))
+(let ((sim (make-simulation (centred-grid 32) #:viscosity 1e-4 #:velocity vortices #:time-step 0.02
+                            #:elastic-scheme 'explicit)))
   (add-solid! sim (circle 0 0 0.6) #:shear-modulus 100 #:name "ball")
   (refused '("diverged" "near (x y)" "#:time-step") (step! sim 1000))
   (test-assert "so does one with a solid" (finite? (strain-energy sim))))

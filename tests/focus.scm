@@ -92,7 +92,11 @@ logarithm of the growth halves that only roughly, since a whole number of cells 
                (order-of error-on 32 '(-0.5 -0.25 0 0.5)
                          (list #:left (imposed-velocity parabola) #:right 'outflow
                                #:bottom 'no-slip #:top 'no-slip))
-               >= 1.9))
+               >= 1.9)
+  (test-figure "error on 128^2 cells, in steps that cross several"
+               (error-on (make-grid #:x '(-1 1) #:y '(-1 1) #:cells '(128 128) #:right 'outflow
+                                    #:left (imposed-velocity parabola) #:bottom 'no-slip #:top 'no-slip))
+               <= 5e-5))
 
 (test-group "a vortex that is carried into coarse cells"
   (define (vortex t)

@@ -43,7 +43,7 @@
   (test-close "unless it is asked not to" 0.4 (time-step (rod-in-stream 0.2 'explicit)))
   (test-close "or that would gain little" 0.4 (time-step (rod-in-stream 1)))
   (test-close "which 'implicit overrules" 0.5 (time-step (rod-in-stream 1 'implicit)))
-  (test-close "a very light one keeps the explicit step" 0.4
+  (test-close "so does a very light one" 2.5
               (time-step (rod-in-stream 0.2 'auto 0.01)))
   (test-eq "in still fluid its slow modes set it" 'slow-modes
            (caar (time-step-limits (rod-in-stream 0))))
@@ -52,7 +52,7 @@
                 (add-rod! sim)
                 (test-eq (simple-format #f "a fixed step of ~a" step) long?
                          (and (string-contains (explanation sim) "Elasticity is implicit") #t))))
-            '(0.3 2 20) '(#f #t #f))
+            '(0.3 2 20) '(#f #t #t))
   (test-error-message "an unknown scheme" "#:elastic-scheme" (rod-in-stream 0 'long))
   (test-error-message "the paper's interface" "'sharp"
                       (unit-cells 8 8 #:viscosity 1 #:interface 'paper #:elastic-scheme 'implicit)))
@@ -95,8 +95,9 @@
       (add-rod! sim #:density 3 #:length 44)
       (add-rigid-body! sim (circle x 0 6) #:density 3 #:velocity '(0 0.05))
       sim))
-  (test-close "a rod that is clamped to it keeps the explicit step" 0.4
-              (time-step (rod-and-disc 'implicit -22)))
+  (test-as-explicit "a rod that is clamped to it is swung alike" 0.02 (scheme)
+    (let ((sim (run! (rod-and-disc scheme -22) #:until 100)))
+      (list (simulation-steps sim) (second (solid-centroid (first (simulation-solids sim)))))))
   (test-as-explicit "one that is not is pushed alike" 0.02 (scheme)
     (let ((sim (run! (rod-and-disc scheme -40) #:until 100)))
       (list (simulation-steps sim) (second (solid-centroid (first (simulation-solids sim))))))))
