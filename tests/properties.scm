@@ -110,8 +110,9 @@
             (let ((name (simple-format #f "greatest rise of energy, ~a" interface))
                   (rise (test-seeds (iota 8 101) interface)))
               ;; The paper's contact stress has no potential, and drives a current in a narrow gap.
-              ;; A sharp solid's energy is not exactly continuous as its surface crosses cells.
-              (test-known-miss name rise <= 1e-3 (if (eq? interface 'paper) 0.06 0.01))))
+              (if (eq? interface 'paper)
+                  (test-known-miss name rise <= 1e-3 0.06)
+                  (test-figure name rise <= 1e-3))))
           interfaces)
 
 (test-end "properties")

@@ -120,8 +120,8 @@
 
 (test-figure "steps for a cell in a microchannel" (simulation-steps (cell-in-channel)) <= 500)
 
-(test-group "a soft disc in creeping shear, at 6 cells per radius"
-  (test-answer "its deformation" (/ 0.3 (norm '(1 0.3))) (first (last (sheared-disc 6 0.3 4)))))
+(test-group "a soft disc in creeping shear, at 10 cells per radius"
+  (test-answer "its deformation" (/ 0.6 (norm '(1 0.6))) (first (last (sheared-disc 10 0.6 4)))))
 
 (for-each (lambda (offset)
             (test-figure (simple-format #f "error in the frequency of a sheared plate, offset ~a" offset)
