@@ -19,6 +19,9 @@ static const double VISCOUS_MARGIN = 2.0 / 3;
 static const double SLOW_TURN = 0.09;
 static const double EXPLICIT_TURN = 0.15; /* for sim_explicit_step */
 
+/* The share of a run's time so far that a step may take while the motion is not smooth. */
+static const double YOUNG_STEP = 0.05;
+
 /* A tether is a spring, whose ringing is followed, if it is this much softer than a cell of its
  * solid.  A stiffer one is a clamp. */
 static const double SOFT_TETHER = 0.1;
@@ -177,6 +180,11 @@ static void limit_by_slow_modes(struct draft *draft, const struct solid *solid, 
     const double own_rate = solid->viscosity / (2 * modulus) * pow(tempo.slow_frequency, 2);
     shorten(draft, SLOW_MODES,
             fmax(ringing_step(draft, tempo.slow_frequency, rate + own_rate), explicit));
+    /* The first velocity may set off faster modes too, whose energy a long step would take. */
+    const struct clock *clock = &draft->sim->clock;
+    if (clock->steps > 0 && (rate + own_rate) * draft->plan.limits[ADVECTION] <= 1)
+        shorten(draft, TRANSIENTS,
+                fmax(fmax(explicit, YOUNG_STEP * clock->time), smooth_step(draft)));
     FOR_EACH_ITEM (tether, &solid->tethers)
         if (tether->stiffness * h * h < SOFT_TETHER * solid->wave_speed * solid->wave_speed)
             shorten(draft, TETHERS,
