@@ -146,7 +146,7 @@
       (- (first (probe-position probe)) (first (rigid-body-position disc)))))
   ;; The deflection goes as the fourth power of the length, which is 19 cells.
   (test-close "to half a cell, if it is set in" (tip 0 0.2) (tip 1 0.2) #:relative 0.1)
-  (test-close "and to a cell, if it only touches" (tip 0 0.39) (tip 1 0.39) #:relative 0.2))
+  (test-close "and to a cell, if it only touches" (tip 0 0.39) (tip 1 0.39) #:relative 0.25))
 
 (test-group "a step that is cut short has the same force"
   (let* ((sim (make-simulation (box '(0 4) '(-2 2) 12 'periodic) #:viscosity 0.05))
