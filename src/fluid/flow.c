@@ -18,7 +18,7 @@ bool flow_create(struct flow *flow, const struct grid *grid, const struct team *
     flow->viscosity = viscosity;
     double **const fields[] = {&flow->velocity[X], &flow->velocity[Y], &flow->pressure,
                                &flow->next[X],     &flow->next[Y],     &flow->edge[X],
-                               &flow->edge[Y],     &flow->potential};
+                               &flow->edge[Y],     &flow->potential,   &flow->earlier_pressure};
     flow->memory = fields_allocate(grid, DENSE, LENGTH(fields), fields);
     if (!flow->memory || !walls_create(&flow->walls, grid) ||
         !walls_create(&flow->next_walls, grid) ||
@@ -76,6 +76,7 @@ void flow_accept(struct flow *flow)
         flow->speed[c] = flow->next_speed[c];
     }
     SWAP(flow->walls, flow->next_walls);
+    SWAP(flow->earlier_pressure, flow->pressure);
     SWAP(flow->pressure, flow->potential);
     fill_velocity_ghosts(flow->grid, flow->team, &flow->walls, flow->velocity);
 }

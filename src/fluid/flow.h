@@ -24,7 +24,7 @@ struct flow {
 
     /* The state, with its ghosts filled.  No stage changes it before flow_accept. */
     double *velocity[AXES];
-    double *pressure;
+    double *pressure, *earlier_pressure; /* of the last step, and of the one before */
     struct walls walls;
     /* The greatest magnitude of each component, over the relative size of its cell along it. */
     double speed[AXES];

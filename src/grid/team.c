@@ -175,10 +175,16 @@ void team_gather(const struct team *team, void (*work)(void *context), void *con
     crowding_note(crowding, size, start, seconds_on(CLOCK_MONOTONIC), processor);
 }
 
+struct point team_totals(const struct team *team, ptrdiff_t rows)
+{
+    struct point totals = {{0, 0}};
+    for (ptrdiff_t j = 0; j < rows; j++)
+        for (size_t k = 0; k < LENGTH(totals.at); k++)
+            totals.at[k] += team->row_results[j][k];
+    return totals;
+}
+
 double team_total(const struct team *team, ptrdiff_t rows)
 {
-    double total = 0;
-    for (ptrdiff_t j = 0; j < rows; j++)
-        total += team->row_results[j][0];
-    return total;
+    return team_totals(team, rows).at[0];
 }

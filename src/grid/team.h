@@ -57,7 +57,8 @@ void team_all(const struct team *team, job *body, const void *context);
 /* Within team_all: waits until every thread has got here. */
 void team_wait(const struct team *team);
 
-/* The sum of the first entries of the first ROWS of row_results. */
+/* The sums of the first ROWS of row_results, and that of their first entries alone. */
+struct point team_totals(const struct team *team, ptrdiff_t rows);
 double team_total(const struct team *team, ptrdiff_t rows);
 
 #endif

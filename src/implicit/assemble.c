@@ -209,6 +209,22 @@ INLINE void finish_slab(const struct system *system, const struct terms *t, ptrd
     }
 }
 
+static void guess_pressure(const struct system *system, ptrdiff_t slab)
+{
+    const struct flow *flow = system->flow;
+    const struct box nodes = grid_nodes(flow->grid);
+    const ptrdiff_t stride = flow->grid->stride;
+    const double *const pressures[] = {flow->pressure, flow->earlier_pressure};
+    const double trend = system->statement.trend;
+    double *guess = system->extrapolated;
+    FOR_EACH_REGION_VEC (i, j, system_support(system), nodes, slab) {
+        const ptrdiff_t at = i + j * stride;
+        const vec last = load(pressures[0] + at);
+        store(guess + at,
+              trend == 0 ? last : plus_product(last, trend, last - load(pressures[1] + at)));
+    }
+}
+
 INLINE void assemble_slab(const struct system *system, const struct terms *t, ptrdiff_t slab,
                           bool stretched)
 {
@@ -222,8 +238,10 @@ static void assemble_slabs(const void *context, struct piece slabs)
 {
     const struct system *system = context;
     const struct terms t = terms_of(system);
-    FOR_EACH_IN (slab, slabs)
+    FOR_EACH_IN (slab, slabs) {
         SPECIALISED(t.flow.grid, assemble_slab, system, &t, slab);
+        guess_pressure(system, slab);
+    }
 }
 
 struct solid_task {
@@ -277,7 +295,9 @@ struct fault system_assemble(struct system *system, const struct statement *stat
     system->balance.weight = step->gamma * step->dt / flow->density;
     system->solids = projects || mixture->solids.count == 0 ? NULL : mixture->scheme->implicit;
     system->had_solids |= system->solids != NULL;
-    system->guess = projects ? system->zeros : flow->pressure;
+    system->guess = projects ? system->zeros : system->extrapolated;
+    for (enum level level = PRESSURE_LEVEL; level < LEVELS; level++)
+        system->work[level].fall = 1;
     system->viscosity = projects ? 0 : flow->viscosity / flow->density;
     system->bulk_viscosity =
         system->solids && step->implicit ? viscosity_lacking(mixture) / flow->density : 0;

@@ -35,12 +35,14 @@ void history_forget(struct history *history)
     history->turning_rate = -1;
     history->advection_rate = history->age = history->recent_size = history->peak_size = 0;
     history->body_force[X] = history->body_force[Y] = 0;
+    history->smooth_steps[0] = history->smooth_steps[1] = 0;
 }
 
 void history_note_jump(struct history *history, double usual)
 {
     history->age = 1e3 * usual;
     history->turning_rate = -1;
+    history->smooth_steps[0] = history->smooth_steps[1] = 0;
 }
 
 struct past history_past(const struct history *history)
@@ -48,6 +50,16 @@ struct past history_past(const struct history *history)
     return (struct past){history->known ? &history->region : NULL,
                          {history->acceleration[X], history->acceleration[Y]},
                          {history->shift[X], history->shift[Y]}};
+}
+
+/* It falls short of the straight line by as much as that errs in a smooth step.  So the trend dies
+ * away where nothing determines the pressure, as within an obstacle. */
+double history_trend(const struct history *history, double dt)
+{
+    const double *steps = history->smooth_steps;
+    return steps[0] > 0 && steps[1] > 0
+               ? (1 - SMOOTH_TURN) * (dt + steps[0]) / (steps[0] + steps[1])
+               : 0;
 }
 
 double history_smooth_step(const struct history *history)
@@ -176,18 +188,20 @@ void history_record(struct history *history, const struct system *system,
             !(*solid)->next.gone)
             release_clamps(history, system, *solid);
 
-    double size = 0;
-    for (ptrdiff_t slab = 0; slab < history->region.slabs; slab++)
-        size += team->row_results[slab][1];
+    const struct point sums = team_totals(team, history->region.slabs);
+    const double size = sums.at[1];
     history->peak_size = fmax(history->peak_size, sqrt(size));
     history->recent_size = fmax(fmax(sqrt(size), FAINT * history->peak_size),
                                 (1 - share * SMOOTH_TURN) * history->recent_size);
-    const double jerk =
-        sqrt(team_total(team, history->region.slabs)) / (fmin(history->age, step->usual) + step->dt / 2);
+    const double jerk = sqrt(sums.at[0]) / (fmin(history->age, step->usual) + step->dt / 2);
     if (history->known && shift_share(step) == 1)
         history->turning_rate = jerk > 0 ? sqrt(jerk / fmax(history->recent_size, DBL_MIN)) : 0;
 
     history->advection_rate = step->implicit ? advection_rate(system) : 0;
+
+    history->smooth_steps[1] = history->smooth_steps[0];
+    history->smooth_steps[0] =
+        history->known && share == 1 && history->age < 2 * step->dt ? step->dt : 0;
 
     const double weight = history->known ? share : 1;
     history->age += step->dt + weight * (-step->dt / 2 - history->age);

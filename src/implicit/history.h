@@ -11,6 +11,10 @@ struct history {
     double age;              /* how long ago the past acceleration is centred */
     double body_force[AXES]; /* its mean over the same time */
 
+    /* The lengths of the last step and of the one before.  Each is zero unless its pressure follows
+     * the trend: a step that starts afresh or is cut short has a jolt in that. */
+    double smooth_steps[2];
+
     /* How smooth the motion is.  The sizes are norms of the velocity over those cells. */
     double turning_rate; /* like an angular frequency; negative until it is known */
     double recent_size, peak_size;
@@ -43,6 +47,9 @@ INLINE double history_gamma(const struct history *history, double dt)
 {
     return history->known ? 1 - dt / (2 * (dt + history->age)) : 1;
 }
+
+/* The multiple of the pressure's last change that is expected in a whole step of DT. */
+double history_trend(const struct history *history, double dt);
 
 /* The longest step that follows the motion well; zero if that is not known. */
 double history_smooth_step(const struct history *history);

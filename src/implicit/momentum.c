@@ -241,12 +241,11 @@ static struct convergence solve_locally(struct system *system, struct tolerance 
                                         struct vector x)
 {
     const struct space space = velocity_space(system, &system->local);
-    const struct krylov_work *work = &system->work[LOCAL_LEVEL];
+    struct krylov_work *work = &system->work[LOCAL_LEVEL];
     if (!system->solids && system->immersed.bodies.count == 0) { /* A is diagonal */
         precondition_locally(system, work->residual, work->preconditioned);
         vector_combine(&space, 1, work->preconditioned, 1, x);
-        return (struct convergence){true, 0,
-                                    vector_dot(&space, work->residual, work->preconditioned)};
+        return (struct convergence){true, 0};
     }
     const struct linear_problem problem = {
         space, space, work, system, apply_locally, precondition_locally, NULL};
@@ -316,12 +315,11 @@ static struct convergence solve_globally(struct system *system, struct tolerance
 {
     const struct space whole = velocity_space(system, &system->whole);
     const struct space local = velocity_space(system, &system->local);
-    const struct krylov_work *work = &system->work[GLOBAL_LEVEL];
+    struct krylov_work *work = &system->work[GLOBAL_LEVEL];
     if (system->is_plain) {
         precondition_globally(system, work->residual, work->preconditioned);
         vector_combine(&whole, 1, work->preconditioned, 1, x);
-        return (struct convergence){true, 0,
-                                    vector_dot(&whole, work->residual, work->preconditioned)};
+        return (struct convergence){true, 0};
     }
     vector_combine(&local, 1, work->residual, 0, system->work[LOCAL_LEVEL].residual);
     vector_clear(&whole, work->direction);
@@ -334,9 +332,8 @@ static struct convergence solve_globally(struct system *system, struct tolerance
 
     const struct linear_problem problem = {
         whole, whole, work, system, apply_globally, precondition_globally, NULL};
-    struct convergence result = krylov_solve(&problem, tolerance, x);
+    const struct convergence result = krylov_solve(&problem, tolerance, x);
     system->iterations[GLOBAL_LEVEL] += result.iterations;
-    result.first += start.first;
     return result;
 }
 

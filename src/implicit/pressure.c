@@ -17,6 +17,9 @@
 /* A solve for momentum reduces the energy of its residual at least so far. */
 static const double LEAST_FALL = 0.03;
 
+/* How many times the usual error the divergence may be, if it has no bias. */
+static const double NOISE = 5;
+
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
 static const double NEGLIGIBLE = 1e-8;
 
@@ -63,14 +66,23 @@ INLINE vec hourglass_of(const struct difference *d, const struct metric *m, ptrd
                         (d->base ? node_twist(d->base + at, stride) : splat(0)));
 }
 
-/* The share of that which the old pressure drives in the vec at index AT.  A steady pressure
- * would make a solid creep, so there it is none. */
-INLINE vec steady_hourglass(const struct balance *b, ptrdiff_t at)
+/* That which the pressure of D drives in the vec at index AT.  A steady pressure would make a solid
+ * creep, so there only its change counts. */
+INLINE vec hourglass_flux(const struct difference *d, const struct grid *grid,
+                          const struct metric *m, ptrdiff_t at)
 {
-    return keep(~has_role(b->role + at, SOFT), 1 / load(b->hourglass_mass + at));
+    const struct balance *b = &d->system->balance;
+    const struct weights unit = laplacian_weights(grid, 1);
+    const struct difference last = {d->system, b->flow->pressure, NULL};
+    const mask soft = has_role(b->role + at, SOFT);
+    vec flux = hourglass_of(d, m, at, grid->stride, unit);
+    if (any(soft))
+        flux -= keep(soft, hourglass_of(&last, m, at, grid->stride, unit));
+    return flux / load(b->hourglass_mass + at);
 }
 
-/* Defines NAME_slabs, which calls the INLINE kernel NAME for each vec of the support's cells. */
+/* Defines NAME_slabs, which calls the INLINE kernel NAME for each vec of the support's cells, and
+ * keeps the two sums that it adds to. */
 #define CELL_LOOP(name)                                                                            \
     INLINE void name##_cells(const struct difference *difference, struct piece slabs,              \
                              bool stretched)                                                       \
@@ -78,15 +90,20 @@ INLINE vec steady_hourglass(const struct balance *b, ptrdiff_t at)
         const struct system system = *difference->system; /* which no store can alias */           \
         const struct difference d = {&system, difference->pressure, difference->base};             \
         const struct grid grid = *system.flow->grid;                                               \
-        FOR_EACH_IN (slab, slabs)                                                                  \
+        FOR_EACH_IN (slab, slabs) {                                                                \
+            struct vec2 sums = {0};                                                                \
             FOR_EACH_REGION_VEC (i, j, system_support(difference->system), grid_box(&grid),        \
                                  slab) {                                                           \
                 const struct row_metric row = row_metric(&grid, j, stretched);                     \
                 const struct metric m = metric_at(&row, i);                                        \
                 name(&d, &grid, &m, i + j * grid.stride,                                           \
                      counts_as(&system.balance, i + j * grid.stride, MIXED) &                      \
-                         before(i, grid.cells[X]));                                                \
+                         before(i, grid.cells[X]),                                                 \
+                     &sums);                                                                       \
             }                                                                                      \
+            for (size_t k = 0; k < 2; k++)                                                         \
+                system.flow->team->row_results[slab][k] = lane_sum(sums.at[k]);                    \
+        }                                                                                          \
     }                                                                                              \
     static void name##_slabs(const void *context, struct piece slabs)                              \
     {                                                                                              \
@@ -94,22 +111,24 @@ INLINE vec steady_hourglass(const struct balance *b, ptrdiff_t at)
         SPECIALISED(d->system->flow->grid, name##_cells, d, slabs);                                \
     }
 
-static void for_each_cell(job *work, const struct system *system, const double *pressure,
-                          const double *base)
+static struct point for_each_cell(job *work, const struct system *system, const double *pressure,
+                                  const double *base)
 {
-    team_loop(system->flow->team, system->local.slabs, 1, work,
-              &(struct difference){system, pressure, base});
+    const struct team *team = system->flow->team;
+    team_loop(team, system->local.slabs, 1, work, &(struct difference){system, pressure, base});
+    return team_totals(team, system->local.slabs);
 }
 
-/* Makes the momentum's source G of the difference, and clears the response. */
+/* Makes the momentum's source G of the difference, and clears the response.  Sums its squares. */
 INLINE void push(const struct difference *d, const struct grid *grid, const struct metric *m,
-                 ptrdiff_t at, mask solved)
+                 ptrdiff_t at, mask solved, struct vec2 *sums)
 {
     const struct vec2 gradient = gradient_of(d, m, at, grid->stride, gradient_weights(grid, 1));
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
-        store(momentum_source(d->system).field[c] + at,
-              keep(solved, relative_area(m) * gradient.at[c]));
+        const vec source = keep(solved, relative_area(m) * gradient.at[c]);
+        store(momentum_source(d->system).field[c] + at, source);
+        sums->at[0] = plus_product(sums->at[0], source, source);
         store(d->system->response.field[c] + at, splat(0));
     }
 }
@@ -117,8 +136,9 @@ CELL_LOOP(push)
 
 /* Sets the fluxes to those that the difference drives, given the response to it. */
 INLINE void drive(const struct difference *d, const struct grid *grid, const struct metric *m,
-                  ptrdiff_t at, mask solved)
+                  ptrdiff_t at, mask solved, struct vec2 *sums)
 {
+    (void)sums;
     const struct system *s = d->system;
     const struct vec2 gradient = gradient_of(d, m, at, grid->stride, gradient_weights(grid, 1));
     UNROLL
@@ -129,25 +149,42 @@ INLINE void drive(const struct difference *d, const struct grid *grid, const str
 }
 CELL_LOOP(drive)
 
-/* Sets them to what those fall short of plain fluid's. */
+/* After a plain projection, adds the response to the velocity, and puts that in flow.next as
+ * disguise does.  Sets the fluxes to what the difference's fall short of plain fluid's.  Sums the
+ * squares of the response, and those of the fluxes, which bound the divergence that they leave. */
 INLINE void fall_short(const struct difference *d, const struct grid *grid, const struct metric *m,
-                       ptrdiff_t at, mask solved)
+                       ptrdiff_t at, mask solved, struct vec2 *sums)
 {
     const struct system *s = d->system;
+    const double mobility = s->balance.step.dt / s->flow->density;
+    const struct weights unit = laplacian_weights(grid, 1);
     const struct vec2 gradient = gradient_of(d, m, at, grid->stride, gradient_weights(grid, 1));
+    const struct vec2 pushed =
+        cell_gradient(m, d->pressure + at, grid->stride, gradient_weights(grid, mobility).at);
     UNROLL
-    for (enum axis c = X; c < AXES; c++)
-        store(s->flux[c] + at, keep(solved, gradient.at[c] - load(s->response.field[c] + at)));
-    store(s->hourglass_flux + at,
-          keep(solved, hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1)) *
-                           (1 - 1 / load(s->balance.hourglass_mass + at))));
+    for (enum axis c = X; c < AXES; c++) {
+        const vec response = load(s->response.field[c] + at);
+        const vec velocity = minus_product(load(s->velocity.field[c] + at), mobility, response);
+        const vec flux = keep(solved, gradient.at[c] - response);
+        store(s->velocity.field[c] + at, velocity);
+        store(s->flow->next[c] + at,
+              choose(solved, velocity + pushed.at[c], load(s->flow->next[c] + at)));
+        store(s->flux[c] + at, flux);
+        sums->at[0] = add_product(solved, sums->at[0], response, response);
+        sums->at[1] = plus_product(sums->at[1], flux, flux);
+    }
+    const vec flux = keep(solved, hourglass_of(d, m, at, grid->stride, unit) *
+                                      (1 - 1 / load(s->balance.hourglass_mass + at)));
+    store(s->hourglass_flux + at, flux);
+    sums->at[1] = plus_product(sums->at[1], flux, flux * (1 / hourglass_stiffness(unit)));
 }
 CELL_LOOP(fall_short)
 
 /* Sets them to the velocity's own, under the guess at the pressure. */
 INLINE void carry(const struct difference *d, const struct grid *grid, const struct metric *m,
-                  ptrdiff_t at, mask solved)
+                  ptrdiff_t at, mask solved, struct vec2 *sums)
 {
+    (void)sums;
     const struct system *s = d->system;
     const double per_time = s->flow->density / s->balance.step.dt;
     UNROLL
@@ -156,17 +193,16 @@ INLINE void carry(const struct difference *d, const struct grid *grid, const str
               keep(solved, per_time * minus_product(load(s->velocity.field[c] + at),
                                                     residual_share(&s->balance.step),
                                                     load(s->flow->velocity[c] + at))));
-    store(s->hourglass_flux + at,
-          keep(solved, -steady_hourglass(&s->balance, at) *
-                           hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1))));
+    store(s->hourglass_flux + at, keep(solved, -hourglass_flux(d, grid, m, at)));
 }
 CELL_LOOP(carry)
 
 /* Sets flow.next, and the hourglass flux, to what plain fluid would need in order to have the
  * velocity and its flux under the pressure. */
 INLINE void disguise(const struct difference *d, const struct grid *grid, const struct metric *m,
-                     ptrdiff_t at, mask solved)
+                     ptrdiff_t at, mask solved, struct vec2 *sums)
 {
+    (void)sums;
     const struct system *s = d->system;
     const struct vec2 pushed = gradient_of(
         d, m, at, grid->stride, gradient_weights(grid, s->balance.step.dt / s->flow->density));
@@ -175,7 +211,7 @@ INLINE void disguise(const struct difference *d, const struct grid *grid, const 
         store(s->flow->next[c] + at, choose(solved, load(s->velocity.field[c] + at) + pushed.at[c],
                                             load(s->flow->next[c] + at)));
     store(s->hourglass_flux + at,
-          keep(solved, (steady_hourglass(&s->balance, at) - 1) *
+          keep(solved, hourglass_flux(d, grid, m, at) -
                            hourglass_of(d, m, at, grid->stride, laplacian_weights(grid, 1))));
 }
 CELL_LOOP(disguise)
@@ -274,14 +310,17 @@ static bool respond(struct system *system, double allowed, double fall)
     return momentum_solve(system, tolerance, system->response).converged;
 }
 
-/* The share of the allowed energy that a solve for momentum may leave.  An error in a light solid
+/* The share of the allowed energy that a solve for momentum may leave.  An error in a light body
  * has less energy than its velocity deserves. */
 static double momentum_share(const struct system *system)
 {
     double lightest = 1;
     FOR_EACH_ITEM (solid, &system->mixture->solids)
         lightest = fmin(lightest, (*solid)->density / system->flow->density);
-    return lightest / 4;
+    FOR_EACH_ITEM (body, &system->immersed.bodies)
+        if (body->responds)
+            lightest = fmin(lightest, body->obstacle->rigid->density / system->flow->density);
+    return lightest;
 }
 
 /* The factor on the energy that the divergence may be left with.  Its errors add up in a solid's
@@ -294,6 +333,19 @@ static double strictness(const struct system *system)
     return system->solids && step->implicit
                ? fmax(1 / (1 + 2 * (links.at[X] + links.at[Y])), STRICTEST)
                : 1;
+}
+
+/* That energy.  What a guess with no trend leaves is a lag, which damps the motion.  One with a
+ * trend leaves only noise, and may leave more.  But the noise would feed on itself if it grew to
+ * the step's change; and the pressure that a heavy solid hides moves the fluid by that much more.
+ */
+static double allowed_divergence(const struct system *system)
+{
+    double heaviest = 1;
+    FOR_EACH_ITEM (solid, &system->mixture->solids)
+        heaviest = fmax(heaviest, (*solid)->density / system->flow->density);
+    return (system->statement.trend > 0 ? NOISE * NOISE / heaviest : 1) * strictness(system) *
+           system->allowed;
 }
 
 static bool apply(void *context, struct vector x, struct vector image, double fall)
@@ -349,7 +401,7 @@ static bool precondition(void *context, struct vector residual, struct vector pr
 static bool iterate(struct system *system, bool open)
 {
     const struct flow *flow = system->flow;
-    const struct krylov_work *work = &system->work[PRESSURE_LEVEL];
+    struct krylov_work *work = &system->work[PRESSURE_LEVEL];
     if (open || system->meets_sides)
         fill_cell_ghosts(flow->grid, flow->team, mirror_conditions(flow->grid),
                          system->balance.rigidity);
@@ -368,7 +420,7 @@ static bool iterate(struct system *system, bool open)
     const struct vector pressure = {{flow->potential}, NULL};
     const double noise =
         ROUND_OFF * vector_dot(&problem.residuals, pressure, pressure) / grid_cell_area(flow->grid);
-    const struct tolerance tolerance = {strict * scale * system->allowed,
+    const struct tolerance tolerance = {scale * allowed_divergence(system),
                                         open ? strict * pow(system->statement.error, 2) : 0,
                                         open ? 0.25 : 1, scale * system->negligible + noise};
     const struct convergence result = krylov_solve(&problem, tolerance, pressure);
@@ -423,10 +475,9 @@ static void set_tolerances(struct system *system)
     const double error = pow(system->statement.error, 2);
     const double share = 1 - residual_share(&system->balance.step);
     team_loop(team, system->local.slabs, 1, measure_slabs, system);
-    double size = 0;
-    for (ptrdiff_t slab = 0; slab < system->local.slabs; slab++)
-        size += team->row_results[slab][1];
-    system->allowed = error * team_total(team, system->local.slabs);
+    const struct point sums = team_totals(team, system->local.slabs);
+    const double size = sums.at[1];
+    system->allowed = error * sums.at[0];
     system->negligible = fmax(fmax(pow(NEGLIGIBLE * share, 2) * error, ROUND_OFF) * size, 1e-280);
 }
 
@@ -460,7 +511,7 @@ static bool solve_everywhere(struct system *system)
                                 1,          0};
     const struct space cells = {flow->grid,           flow->team, &system->whole,
                                 grid_box(flow->grid), AXES,       0};
-    vector_combine(&nodes, 1, (struct vector){{flow->pressure}, NULL}, 0,
+    vector_combine(&nodes, 1, (struct vector){{system->extrapolated}, NULL}, 0,
                    (struct vector){{flow->potential}, NULL});
     for_each_cell(carry_slabs, system, system->guess, NULL);
     keep_rigid(system, flow->density / system->balance.step.dt, system->flux);
@@ -471,45 +522,31 @@ static bool solve_everywhere(struct system *system)
     return converged;
 }
 
-/* The energy of the velocity that a GRADIENT of pressure would give the cells at the bodies, were
- * they plain.  It has no second field if it is a scalar. */
-static double pushed_energy(const struct system *system, struct vector gradient)
-{
-    const struct flow *flow = system->flow;
-    const struct space space = {
-        flow->grid, flow->team, &system->local, grid_box(flow->grid), gradient.field[Y] ? AXES : 1,
-        0};
-    return pow(system->balance.step.dt / flow->density, 2) * vector_dot(&space, gradient, gradient);
-}
-
-/* That of the fluxes, which bounds that of the divergence that they leave. */
-static double flux_energy(const struct system *system)
-{
-    return pushed_energy(system, (struct vector){{system->flux[X], system->flux[Y]}, NULL}) +
-           pushed_energy(system, (struct vector){{system->hourglass_flux}, NULL}) /
-               hourglass_stiffness(laplacian_weights(system->flow->grid, 1));
-}
-
 static bool solve_at_bodies(struct system *system)
 {
     struct flow *flow = system->flow;
     const struct flow_step *step = &system->balance.step;
+    const double mobility = step->dt / flow->density;
+    const double error = pow(system->statement.error, 2);
     for_each_cell(disguise_slabs, system, system->guess, NULL);
     keep_rigid(system, 1, flow->next);
     flow_find_pressure(flow, step, &system->local, system->hourglass_flux);
-    for_each_cell(push_slabs, system, flow->potential, system->guess);
-    const double error = pow(system->statement.error, 2);
-    const double pushed = pushed_energy(system, momentum_source(system));
+
+    const double pushed = for_each_cell(push_slabs, system, flow->potential, system->guess).at[0];
     bool converged = respond(system,
-                             momentum_share(system) * pow(flow->density / step->dt, 2) *
-                                 fmax(system->allowed, system->negligible),
+                             momentum_share(system) * fmax(system->allowed, system->negligible) /
+                                 pow(mobility, 2),
                              momentum_share(system) * error);
-    system->allowed += error * fmin(pushed, pushed_energy(system, system->response));
-    follow(system, 1);
-    for_each_cell(fall_short_slabs, system, flow->potential, system->guess);
-    if (converged && !(flux_energy(system) <= fmax(system->allowed, system->negligible)))
+    const struct point squares =
+        for_each_cell(fall_short_slabs, system, flow->potential, system->guess);
+    for (size_t k = 0; k < FREEDOMS * system->immersed.moving; k++)
+        system->velocity.extra[k] -= mobility * system->response.extra[k];
+    system->allowed += error * pow(mobility, 2) * fmin(pushed, squares.at[0]);
+    if (converged && !(pow(mobility, 2) * squares.at[1] <=
+                       fmax(allowed_divergence(system), system->negligible))) {
         converged = iterate(system, false);
-    for_each_cell(disguise_slabs, system, flow->potential, NULL);
+        for_each_cell(disguise_slabs, system, flow->potential, NULL);
+    }
     flow_apply_pressure(flow, step->dt);
     return converged;
 }

@@ -37,6 +37,7 @@ bool system_create(struct system *system)
                                     &system->hourglass_flux,
                                     &system->compliance,
                                     &system->dilatation,
+                                    &system->extrapolated,
                                     pressure->residual.field,
                                     pressure->preconditioned.field,
                                     pressure->direction.field,

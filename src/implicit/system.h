@@ -38,7 +38,8 @@ struct statement {
     const double *excess_density; /* in that region */
     double gravity[AXES];
     double force_change[AXES]; /* of the body force, since the time of the past acceleration */
-    double error;              /* that a solve may leave, over the step's change of velocity */
+    double trend; /* the guess at the pressure goes on by this multiple of its last change */
+    double error; /* that a solve may leave, over the step's change of velocity */
 };
 
 /* Such errors: that of a usual step; of one that has no past to guess from; and of round-off. */
@@ -59,9 +60,11 @@ struct system {
     struct immersed immersed;
     const struct implicit_solids *solids; /* NULL if there are none */
     bool had_solids;                      /* in any problem so far */
-    const double *guess;                  /* at the pressure */
-    double viscosity;                     /* kinematic; zero for a projection */
-    double bulk_viscosity;                /* likewise; see momentum.c */
+    const double *guess;                  /* at the pressure; one of the next two */
+    const double *zeros;
+    double *extrapolated;
+    double viscosity;      /* kinematic; zero for a projection */
+    double bulk_viscosity; /* likewise; see momentum.c */
 
     struct region local; /* the cells that are not plain, and those that touch them */
     struct region whole;
@@ -78,7 +81,6 @@ struct system {
     double *flux[AXES], *hourglass_flux; /* of that direction */
     double *compliance;                  /* on the nodes; see pressure.c */
     double *dilatation;                  /* on the nodes */
-    const double *zeros;
     struct direct diffusers[AXES]; /* invert the operator of plain fluid; made when first needed */
     void *memory;
     LIST(double) extras;

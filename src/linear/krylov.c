@@ -4,21 +4,27 @@
 /* A hundred times what a problem with a solution usually needs. */
 enum { MOST_ITERATIONS = 2000 };
 
+/* No iteration is trusted to reduce the energy by more than this. */
+static const double BEST_FALL = 0.02;
+
 struct convergence krylov_solve(const struct linear_problem *problem, struct tolerance tolerance,
                                 struct vector x)
 {
-    const struct krylov_work *work = problem->work;
+    struct krylov_work *work = problem->work;
     const struct space *residuals = &problem->residuals;
     struct convergence result = {0};
     double enough = 0;
     double curvature = 0;
+    double last = 0;
     while (problem->precondition(problem->context, work->residual, work->preconditioned)) {
         const double energy = vector_dot(residuals, work->residual, work->preconditioned);
         if (result.iterations == 0) {
-            result.first = energy;
             enough = fmax(tolerance.negligible, clamp(tolerance.allowed, tolerance.most * energy,
                                                       tolerance.least * energy));
+        } else {
+            work->fall = fabs(energy / last);
         }
+        last = energy;
         result.converged = isfinite(energy) && fabs(energy) <= enough;
         if (result.converged || !isfinite(energy) || result.iterations == MOST_ITERATIONS)
             break;
@@ -36,10 +42,13 @@ struct convergence krylov_solve(const struct linear_problem *problem, struct tol
 
         const double length = energy / curvature;
         vector_combine(&problem->solutions, length, work->direction, 1, x);
-        vector_combine(residuals, -length, work->image, 1, work->residual);
         if (problem->follow)
             problem->follow(problem->context, length);
         result.iterations++;
+        result.converged = fmax(work->fall, BEST_FALL) * fabs(energy) <= enough;
+        if (result.converged)
+            break;
+        vector_combine(residuals, -length, work->image, 1, work->residual);
     }
     return result;
 }

@@ -13,19 +13,21 @@
 
 /* When to stop, by the residual's energy r . B r, where B is the preconditioner.  It must fall to
  * ALLOWED, though by no more than the factor MOST and no less than the factor LEAST; or else to
- * what is NEGLIGIBLE. */
+ * what is NEGLIGIBLE.  B costs as much as the rest of an iteration, so the last energy is not
+ * measured if the fall in the iteration before shows that it will do. */
 struct tolerance {
     double allowed, most, least, negligible;
 };
 
 struct krylov_work {
     struct vector residual, preconditioned, direction, image;
+    double fall; /* of the energy in the last iteration that was measured; 1 for a new matrix */
 };
 
 /* The procedures return false if they fail. */
 struct linear_problem {
     struct space solutions, residuals; /* every residual is zero outside the second */
-    const struct krylov_work *work;
+    struct krylov_work *work;
     void *context;
     /* Sets IMAGE = A X.  FALL is the factor by which the residual's energy has yet to fall. */
     bool (*apply)(void *context, struct vector x, struct vector image, double fall);
@@ -37,10 +39,9 @@ struct linear_problem {
 struct convergence {
     bool converged;
     size_t iterations;
-    double first; /* the first residual's energy */
 };
 
-/* Adds the solution to X, given b in the work's residual. */
+/* Adds the solution to X, given b in the work's residual, which is spoilt. */
 struct convergence krylov_solve(const struct linear_problem *problem, struct tolerance tolerance,
                                 struct vector x);
 

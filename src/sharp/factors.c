@@ -196,8 +196,8 @@ bool sharp_factor(struct solid *solid, const struct balance *balance, struct wor
  * CONDITION.  The times are for a cell, in those of an iteration by the diagonal. */
 static bool factors_pay(double width, double condition, bool implicit)
 {
-    const double solves = implicit ? 20 : 3;
-    return 10 + width * width / 300 + solves * 1.5 * (2 + width / 40) < solves * sqrt(condition);
+    const double solves = implicit ? 16 : 4;
+    return 6 + width * width / 300 + solves * (2 + width / 30) < solves * 1.2 * sqrt(condition);
 }
 
 void body_choose_preconditioner(const struct body *body, const struct balance *balance)

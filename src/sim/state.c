@@ -160,9 +160,12 @@ static void history_part(struct tape *tape, struct sim *sim)
                                &history->recent_size,
                                &history->peak_size,
                                &history->advection_rate,
+                               &history->smooth_steps[0],
+                               &history->smooth_steps[1],
                                &sim->clock.viscous_rate};
     for (size_t k = 0; k < LENGTH(scalars); k++)
         number(tape, scalars[k]);
+    field_part(tape, &sim->grid, sim->flow.earlier_pressure, 1);
     kept_cells(tape, history, &sim->grid);
     for (ptrdiff_t slab = 0; tape->pass == READ && slab < history->region.slabs; slab++)
         region_index(&history->region, slab);

@@ -31,7 +31,7 @@ static const double SOFT_TETHER = 0.1;
  * with them.
  */
 static const double SOLID_COST = 12;
-static const double ELASTIC_COST = 1.8;
+static const double ELASTIC_COST = 2.2;
 static const double PLAIN_VISCOUS_COST = 2;
 static const double VISCOUS_COST = 4;
 

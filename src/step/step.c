@@ -84,6 +84,7 @@ static struct statement statement_of(const struct sim *sim, double dt)
                                            .past = history_past(history)},
                                   .bodies = &sim->mixture.region,
                                   .excess_density = sim->mixture.excess_density,
+                                  .trend = usual == dt ? history_trend(history, dt) : 0,
                                   .error = sim->settings.converge ? CONVERGED_ERROR
                                            : history->known       ? USUAL_ERROR
                                                                   : FIRST_ERROR};

@@ -79,7 +79,7 @@ static struct outcome solve(struct trial trial, struct tolerance tolerance)
     struct ring ring = {.trial = trial,
                         .grid = make_grid((const ptrdiff_t[]){WIDTH, HEIGHT},
                                           (const enum side_kind[SIDES]){PERIODIC})};
-    struct krylov_work work;
+    struct krylov_work work = {.fall = 1};
     struct vector x;
     struct vector exact;
     struct vector *const vectors[] = {
@@ -109,14 +109,18 @@ static struct outcome solve(struct trial trial, struct tolerance tolerance)
 
     const struct space space = {&ring.grid, &team, &region, grid_box(&ring.grid), AXES, EXTRAS};
     const struct linear_problem problem = {space, space, &work, &ring, apply, precondition, follow};
+    precondition(&ring, work.residual, work.preconditioned);
+    const double first = vector_dot(&space, work.residual, work.preconditioned);
     struct outcome outcome = {.convergence = krylov_solve(&problem, tolerance, x)};
     for (ptrdiff_t k = 0; k < SIZE; k++) {
         const double gain = *entry(&ring, x, k) - 1;
         outcome.error = worse(outcome.error, gain - *entry(&ring, exact, k));
         outcome.follower_error = worse(outcome.follower_error, gain - ring.followed[k]);
+        *entry(&ring, exact, k) -= gain;
     }
-    outcome.fall =
-        vector_dot(&space, work.residual, work.preconditioned) / outcome.convergence.first;
+    apply(&ring, exact, work.residual, 0);
+    precondition(&ring, work.residual, work.preconditioned);
+    outcome.fall = vector_dot(&space, work.residual, work.preconditioned) / first;
 
     region_free(&region);
     team_free(&team);
