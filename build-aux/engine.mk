@@ -121,6 +121,8 @@ ENGINE_FILES = \
   src/sharp/damping.c \
   src/sharp/elasticity.c \
   src/sharp/element.h \
+  src/sharp/exchange.c \
+  src/sharp/exchange.h \
   src/sharp/extension.c \
   src/sharp/factors.c \
   src/sharp/fit.c \
@@ -150,6 +152,8 @@ ENGINE_FILES = \
   src/rigid/rigid.h \
   src/rigid/triple.h \
   src/implicit/assemble.c \
+  src/implicit/handover.c \
+  src/implicit/handover.h \
   src/implicit/history.c \
   src/implicit/history.h \
   src/implicit/momentum.c \
@@ -157,6 +161,8 @@ ENGINE_FILES = \
   src/implicit/pressure.c \
   src/implicit/system.c \
   src/implicit/system.h \
+  src/implicit/translation.c \
+  src/implicit/translation.h \
   src/sim/bodies.c \
   src/sim/bodies.h \
   src/sim/cache.h \

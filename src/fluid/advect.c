@@ -29,6 +29,11 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
     const double *const edge[AXES] = {flow->edge[X], flow->edge[Y]};
     double *const next[AXES] = {flow->next[X], flow->next[Y]};
     const double *q = flow->potential;
+    const bool at_seam = (j + 1) % BLOCK == 0 || j + 1 == grid->cells[Y];
+    const double *const beyond[AXES] = {at_seam ? flow_seam(flow, j / BLOCK)
+                                                : next[X] + (j + 1) * stride,
+                                        next[Y] + j * stride + 1};
+    const double conserving = step->conservative ? 1 : 0;
     const struct row_metric row = row_metric(grid, j, stretched);
     for (ptrdiff_t i = 0, at = j * stride, nx = grid->cells[X]; i < nx; i += LANES, at += LANES) {
         const ptrdiff_t coming = at + lead(7);
@@ -38,7 +43,7 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
             prefetch(w[c] + coming + stride);
             if (c == X || !solenoidal)
                 prefetch(edge[c] + coming + axis_step(c, stride));
-            prefetch_for_write(next[c] + coming);
+            prefetch_for_write(next[c] + coming + (c == X ? stride : 0));
         }
         const struct metric m = metric_at(&row, i);
         const vec low[AXES] = {projected(edge[X], q, at, 1, per_length[X] * m.per_gap[X][0]),
@@ -50,15 +55,21 @@ INLINE void advect_row(const struct flow *flow, const struct flow_step *step, pt
                                             per_length[Y] * m.per_gap[Y][1]) -
                                       low[Y];
         store(level + i, low[Y] + stretch[Y]);
-        vec travel[AXES];
+        vec courant[AXES];
+        vec mean[AXES];
         UNROLL
-        for (enum axis axis = X; axis < AXES; axis++)
-            travel[axis] = (dt * per_length[axis] * m.per_size[axis]) *
-                           plus_product(low[axis], 0.5, stretch[axis]);
+        for (enum axis axis = X; axis < AXES; axis++) {
+            courant[axis] = dt * per_length[axis] * m.per_size[axis];
+            mean[axis] = plus_product(low[axis], 0.5, stretch[axis]);
+        }
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
+            const enum axis other = other_axis(c);
+            const vec change = load(beyond[c] + i) - load(next[c] + at);
+            const vec unlike = mean[c] - plus_product(load(next[c] + at), 0.5, change);
             const vec advection =
-                plus_product(travel[c] * stretch[c], travel[other_axis(c)], load(next[c] + at));
+                plus_product(courant[c] * stretch[c] * plus_product(mean[c], conserving, unlike),
+                             courant[other] * mean[other], change);
             store(next[c] + at,
                   load(w[c] + at) + (cell_laplacian(&m, w[c] + at, stride, viscous.at) +
                                      increment[c] - advection));

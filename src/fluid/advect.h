@@ -3,9 +3,10 @@
  * equations (3.9) to (3.12); tests/unit/predictor.c has a plain version.
  *
  * The projected normal velocity is edge - grad q, where q is flow->potential.  It is formed where
- * it is used and never stored.  With U and V its means over a cell's opposite edges, the advective
- * term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy.  Where the edge velocities
- * have no divergence, V is summed up each slab from U, which spares reading it. */
+ * it is used and never stored.  With U and V its means over a cell's opposite edges, the paper's
+ * advective term of a is U (a_right - a_left) / hx + V (a_top - a_bottom) / hy.  The flux form,
+ * which conserves momentum, has (u a)_right - (u a)_left and so on.  Where the edge velocities have
+ * no divergence, V is summed up each slab from U, which spares reading it. */
 
 #ifndef REFMAP_FLUID_ADVECT_H
 #define REFMAP_FLUID_ADVECT_H

@@ -20,7 +20,9 @@ bool flow_create(struct flow *flow, const struct grid *grid, const struct team *
                                &flow->next[X],     &flow->next[Y],     &flow->edge[X],
                                &flow->edge[Y],     &flow->potential,   &flow->earlier_pressure};
     flow->memory = fields_allocate(grid, DENSE, LENGTH(fields), fields);
-    if (!flow->memory || !walls_create(&flow->walls, grid) ||
+    flow->seams =
+        aligned_zeros((size_t)((grid->cells[Y] / BLOCK + 1) * grid->stride), sizeof(double));
+    if (!flow->memory || !flow->seams || !walls_create(&flow->walls, grid) ||
         !walls_create(&flow->next_walls, grid) ||
         !direct_create(&flow->mac, grid, CELLS, pressure_conditions(grid)) ||
         !direct_create(&flow->nodal, grid, NODES, pressure_conditions(grid)))
@@ -33,6 +35,7 @@ bool flow_create(struct flow *flow, const struct grid *grid, const struct team *
 void flow_free(struct flow *flow)
 {
     free(flow->memory);
+    free(flow->seams);
     walls_free(&flow->walls);
     walls_free(&flow->next_walls);
     direct_free(&flow->mac);

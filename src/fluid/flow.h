@@ -34,11 +34,17 @@ struct flow {
     struct walls next_walls;
     double next_speed[AXES];
     double *edge[AXES]; /* normal velocities at the half step, before the MAC projection */
+    double *seams;      /* u on the top edges of each slab, which the next slab would overwrite */
     double *potential;  /* of the MAC projection; later the new pressure */
 
     struct direct mac, nodal;
     void *memory;
 };
+
+INLINE double *flow_seam(const struct flow *flow, ptrdiff_t slab)
+{
+    return flow->seams + slab * flow->grid->stride;
+}
 
 /* The part of a cell that the flow may cross in a step. */
 static const double COURANT_NUMBER = 0.5;
@@ -48,6 +54,9 @@ struct past {
     const struct region *region; /* NULL if nothing is known */
     double *acceleration[AXES];  /* its mean lately; NaN in a cell for which none was kept */
     double *shift[AXES];         /* how far a sharp solid's material is ahead of its map */
+    double
+        *withheld[AXES]; /* in and beside bodies, the mean of the explicit forces; see balance.h */
+    bool implicit;       /* whether its viscosity was */
 };
 
 /* A step.  Its weights are those of implicit/system.h. */
@@ -58,6 +67,7 @@ struct flow_step {
     double beta;  /* of the acceleration at its end in a solid's motion; zero if that is explicit */
     double elastic_share; /* of gamma that a solid's elastic force has */
     bool implicit;        /* whether the fluid's viscosity is, away from bodies */
+    bool conservative;    /* whether advection has the flux form, and not the paper's */
     double uniform[AXES]; /* the acceleration of plain fluid by body forces */
     struct past past;
     /* Within the region, unless that is NULL, the whole acceleration at the start of the step. */

@@ -47,7 +47,7 @@ struct pipeline {
 
 /* Where the results for the row below go. */
 struct results {
-    double *edge[AXES], *change[AXES], *source;
+    double *edge[AXES], *carried[AXES], *source;
 };
 
 static struct row velocity_row(const struct flow *flow, ptrdiff_t j)
@@ -183,7 +183,7 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
     const double across = per_length[X] * row_below.size; /* the source is weighted by area */
     const struct ends ends = ends_of_row(flow, j);
     const struct ends ends_below = ends_of_row(flow, j - 1);
-    const double *const outputs[] = {out.edge[X], out.edge[Y], out.change[X], out.change[Y],
+    const double *const outputs[] = {out.edge[X], out.edge[Y], out.carried[X], out.carried[Y],
                                      out.source};
 
     /* These are handed on along the row. */
@@ -192,7 +192,7 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
         extrapolate(load2(w.at, -LANES), changes->half[X], X, courant(&p, &row, -LANES, X));
     struct vec2 left = {0};
     struct vec2 last_right = {0};
-    struct vec2 last_final_left = {0};
+    vec last_final_left = {0};
     vec last_inflow = {0};
 
     struct columns *kept = p.columns;
@@ -238,20 +238,19 @@ INLINE void sweep(const struct pipeline *pipeline, ptrdiff_t j, enum side side, 
                          final_bottom.at[Y] - final_top.at[Y]);
         store(out.edge[X] + i, final_left.at[X]);
         store(out.edge[Y] + i, final_bottom.at[Y]);
-        store(out.change[X] + i, final_top.at[X] - final_bottom.at[X]);
-        const struct vec2 final_right = following2(last_final_left, final_left);
-        store(out.change[Y] + i - LANES, final_right.at[Y] - last_final_left.at[Y]);
-        store(out.source + i - LANES, minus_product(last_inflow, across, final_right.at[X]));
+        store(out.carried[X] + i, final_bottom.at[X]);
+        store(out.carried[Y] + i, final_left.at[Y]);
+        store(out.source + i - LANES,
+              minus_product(last_inflow, across, following(last_final_left, final_left.at[X])));
 
         horizontal = ahead;
         left = beyond;
         last_right = final_x.high;
-        last_final_left = final_left;
+        last_final_left = final_left.at[X];
         last_inflow = inflow;
     }
-    const struct vec2 final_right = following2(last_final_left, last_final_left);
-    store(out.change[Y] + nx - nx % LANES, final_right.at[Y] - last_final_left.at[Y]);
-    store(out.source + nx - nx % LANES, minus_product(last_inflow, across, final_right.at[X]));
+    store(out.source + nx - nx % LANES,
+          minus_product(last_inflow, across, following(last_final_left, last_final_left)));
 }
 
 static void add_dilatation(const struct pipeline *p, ptrdiff_t j, double *restrict source)
@@ -291,8 +290,13 @@ INLINE void feed(const struct pipeline *p, ptrdiff_t j, bool wanted, bool stretc
     }
     if (wanted && p->step->dilatation)
         add_dilatation(p, j - 1, out.source);
-    for (ptrdiff_t i = 0; j == grid->cells[Y] && i < grid->cells[X]; i += LANES)
-        store(flow->edge[Y] + i + j * grid->stride, p->columns[1 + i / LANES].final_bottom.at[Y]);
+    const bool last = j == grid->cells[Y];
+    for (ptrdiff_t i = 0; wanted && (last || j % BLOCK == 0) && i < grid->cells[X]; i += LANES) {
+        const struct vec2 top = p->columns[1 + i / LANES].final_bottom;
+        store(flow_seam(flow, (j - 1) / BLOCK) + i, top.at[X]);
+        if (last)
+            store(flow->edge[Y] + i + j * grid->stride, top.at[Y]);
+    }
 }
 
 /* Feeds row J to the pipeline; if WANTED, that yields the results of the row below. */

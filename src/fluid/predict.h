@@ -15,8 +15,8 @@
 #include "fluid/flow.h"
 
 /* Finds the velocity on the edges at the half step, and its MAC projection.
- *  The normal velocities go to edge; the change of u between a cell's bottom and top to
- * next[X], and of v between its left and right to next[Y]; and the projection's q to potential. */
+ * The normal velocities go to edge; u at a cell's bottom to next[X] and the seams, and v at its
+ * left to next[Y]; and the projection's q to potential. */
 void flow_predict(struct flow *flow, const struct flow_step *step);
 
 #endif

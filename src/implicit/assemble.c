@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Stating the problem of a step: the roles of the cells, their masses and loads, and a guess. */
 
-#include "implicit/system.h"
+#include "implicit/handover.h"
 
 static void mark_slabs(const void *context, struct piece slabs)
 {
@@ -133,6 +133,8 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
     const double diffusion = step->gamma * step->dt * system->viscosity;
     const struct weights links = laplacian_weights(grid, diffusion);
     const struct weights viscous = laplacian_weights(grid, system->viscosity);
+    const struct explicit_weights weights = explicit_weights(b);
+    const bool continues = step->past.region && step->past.implicit == step->implicit;
     FOR_EACH_REGION_VEC (i, j, system_support(system), grid_box(grid), slab) {
         const ptrdiff_t at = i + j * grid->stride;
         const struct row_metric row = row_metric(grid, j, stretched);
@@ -141,33 +143,37 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
                                ? load(t->statement.excess_density + at) * (1 / t->flow.density)
                                : splat(0);
         const mask implicit = counts_as(b, at, BESIDE);
-        const vec weight = choose(implicit, splat(step->gamma * step->dt), splat(step->dt));
         const struct vec2 push = cell_gradient(&m, t->flow.pressure + at, grid->stride, t->push.at);
-        struct vec2 plain;
-        struct vec2 force;
+        const struct vec2 past = past_acceleration(&step->past, grid->stride, i, j,
+                                                   (struct vec2){{splat(NAN), splat(NAN)}});
+        const mask known = is_finite(past.at[X]);
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const double *w = t->flow.velocity[c] + at;
             const vec laplacian = cell_laplacian(&m, w, grid->stride, viscous.at);
-            plain.at[c] = laplacian + step->uniform[c] - push.at[c];
-            force.at[c] = plus_product(step->uniform[c], t->statement.gravity[c], excess);
-            vec added = splat(step->uniform[c]);
-            if (!step->implicit) {
-                added += laplacian;
-                force.at[c] +=
-                    laplacian - laplacian_at_bodies(w, b->role + at, grid->stride, viscous.at);
-            }
-            store(b->advected[c] + at, minus_product(load(t->flow.next[c] + at), step->dt, added));
-        }
-        const struct vec2 past = past_acceleration(&step->past, grid->stride, i, j, plain);
-        UNROLL
-        for (enum axis c = X; c < AXES; c++) {
-            /* The pressure and the body force are means over the step, and not values at its end.
-             */
-            const vec lag = push.at[c] + t->statement.force_change[c] / t->flow.density;
-            store(b->load[c] + at,
-                  add_product(implicit, weight * force.at[c], splat(b->sigma * step->dt), lag));
-            store(b->past[c] + at, step->past.region ? past.at[c] : splat(0));
+            const vec plain = step->implicit ? splat(0) : laplacian;
+            const double change = t->statement.force_change[c] / t->flow.density;
+            store(b->advected[c] + at,
+                  minus_product(load(t->flow.next[c] + at), step->dt, plain + step->uniform[c]));
+            store(b->past[c] + at,
+                  step->past.region ? choose(known, past.at[c],
+                                             laplacian + (step->uniform[c] - change) - push.at[c])
+                                    : splat(0));
+
+            /* The pressure and the body force are means over the step, not values at its end. */
+            const vec force = plus_product(step->uniform[c], t->statement.gravity[c], excess);
+            const vec impulse = choose(
+                implicit, plus_product(step->gamma * force, b->sigma, push.at[c] + change), force);
+            vec friction[WHENS] = {plain, plain};
+            if (!step->implicit)
+                friction[PRESENT] -= laplacian_at_bodies(w, b->role + at, grid->stride, viscous.at);
+            friction[FORMER] = keep(
+                implicit,
+                choose(known, continues ? load(step->past.withheld[c] + at) : friction[PRESENT],
+                       plain));
+            store(b->load[c] + at, step->dt * impulse);
+            store(b->withheld[c] + at, splat(0));
+            add_explicit(b, &weights, c, at, before(0, LANES), friction);
         }
         store(b->mass + at, 1 + excess);
         vec diagonal = 1 + excess;
@@ -225,22 +231,24 @@ static void guess_pressure(const struct system *system, ptrdiff_t slab)
     }
 }
 
-INLINE void assemble_slab(const struct system *system, const struct terms *t, ptrdiff_t slab,
-                          bool stretched)
-{
-    start_slab(system, t, slab, stretched);
-    if (system->solids)
-        system->solids->add_terms(system->mixture, &system->balance, slab);
-    finish_slab(system, t, slab, stretched);
-}
-
-static void assemble_slabs(const void *context, struct piece slabs)
+static void start_slabs(const void *context, struct piece slabs)
 {
     const struct system *system = context;
     const struct terms t = terms_of(system);
     FOR_EACH_IN (slab, slabs) {
-        SPECIALISED(t.flow.grid, assemble_slab, system, &t, slab);
+        SPECIALISED(t.flow.grid, start_slab, system, &t, slab);
         guess_pressure(system, slab);
+    }
+}
+
+static void finish_slabs(const void *context, struct piece slabs)
+{
+    const struct system *system = context;
+    const struct terms t = terms_of(system);
+    FOR_EACH_IN (slab, slabs) {
+        if (system->solids)
+            system->solids->add_terms(system->mixture, &system->balance, slab);
+        SPECIALISED(t.flow.grid, finish_slab, system, &t, slab);
     }
 }
 
@@ -314,7 +322,11 @@ struct fault system_assemble(struct system *system, const struct statement *stat
     if (system->is_plain && !step->implicit)
         return (struct fault){.kind = NO_FAULT};
 
-    team_loop(flow->team, system->local.slabs, 1, assemble_slabs, system);
+    team_loop(flow->team, system->local.slabs, 1, start_slabs, system);
+    if (solids)
+        for_each_solid((struct solid_task){system, solids->weigh});
+    team_loop(flow->team, system->local.slabs, 1, finish_slabs, system);
+    hand_over_memory(system);
     immersed_assemble(&system->immersed, &system->balance, statement->gravity, system->velocity);
     for (enum axis c = X; c < AXES && step->implicit; c++)
         direct_factor(&system->diffusers[c], 1,

@@ -17,7 +17,8 @@ bool history_create(struct history *history, const struct grid *grid)
 {
     double **const fields[] = {&history->acceleration[X], &history->acceleration[Y],
                                &history->shift[X],        &history->shift[Y],
-                               &history->latest[X],       &history->latest[Y]};
+                               &history->latest[X],       &history->latest[Y],
+                               &history->withheld[X],     &history->withheld[Y]};
     history_forget(history);
     history->memory = fields_allocate(grid, SPARSE, LENGTH(fields), fields);
     return history->memory && region_create(&history->region, grid);
@@ -49,7 +50,9 @@ struct past history_past(const struct history *history)
 {
     return (struct past){history->known ? &history->region : NULL,
                          {history->acceleration[X], history->acceleration[Y]},
-                         {history->shift[X], history->shift[Y]}};
+                         {history->shift[X], history->shift[Y]},
+                         {history->withheld[X], history->withheld[Y]},
+                         history->implicit};
 }
 
 /* It falls short of the straight line by as much as that errs in a smooth step.  So the trend dies
@@ -81,6 +84,8 @@ static void record_slabs(const void *context, struct piece slabs)
     const struct vector velocity = system->velocity;
     const struct grid *grid = b.flow->grid;
     const double share = h.known ? 1 - residual_share(&b.step) : 1;
+    /* The pressure of a short step stands for the mean, and the difference is withheld. */
+    const struct weights unmixed = gradient_weights(grid, (1 - share) / b.flow->density);
     FOR_EACH_IN (slab, slabs) {
         vec surprise = splat(0);
         vec size = splat(0);
@@ -92,6 +97,11 @@ static void record_slabs(const void *context, struct piece slabs)
             const mask kept = counts_as(&b, at, BESIDE) & before(i, grid->cells[X]);
             const mask near = kept & has_role(b.role + at, BESIDE);
             const mask solid = kept & less(splat(0), load(b.solid + at));
+            struct vec2 withheld = load2(b.withheld, at);
+            for (enum axis c = X; c < AXES && share < 1 && !b.step.implicit; c++)
+                withheld.at[c] +=
+                    node_gradient(b.flow->potential + at, grid->stride, unmixed.at).at[c] -
+                    node_gradient(b.flow->pressure + at, grid->stride, unmixed.at).at[c];
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 const vec v = load(velocity.field[c] + at);
@@ -102,6 +112,7 @@ static void record_slabs(const void *context, struct piece slabs)
                       choose(kept, plus_product(past, share, change), splat(NAN)));
                 store(h.latest[c] + at,
                       choose(near, plus_product(past, 1 / b.step.gamma, change), splat(NAN)));
+                store(h.withheld[c] + at, keep(near, withheld.at[c]));
                 store(h.shift[c] + at, any(solid)
                                            ? keep(solid, plus_product(load(b.offset[c] + at),
                                                                       shift_time(&b.step), v))
@@ -197,6 +208,7 @@ void history_record(struct history *history, const struct system *system,
     if (history->known && shift_share(step) == 1)
         history->turning_rate = jerk > 0 ? sqrt(jerk / fmax(history->recent_size, DBL_MIN)) : 0;
 
+    history->implicit = step->implicit;
     history->advection_rate = step->implicit ? advection_rate(system) : 0;
 
     history->smooth_steps[1] = history->smooth_steps[0];

@@ -8,6 +8,7 @@
 
 struct history {
     bool known;              /* false before the first step, and after any change from outside */
+    bool implicit;           /* whether the last step's viscosity was */
     double age;              /* how long ago the past acceleration is centred */
     double body_force[AXES]; /* its mean over the same time */
 
@@ -23,7 +24,7 @@ struct history {
     double advection_rate;
 
     struct region region;
-    double *acceleration[AXES], *shift[AXES]; /* as in struct past */
+    double *acceleration[AXES], *shift[AXES], *withheld[AXES]; /* as in struct past */
     /* The acceleration at the end of the step, in and beside bodies; else NaN.  In a clamped solid
      * it is what that would be if the clamp let go. */
     double *latest[AXES];

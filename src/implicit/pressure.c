@@ -13,6 +13,7 @@
 
 #include "fluid/project.h"
 #include "implicit/momentum.h"
+#include "implicit/translation.h"
 
 /* A solve for momentum reduces the energy of its residual at least so far. */
 static const double LEAST_FALL = 0.03;
@@ -554,12 +555,15 @@ static bool solve_at_bodies(struct system *system)
 bool system_solve(struct system *system)
 {
     const struct flow_step *step = &system->balance.step;
-    if (step->implicit)
-        return start(system) && solve_everywhere(system);
-    if (!system->is_plain)
-        return start(system) && solve_at_bodies(system);
-    flow_find_pressure(system->flow, step, NULL, NULL);
-    flow_apply_pressure(system->flow, step->dt);
+    if (system->is_plain && !step->implicit) {
+        flow_find_pressure(system->flow, step, NULL, NULL);
+        flow_apply_pressure(system->flow, step->dt);
+        return true;
+    }
+    if (!start(system) || !(step->implicit ? solve_everywhere : solve_at_bodies)(system))
+        return false;
+    if (step->conservative && !system->is_plain)
+        balance_translation(system);
     return true;
 }
 

@@ -46,8 +46,8 @@ bool system_create(struct system *system)
     while (fields[count])
         count++;
     for (enum axis c = X; c < AXES; c++) {
-        double **const pairs[] = {balance->advected, balance->past, balance->offset, balance->load,
-                                  system->flux};
+        double **const pairs[] = {balance->advected, balance->past,     balance->offset,
+                                  balance->load,     balance->withheld, system->flux};
         for (size_t k = 0; k < LENGTH(pairs); k++)
             fields[count++] = &pairs[k][c];
         for (size_t k = 0; k < VELOCITIES; k++)

@@ -35,6 +35,7 @@ struct balance {
     double *past[AXES];     /* and the past acceleration that it brings */
     double *offset[AXES];   /* a sharp solid's next shift, if its next velocity is zero */
     double *load[AXES];     /* the right side, but for the pressure and the solids' stiffness */
+    double *withheld[AXES]; /* for the next step */
     double *diagonal;       /* of the operator; infinite in a held cell */
     double *hourglass_mass; /* by which the hourglass mode of the pressure drives less flux */
     double *rigidity;       /* the operator over k^2, for a short wave of compression */
@@ -43,6 +44,31 @@ struct balance {
 INLINE mask has_role(const double *roles, enum role least)
 {
     return less(splat(least - 0.5), load(roles));
+}
+
+/* An explicit force must act in full in every cell, or it would not conserve momentum.  So where
+ * the past acceleration counts, that force's part in it is withheld.  These are the weights of the
+ * force, as it is now and as it was then, in the load and in the mean that is kept. */
+enum when { PRESENT, FORMER, WHENS };
+
+struct explicit_weights {
+    double load[WHENS], withheld[WHENS];
+};
+
+INLINE struct explicit_weights explicit_weights(const struct balance *b)
+{
+    const double kept = b->step.past.region ? residual_share(&b->step) : 0;
+    return (struct explicit_weights){{b->step.dt, -b->sigma * b->step.dt}, {1 - kept, kept}};
+}
+
+/* Adds such a FORCE along an axis C to the WANTED cells at index AT. */
+INLINE void add_explicit(const struct balance *b, const struct explicit_weights *w, enum axis c,
+                         ptrdiff_t at, mask wanted, const vec force[WHENS])
+{
+    accumulate(b->load[c] + at, keep(wanted, plus_product(w->load[PRESENT] * force[PRESENT],
+                                                          w->load[FORMER], force[FORMER])));
+    accumulate(b->withheld[c] + at, keep(wanted, plus_product(w->withheld[PRESENT] * force[PRESENT],
+                                                              w->withheld[FORMER], force[FORMER])));
 }
 
 /* The share of the fluid's viscosity that the problem has on the links from the cells at index AT

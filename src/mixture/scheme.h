@@ -33,11 +33,13 @@ struct implicit_solids {
     double (*crossing_rate)(const struct solid *solid, const struct flow *flow);
 
     /* Stating the problem, in order: make room and list what each needs; give their cells their
-     * roles; add their terms; and prepare the preconditioner. */
+     * roles; weigh what the fluid's advection does to each; add their terms; and prepare the
+     * preconditioner. */
     bool (*reserve)(const struct mixture *mixture, struct workspace *workspaces, int count);
     bool (*prepare)(struct solid *solid, const struct balance *balance,
                     struct workspace *workspace);
     void (*mark)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
+    bool (*weigh)(struct solid *solid, const struct balance *balance, struct workspace *workspace);
     void (*add_terms)(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab);
     void (*add_links)(const struct mixture *mixture, const struct balance *balance);
     bool (*factor)(struct solid *solid, const struct balance *balance, struct workspace *workspace);

@@ -6,6 +6,7 @@
  * arrives at x comes from x - D(x - D), and brings its xi, its velocity and its past acceleration
  * along. */
 
+#include "sharp/exchange.h"
 #include "sharp/response.h"
 
 /* A cell changes sides only when its centre is this many cells past the surface, or one that lay on
@@ -182,6 +183,7 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
         !body_borrow(body_of(solid), subteam->workspaces))
         return (struct fault){.kind = NO_MEMORY};
     struct body *body = body_of(solid);
+    body->departed = body_mean_cargo(body, flow, &step->past);
     const double speed = gather_velocity(body, flow, body->work[TRAVEL]);
     body_damp(body, body->work[TRAVEL], flow->density, speed, step->dt, body->work[OWN_VELOCITY]);
     find_travel(body, step);

@@ -5,11 +5,12 @@
 #include "sharp/response.h"
 #include "solid/tether.h"
 
-/* The force of a tether on the cells at a cursor, per unit volume. */
+/* The force of a tether on the cells at a cursor, per unit volume.  It acts on the ghosts too,
+ * so that its moment is that of the true body. */
 INLINE struct vec2 tether_force(const struct body *body, const struct tether *tether,
                                 const struct cursor *cursor)
 {
-    const vec mass = keep(cursor->lanes, body->solid->density * load(body->share + cursor->at));
+    const vec mass = keep(cursor->lanes, body->solid->density * load(body->cover + cursor->at));
     const struct vec2 pull = tether_pull(tether, body->solid, &body->window, cursor->i, cursor->j,
                                          cursor->lanes & less(splat(0), mass));
     return (struct vec2){{mass * pull.at[X], mass * pull.at[Y]}};
@@ -20,7 +21,7 @@ INLINE struct vec2 shifted_tether_force(const struct body *body, const struct te
                                         const struct cursor *cursor)
 {
     struct vec2 force = tether_force(body, tether, cursor);
-    const vec mass = keep(cursor->lanes, body->solid->density * load(body->share + cursor->at));
+    const vec mass = keep(cursor->lanes, body->solid->density * load(body->cover + cursor->at));
     const vec grip = mass * tether_grip(tether, body->solid, load2(body->window.xi, cursor->at),
                                         less(splat(0), mass));
     for (enum axis c = X; c < AXES; c++)

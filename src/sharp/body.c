@@ -30,6 +30,7 @@ static bool reserve(struct body *body, size_t entries)
     double **const arrays[] = {&body->firmness,
                                &body->level,
                                &body->share,
+                               &body->cover,
                                &body->force[X],
                                &body->force[Y],
                                &body->brought_velocity[X],

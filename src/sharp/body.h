@@ -42,6 +42,13 @@ struct surface_point {
     double length;
 };
 
+/* What the material carries along in a step: its velocity, and its past acceleration. */
+enum cargo_kind { VELOCITY, PAST, CARGOES };
+
+struct cargo {
+    struct point of[CARGOES];
+};
+
 struct body {
     const struct solid *solid;
     struct window window;  /* a copy of now or next: the one that the rest describes */
@@ -64,6 +71,7 @@ struct body {
 
     double *level;       /* the shape's distance at xi; in the rim, and beyond the sides */
     double *share;       /* the solid's area that a cell carries, over its own */
+    double *cover;       /* of a tethered solid: the same, shared with the ghosts too */
     double *firmness;    /* of a clamped solid: the factor on the modulus of each element */
     double *force[AXES]; /* elastic, of contact and of tethers; per unit volume */
     /* What the material brings to its cells in a step: its velocity and its past acceleration. */
@@ -77,6 +85,8 @@ struct body {
 
     const struct past *past;   /* the mixture's */
     struct implicit *implicit; /* NULL before the first step */
+    double first_area;         /* in cells; zero if it is not free of the sides */
+    struct cargo departed;     /* its means at the start of the step */
     struct tempo tempo;
     double wave_speed_squared;
     double tension;        /* the trace of the stress, summed over its area in cells */

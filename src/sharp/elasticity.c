@@ -10,6 +10,7 @@
  * One point does not see an element's twist, which gets the stiffness that it has in pure bending.
  */
 
+#include "sharp/exchange.h"
 #include "sharp/response.h"
 #include "solid/strain.h"
 
@@ -225,7 +226,7 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     const struct body body = *target; /* copies, which no store can alias */
     const struct grid grid = *body.solid->grid;
     const ptrdiff_t stride = body.window.stride;
-    vec right[AXES + 1][2] = {0};
+    vec right[AXES + 2][2] = {0};
     vec right_moments[AXES][AXES][2] = {0};
     vec stiffest = splat(0);
     vec tension = splat(0);
@@ -251,6 +252,10 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
         }
         const struct corners shares = lump(&s, carriers, cursor.at, stride);
         add_to_corners(body.share, cursor.at, stride, &shares, s.wanted, right[AXES]);
+        if (body.solid->tethers.count > 0) {
+            const struct corners covers = lump(&s, body.near, cursor.at, stride);
+            add_to_corners(body.cover, cursor.at, stride, &covers, s.wanted, right[AXES + 1]);
+        }
 
         stiffest =
             vmax(keep(s.wanted, s.element.area * s.modulus * s.response.stiffness / s.firmness),
@@ -311,7 +316,7 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     body->fault.kind = NO_FAULT;
     double *const cleared[] = {body->share,      body->force[X],   body->force[Y],
                                body->work[X][X], body->work[X][Y], body->work[Y][X],
-                               body->work[Y][Y]};
+                               body->work[Y][Y], body->cover};
     body_clear(body, LENGTH(cleared), cleared);
     for (ptrdiff_t at = 0; solid->clamps.count > 0 && at < window_entries(&body->window);
          at += LANES)
@@ -324,11 +329,14 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
         find_force(body, carriers, false);
     add_leaning_force(body);
     for (enum axis axis = X; axis < AXES; axis++)
-        if (solid->spans[axis])
+        if (solid->spans[axis]) {
             window_unwrap(&body->window, axis, body->share);
+            window_unwrap(&body->window, axis, body->cover);
+        }
     if (carriers == body->near) /* one point can put a share a little over 1 */
         FOR_EACH_OCCUPIED (cursor, body->inside, &body->window, body->box)
             store(body->share + cursor.at, vmin(load(body->share + cursor.at), splat(1)));
+    body_keep_mass(body, carriers == body->near);
     return body->fault;
 }
 

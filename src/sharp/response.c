@@ -36,7 +36,7 @@ static void find_tethering(const struct body *body)
     const struct solid *solid = body->solid;
     FOR_EACH_OCCUPIED (cursor, body->near, &body->window, body->box) {
         const vec share =
-            keep(cursor.lanes & set_lanes(body->core, cursor.at), load(body->share + cursor.at));
+            keep(cursor.lanes & set_lanes(body->core, cursor.at), load(body->cover + cursor.at));
         vec grip = splat(0);
         FOR_EACH_ITEM (tether, &solid->tethers)
             grip += tether_grip(tether, solid, load2(body->window.xi, cursor.at),

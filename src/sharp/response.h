@@ -30,6 +30,7 @@ struct springs {
 
 /* What a body keeps through the solve. */
 struct implicit {
+    struct cargo remainder; /* see exchange.h */
     link_list links;
     struct springs *springs; /* one for each vec of the sweep */
     size_t spring_count, capacity;

@@ -2,6 +2,7 @@
 /* The sharp scheme, as a simulation sees it. */
 
 #include "fluid/viscous.h"
+#include "sharp/exchange.h"
 #include "sharp/response.h"
 #include "solid/extrapolate.h"
 #include "solid/ghosts.h"
@@ -13,7 +14,8 @@ static struct fault start(struct solid *solid, const struct mixture *mixture)
 {
     struct body *body = solid->own = malloc(sizeof *body);
     if (body)
-        *body = (struct body){.solid = solid, .past = &mixture->past};
+        *body =
+            (struct body){.solid = solid, .past = &mixture->past, .first_area = first_area(solid)};
     return fault_unless(body && body_find_normals(body), NO_MEMORY);
 }
 
@@ -156,6 +158,7 @@ static const struct implicit_solids implicit = {.tempo = tempo,
                                                 .reserve = sharp_reserve,
                                                 .prepare = sharp_prepare,
                                                 .mark = sharp_mark,
+                                                .weigh = sharp_find_remainder,
                                                 .add_terms = sharp_add_terms,
                                                 .add_links = sharp_add_links,
                                                 .factor = sharp_factor,

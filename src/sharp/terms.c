@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* From the solids to the balance of momentum, a slab of the grid at a time. */
 
+#include "sharp/exchange.h"
 #include "sharp/response.h"
 
 /* A vec of the grid's cells that has some near a solid. */
@@ -61,31 +62,28 @@ void sharp_mark(const struct mixture *mixture, const struct balance *balance, pt
     visit_slab(mixture, slab, ALL_SOLIDS, mark, balance);
 }
 
-/* The velocity has a kink at the surface, which Godunov's limiter takes for a reason to diffuse. So
- * where the viscosity resolves a cell, the WANTED ones beside a solid are advected by Lax and
- * Wendroff's centred scheme.  They have the index AT. */
-INLINE void advect_beside(const struct balance *balance, ptrdiff_t at, mask wanted)
+/* Gives the solid's cells what its material brings, and the forces of exchange.h. */
+INLINE void exchange(const struct spot *spot, const struct balance *b)
 {
-    const struct flow *flow = balance->flow;
-    const struct grid *grid = flow->grid;
-    const struct vec2 v = load2(flow->velocity, at);
-    const vec reynolds = vmax(vabs(v.at[X]) * grid->spacing[X], vabs(v.at[Y]) * grid->spacing[Y]) *
-                         (flow->density / flow->viscosity);
-    const vec weight = vclamp(2 - reynolds / 2, 0, 1); /* it makes no wiggles up to 2 */
+    const struct body *body = spot->body;
+    const struct explicit_weights weights = explicit_weights(b);
+    double *const *const fluid[CARGOES] = {b->advected, b->past};
+    double *const *const brought[CARGOES] = {body->brought_velocity, body->brought_past};
+    const vec mass = load(b->mass + spot->to);
+    const vec paid = paid_in_place(body, spot->from, mass);
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
-        vec centred = v.at[c];
+        vec gains[CARGOES];
         UNROLL
-        for (enum axis axis = X; axis < AXES; axis++) {
-            const double *w = flow->velocity[c] + at;
-            const ptrdiff_t step = axis_step(axis, grid->stride);
-            const vec a = v.at[axis] * (balance->step.dt / grid->spacing[axis]);
-            centred +=
-                0.5 * a *
-                ((a + 1) * (load(w - step) - v.at[c]) + (a - 1) * (load(w + step) - v.at[c]));
+        for (enum cargo_kind k = VELOCITY; k < CARGOES; k++) {
+            const vec fluids = load(fluid[k][c] + spot->to);
+            const vec solids = choose(spot->inside, load(brought[k][c] + spot->from), fluids);
+            store(fluid[k][c] + spot->to, solids);
+            gains[k] =
+                plus_product(body->implicit->remainder.of[k].at[c] * mass, paid, fluids - solids);
         }
-        const vec advected = load(balance->advected[c] + at);
-        store(balance->advected[c] + at, add_product(wanted, advected, weight, centred - advected));
+        add_explicit(b, &weights, c, spot->to, spot->near,
+                     (const vec[WHENS]){gains[VELOCITY] * (1 / b->step.dt), -gains[PAST]});
     }
 }
 
@@ -106,24 +104,15 @@ INLINE void add_terms(const struct spot *spot, const void *context)
     const struct flow *flow = b->flow;
     const struct body *body = spot->body;
     const ptrdiff_t at = spot->to;
-    const mask beside = spot->near & ~less(splat(0), load(b->solid + at));
-    if (any(beside))
-        advect_beside(b, at, beside);
+    exchange(spot, b);
     if (!any(spot->inside))
         return;
 
-    /* Much of the mass in a light solid's outer cells is fluid. */
-    const double density = body->solid->density / flow->density;
-    const vec own = density < 1 ? vmin(density / load(b->mass + at), splat(1)) : splat(1);
     const bool shifted = step->past.region && shift_share(step) < 1;
     UNROLL
     for (enum axis c = X; c < AXES; c++) {
         const vec velocity = load(body->brought_velocity[c] + spot->from);
         const vec past = load(body->brought_past[c] + spot->from);
-        const vec advected = load(b->advected[c] + at);
-        store(b->advected[c] + at, add_product(spot->inside, advected, own, velocity - advected));
-        store(b->past[c] + at,
-              add_product(spot->inside, load(b->past[c] + at), own, past - load(b->past[c] + at)));
         store(b->load[c] + at, add_product(spot->inside, load(b->load[c] + at),
                                            splat(b->weight * step->elastic_share),
                                            load(body->force[c] + spot->from)));

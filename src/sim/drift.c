@@ -10,8 +10,8 @@ bool drifts(const struct sim *sim, enum axis axis)
     const bool slides =
         grid_is_periodic(grid, other) ||
         (grid->sides[low_side(other)] == FREE_SLIP && grid->sides[high_side(other)] == FREE_SLIP);
-    return (sim->solids.count > 0 || any_moves(sim)) && grid_is_periodic(grid, axis) && slides &&
-           carried_freely(sim, axis) && !sim->tethered;
+    return !sim->scheme->implicit && (sim->solids.count > 0 || any_moves(sim)) &&
+           grid_is_periodic(grid, axis) && slides && carried_freely(sim, axis) && !sim->tethered;
 }
 
 struct component {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Advection in the paper's form does not conserve momentum exactly, nor does a density
+/* With the paper's surface, advection does not conserve momentum exactly, nor does a density
  * that is rebuilt from the level set.  Along a periodic axis with nothing to push against, the
  * error would build up as a drift of the whole, and is taken out by adding a uniform velocity. */
 

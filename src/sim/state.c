@@ -97,11 +97,11 @@ static void admit(const struct history *history, const struct grid *grid, ptrdif
              at++)
             for (enum axis c = X; c < AXES; c++) {
                 history->acceleration[c][at] = history->latest[c][at] = NAN;
-                history->shift[c][at] = 0;
+                history->shift[c][at] = history->withheld[c][at] = 0;
             }
 }
 
-/* What is kept for a cell: nothing; its past acceleration; or that, its shift and its latest. */
+/* What is kept for a cell: nothing; its past acceleration; or all that a history has. */
 enum kept { NOTHING_KEPT, PAST_KEPT, ALL_KEPT };
 
 static enum kept kept_at(const struct history *history, const struct grid *grid, ptrdiff_t cell)
@@ -119,7 +119,8 @@ static enum kept kept_at(const struct history *history, const struct grid *grid,
 static void kept_cells(struct tape *tape, const struct history *history, const struct grid *grid)
 {
     const ptrdiff_t count = grid->cells[X] * grid->cells[Y];
-    double *const *const fields[] = {history->acceleration, history->shift, history->latest};
+    double *const *const fields[] = {history->acceleration, history->shift, history->latest,
+                                     history->withheld};
     for (ptrdiff_t cell = 0; cell < count && (tape->fault == NO_FAULT || tape->pass == WRITE);) {
         ptrdiff_t kind = tape->pass == WRITE ? kept_at(history, grid, cell) : 0;
         ptrdiff_t end = cell;
@@ -165,6 +166,9 @@ static void history_part(struct tape *tape, struct sim *sim)
                                &sim->clock.viscous_rate};
     for (size_t k = 0; k < LENGTH(scalars); k++)
         number(tape, scalars[k]);
+    const bool implicit = whole_number(tape, history->implicit, 0, 1);
+    if (tape->pass == READ)
+        history->implicit = implicit;
     field_part(tape, &sim->grid, sim->flow.earlier_pressure, 1);
     kept_cells(tape, history, &sim->grid);
     for (ptrdiff_t slab = 0; tape->pass == READ && slab < history->region.slabs; slab++)

@@ -81,6 +81,7 @@ static struct statement statement_of(const struct sim *sim, double dt)
                                            .beta = elastic ? elastic_share * gamma * gamma : 0,
                                            .elastic_share = elastic_share,
                                            .implicit = implicit,
+                                           .conservative = sim->scheme->implicit != NULL,
                                            .past = history_past(history)},
                                   .bodies = &sim->mixture.region,
                                   .excess_density = sim->mixture.excess_density,

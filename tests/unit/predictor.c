@@ -145,6 +145,13 @@ static double advection(const struct grid *grid, struct point low, struct point 
     return (low.at[axis] + high.at[axis]) / 2 * (high.at[c] - low.at[c]) / grid->spacing[axis];
 }
 
+/* d(u w)/dx, likewise. */
+static double outflow(const struct grid *grid, struct point low, struct point high, enum axis axis,
+                      enum axis c)
+{
+    return (high.at[axis] * high.at[c] - low.at[axis] * low.at[c]) / grid->spacing[axis];
+}
+
 /* w + (sign - u dt / hx) slope4(w) / 2  (A 8) */
 static struct point preliminary_state(const struct flow *flow, const struct flow_step *step,
                                       struct index cell, enum axis axis, double sign)
@@ -183,7 +190,7 @@ static struct point projected(const struct flow *flow, struct point w, struct in
 }
 
 struct errors {
-    double edges;      /* in the normal velocities, and the changes of the tangential ones */
+    double edges;      /* in the normal velocities, and in the tangential ones */
     double divergence; /* of the plain edge velocities, once the kernel's q has projected them */
     double advected;   /* in w + dt (viscous and body force - u dw/dx - v dw/dy)  (3.2) */
 };
@@ -207,7 +214,7 @@ static void compare(struct flow *flow, const struct flow_step *step, double *con
             struct point high = edge(flow, step, final_state, next, axis);
             const double differences[] = {flow->edge[axis][at] - low.at[axis],
                                           flow->edge[axis][offset(grid, next)] - high.at[axis],
-                                          flow->next[other][at] - (high.at[other] - low.at[other])};
+                                          flow->next[other][at] - low.at[other]};
             for (size_t k = 0; k < LENGTH(differences); k++)
                 errors->edges = worse(errors->edges, differences[k]);
 
@@ -215,7 +222,8 @@ static void compare(struct flow *flow, const struct flow_step *step, double *con
             high = projected(flow, high, next, axis);
             divergence += (high.at[axis] - low.at[axis]) / grid->spacing[axis];
             for (enum axis c = X; c < AXES; c++)
-                expected[c][at] -= step->dt * advection(grid, low, high, axis, c);
+                expected[c][at] -=
+                    step->dt * (step->conservative ? outflow : advection)(grid, low, high, axis, c);
         }
         errors->divergence = worse(errors->divergence, divergence * grid->spacing[X]);
     }
@@ -272,6 +280,7 @@ static void try_grid(struct grid grid, struct errors *errors)
     flow_refresh(&flow);
 
     const struct flow_step step = {.dt = 0.04,
+                                   .conservative = noise() > 0,
                                    .uniform = {0.3, -0.7},
                                    .region = &region,
                                    .acceleration = {given[X], given[Y]}};
