@@ -74,7 +74,8 @@ MODULES += \
   scheme/refmap/run/resume.scm \
   scheme/refmap/run/run-folder.scm \
   scheme/refmap/run/schedule.scm \
-  scheme/refmap/run/status-file.scm
+  scheme/refmap/run/status-file.scm \
+  scheme/refmap/run/stored-setups.scm
 
 MODULES += \
   scheme/refmap/experiment.scm \

@@ -114,6 +114,7 @@
 (report! 'energy (kinetic-energy sim))
 (report! 'velocity (map (lambda (name) (sample sim name (acos 0) (acos -1))) '(u v)))
 (report! 'steps (simulation-steps sim))
+(report! 'spacing (car (grid-spacing (simulation-grid sim))))
 (report! 'end until)
 (report! 'kind 'vortex)")
 
@@ -134,6 +135,53 @@
        (array-ref (dataset-ref "out/converge.nc" 'limit) 0)))
    (test-group-if (program-available? "gnuplot") "is drawn"
      (test-assert (file-exists? "out/converge.png"))))
+
+ (write-file "focused.scm" "
+(define-param cells 32 \"cells along each side\")
+(define-param until 1 \"end time\")
+(define pi (acos -1))
+(define sim
+  (make-simulation (make-grid #:x (list 0 (* 2 pi)) #:y (list 0 (* 2 pi)) #:cells (list cells cells)
+                              #:focus (map (lambda (k) (* k pi)) '(3/4 3/4 5/4 5/4)) #:growth 1.2
+                              #:left 'free-slip #:right 'free-slip #:bottom 'free-slip
+                              #:top 'free-slip)
+                   #:viscosity 0.05 #:viscous-scheme 'implicit
+                   #:velocity (lambda (x y) (list (* (sin x) (cos y)) (- (* (cos x) (sin y)))))))
+(run! sim #:until until #:output \"focused.nc\" #:fields '())
+(report! 'energy (kinetic-energy sim))
+(report! 'spacing (car (grid-spacing (simulation-grid sim))))
+(report! 'columns (car (grid-cells (simulation-grid sim))))")
+
+ (test-group "on a focused grid"
+   (define (limits cells folder . more)
+     (converge "focused.scm" `((cells ,@cells) ,@more) #:output folder #:jobs 1))
+   (define (columns folder) (gathered folder 'columns))
+   (let ((energy (assq-ref (limits '(32 64 128) "focus") 'energy))
+         (exact (expt (* (acos -1) decay) 2)))
+     (test-at-most "the energy is within the uncertainty" 1 (miss energy exact))
+     ;; With the focus alone refined, the finest grid is 0.4% out.
+     (test-close "its limit is right" exact (extrapolation-value energy) #:relative 2e-4)
+     (test-close "and of second order" 2 (extrapolation-order energy) #:absolute 0.2))
+   (test-equal "the stretched cells are refined in proportion" '(22. 44. 88.) (columns "focus"))
+   (test-command "a run is reproduced on its own grid" 0 "has the same bits"
+                 (refmap "reproduce" "focus/points/cells=64/focused.nc"))
+   (limits '(16 32 64 128) "focus" '(until . 1.1))
+   (test-equal "runs keep their grids as they go on, beside a coarser one" '(22. 44. 88.)
+               (cdr (columns "focus")))
+   (write-file "outer.scm" "
+(define-param cells 32)
+(define runs (sweep-runs (sweep \"focused.scm\" `((cells . ,cells) (until . 0.1)) #:output \"in\")))
+(report! 'columns (assq-ref (car runs) 'columns))")
+   (converge "outer.scm" '((cells 32 64)) #:output "outer" #:jobs 1)
+   (test-equal "so are those of a sweep within a run" '(22. 44.) (columns "outer"))
+   (sweep "focused.scm" '((cells 16 24 32)) #:output "swept" #:jobs 1)
+   (test-command "the runs of a plain sweep give no limit" 0
+                 '("cells outside the focus were not refined" "--force")
+                 (refmap "converge" "focused.scm" "cells=16,24,32" "--output" "swept"))
+   (sweep "vortex.scm" '((cells 16 24 32)) #:output "uniform" #:jobs 1)
+   (test-eq "unless they have no focus" 'converging
+            (extrapolation-verdict
+             (assq-ref (converge "vortex.scm" '((cells 16 24 32)) #:output "uniform") 'spacing))))
 
  (test-group "bad usage"
    (test-command "one grid" 2 "three or more values" (refmap-converge "cells=16"))

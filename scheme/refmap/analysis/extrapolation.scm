@@ -27,6 +27,7 @@
             extrapolation-cells
             extrapolation-results
             extrapolation-at
+            with-unrefined-cells
             describe-extrapolation))
 
 (define safety-factor 1.25)
@@ -68,6 +69,7 @@
   diverging          the changes do not shrink;
   implausible-order  they shrink too slowly or too fast to be believed;
   irregular          the three finest grids converge, but the fourth does not follow them;
+  unrefined          the runs of converge had stretched cells that were not refined;
   too-few-grids      there are under three;
   not-numbers        one of the three finest grids has no finite number."
   (%verdict (checked 'extrapolation-verdict extrapolation)))
@@ -184,6 +186,13 @@ results that do not converge have no value."
                    ((< (length grids) 3) '(too-few-grids #f #f #f))
                    (else (judge (take grids (min 4 (length grids))))))))))
 
+(define (with-unrefined-cells extrapolation)
+  "Return EXTRAPOLATION without any limit that it has fitted, since some cells were not refined."
+  (match extrapolation
+    (($ <extrapolation> cells results 'converging)
+     (make-extrapolation cells results 'unrefined #f #f #f))
+    (_ extrapolation)))
+
 ;;; In words
 
 (define (decade x)
@@ -216,6 +225,7 @@ results that do not converge have no value."
                               (refusal "it stops changing abruptly")))
       ('irregular (refusal "the grid of ~a does not follow the order of the finer ones, ~,2f"
                            (fourth (reverse cells)) order))
+      ('unrefined (refusal "the cells outside the focus were not refined"))
       ('too-few-grids (format #f "no convergence can be shown on under three grids: ~{~a~^, ~}"
                               results))
       ('not-numbers (if (every (lambda (x) (equal? x (first results))) results)

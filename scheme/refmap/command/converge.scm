@@ -24,6 +24,7 @@ For each numeric result, print its limit on an infinitely fine grid, an uncertai
 and the observed order, or say that the grids show no convergence.  The same goes to
 DIR/converge.nc, and is drawn as DIR/converge.png.  The three finest grids give the
 limit, and a fourth checks it.  Their ratios need not be equal; 1.3 to 2 serves best.
+On a focused grid, #:growth is that of the coarsest, and the others take a root of it.
 
 " sweep-options-help "
 The same command again skips finished grids and resumes the rest.  It may add grids,
@@ -48,7 +49,7 @@ The exit status tells whether the runs finished, not whether they converge.
   (cond ((assq-ref options 'help) (display help) 0)
         ((null? words) (usage-error "which experiment?  See `refmap converge --help'"))
         (else
-         (call-with-values (lambda () (carry-out-words words options refined-parameter))
+         (call-with-values (lambda () (carry-out-words words options coarsest-grid))
            (lambda (status plan outcomes)
              (if (positive? (count-outcomes 'unfinished outcomes))
                  (display "Repeat the command for the limits.\n")

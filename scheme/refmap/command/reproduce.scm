@@ -52,8 +52,9 @@ a dataset that you trust; --show prints the program without running it.
                parameters)
      (display text))))
 
-(define (replay name edition stages inputs folder force?)
-  "Take the experiment NAME of EDITION through its STAGES in FOLDER, with the stored INPUTS."
+(define (replay name edition refinement stages inputs folder force?)
+  "Take the experiment NAME of EDITION and REFINEMENT through its STAGES in FOLDER, with the stored
+INPUTS."
   (define (launch stage first?)
     (match stage
       ((text parameters halt)
@@ -61,6 +62,7 @@ a dataset that you trust; --show prints the program without running it.
          (lambda ()
            (launch-experiment (make-experiment name text #:edition edition) folder
                               #:parameters parameters #:inputs inputs #:halt halt
+                              #:refinement refinement
                               #:resume? (not first?) #:force? (or force? (not first?))))
          (const #t)))))
   (let next ((stages stages) (first? #t))
@@ -125,6 +127,8 @@ another scheme, and another instruction set or C compiler may round otherwise"
   (let* ((attributes (call-with-dataset #f file netcdf-attributes))
          (stages (stored-stages file attributes))
          (edition (recorded-edition file (assoc-ref attributes "experiment_edition")))
+         (refinement (recorded-refinement
+                      file (text->datum (assoc-ref attributes "experiment_refinement"))))
          (name (match (assoc-ref attributes "experiment_name")
                  ((? string? name) (basename name))
                  (_ "experiment"))))
@@ -135,7 +139,7 @@ another scheme, and another instruction set or C compiler may round otherwise"
                      (string=? (canonicalize-path folder) (dirname (canonicalize-path file))))
             (usage-error "~a holds the original; choose another folder" folder))
           (warn-of-former-sharp 'reproduce file (list file))
-          (replay name edition stages (attributes->inputs attributes) folder
+          (replay name edition refinement stages (attributes->inputs attributes) folder
                   (assq-ref options 'force))
           (compare file attributes folder)))))
 

@@ -82,7 +82,8 @@
 
 (define (carry-out-words words options check-plan)
   "Carry out under OPTIONS the sweep that WORDS describe, an experiment and then NAME=VALUES, once
-CHECK-PLAN has seen its plan.  Return three values: the exit status, the plan and its outcomes."
+CHECK-PLAN has seen its plan and returned #f, or the coarsest grid of a grid study.  Return three
+values: the exit status, the plan and its outcomes."
   (define (option name) (assq-ref options name))
   (parameterize ((quiet? (option 'quiet)))
     (let* ((named (find-experiment (first words)))
@@ -90,8 +91,7 @@ CHECK-PLAN has seen its plan.  Return three values: the exit status, the plan an
            (experiment (experiment-to-continue folder named (option 'force)))
            (plan (read-plan experiment (cdr words) (option 'table)))
            (slurm (sbatch-options options)))
-      (check-plan plan)
-      (let ((outcomes (carry-out-plan experiment plan folder
+      (let ((outcomes (carry-out-plan experiment plan folder #:coarsest (check-plan plan)
                                       #:jobs (option 'jobs) #:threads (sweep-threads options)
                                       #:overwrite? (option 'force)
                                       #:slurm slurm #:wait? (option 'wait))))

@@ -14,6 +14,7 @@
   #:use-module (refmap io context)
   #:use-module (refmap io netcdf)
   #:use-module (refmap io provenance)
+  #:use-module ((refmap model grid) #:select (grid-refinement))
   #:use-module (refmap run former-sharp)
   #:use-module (refmap run interrupts)
   #:use-module (refmap run run-folder)
@@ -198,10 +199,12 @@ a new run, as far as FORCE? allows, and return #f."
     #:unwind? #t))
 
 (define* (launch-experiment experiment folder
-                            #:key (texts '()) (parameters '()) resume? force? (inputs '()) halt)
+                            #:key (texts '()) (parameters '()) resume? force? (inputs '()) halt
+                            refinement)
   "Run EXPERIMENT with FOLDER as the current folder.  TEXTS is an alist of parameters as a user
 wrote them, and PARAMETERS one of values.  RESUME? and FORCE? are the options of `refmap run'.
-To repeat a run, INPUTS are its stored files, and HALT is where it was interrupted."
+To repeat a run, INPUTS are its stored files, HALT is where it was interrupted, and REFINEMENT is
+its grid-refinement."
   (make-folders folder)
   (let* ((lock (lock-folder folder))
          (record (record-to-resume folder resume? force?))
@@ -237,6 +240,7 @@ To repeat a run, INPUTS are its stored files, and HALT is where it was interrupt
     (remove-partial-files folder)
     (parameterize ((current-context context)
                    (current-run-folder run-folder)
+                   (grid-refinement (or refinement (if resume? (run-refinement folder) 1)))
                    (overwrite-allowed? (and (or force? record) #t))
                    (starting-afresh? (and force? (not record))))
       (dynamic-wind

@@ -11,6 +11,7 @@
   #:use-module (refmap io context)
   #:use-module (refmap io names)
   #:use-module (refmap model)
+  #:use-module ((refmap model grid) #:select (grid-refinement))
   #:export (plain-data?
             datum->text
             text->datum
@@ -18,6 +19,7 @@
             format-attributes
             check-format
             recorded-parameters
+            recorded-refinement
             provenance-attributes
             attributes->inputs))
 
@@ -71,6 +73,13 @@
   "Return the parameters of CONTEXT whose values can be written down."
   (filter plain-data? (context-parameters context)))
 
+(define (recorded-refinement file entry)
+  "Return the grid-refinement of the run in FILE, which ENTRY gives unless it is #f."
+  (match entry
+    (#f 1)
+    ((and (? finite-real?) (? positive?)) entry)
+    (_ (fail #f "the refinement on record in ~a is damaged" file))))
+
 (define (input-attribute number part)
   (simple-format #f "input_~a_~a" number part))
 
@@ -93,6 +102,9 @@
          ("experiment_text" . ,(context-text context))
          ("experiment_parameters" . ,(datum->text parameters))
          ("experiment_edition" . ,(current-edition))
+         ,@(match (grid-refinement)
+             (1 '())
+             (ratio `(("experiment_refinement" . ,(datum->text ratio)))))
          ,@(match (context-stages context)
              (() '())
              (stages `(("experiment_stages" . ,(datum->text stages)))))

@@ -23,6 +23,7 @@
             grid-sides
             imposed-velocity
 
+            grid-refinement
             side-names
             grid-origin
             grid-rulers
@@ -37,6 +38,13 @@
 (define most-cells-per-axis (expt 2 20))
 (define most-cells (expt 2 30))
 (define most-growth 2)
+
+;; How many times finer than its first grid a grid study has made this run's.
+(define grid-refinement (make-parameter 1))
+
+(define (refined-growth growth)
+  "The GROWTH that makes the cells outside a focus finer by (grid-refinement), as those in it are."
+  (exact->inexact (min most-growth (expt growth (/ (grid-refinement))))))
 
 (define-record-type <imposed>
   (make-imposed velocity)
@@ -97,13 +105,26 @@ wall.  VELOCITY is a list (u v), or a procedure of x, y and t that returns one."
        (fail 'make-grid "#:focus ~a lies outside the grid, which is ~a by ~a" focus x y))
      (list (list x0 x1) (list y0 y1)))))
 
-(define (focused-ruler range cells focus growth periodic?)
+(define* (focused-ruler range cells focus growth periodic? #:optional (least-counts '(0 0)))
   "The ruler that keeps those of the CELLS over RANGE that have a part in the range FOCUS."
   (define (node x whole slack least most)
     (let ((place (* cells (/ (- x (first range)) (- (second range) (first range))))))
       (inexact->exact (max least (min most (whole (+ place slack)))))))
   (let ((low (node (first focus) floor 1e-6 0 (- cells 1))))
-    (make-ruler cells low (node (second focus) ceiling -1e-6 (+ low 1) cells) growth periodic?)))
+    (make-ruler cells low (node (second focus) ceiling -1e-6 (+ low 1) cells) growth periodic?
+                least-counts)))
+
+(define (refined-ruler range cells focus growth periodic?)
+  "As focused-ruler, but every cell is finer by (grid-refinement) than on the study's first grid.
+To fit, that grid's cells grow less than GROWTH allows.  These keep in proportion to their number,
+or else the error would not be a smooth function of the spacing."
+  (if (= (grid-refinement) 1)
+      (focused-ruler range cells focus growth periodic?)
+      (let* ((first-cells (max 2 (inexact->exact (round (/ cells (grid-refinement))))))
+             (first-ruler (focused-ruler range first-cells focus growth periodic?)))
+        (focused-ruler range cells focus (refined-growth growth) periodic?
+                       (map (lambda (count) (inexact->exact (round (* count (grid-refinement)))))
+                            (ruler-outer-counts first-ruler))))))
 
 (define (coordinates range ruler places)
   "The coordinates of the PLACES along a RULER over RANGE."
@@ -135,7 +156,8 @@ two ends.  Each of the sides LEFT, RIGHT, BOTTOM and TOP is 'periodic, 'no-slip,
 
 FOCUS, a list (x0 y0 x1 y1), keeps those cells only within it.  Outside it they grow, each
 at most GROWTH times as long as its neighbour, so that far fewer are needed.  Bodies must
-stay three cells inside the focus, except where it reaches a side."
+stay three cells inside the focus, except where it reaches a side.  In a run of converge,
+GROWTH is that of the coarsest grid, and the finer grids take a root of it."
   (for-each (lambda (name value) (check-given 'make-grid name value))
             '(#:x #:y #:cells) (list x y cells))
   (check 'make-grid #:growth growth (lambda (x) (and (finite-real? x) (<= 1 x most-growth)))
@@ -146,13 +168,13 @@ stay three cells inside the focus, except where it reaches a side."
                         (check-opposite #:bottom bottom #:top top)))
          (growth (exact->inexact growth))
          (rulers (map (lambda (range cells focus side)
-                        (focused-ruler range cells focus growth (eq? side 'periodic)))
+                        (refined-ruler range cells focus growth (eq? side 'periodic)))
                       ranges cells (if focus (apply check-focus focus ranges) ranges)
                       (list left bottom)))
          (total (apply * (map ruler-cells rulers))))
     (when (> total most-cells)
       (fail 'make-grid "#:cells ~a makes ~a cells; the limit is ~a" cells total most-cells))
-    (%make-grid (first ranges) (second ranges) rulers (and focus growth)
+    (%make-grid (first ranges) (second ranges) rulers (and focus (refined-growth growth))
                 (map (lambda (range ruler)
                        (list->vector (coordinates range ruler (ruler-centres ruler))))
                      ranges rulers)

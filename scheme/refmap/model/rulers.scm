@@ -7,6 +7,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
   #:export (make-ruler
+            ruler-outer-counts
             ruler-span
             ruler-low
             ruler-high
@@ -34,9 +35,10 @@
           ((enough? between) (bisect enough? low between middle))
           (else (bisect enough? between high middle)))))
 
-(define (growing-sizes span growth beyond)
+(define (growing-sizes span growth beyond least-count)
   "List the sizes of the fewest cells that fill SPAN, growing from 1 by one ratio of at most GROWTH.
-Unless BEYOND is #f they bend, as sharply as GROWTH allows, to meet a cell of that size."
+Unless BEYOND is #f they bend, as sharply as GROWTH allows, to meet a cell of that size.  There are
+no fewer than LEAST-COUNT, if SPAN has room for so many."
   (define (sizes count ratio)
     (map (lambda (k)
            (let ((size (expt ratio k)) (leeway (expt growth (- (+ count 1) k))))
@@ -44,21 +46,29 @@ Unless BEYOND is #f they bend, as sharply as GROWTH allows, to meet a cell of th
          (iota count 1)))
   (define (fills? count ratio)
     (>= (fold + 0 (sizes count ratio)) span))
-  (let ((count (bisect (lambda (count) (fills? count growth)) 0 span
+  (let ((count (bisect (lambda (count) (and (>= count least-count) (fills? count growth))) 0 span
                        (lambda (a b) (quotient (+ a b) 2)))))
     (if (= count span)
         (make-list count 1.)
         (sizes count (bisect (lambda (ratio) (fills? count ratio)) 1. growth
                              (lambda (a b) (/ (+ a b) 2)))))))
 
-(define (make-ruler span low high growth periodic?)
+(define* (make-ruler span low high growth periodic? #:optional (least-counts '(0 0)))
   "Return the ruler of an axis of SPAN uniform cells, of which those from LOW to HIGH are kept.  The
 others give way to cells that are each at most GROWTH times as long as their neighbours, across
-the ends too if the axis is PERIODIC?."
-  (define (sizes own other)
+the ends too if the axis is PERIODIC?.  LEAST-COUNTS bound their numbers before the focus and after."
+  (define (sizes own own-count other other-count)
     (growing-sizes own growth
-                   (and periodic? (> own other) (last (cons 1. (growing-sizes other growth #f))))))
-  (%make-ruler span low high (sizes low (- span high)) (sizes (- span high) low)))
+                   (and periodic? (> own other)
+                        (last (cons 1. (growing-sizes other growth #f other-count))))
+                   own-count))
+  (%make-ruler span low high
+               (sizes low (first least-counts) (- span high) (second least-counts))
+               (sizes (- span high) (second least-counts) low (first least-counts))))
+
+(define (ruler-outer-counts ruler)
+  "List the numbers of cells of RULER before its focus and after."
+  (map length (list (ruler-before ruler) (ruler-after ruler))))
 
 (define (ruler-span ruler)
   "Return the number of uniform cells that would fill RULER."

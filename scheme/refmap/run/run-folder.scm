@@ -16,6 +16,7 @@
   #:use-module (refmap io context)
   #:use-module (refmap io progress)
   #:use-module (refmap io provenance)
+  #:use-module ((refmap model grid) #:select (grid-refinement))
   #:use-module (refmap run status-file)
   #:export (current-run-folder
             make-run-folder
@@ -92,6 +93,7 @@ with a program or parameters other than those on record."
                             (recorded-parameters context)))
        (experiment . ,(context-name context))
        (edition . ,(current-edition))
+       (refinement . ,(grid-refinement))
        (stages . ,(context-stages context))
        (text . ,(context-text context))))))
 

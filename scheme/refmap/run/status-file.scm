@@ -8,6 +8,7 @@
   #:use-module (refmap io provenance)
   #:export (run-record-file
             read-run-record
+            run-refinement
             write-run-record))
 
 (define (run-record-file folder)
@@ -23,6 +24,10 @@ alists parameters and results, among others."
                          #:encoding "UTF-8")))
     (('refmap-run 1 . (and entries (((? symbol?) . _) ...))) entries)
     (_ #f)))
+
+(define (run-refinement folder)
+  "Return the grid-refinement that the run in FOLDER began with, or is to begin with."
+  (recorded-refinement folder (assq-ref (or (read-run-record folder) '()) 'refinement)))
 
 (define (write-run-record folder entries)
   "Make the alist ENTRIES the record of the run in FOLDER."

@@ -23,6 +23,7 @@
             experiment-named
             default-jobs
             call-with-folder
+            plan-study
             carry-out-plan
             complete-sweep
             run-recorded-points
@@ -50,6 +51,7 @@
 ;;; The record of a sweep
 
 (define (plan-study folder experiment plan)
+  "Return the study of EXPERIMENT in FOLDER that holds the points of PLAN."
   (make-study folder experiment (not (any (lambda (axis) (assq 'until (cadr axis)))
                                           (plan-axes plan)))))
 
@@ -133,15 +135,17 @@ one lacks" (point-label point)))))))))
       (usleep (inexact->exact (round (* pause 1e6))))
       (next (min 30 (* 1.2 pause))))))
 
-(define* (carry-out-plan experiment plan folder #:key jobs (threads 1) overwrite? slurm wait?)
+(define* (carry-out-plan experiment plan folder
+                         #:key jobs (threads 1) overwrite? slurm wait? coarsest)
   "Run the unfinished points of PLAN for EXPERIMENT in FOLDER, and return the outcome of
-each point.  SLURM is #f, or a list of options for sbatch; then return at once unless WAIT?."
+each point.  SLURM is #f, or a list of options for sbatch; then return at once unless WAIT?.
+COARSEST is as for claim-study."
   (define study (plan-study folder experiment plan))
   (define points (plan-points plan))
   (define progress (make-progress (experiment-name experiment)))
   (define (prepare!)
     (unless overwrite? (check-extends study plan))
-    (claim-study study overwrite?)
+    (claim-study study overwrite? coarsest)
     (write-record (plan-file folder) 'refmap-sweep (experiment-file experiment)
                   (plan-axes plan) (plan-fixed plan)))
   (define (same-plan?)
@@ -209,11 +213,10 @@ stop.  Return their outcomes."
          (every run! chosen)
          (map (lambda (point) (point-outcome study point)) chosen))))))
 
-(define* (complete-sweep who experiment parameters #:key (check-plan identity) output table jobs
+(define* (complete-sweep who experiment parameters #:key (check-plan (const #f)) output table jobs
                          threads overwrite? slurm? sbatch-options)
-  "Do what sweep does on behalf of WHO, once CHECK-PLAN has seen the plan.  Return three values:
-the plan, its outcomes and the folder."
-  (define (checked plan) (check-plan plan) plan)
+  "Do what sweep does on behalf of WHO, once CHECK-PLAN has seen the plan and returned #f, or
+the coarsest grid of a grid study.  Return three values: the plan, its outcomes and the folder."
   (let* ((named (experiment-named who experiment))
          (folder (check-file-name who #:output output))
          (afresh? (or overwrite? (starting-afresh?)))
@@ -222,7 +225,7 @@ the plan, its outcomes and the folder."
                               (and table (check-file-name who #:table table))))
          (options (check who #:sbatch-options sbatch-options
                          (match-lambda (((? string?) ...) #t) (_ #f)) "a list of strings"))
-         (outcomes (carry-out-plan experiment (checked plan) folder
+         (outcomes (carry-out-plan experiment plan folder #:coarsest (check-plan plan)
                                    #:jobs (and jobs (check-count who #:jobs jobs 1))
                                    #:threads (check-count who #:threads threads 1)
                                    #:overwrite? afresh?

@@ -2,6 +2,7 @@
 ;;; The folder in which one experiment is run at many points.
 ;;;
 ;;;     FOLDER/points/study.record     the experiment's text and edition, so that none mix
+;;;     FOLDER/points/grids.record     in a grid study, how much finer each point's grid is
 ;;;     FOLDER/points/re=400,k=2/      a point: an ordinary folder of `refmap run'
 ;;;     FOLDER/points/re=400,k=2.log   what that run printed; locked while it runs
 ;;;     FOLDER/points/re=400,k=2.error why it failed, if it did
@@ -22,6 +23,7 @@
   #:use-module (refmap experiment program)
   #:use-module (refmap io netcdf)
   #:use-module (refmap io provenance)
+  #:use-module ((refmap model grid) #:select (grid-refinement))
   #:use-module (refmap run former-sharp)
   #:use-module (refmap run status-file)
   #:use-module (refmap sweep plan)
@@ -81,7 +83,8 @@
       (call-with-output-file partial (lambda (port) (put-string port text)) #:encoding "UTF-8"))))
 
 ;; The newest version of each kind of record.  Every older one must stay readable.
-(define record-versions '((refmap-sweep . 1) (refmap-study . 2) (refmap-jobs . 1)))
+(define record-versions
+  '((refmap-sweep . 1) (refmap-study . 2) (refmap-jobs . 1) (refmap-grids . 1)))
 
 (define (write-record file kind . items)
   "Store ITEMS in FILE, as a record of KIND, a symbol."
@@ -122,8 +125,22 @@
   "Return the folder of POINT in STUDY, or with a SUFFIX, a file beside it."
   (string-append (study-file study (point-name study point)) suffix))
 
+(define (grids-file study)
+  (study-file study "points" "grids.record"))
+
+(define (point-refinement study point)
+  "Return the grid-refinement for POINT in STUDY."
+  (match (read-record (grids-file study) 'refmap-grids)
+    (#f 1)
+    (((? finite-real? scale) parameter)
+     (match (assq-ref point parameter)
+       ((and (? finite-real? cells) (? positive?)) (* scale cells))
+       (_ (if parameter 1 scale))))
+    (_ (fail #f "~a is damaged" (grids-file study)))))
+
 (define (prepare-point study point)
-  "Give POINT, if it has not begun, a record from which its run takes the edition of STUDY."
+  "Give POINT, if it has not begun, a record from which its run takes the edition of STUDY and its
+refinement."
   (let ((folder (point-file study point))
         (experiment (study-experiment study)))
     (when (null? (visible-files folder))
@@ -132,6 +149,7 @@
                                  (parameters)
                                  (experiment . ,(experiment-name experiment))
                                  (edition . ,(experiment-edition experiment))
+                                 (refinement . ,(point-refinement study point))
                                  (stages)
                                  (text . ,(experiment-text experiment)))))))
 
@@ -209,9 +227,19 @@ start AFRESH?."
   (map (lambda (name) (in-vicinity folder name))
        (or (scandir folder (lambda (name) (not (string-prefix? "." name)))) '())))
 
-(define (claim-study study afresh?)
+(define (record-grids study coarsest)
+  "Put on record how the runs of STUDY refine their grids.  One within a run takes on that run's."
+  (match (list coarsest (grid-refinement))
+    ((#f 1) (remove-file (grids-file study)))
+    ((#f ratio) (write-record (grids-file study) 'refmap-grids ratio #f))
+    (((parameter . cells) ratio)
+     (write-record (grids-file study) 'refmap-grids (/ ratio cells) parameter))))
+
+(define* (claim-study study afresh? #:optional coarsest)
   "Make the folder of STUDY, which the caller has locked, ready for its runs.  Earlier ones
-are deleted if AFRESH?, or if the experiment has been changed after they all came to nothing."
+are deleted if AFRESH?, or if the experiment has been changed after they all came to nothing.
+In a grid study, COARSEST is the pair of the parameter that counts cells and its least value; the
+first that a folder is given holds for life."
   (let* ((folder (study-folder study))
          (points (study-file study "points"))
          (experiment (study-experiment study))
@@ -232,5 +260,7 @@ are deleted if AFRESH?, or if the experiment has been changed after they all cam
     (when (and record (not (third record)))
       (warn-of-former-sharp 'sweep folder (runs)))
     (make-folders points)
+    (when (null? (runs))
+      (record-grids study coarsest))
     (write-record (record-file folder) 'refmap-study (experiment-name experiment)
                   (experiment-text experiment) (experiment-edition experiment))))
