@@ -24,6 +24,7 @@ MODULES += \
   scheme/refmap/model/forcing.scm \
   scheme/refmap/model/grid.scm \
   scheme/refmap/model/handles.scm \
+  scheme/refmap/model/kinks.scm \
   scheme/refmap/model/linearity.scm \
   scheme/refmap/model/materials.scm \
   scheme/refmap/model/replay.scm \
@@ -91,7 +92,8 @@ MODULES += \
   scheme/refmap/analysis/blas.scm \
   scheme/refmap/analysis/extrapolation.scm \
   scheme/refmap/analysis/signals.scm \
-  scheme/refmap/analysis/smoothing.scm
+  scheme/refmap/analysis/smoothing.scm \
+  scheme/refmap/analysis/spline.scm
 
 MODULES += \
   scheme/refmap/sweep.scm \

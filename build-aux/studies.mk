@@ -21,6 +21,7 @@ TESTS += \
   tests/flags.scm \
   tests/machine.scm \
   tests/modes.scm \
+  tests/motion-tables.scm \
   tests/regimes.scm \
   tests/signals.scm \
   tests/slurm.scm \

@@ -4,6 +4,7 @@
 (define-module (refmap analysis)
   #:use-module (refmap analysis extrapolation)
   #:use-module (refmap analysis signals)
+  #:use-module (refmap analysis spline)
   #:re-export (dominant-mode
                mode?
                mode-amplitude
@@ -16,6 +17,7 @@
                growth-rate-error
                flapping-regime
                swings-per-period
+               interpolate-table
                extrapolate
                extrapolation-value
                extrapolation-order

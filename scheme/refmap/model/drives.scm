@@ -13,13 +13,15 @@
   #:use-module (refmap model engine)
   #:use-module (refmap model grid)
   #:use-module (refmap model handles)
+  #:use-module (refmap model kinks)
   #:use-module (refmap model linearity)
   #:export (freedom-keywords
             displacements-at
             first-velocities
             supply-drives!
             drive-forcings
-            refuse-jumps))
+            refuse-jumps
+            warn-of-kinks))
 
 (define freedom-keywords '(#:x #:y #:angle))
 
@@ -50,13 +52,18 @@ displacement must be continuous" keyword name (brief time)))
 (define (first-velocities who name drives time step)
   "Return the velocities with which the DRIVES of the body NAME leave TIME, where steps are of about
 the length STEP."
-  (let* ((interval (* difference-share step))
-         (velocities (velocities-at who drives time interval)))
-    (for-each (lambda (keyword velocity closer)
-                (when (and (> (abs closer) (* 2 (abs velocity))) (> (* (abs closer) interval) 1e-9))
-                  (refuse-jump who name keyword time)))
-              freedom-keywords velocities (velocities-at who drives time (/ interval 8)))
-    velocities))
+  ;; A velocity that seems to grow as its interval shrinks may only have a kink within that.  At a
+  ;; jump it never stops growing.
+  (let closer ((interval (* difference-share step)) (tries 5))
+    (let* ((velocities (velocities-at who drives time interval))
+           (growing (any (lambda (keyword velocity next)
+                           (and (> (abs next) (* 2 (abs velocity)))
+                                (> (* (abs next) interval) 1e-9)
+                                keyword))
+                         freedom-keywords velocities (velocities-at who drives time (/ interval 8)))))
+      (cond ((not growing) velocities)
+            ((= tries 1) (refuse-jump who name growing time))
+            (else (closer (/ interval 8) (- tries 1)))))))
 
 (define (driven-bodies sim)
   (filter (lambda (body) (any identity (part-detail body 'drives))) (sim-parts sim 'rigid-body)))
@@ -99,4 +106,23 @@ the length STEP."
                                (refuse-jump who (part-name body) keyword time)))
                            freedom-keywords (part-detail body 'drives) displacements
                            (cell-displacements body)))))
+            (driven-bodies sim)))
+
+(define kinked? (make-object-property))  ;of a body whose user has been told
+
+(define (warn-of-kinks who sim start end)
+  "Warn, once for each body, if the velocity of a drive of SIM jumps in the step from START to END.
+The search begins earlier, since a step may start just at a kink."
+  (define (check body keyword drive)
+    (and=> (and drive (not (kinked? body))
+                (kink-within (lambda (time) (displacement-at who keyword drive time))
+                             (max (part-detail body 'added) (- start (* 3/8 (- end start)))) end))
+           (lambda (time)
+             (set! (kinked? body) #t)
+             (warn-user who "the ~s of rigid body ~s has a kink near t = ~a.  Its velocity jumps \
+there, so the forces have spikes that depend on the time step.  Make the motion smooth; for a \
+table, use interpolate-table in place of straight lines" keyword (part-name body) (brief time)))))
+  (for-each (lambda (body)
+              (for-each (lambda (keyword drive) (check body keyword drive))
+                        freedom-keywords (part-detail body 'drives)))
             (driven-bodies sim)))

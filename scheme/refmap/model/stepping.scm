@@ -90,6 +90,7 @@ group allow."
     (let* ((dt (step-size now goal longest))
            (end (if (and goal (= dt (- goal now))) goal (+ now dt))))
       (define (go!)
+        (while-supplying sim (warn-of-kinks who sim now end))
         (supply-bodies! who sim end)
         (raise-fault who sim (%step! handle dt end)))
       (unless (> end now)
