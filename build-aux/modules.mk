@@ -9,6 +9,7 @@ MODULES += \
   scheme/refmap/base/edition.scm \
   scheme/refmap/base/errors.scm \
   scheme/refmap/base/files.scm \
+  scheme/refmap/base/intervals.scm \
   scheme/refmap/base/machine.scm
 
 MODULES += \
@@ -27,11 +28,14 @@ MODULES += \
   scheme/refmap/model/kinks.scm \
   scheme/refmap/model/linearity.scm \
   scheme/refmap/model/materials.scm \
+  scheme/refmap/model/recorders.scm \
+  scheme/refmap/model/recording.scm \
   scheme/refmap/model/replay.scm \
   scheme/refmap/model/ridges.scm \
   scheme/refmap/model/rigid.scm \
   scheme/refmap/model/rulers.scm \
   scheme/refmap/model/sampling.scm \
+  scheme/refmap/model/series.scm \
   scheme/refmap/model/shapes.scm \
   scheme/refmap/model/simulation.scm \
   scheme/refmap/model/state.scm \
@@ -55,6 +59,7 @@ MODULES += \
   scheme/refmap/io/packing.scm \
   scheme/refmap/io/progress.scm \
   scheme/refmap/io/provenance.scm \
+  scheme/refmap/io/recorder-variables.scm \
   scheme/refmap/io/svg.scm \
   scheme/refmap/io/svg-path.scm \
   scheme/refmap/io/svg-style.scm \

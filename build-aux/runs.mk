@@ -25,7 +25,8 @@ bin/refmap install-bin/refmap: build-aux/refmap.in Makefile
 dist_doc_DATA += doc/datasets.md doc/experiments.md
 
 TESTS += tests/command.scm tests/dataset.scm tests/formats.scm tests/measures.scm \
-  tests/names.scm tests/precision.scm tests/readers.scm tests/resume.scm tests/run.scm
+  tests/names.scm tests/precision.scm tests/readers.scm tests/recorders.scm tests/resume.scm \
+  tests/run.scm
 SLOW_TESTS += tests/resume.scm
 EXTRA_DIST += tests/experiment-support.scm tests/data/sample.scm \
   tests/data/format-1/run-1.checkpoint tests/data/format-1/run.record \

@@ -17,6 +17,7 @@
                growth-rate-error
                flapping-regime
                swings-per-period
+               signal-swing
                interpolate-table
                extrapolate
                extrapolation-value

@@ -8,6 +8,7 @@
   #:use-module (refmap model fields)
   #:use-module (refmap model grid)
   #:use-module (refmap model materials)
+  #:use-module (refmap model recorders)
   #:use-module (refmap model rigid)
   #:use-module (refmap model shapes)
   #:use-module (refmap model simulation)
@@ -20,7 +21,7 @@
 
                make-simulation simulation? simulation-grid simulation-time simulation-steps
                simulation-solids simulation-obstacles simulation-tethers simulation-probes
-               simulation-rigid-bodies
+               simulation-rigid-bodies simulation-recorders
 
                add-solid! add-obstacle! add-tether! add-actuator! stretch add-probe! add-tracers!
                add-rigid-body! spring neo-hookean gent fibre-reinforced
@@ -37,4 +38,5 @@
                rigid-body-angle rigid-body-angular-velocity mount-force mount-torque driving-power
                tether? tether-name tether-force tether-torque
                probe? probe-name probe-position probe-times probe-xs probe-ys
+               add-recorder! stop-recorder! recorder? recorder-name recorder-times recorder-values
                tracer-positions))

@@ -24,6 +24,7 @@
             growth-rate-error
             flapping-regime
             swings-per-period
+            signal-swing
             amplitude-spectrum))
 
 (eval-when (expand load eval)
@@ -56,9 +57,8 @@ WHO.  A sample that repeats the one before it is left out."
                             (else (fail who "times must increase, but ~a has two values" time))))
                     kept))))))
 
-(define (call-with-window who times values from to proceed)
-  "Check a signal given to WHO, and call PROCEED with the f64vectors of its times
-and values from FROM to TO, and the unit by which those values were divided."
+(define (window-samples who times values from to)
+  "Check a signal given to WHO, and return the pairs (time . value) from FROM to TO."
   (define (limit name value default)
     (if value
         (exact->inexact
@@ -72,17 +72,35 @@ and values from FROM to TO, and the unit by which those values were divided."
       (fail who "there are ~a times but ~a values" (length times) (length values)))
     (unless (< from to)
       (fail who "#:from ~a must be before #:to ~a" from to))
-    (let ((samples (samples-between who times values from to)))
-      (cond ((< (length times) %least-samples)
-             (fail who "times and values need at least ~a samples, not ~a"
-                   %least-samples (length times)))
-            ((< (length samples) %least-samples)
-             (fail who "only ~a samples lie between #:from and #:to, and ~a are needed; \
+    (samples-between who times values from to)))
+
+(define (call-with-window who times values from to proceed)
+  "Check a signal given to WHO, and call PROCEED with the f64vectors of its times
+and values from FROM to TO, and the unit by which those values were divided."
+  (let* ((times (sequence->list who "times" times))
+         (samples (window-samples who times values from to)))
+    (cond ((< (length times) %least-samples)
+           (fail who "times and values need at least ~a samples, not ~a"
+                 %least-samples (length times)))
+          ((< (length samples) %least-samples)
+           (fail who "only ~a samples lie between #:from and #:to, and ~a are needed; \
 the times run from ~a to ~a" (length samples) %least-samples (first times) (last times))))
-      (let ((unit (fold (lambda (sample most) (max most (abs (cdr sample)))) 1e-300 samples)))
-        (proceed (list->f64vector (map car samples))
-                 (list->f64vector (map (lambda (sample) (/ (cdr sample) unit)) samples))
-                 unit)))))
+    (let ((unit (fold (lambda (sample most) (max most (abs (cdr sample)))) 1e-300 samples)))
+      (proceed (list->f64vector (map car samples))
+               (list->f64vector (map (lambda (sample) (/ (cdr sample) unit)) samples))
+               unit))))
+
+(define/keywords (signal-swing times values #:key from to (running-mean 1))
+  "Return the list (middle amplitude) for the signal with VALUES at TIMES, between the times FROM and
+TO: half the sum of its extremes, and half their difference.  They are those of the means of each
+RUNNING-MEAN samples in a row.  Return #f if there are not so many."
+  (let* ((count (check-count 'signal-swing #:running-mean running-mean 1))
+         (latest-first (reverse (map cdr (window-samples 'signal-swing times values from to)))))
+    (let next ((numbers latest-first) (left (length latest-first)) (low +inf.0) (high -inf.0))
+      (if (< left count)
+          (and (<= low high) (list (/ (+ high low) 2) (/ (- high low) 2)))
+          (let ((mean (/ (fold + 0 (take numbers count)) count)))
+            (next (cdr numbers) (- left 1) (min low mean) (max high mean)))))))
 
 (define-record-type <mode>
   (make-mode size amplitude frequency growth-rate error)

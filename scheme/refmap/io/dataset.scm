@@ -22,6 +22,7 @@
             ;; For the rest of refmap.
             call-with-dataset
             given-name
+            sample-dimension?
             filled-dimensions
             stored-results
             encode-variable
@@ -58,6 +59,10 @@
                    (lambda (variable) (given-name id variable)))
         (fail who "~a has no variable ~a; ~a" file name (suggestion name variables)))))
 
+(define (sample-dimension? name)
+  "Is NAME, in the dataset of a run, the dimension of the samples of the probes or of a recorder?"
+  (string-suffix? "_time" name))
+
 (define (filled-dimensions id variable)
   "Return the dimensions of VARIABLE in the open file ID, less the spare room that a
 running or killed run has left at their ends."
@@ -67,10 +72,9 @@ running or killed run has left at their ends."
     (or (find (negate filled?) (iota length)) length))
   (map (match-lambda
          (((? (negate spare-room?) name) . length) (cons name length))
-         (("probe_time" . length)
-          (let ((times (netcdf-read id "probe_time")))
-            (cons "probe_time"
-                  (leading-count length (lambda (i) (not (nan? (f64vector-ref times i))))))))
+         (((? sample-dimension? name) . length)
+          (let ((times (netcdf-read id name)))
+            (cons name (leading-count length (lambda (i) (not (nan? (f64vector-ref times i))))))))
          ((name . length)
           (let ((names (read-block id (string-append name "_name")
                                    (map cdr (netcdf-dimensions id (string-append name "_name")))

@@ -91,11 +91,11 @@ a factor, so that all the copying costs no more than a few times the final file.
          ((name . length)
           (let ((old (assoc-ref old-room name)))
             (cons name
-                  (cond ((not (member name '("probe_time" "probe" "solid" "obstacle" "rigid_body"
-                                             "tether")))
+                  (cond ((not (or (sample-dimension? name)
+                                  (member name '("probe" "solid" "obstacle" "rigid_body" "tether"))))
                          length)
                         ((and old (<= length old)) old)
-                        ((string=? name "probe_time") (max 256 (* 4 length)))
+                        ((sample-dimension? name) (max 256 (* 4 length)))
                         (old (* 2 length))
                         (else length))))))
        (needed-lengths vars)))
@@ -155,6 +155,8 @@ the open file OLD, if that has it, to the open file NEW, whose dimensions are RO
   (let* ((name (var-name var))
          (full (shape-in room var))
          (shared (and old (member name (netcdf-variables old))
+                      ;; A recorder takes its name from any result that had it.
+                      (equal? (map car (var-dimensions var)) (map car (netcdf-dimensions old name)))
                       (map min
                            (map cdr (var-dimensions var))
                            (map cdr (netcdf-dimensions old name))))))

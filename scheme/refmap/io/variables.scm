@@ -12,6 +12,8 @@
   #:use-module (refmap model)
   #:use-module (refmap model stepping)
   #:export (default-fields
+            may-be-missing
+            reserved-name?
             simulation-attributes
             probe-vars
             frame-vars))
@@ -168,3 +170,11 @@ SUFFIX ...), with two suffixes if MEASURE returns a vector."
                      (loads "tether" tether-force tether-torque))
           (tracer-vars sim)
           (map (lambda (name) (field-var sim name precision)) fields)))
+
+(define (reserved-name? name)
+  "Could the dataset of some simulation have a variable or a dimension of its own called NAME?"
+  (or (member name `("time" "steps" "momentum_x" "momentum_y" "x" "y" ,@(map second energies)
+                     ,@(map netcdf-name (field-names))))
+      (any (lambda (stem) (or (string=? name stem) (string-prefix? (string-append stem "_") name)))
+           '("x_cell" "y_cell" "x_node" "y_node" "grid"
+             "solid" "obstacle" "rigid_body" "tether" "tracer" "probe"))))

@@ -61,7 +61,7 @@
 (define-record-type <part>
   (make-part kind sim number name details)
   part?
-  (kind part-kind)                      ;solid, obstacle, rigid-body, tether, actuator or probe
+  (kind part-kind)                      ;one of those that make-sim lists
   (sim part-sim)
   (number part-number)                  ;among those of its kind, from 0
   (name part-name)
@@ -71,7 +71,7 @@
   "Return the object for the engine's simulation HANDLE on GRID, made with OPTIONS."
   (%make-sim handle grid options '()
              (map (lambda (kind) (cons kind (make-registry '() (make-hash-table))))
-                  '(solid obstacle rigid-body tether actuator probe))
+                  '(solid obstacle rigid-body tether actuator probe recorder))
              '() #f))
 
 (define (check-sim who sim)
@@ -210,4 +210,5 @@ and SETTINGS go into the record of the set-up."
                ((obstacle rigid-body)
                 (format #f "at ~a" (brief (first (%rigid-state handle (part-detail part 'index))))))
                ((probe) (format #f "at ~a" (brief (%probe-position handle number))))
+               ((recorder) (format #f "every ~a" (or (part-detail part 'interval) "step")))
                (else (format #f "on ~s" (part-name (part-detail part 'solid)))))))))

@@ -9,6 +9,7 @@
   #:use-module (refmap model faults)
   #:use-module (refmap model forcing)
   #:use-module (refmap model handles)
+  #:use-module (refmap model recording)
   #:export (simulation-setup
             simulation-state
             restore-state!))
@@ -27,15 +28,16 @@
 
 (define (simulation-state sim)
   "Return all of SIM that changes as it runs, as an association list from names to f64vectors."
-  (map (lambda (name) (cons (symbol->string name) (%save (sim-handle sim) name)))
-       %state-arrays))
+  (append (map (lambda (name) (cons (symbol->string name) (%save (sim-handle sim) name)))
+               %state-arrays)
+          (recorders-state sim)))
 
 (define (restore-state! sim state)
   "Give SIM the STATE of a simulation set up in the same way.  If that is malformed, fail and
 leave SIM as it was."
   (define who 'restore-checkpoint!)
   (define (malformed name)
-    (fail who "the saved ~s is damaged, or is not that of this simulation" (symbol->string name)))
+    (fail who "the saved \"~a\" is damaged, or is not that of this simulation" name))
   (let ((arrays (map (lambda (name)
                        (match (assoc-ref state (symbol->string name))
                          ((? f64vector? numbers) (cons name numbers))
@@ -43,7 +45,9 @@ leave SIM as it was."
                                  (cons name #f64())
                                  (malformed name)))
                          (_ (malformed name))))
-                     %state-arrays)))
+                     %state-arrays))
+        (restore-recorders! (recorders-restorer sim state malformed)))
     (match (%restore! (sim-handle (check-idle who sim)) arrays)
       (('bad-state name) (malformed name))
-      (fault (raise-fault who sim fault)))))
+      (fault (raise-fault who sim fault)))
+    (restore-recorders!)))

@@ -14,6 +14,7 @@
   #:use-module (refmap model forcing-tolerances)
   #:use-module (refmap model handles)
   #:use-module (refmap model linearity)
+  #:use-module (refmap model recording)
   #:use-module (refmap model state)
   #:re-export (simulation-setup simulation-state restore-state!)
   #:export (step!
@@ -121,6 +122,7 @@ is a velocity or a force that grows without bound." (brief now) (brief dt)))
 
 (define (take-step! who sim until)
   (let* ((handle (sim-handle sim))
+         (start (%time handle))
          (steps (%steps handle))
          (force (%body-force handle)))
     (raise-fault who sim (%use-threads! handle thread-count))
@@ -129,7 +131,8 @@ is a velocity or a force that grows without bound." (brief now) (brief dt)))
       (lambda () (attempt-step! who sim until))
       (lambda ()
         (when (= steps (%steps handle))
-          (%set-body-force! handle force))))))
+          (%set-body-force! handle force))))
+    (take-samples! who sim start #t)))
 
 (define* (step! sim #:optional (count 1))
   "Advance the simulation SIM by COUNT steps, and return it.  A step that fails or is
@@ -142,10 +145,13 @@ interrupted leaves it as it was before that step."
   "Take the next of the equal steps that bring SIM exactly to TIME."
   (let* ((handle (mixed-handle 'run! (check-idle 'run! sim)))
          (time (exact->inexact time))
-         (remaining (- time (%time handle))))
+         (start (%time handle))
+         (remaining (- time start)))
     (cond ((> remaining (* negligible (min time (first (%plan handle #f)))))
            (take-step! 'run! sim time))
-          ((positive? remaining) (%set-time! handle time)))))
+          ((positive? remaining)
+           (%set-time! handle time)
+           (take-samples! 'run! sim start #f)))))
 
 (define (time-step sim)
   "Return the length of the next step of the simulation SIM, unless an output time or one of its

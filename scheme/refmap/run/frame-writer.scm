@@ -18,6 +18,7 @@
   #:use-module (refmap io names)
   #:use-module (refmap io netcdf)
   #:use-module (refmap io provenance)
+  #:use-module (refmap io recorder-variables)
   #:use-module (refmap io variables)
   #:use-module (refmap model)
   #:use-module (refmap run results)
@@ -32,7 +33,7 @@
             set-simulation-bookmarks!))
 
 (define-record-type <writer>
-  (%make-writer name file fields precision frames samples tidied calls results)
+  (%make-writer name file fields precision frames samples recorded tidied calls results)
   writer?
   (name writer-name)                                   ;as the user gave it
   (file writer-file)
@@ -41,6 +42,7 @@
   (overwrite? writer-overwrite? set-writer-overwrite!)
   (frames writer-frames set-writer-frames!)            ;that the simulation has got through
   (samples writer-samples set-writer-samples!)         ;the same, of its probes
+  (recorded writer-recorded set-writer-recorded!)      ;and of its recorders, by dimension
   (time writer-time set-writer-time!)                  ;of the last of those frames
   (stamp writer-stamp set-writer-stamp!)               ;of the file as we left it, if any
   (ahead writer-ahead set-writer-ahead!)               ;frames in a file not yet written to
@@ -52,7 +54,7 @@
   (results writer-results set-writer-results!))        ;reported outside an experiment
 
 (define (make-writer name file fields precision)
-  (%make-writer name file (or fields default-fields) (or precision 'double) 0 0 0 0 '()))
+  (%make-writer name file (or fields default-fields) (or precision 'double) 0 0 '() 0 0 '()))
 
 ;; The writers of each simulation, and the bookmarks of the checkpoint that it came from.
 (define writers (make-object-property))
@@ -122,6 +124,7 @@ file does not hold the frames that the bookmark was made from."
                      (begin
                        (set-writer-frames! writer frames)
                        (set-writer-samples! writer samples)
+                       (set-writer-recorded! writer '())
                        (set-writer-time!
                         writer
                         (and (positive? frames)
@@ -251,6 +254,12 @@ simulation's is refused unless OVERWRITE?."
 (define (present-frame writer sim)
   (frame-vars sim (writer-fields writer) (writer-precision writer)))
 
+(define (sample-vars writer sim)
+  "Return what the probes and recorders of SIM have that the file of WRITER may lack.  A bookmark
+does not count the samples of recorders, so until WRITER has a header it writes them all."
+  (append (probe-vars sim (writer-samples writer))
+          (recorder-vars sim (if (writer-header writer) (writer-recorded writer) '()))))
+
 (define (sample-count vars)
   (or (any (lambda (var) (assoc-ref (var-dimensions var) "probe_time")) vars) 0))
 
@@ -302,17 +311,22 @@ place that may not be overwritten."
 (define (record-frame! writer sim)
   "Add the present state of SIM to the dataset of WRITER, unless it ends with this time."
   (unless (eqv? (writer-time writer) (simulation-time sim))
-    (let ((vars (append (probe-vars sim (writer-samples writer))
-                        (present-frame writer sim))))
+    (let ((vars (append (sample-vars writer sim) (present-frame writer sim))))
       (call-with-blocked-asyncs
        (lambda ()
          (unless (repeated-frame? writer vars)
            (store! writer sim vars))
          (set-writer-frames! writer (+ (writer-frames writer) 1))
          (set-writer-samples! writer (sample-count vars))
+         (set-writer-recorded! writer (recorder-lengths sim))
          (set-writer-time! writer (simulation-time sim)))))))
 
 ;;; Tidying.
+
+(define (shorter-than vars)
+  "Return a predicate: is a dimension, a name and a length, shorter than VARS have it?"
+  (match-lambda
+    ((name . length) (< length (or (assoc-ref (append-map var-dimensions vars) name) 0)))))
 
 (define (tidy! writer)
   "Leave the file of WRITER with its results and no spare room, if it is still ours."
@@ -327,7 +341,8 @@ place that may not be overwritten."
              (lambda (id) (list (read-vars id) (netcdf-attributes id) (frame-count id))))
       ((vars old-attributes old-frames)
        (unless (and (= frames old-frames) (equal? (outline attributes) (outline old-attributes)))
-         (let* ((samples `(("probe_time" . ,(max 1 (writer-samples writer)))))
+         (let* ((samples (acons "probe_time" (max 1 (writer-samples writer))
+                                (filter (shorter-than vars) (writer-recorded writer))))
                 (own (map (lambda (var) (resize-var var samples))
                           (remove result-var? vars))))
            (rewrite-dataset 'run! file (append own (result-vars results own)) attributes
@@ -337,25 +352,27 @@ place that may not be overwritten."
          (stamp! writer))))
     (set-writer-tidied! writer frames)))
 
-(define (save-probes! writer sim)
-  "Write what the probes of SIM have seen since the last frame of WRITER."
-  (let ((probes (probe-vars sim (writer-samples writer))))
+(define (save-samples! writer sim)
+  "Write what the probes and recorders of SIM have seen since the last frame of WRITER."
+  (let ((samples (sample-vars writer sim)))
     (when (and (still-ours? writer) (not (writer-ahead writer))
                (positive? (writer-frames writer))
-               (> (sample-count probes) (writer-samples writer)))
+               (or (> (sample-count samples) (writer-samples writer))
+                   (not (equal? (recorder-lengths sim) (writer-recorded writer)))))
       (store! writer sim
-              (append probes
+              (append samples
                       (map (lambda (var)
                              (if (var-in-frame? var) (resize-var var '()) var))
                            (present-frame writer sim))))
-      (set-writer-samples! writer (sample-count probes)))))
+      (set-writer-samples! writer (sample-count samples)))
+    (set-writer-recorded! writer (recorder-lengths sim))))
 
 (define (pause-writer! writer sim)
   "End a call of run! on SIM, finished or not, for WRITER.  An experiment tidies its datasets
 when it ends.  Elsewhere any call may be the last, but tidying copies the file, so after the
 first few calls it waits until the frames have doubled."
   (set-writer-setup! writer (simulation-attributes sim))
-  (save-probes! writer sim)
+  (save-samples! writer sim)
   (when (and (not (current-run-folder))
              (not (catching-up? writer))
              (or (<= (writer-calls writer) 8)

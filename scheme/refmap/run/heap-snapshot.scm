@@ -28,7 +28,7 @@
 
 (define (part-of-simulation? x)
   (or (any (lambda (is?) (is? x))
-           (list simulation? grid? solid? obstacle? rigid-body? tether? probe? shape?))
+           (list simulation? grid? solid? obstacle? rigid-body? tether? probe? recorder? shape?))
       (part-of-kind? 'actuator x)))
 
 (define (kind-of x)

@@ -11,6 +11,7 @@
   #:use-module (srfi srfi-9)
   #:use-module (refmap base check)
   #:use-module (refmap base files)
+  #:use-module (refmap base intervals)
   #:use-module (refmap io context)
   #:use-module (refmap io progress)
   #:use-module (refmap io provenance)

@@ -11,15 +11,14 @@
   #:use-module (srfi srfi-9)
   #:use-module (srfi srfi-9 gnu)
   #:use-module (refmap base check)
+  #:use-module (refmap base intervals)
   #:use-module (refmap model)
+  #:use-module (refmap model recording)
   #:use-module (refmap model stepping)
   #:use-module (refmap run frame-writer)
   #:export (at-every
             timed-hook?
             hook-interval
-            check-interval
-            next-multiple
-            reached?
             make-schedule
             schedule-simulation
             schedule-until
@@ -27,29 +26,6 @@
             schedule-procedures
             begin-schedule!
             advance!))
-
-;;; Times.
-
-(define (check-interval who name value)
-  "Return VALUE, the argument NAME of WHO, as the simplest fraction that rounds to it, so that
-three times 0.1 is 0.3."
-  (let ((interval (inexact->exact (check-positive who name value))))
-    (if (exact? value) value (rationalize interval (/ interval (expt 2 53))))))
-
-;; Times this near, relative to their size, differ only by rounding and count as one.
-(define slack 1e-13)
-
-(define (reached? time goal)
-  "Is TIME at GOAL or past it, but for rounding?"
-  (>= (* time (+ 1 slack)) goal))
-
-(define (next-multiple interval time)
-  "Return the first multiple of the exact INTERVAL that TIME has not reached."
-  (exact->inexact (* interval (+ 1 (floor (/ (inexact->exact (* time (+ 1 slack))) interval))))))
-
-(define (multiple? interval time)
-  "Is TIME a multiple of the exact INTERVAL, but for rounding?"
-  (reached? (- (next-multiple interval time) interval) time))
 
 ;;; Hooks.
 
@@ -84,6 +60,7 @@ of INTERVAL in simulated time, on which run! lands exactly."
 (define (schedule-procedures schedule)
   "Return the user's procedures that SCHEDULE calls."
   (append (map hook-procedure (schedule-hooks schedule))
+          (recorder-procedures (schedule-simulation schedule))
           (filter identity (list (schedule-stop-when schedule)))))
 
 (define (schedule-frame! schedule)
@@ -111,7 +88,9 @@ whether any hook ran and whether this is the end anyway.  Return why it ended: r
       (let* ((start (simulation-time sim))
              (frame-time (if every (min until (next-multiple every start)) until))
              (hook-times (map (lambda (hook) (next-multiple (hook-interval hook) start)) hooks))
-             (soonest (fold min frame-time hook-times))
+             (sample-times (map (lambda (interval) (next-multiple interval start))
+                                (recorder-intervals sim)))
+             (soonest (fold min frame-time (append hook-times sample-times)))
              (target (find (lambda (time) (reached? soonest time))
                            (list until frame-time soonest))))
         (define (land!)
