@@ -8,7 +8,7 @@
 ;;;
 ;;; Their beam is compressible; this one has the same rigidity in plane strain.
 
-(use-modules (srfi srfi-1) (refmap))
+(use-modules (refmap))
 
 (define-param resolution 30 "cells per diameter of the cylinder; a fifth as many cross the beam")
 (define-param until 3 "end time")
@@ -30,13 +30,9 @@
 (run! sim #:until until #:output "csm3.nc" #:every every)
 
 ;; The benchmark's mean and amplitude are those of the extremes.
-(for-each (lambda (mean amplitude positions start)
-            (let* ((places (array->list positions))
-                   (highest (reduce max #f places))
-                   (lowest (reduce min #f places)))
-              (report! mean (- (/ (+ highest lowest) 2) start))
-              (report! amplitude (/ (- highest lowest) 2))))
-          '(tip-x-mean tip-mean) '(tip-x-amplitude tip-amplitude)
+(for-each (lambda (names positions start)
+            (for-each report! names (map - (signal-swing (probe-times tip) positions) (list start 0))))
+          '((tip-x-mean tip-x-amplitude) (tip-mean tip-amplitude))
           (list (probe-xs tip) (probe-ys tip)) '(0.6 0.2))
 (report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip))))
 

@@ -38,21 +38,20 @@
                    #:viscosity viscosity #:velocity inflow))
 (define cylinder (add-obstacle! sim (circle 0.2 0.2 (/ diameter 2)) #:name "cylinder"))
 
-(define (coefficients)
-  (map (lambda (force) (/ force (* 1/2 speed speed diameter))) (fluid-force cylinder)))
+(define coefficients
+  (add-recorder! sim 'coefficients
+                 (lambda (sim)
+                   (map (lambda (force) (/ force (* 1/2 speed speed diameter)))
+                        (fluid-force cylinder)))
+                 #:every (min 1/100 until)))
 
-(define record '())                     ;of (t drag lift), the latest first
+(run! sim #:until until #:output "cylinder.nc" #:every every)
 
-(define (note-forces! sim)
-  (set! record (cons (cons (simulation-time sim) (coefficients)) record)))
-
-(run! sim #:until until #:output "cylinder.nc" #:every every
-      #:hooks (list (at-every (min 1/100 until) note-forces!)))
-
-(define-values (times drags lifts)
-  (unzip3 (reverse record)))
+(define times (array->list (recorder-times coefficients)))
+(define-values (drags lifts)
+  (unzip2 (array->list (recorder-values coefficients))))
 (define-values (late-times late-drags late-lifts)
-  (unzip3 (reverse (take record (ceiling (* 3/10 (length record)))))))
+  (unzip3 (take-right (zip times drags lifts) (ceiling (* 3/10 (length times))))))
 
 (define (mean numbers)
   (/ (apply + numbers) (length numbers)))

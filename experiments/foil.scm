@@ -48,19 +48,20 @@
 ;;; The mount holds the foil back by as much as it pulls forward.  Over a whole period, that has
 ;;; no part from inertia.
 
-(define record '())                     ;of (t thrust power), the latest first
-
-(define (note-forces! sim)
-  (set! record (cons (list (simulation-time sim) (first (mount-force foil)) (driving-power foil))
-                     record)))
-
 (define samples 400)                    ;in each period
+(define thrust-and-power
+  (add-recorder! sim 'thrust-and-power
+                 (lambda (sim) (list (first (mount-force foil)) (driving-power foil)))
+                 #:every (/ period samples)))
 
-(run! sim #:until (* periods period) #:output "foil.nc" #:every (/ period frames)
-      #:hooks (list (at-every (/ period samples) note-forces!)))
+(run! sim #:until (* periods period) #:output "foil.nc" #:every (/ period frames))
+
+(define record                          ;of (t thrust power)
+  (map cons (array->list (recorder-times thrust-and-power))
+       (array->list (recorder-values thrust-and-power))))
 
 (define (late-mean column)
-  (let ((late (take record (min samples (length record)))))
+  (let ((late (take (reverse record) (min samples (length record)))))
     (/ (apply + (map column late)) (length late))))
 
 (report! 'thrust-coefficient (* 2 (late-mean second)))
@@ -76,7 +77,7 @@
               (smoothed (drop rows count))))))
 
 (define-values (times thrusts powers)
-  (unzip3 (smoothed (reverse record))))
+  (unzip3 (smoothed record)))
 
 (plot-curves "thrust.png" (list (curve times thrusts #:label "thrust")
                                 (curve times powers #:label "power"))

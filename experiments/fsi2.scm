@@ -15,7 +15,7 @@
 ;;;
 ;;;     refmap run fsi2 resolution=30
 
-(use-modules (srfi srfi-1) (refmap))
+(use-modules (refmap))
 
 (define-param resolution 20 "cells per diameter of the cylinder")
 (define-param focus #f "keep those cells only near the bodies: true, or (x0 y0 x1 y1)")
@@ -51,42 +51,30 @@
               #:shear-modulus 4.17e5 #:density 1e4
               #:velocity (lambda (X Y) (list 0 (* kick (second-mode X))))))
 (define tip (add-probe! beam 0.6 0.2 #:name "tip"))
+(define drag-and-lift
+  (add-recorder! sim 'force (lambda (sim) (map + (fluid-force cylinder) (fluid-force beam)))
+                 #:every 1/400))
+
+(run! sim #:until until #:output "fsi2.nc" #:every every)
 
 (define from (max 0 (- until window)))
-(define loads '())                      ;of (t drag lift), the latest first
+(define times (recorder-times drag-and-lift #:from from))
+(define drags (recorder-values drag-and-lift #:column 0 #:from from))
+(define lifts (recorder-values drag-and-lift #:column 1 #:from from))
 
-(define (note-load! sim)
-  (when (>= (simulation-time sim) from)
-    (set! loads (cons (cons (simulation-time sim) (map + (fluid-force cylinder) (fluid-force beam)))
-                      loads))))
-
-(run! sim #:until until #:output "fsi2.nc" #:every every #:hooks (list (at-every 1/400 note-load!)))
-
-;; The benchmark's mean and amplitude are those of the extremes.
-(define (report-extremes! mean amplitude numbers)
-  (unless (null? numbers)
-    (let ((highest (reduce max #f numbers)) (lowest (reduce min #f numbers)))
-      (report! mean (/ (+ highest lowest) 2))
-      (report! amplitude (/ (- highest lowest) 2)))))
-
-(report-extremes! 'tip-mean 'tip-amplitude
-                  (filter-map (lambda (t y) (and (>= t from) (- y 0.2)))
-                              (array->list (probe-times tip)) (array->list (probe-ys tip))))
-
-;; The force ripples as the tip crosses cells, some hundreds of times a second.
-(define (running-means numbers)
-  "The means of NUMBERS over 1/50 of a second."
-  (if (< (length numbers) 8)
-      '()
-      (cons (/ (apply + (take numbers 8)) 8) (running-means (cdr numbers)))))
-
-(report-extremes! 'drag-mean 'drag-amplitude (running-means (map second loads)))
-(report-extremes! 'lift-mean 'lift-amplitude (running-means (map third loads)))
+;; The benchmark's means and amplitudes are those of the extremes.  The force ripples as the tip
+;; crosses cells, some hundreds of times a second, so it is averaged over 1/50 of a second.
+(for-each (lambda (names swing) (when swing (for-each report! names swing)))
+          '((tip-mean tip-amplitude) (drag-mean drag-amplitude) (lift-mean lift-amplitude))
+          (list (signal-swing (probe-times tip)
+                              (map (lambda (y) (- y 0.2)) (array->list (probe-ys tip))) #:from from)
+                (signal-swing times drags #:running-mean 8)
+                (signal-swing times lifts #:running-mean 8)))
 (report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip) #:from from)))
 
 (plot-field "fsi2.png" sim #:x '(0 1.5))
 (plot-probe "tip.png" tip #:from from)
-(unless (null? loads)
-  (plot-curves "forces.png" (list (curve (map first loads) (map second loads) #:label "drag")
-                                  (curve (map first loads) (map third loads) #:label "lift"))
+(when (positive? (array-length times))
+  (plot-curves "forces.png" (list (curve times drags #:label "drag")
+                                  (curve times lifts #:label "lift"))
                #:x-label "t" #:y-label "force on cylinder and beam"))

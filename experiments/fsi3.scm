@@ -12,7 +12,7 @@
 ;;;
 ;;; The default has six cells across the beam.
 
-(use-modules (srfi srfi-1) (refmap))
+(use-modules (refmap))
 
 (define-param resolution 30 "cells per diameter of the cylinder")
 (define-param focus #f "keep those cells only near the bodies: true, or (x0 y0 x1 y1)")
@@ -40,42 +40,30 @@
   (add-solid! sim (rectangle 0.22 0.19 0.6 0.21) #:name "beam"
               #:shear-modulus 1.667e6 #:density 1000))
 (define tip (add-probe! beam 0.6 0.2 #:name "tip"))
+(define drag-and-lift
+  (add-recorder! sim 'force (lambda (sim) (map + (fluid-force cylinder) (fluid-force beam)))
+                 #:every 1/500))
+
+(run! sim #:until until #:output "fsi3.nc" #:every every)
 
 (define from (max 0 (- until window)))
-(define loads '())                      ;of (t drag lift), the latest first
+(define times (recorder-times drag-and-lift #:from from))
+(define drags (recorder-values drag-and-lift #:column 0 #:from from))
+(define lifts (recorder-values drag-and-lift #:column 1 #:from from))
 
-(define (note-load! sim)
-  (when (>= (simulation-time sim) from)
-    (set! loads (cons (cons (simulation-time sim) (map + (fluid-force cylinder) (fluid-force beam)))
-                      loads))))
-
-(run! sim #:until until #:output "fsi3.nc" #:every every #:hooks (list (at-every 1/500 note-load!)))
-
-;; The benchmark's mean and amplitude are those of the extremes.
-(define (report-extremes! mean amplitude numbers)
-  (unless (null? numbers)
-    (let ((highest (reduce max #f numbers)) (lowest (reduce min #f numbers)))
-      (report! mean (/ (+ highest lowest) 2))
-      (report! amplitude (/ (- highest lowest) 2)))))
-
-(report-extremes! 'tip-mean 'tip-amplitude
-                  (filter-map (lambda (t y) (and (>= t from) (- y 0.2)))
-                              (array->list (probe-times tip)) (array->list (probe-ys tip))))
-
-;; The force ripples as the tip crosses cells, some hundreds of times a second.
-(define (running-means numbers)
-  "The means of NUMBERS over 1/100 of a second."
-  (if (< (length numbers) 5)
-      '()
-      (cons (/ (apply + (take numbers 5)) 5) (running-means (cdr numbers)))))
-
-(report-extremes! 'drag-mean 'drag-amplitude (running-means (map second loads)))
-(report-extremes! 'lift-mean 'lift-amplitude (running-means (map third loads)))
+;; The benchmark's means and amplitudes are those of the extremes.  The force ripples as the tip
+;; crosses cells, some hundreds of times a second, so it is averaged over 1/100 of a second.
+(for-each (lambda (names swing) (when swing (for-each report! names swing)))
+          '((tip-mean tip-amplitude) (drag-mean drag-amplitude) (lift-mean lift-amplitude))
+          (list (signal-swing (probe-times tip)
+                              (map (lambda (y) (- y 0.2)) (array->list (probe-ys tip))) #:from from)
+                (signal-swing times drags #:running-mean 5)
+                (signal-swing times lifts #:running-mean 5)))
 (report! 'frequency (mode-frequency (dominant-mode (probe-times tip) (probe-ys tip) #:from from)))
 
 (plot-field "fsi3.png" sim #:x '(0 1.5))
 (plot-probe "tip.png" tip #:from from)
-(unless (null? loads)
-  (plot-curves "forces.png" (list (curve (map first loads) (map second loads) #:label "drag")
-                                  (curve (map first loads) (map third loads) #:label "lift"))
+(when (positive? (array-length times))
+  (plot-curves "forces.png" (list (curve times drags #:label "drag")
+                                  (curve times lifts #:label "lift"))
                #:x-label "t" #:y-label "force on cylinder and beam"))

@@ -87,21 +87,23 @@ or to at most a cell less."
   (apply min (map row-gap (array->list phi) (array->list owner))))
 
 (define first-areas (map solid-area solids))
-(define least-gap +inf.0)
-(define area-change 0)
 
-(define (inspect! sim)
+(define (gap sim)
   (let ((phi (field sim 'phi)) (owner (field sim 'solid-index)))
-    (set! least-gap (min least-gap (least-gap-along phi owner)
-                         (least-gap-along (transpose-array phi 1 0) (transpose-array owner 1 0)))))
-  (set! area-change
-        (apply max area-change
-               (map (lambda (solid area) (abs (- (/ (solid-area solid) area) 1)))
-                    solids first-areas))))
+    (min (least-gap-along phi owner)
+         (least-gap-along (transpose-array phi 1 0) (transpose-array owner 1 0)))))
 
-(run! sim #:until until #:output "sedimentation.nc" #:every every
-      #:hooks (list (at-every every inspect!)))
-(inspect! sim)
+(define (area-error _sim)
+  (apply max (map (lambda (solid area) (abs (- (/ (solid-area solid) area) 1))) solids first-areas)))
+
+(define gaps (add-recorder! sim 'gap gap #:every every))
+(define area-errors (add-recorder! sim 'area-error area-error #:every every))
+
+(run! sim #:until until #:output "sedimentation.nc" #:every every)
+
+;; The run may end between two samples.
+(define least-gap (apply min (gap sim) (array->list (recorder-values gaps))))
+(define area-change (apply max (area-error sim) (array->list (recorder-values area-errors))))
 
 (define (mean-by-area measure)
   (/ (apply + (map * first-areas (map measure solids))) (apply + first-areas)))

@@ -28,21 +28,19 @@
               #:shear-modulus shear-modulus #:viscosity viscosity))
 
 (define first-area (solid-area disc))
-(define path '())                       ;of (t x y), the latest first
+(define start (solid-centroid disc))
+(define path (add-recorder! sim 'path (lambda (sim) (solid-centroid disc)) #:every 1/20))
 
-(define (note-centroid! sim)
-  (set! path (cons (cons (simulation-time sim) (solid-centroid disc)) path)))
-
-(note-centroid! sim)
-(run! sim #:until until #:output "soft-disc.nc" #:every every
-      #:hooks (list (at-every 1/20 note-centroid!)))
+(run! sim #:until until #:output "soft-disc.nc" #:every every)
 
 (report! 'centroid-x (car (solid-centroid disc)))
 (report! 'centroid-y (cadr (solid-centroid disc)))
 (report! 'area-change (- (/ (solid-area disc) first-area) 1))
 
-(define-values (times xs ys)
-  (apply values (apply map list (reverse path))))
+(define times (cons 0 (array->list (recorder-times path))))
+(define points (cons start (array->list (recorder-values path))))
+(define xs (map car points))
+(define ys (map cadr points))
 
 (write-dataset "path.nc" `((time (time) ,times (long_name . "time"))
                            (centroid-x (time) ,xs (long_name . "centroid of the disc, x"))

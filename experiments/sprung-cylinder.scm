@@ -8,7 +8,7 @@
 ;;;
 ;;;     refmap sweep sprung-cylinder reduced-velocity=3:8:6 --output response
 
-(use-modules (refmap) (srfi srfi-1))
+(use-modules (refmap))
 
 (define-param reduced-velocity 4 "speed of the stream over diameter and natural frequency")
 (define-param re 150 "Reynolds number, on the diameter")
@@ -43,12 +43,11 @@
 
 (run! sim #:until until #:output "sprung-cylinder.nc" #:every every)
 
-(define times (array->list (probe-times centre)))
-(define heights (array->list (probe-ys centre)))
+(define times (probe-times centre))
+(define heights (probe-ys centre))
 (define settled (* 7/10 until))
-(define late (filter-map (lambda (t y) (and (>= t settled) y)) times heights))
 
-(report! 'amplitude (/ (- (apply max late) (apply min late)) 2))
+(report! 'amplitude (cadr (signal-swing times heights #:from settled)))
 (report! 'frequency-ratio
          (and (> (- until settled) (* 2 reduced-velocity))
               (* reduced-velocity (mode-frequency (dominant-mode times heights #:from settled)))))

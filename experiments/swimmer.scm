@@ -46,26 +46,29 @@
   (size (map (lambda (name) (apply sample sim name (probe-position probe))) '(u v))))
 
 (define first-area (solid-area swimmer))
-(define area-change 0)
 (define start (solid-centroid swimmer))
-(define body-speed 0)
-(define point-speed 0)
 
-(define (note-speeds! sim)
-  (set! area-change (max area-change (abs (- (/ (solid-area swimmer) first-area) 1))))
-  (set! body-speed (max body-speed (size (solid-velocity swimmer))))
-  (set! point-speed (apply max point-speed (map probe-speed (simulation-probes sim)))))
+(define (record! name measure)
+  (add-recorder! sim name measure #:every 1/20))
 
-(run! sim #:until until #:output "swimmer.nc" #:every every
-      #:hooks (list (at-every 1/20 note-speeds!)))
+(define area-error
+  (record! 'area-error (lambda (sim) (abs (- (/ (solid-area swimmer) first-area) 1)))))
+(define body-speed (record! 'body-speed (lambda (sim) (size (solid-velocity swimmer)))))
+(define point-speed
+  (record! 'point-speed (lambda (sim) (apply max (map probe-speed (simulation-probes sim))))))
+
+(run! sim #:until until #:output "swimmer.nc" #:every every)
+
+(define (greatest recorder)
+  (apply max 0 (array->list (recorder-values recorder))))
 
 (define displacement (map - (solid-centroid swimmer) start))
 
 (report! 'distance (size displacement))
 (report! 'rise (cadr displacement))
 ;; On the length, and the greatest speed of either probe or of the body as a whole.
-(report! 'reynolds-number (/ (* point-speed 0.5) viscosity))
-(report! 'body-reynolds-number (/ (* body-speed 0.5) viscosity))
-(report! 'area-change area-change)
+(report! 'reynolds-number (/ (* (greatest point-speed) 0.5) viscosity))
+(report! 'body-reynolds-number (/ (* (greatest body-speed) 0.5) viscosity))
+(report! 'area-change (greatest area-error))
 
 (plot-field "swimmer.png" sim)

@@ -104,6 +104,14 @@
    (test-command "a stored text that was never shipped is not run" 1 "another set-up"
                  (refmap "run" "soft-disc" "--resume" "--output" (dirname (dataset 18))))))
 
+(test-group "a shipped experiment, whose text has changed within its edition"
+  (with-temporary-folder
+   (mkdir "old")
+   (copy-file (source-file "tests/data/soft-disc-0.3.scm") "old/soft-disc.scm")
+   (refmap "run" "old/soft-disc.scm" "cells=16" "until=0.1" "--output" "a")
+   (test-command "resumes as it was shipped" 0 '("as refmap 0.3 shipped it" "Resuming from t = 0.1")
+                 (refmap "run" "soft-disc" "until=0.2" "--resume" "--output" "a"))))
+
 (test-group "a sweep that an old run has yet to begin"
   (with-temporary-folder
    (write-file "e.scm" "(sweep 'soft-disc '((cells . 16) (until . 0.1)) #:output \"map\")")

@@ -1,5 +1,5 @@
 ;;; SPDX-License-Identifier: GPL-3.0-or-later
-;;; The experiments that earlier editions shipped, as far as it takes to go on with their runs.
+;;; The experiments that earlier releases shipped, as far as it takes to go on with their runs.
 
 (define-module (refmap experiment released)
   #:use-module (ice-9 match)
@@ -54,13 +54,26 @@
      ((cells . 300) (until . 30) (shear-modulus . 10) (density . 4) (viscosity . 5.0e-4)
       (greatest-stretch . 2.2) (interface . paper) (every . 1/2)))))
 
+;; The present edition.  These texts have been replaced, with no change to their defaults.
+(define experiments-of-0.3
+  '(("csm3" ("ace4e7ef18ab2a93" "ac0022180189a8a5") ())
+    ("cylinder" ("a5694e655a28e78e" "47535a4f65ada5a5") ())
+    ("foil" ("cb9f7b97ff6d14e3" "35391fb32d45e59b" "0c89527d75bce762") ())
+    ("fsi2" ("916db4c980f93deb" "88804aecacf9f33b" "9146ffc17319c905") ())
+    ("fsi3" ("228009e13c748124") ())
+    ("sedimentation" ("e174593863907392" "b2636853d8d97425") ())
+    ("soft-disc" ("01249ce791637a76") ())
+    ("sprung-cylinder" ("a090c5224e6db614" "6d55f77033931561") ())
+    ("swimmer" ("b780af3ecb701c10" "e60b5659ec0b4762") ())))
+
 (define (released edition name)
   (match edition
     ("0.2" (assoc name experiments-of-0.2))
+    ("0.3" (assoc name experiments-of-0.3))
     (_ #f)))
 
 (define (released-text? edition name text)
-  "Is TEXT a program that came with the earlier EDITION as the experiment NAME?"
+  "Is TEXT a program that once came with EDITION as the experiment NAME?"
   (match (released edition name)
     ((_ digests _) (and (member (digest (list text)) digests) #t))
     (#f #f)))
