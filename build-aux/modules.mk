@@ -28,6 +28,7 @@ MODULES += \
   scheme/refmap/model/kinks.scm \
   scheme/refmap/model/linearity.scm \
   scheme/refmap/model/materials.scm \
+  scheme/refmap/model/raster.scm \
   scheme/refmap/model/recorders.scm \
   scheme/refmap/model/recording.scm \
   scheme/refmap/model/replay.scm \
@@ -122,7 +123,6 @@ MODULES += \
   scheme/refmap/plot/gnuplot.scm \
   scheme/refmap/plot/limits.scm \
   scheme/refmap/plot/phase.scm \
-  scheme/refmap/plot/raster.scm \
   scheme/refmap/plot/snapshot.scm \
   scheme/refmap/plot/table.scm \
   scheme/refmap/plot/tool.scm

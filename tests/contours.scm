@@ -5,7 +5,7 @@
              (srfi srfi-1)
              (srfi srfi-64)
              (refmap plot axes)
-             (refmap plot raster)
+             (refmap model raster)
              (tests support))
 
 (define (sampled proc)

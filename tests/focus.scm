@@ -2,7 +2,7 @@
 ;;; Focused grids, against exact flows and against the uniform grids that they stand for.
 
 (use-modules (ice-9 match) (srfi srfi-1) (srfi srfi-64)
-             (refmap) (refmap plot raster) (refmap plot snapshot) (tests physics) (tests support))
+             (refmap) (refmap model raster) (refmap plot snapshot) (tests physics) (tests support))
 
 (test-begin "focus")
 

@@ -12,7 +12,7 @@
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-9)
   #:use-module (refmap base check)
-  #:use-module (refmap plot raster)
+  #:use-module (refmap model raster)
   #:use-module (refmap plot tool)
   #:export (make-figure
             command

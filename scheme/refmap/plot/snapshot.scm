@@ -8,7 +8,7 @@
   #:use-module (refmap base check)
   #:use-module (refmap io dataset)
   #:use-module (refmap model)
-  #:use-module (refmap plot raster)
+  #:use-module (refmap model raster)
   #:use-module (refmap plot table)
   #:export (snapshot-time
             snapshot-x-range

@@ -4,7 +4,7 @@
 ;;; gnuplot can trace contours itself, but not of data with gaps, and the
 ;;; reference map exists only near a solid.
 
-(define-module (refmap plot raster)
+(define-module (refmap model raster)
   #:use-module (ice-9 match)
   #:use-module (srfi srfi-1)
   #:use-module (srfi srfi-4)
