@@ -28,6 +28,7 @@ MODULES += \
   scheme/refmap/model/kinks.scm \
   scheme/refmap/model/linearity.scm \
   scheme/refmap/model/materials.scm \
+  scheme/refmap/model/outlines.scm \
   scheme/refmap/model/raster.scm \
   scheme/refmap/model/recorders.scm \
   scheme/refmap/model/recording.scm \
@@ -36,6 +37,7 @@ MODULES += \
   scheme/refmap/model/rigid.scm \
   scheme/refmap/model/rulers.scm \
   scheme/refmap/model/sampling.scm \
+  scheme/refmap/model/scattering.scm \
   scheme/refmap/model/series.scm \
   scheme/refmap/model/shapes.scm \
   scheme/refmap/model/simulation.scm \

@@ -7,6 +7,7 @@ TESTS += \
   tests/harness.scm \
   tests/lifetime.scm \
   tests/manual.scm \
+  tests/measuring.scm \
   tests/pictures.scm \
   tests/quickstart.scm \
   tests/repl.scm \

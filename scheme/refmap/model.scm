@@ -8,6 +8,7 @@
   #:use-module (refmap model fields)
   #:use-module (refmap model grid)
   #:use-module (refmap model materials)
+  #:use-module (refmap model outlines)
   #:use-module (refmap model recorders)
   #:use-module (refmap model rigid)
   #:use-module (refmap model shapes)
@@ -29,10 +30,11 @@
                step! time-step time-step-limits explain-time-step
                threads set-threads! instruction-set
 
-               field sample field-names field-description
+               field sample flow-rate field-names field-description
 
                kinetic-energy strain-energy momentum energy-budget
                solid? solid-name solid-area solid-centroid solid-velocity
+               solid-outline solid-deformation
                obstacle? obstacle-name fluid-force fluid-torque
                rigid-body? rigid-body-name rigid-body-area rigid-body-position rigid-body-velocity
                rigid-body-angle rigid-body-angular-velocity mount-force mount-torque driving-power

@@ -189,6 +189,20 @@ static SCM add_tracers(SCM handle, SCM count, SCM seed)
     return from_fault(sim_add_tracers(to_sim(handle), scm_to_uint32(count), scm_to_ulong(seed)));
 }
 
+/* Adds tracers at POSITIONS, x and y in turn, which may lie beyond a periodic side. */
+static SCM place_tracers(SCM handle, SCM positions)
+{
+    struct sim *sim = to_sim(handle);
+    const size_t count = scm_c_bytevector_length(positions) / (AXES * sizeof(double));
+    const double *at = to_doubles(positions, AXES * count);
+    if (!LIST_RESERVE(&sim->tracers, sim->tracers.count + count))
+        return from_fault((struct fault){.kind = NO_MEMORY});
+    for (size_t k = 0; k < count; k++)
+        sim->tracers.items[sim->tracers.count++] =
+            grid_fold(&sim->grid, (struct point){{at[AXES * k + X], at[AXES * k + Y]}});
+    return SCM_BOOL_F;
+}
+
 void define_body_primitives(void)
 {
     PRIMITIVE("%unresolved-squares", 2, unresolved_squares);
@@ -205,4 +219,5 @@ void define_body_primitives(void)
     PRIMITIVE("%blend-actuation!", 4, blend_actuation);
     PRIMITIVE("%add-probe!", 3, add_probe);
     PRIMITIVE("%add-tracers!", 3, add_tracers);
+    PRIMITIVE("%place-tracers!", 2, place_tracers);
 }

@@ -58,6 +58,30 @@ static SCM solid_motion(SCM handle, SCM solid)
                       from_point(motion.velocity));
 }
 
+/* The level set of a solid at the centres of the cells that its surface may pass between, and of
+ * one more all round: (first-centre array).  It is () once the solid has gone, and #f if memory is
+ * short. */
+static SCM solid_level_set(SCM handle, SCM number)
+{
+    const struct sim *sim = to_sim(handle);
+    struct solid *solid = to_solid(handle, number);
+    if (solid->now.gone)
+        return SCM_EOL;
+    const struct window *window = sim->scheme->banded(solid, &sim->flow.walls);
+    if (!window)
+        return SCM_BOOL_F;
+    const struct box cut = box_overlap(box_grow(window->inside, 1, 1), window->core);
+    const struct box box = box_overlap(box_grow(cut, 1, 1), window->box);
+    SCM shape = scm_list_2(scm_from_ssize_t(box_size(box, Y)), scm_from_ssize_t(box_size(box, X)));
+    SCM array = scm_make_typed_array(scm_from_utf8_symbol("f64"), SCM_UNSPECIFIED, shape);
+    double *out =
+        to_doubles(scm_shared_array_root(array), (size_t)(box_size(box, X) * box_size(box, Y)));
+    FOR_EACH (j, box, Y)
+        FOR_EACH (i, box, X)
+            *out++ = window->phi[window_index(window, i, j)];
+    return scm_list_2(from_point(grid_point(&sim->grid, box.low[X], box.low[Y])), array);
+}
+
 /* (torque x-force y-force) */
 static SCM from_load(struct load load)
 {
@@ -142,6 +166,7 @@ void define_diagnostic_primitives(void)
     PRIMITIVE("%losses", 1, losses);
     PRIMITIVE("%strain-energy", 2, strain_energy);
     PRIMITIVE("%solid-motion", 2, solid_motion);
+    PRIMITIVE("%solid-level-set", 2, solid_level_set);
     PRIMITIVE("%solid-load", 2, solid_load);
     PRIMITIVE("%obstacle-load", 2, obstacle_load);
     PRIMITIVE("%obstacle-centroid", 2, obstacle_centroid);

@@ -16,6 +16,7 @@
   #:use-module (refmap model materials)
   #:use-module (refmap model replay)
   #:use-module (refmap model sampling)
+  #:use-module (refmap model scattering)
   #:export (add-solid!
             add-tether!
             add-actuator!
@@ -200,17 +201,19 @@ added" point (if rigid? "rigid body" "solid") (part-name solid))
             (register-part! sim 'probe name '()
                             `(("solid" . ,(part-name solid)) ("point" . ,point)))))))
 
-(define/replayable (add-tracers! sim count #:key (seed 1))
+(define/replayable (add-tracers! sim count #:key (seed 1) within)
   "Scatter COUNT passive markers through the fluid of the simulation SIM, at places that
-depend only on SEED.  One that leaves through an outflow comes back in on the opposite side."
+depend only on SEED, and only in the shape WITHIN if that is given.  One that leaves through an
+outflow comes back in on the opposite side."
   (define who 'add-tracers!)
-  (let ((handle (mixed-handle who (check-idle who sim)))
-        (count (check-count who "the count" count 0 most-tracers))
-        (seed (check-count who #:seed seed 0 (- (expt 2 32) 2))))
+  (let* ((handle (mixed-handle who (check-idle who sim)))
+         (count (check-count who "the count" count 0 most-tracers))
+         (seed (check-count who #:seed seed 0 (- (expt 2 32) 2)))
+         (places (and within (scatter-within who sim within count seed))))
     (add! who sim "there is no fluid to put tracers in"
-          (lambda () (%add-tracers! handle count seed))
+          (lambda () (if places (%place-tracers! handle places) (%add-tracers! handle count seed)))
           (lambda ()
             (let ((total (first (array-dimensions (%tracer-positions handle)))))
               (unless (zero? count)
                 (note-setup! sim (simple-format #f "the tracers up to number ~a" total)
-                             `(("seed" . ,seed)))))))))
+                             `(("seed" . ,seed) ,@(if within '(("region" . "a shape")) '())))))))))
