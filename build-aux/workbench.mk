@@ -6,6 +6,7 @@ TESTS += \
   tests/endurance.scm \
   tests/harness.scm \
   tests/lifetime.scm \
+  tests/links.scm \
   tests/manual.scm \
   tests/measuring.scm \
   tests/pictures.scm \

@@ -28,12 +28,6 @@
   (map (compose object->string car)
        (or (and (program? procedure) (assq-ref (program-arguments-alist procedure) 'keyword)) '())))
 
-(define pages
-  (filter (lambda (name) (string-suffix? ".md" name)) (folder-entries (source-file "doc"))))
-
-(define (links page)
-  (matches "\\]\\(([^)#:]+)[)#]" (read-file (source-file page))))
-
 (test-begin "manual")
 
 (test-equal "the reference shows every export, with exactly its keywords" '()
@@ -61,15 +55,5 @@
                    (options (command-output (run-command (list "refmap" command "--help")))))
                  '("run" "sweep" "converge" "reproduce" "plot" "movie" "list"))
      (options (string-replace-substring (read-file (source-file "doc/refmap.1")) "\\-" "-")))))
-
-(test-equal "the README leads to every page" '()
-  (lset-difference string=? (map (lambda (page) (in-vicinity "doc" page)) pages)
-                   (links "README.md")))
-
-(test-equal "no link is broken" '()
-  (append-map (lambda (page)
-                (remove (lambda (link) (file-exists? (source-file link)))
-                        (map (lambda (link) (in-vicinity (dirname page) link)) (links page))))
-              (cons "README.md" (map (lambda (page) (in-vicinity "doc" page)) pages))))
 
 (test-end "manual")
