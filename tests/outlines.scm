@@ -50,6 +50,8 @@
                  ("plot bounds under a header" "x y" "-2 3 -2.5 3.5" ,wing)
                  ("a count" "foil" "9 2" ,wing)
                  ("numbers among the titles" "Re alpha" "60000 4" "foil" ,wing)))
+   (test-areas '(1) (map (lambda (title) (list title title "0,0" "1,0" "1,1" "0,1"))
+                         '("x1,y1" "Plate 1" "Square 1 by 1" "width 1,height 1" "Run 7,2019")))
    (test-areas '(1.2) `(("but a spike is a corner" "3 0" "1 0.1" "1 0.5" "0 0.5" "0 -0.5" "1 -0.5"
                          "1 -0.1")))
    (test-close "in millimetres" '(500) (areas "QZ 14" (moved wing 100 0 0)) #:relative 1e-12))
@@ -154,4 +156,9 @@
                ("in.dat:11: these points do not" ,wing "alpha cl" "0 0.1" "2 0.4" "4 0.5")
                ("in.dat:2: expected two" "x y" "c.1 0.0" ,(cdr wing))
                ("in.dat:2: expected two" "x,y" ",0" "0.5,1" "0,0" "0.5,-1")
+               ,@(map (lambda (row) `("in.dat:1: expected two" ,row "1,1" "0,1" "0,0"))
+                      '("about 1,0" "~1,0" "\u22481,0" "1,about 0" "ca. 1.0,0"))
+               ("in.dat:1: expected two" "about 1 0" ,(cdr wing))
+               ("in.dat:2: expected two" "x;y" "about 1;0" "1;1" "0;1" "0;0")
+               ("in.dat:4: expected two" "1,1" "0,1" "0,0" "about 1,0")
                ("no area" "0 0" "1 1" "3 3")))))

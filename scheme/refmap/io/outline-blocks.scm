@@ -140,6 +140,23 @@ PLAUSIBLE? tells whether a number can be a coordinate."
           (or (and (numeric-cell? x) (decimal? x) (coordinate? x))
               (and (every number-like? cells) (any coordinate? cells)))))))
 
+(define worded-number (make-regexp "^([^0-9]*[^-+.[:alnum:]])?([-+]?[0-9]*[.,]?[0-9]+)[^0-9]*$"))
+
+(define (worded-point row model columns)
+  "If ROW would be a point like MODEL, with x and y in COLUMNS, but for words beside one of its
+numbers, return that point.  Such is `about 1,0'."
+  (define (number-in cell)
+    (or (cell->number cell)
+        (and=> (regexp-exec worded-number
+                            (string-map (lambda (char) (if (char<? char #\delete) char #\?)) cell))
+               (lambda (found) (cell->number (match:substring found 2))))))
+  (define (point cells)
+    (and (= (length cells) (width model))
+         (let ((pair (map (lambda (column) (list-ref cells column)) columns)))
+           (and (any numeric-cell? pair) (every number-in pair) (map number-in pair)))))
+  (or (point (row-cells row))
+      (point (drop-while (lambda (cell) (not (string-any char-set:digit cell))) (row-cells row)))))
+
 ;;; Reading
 
 (define (runs together? items)
@@ -204,9 +221,14 @@ MODEL, COLUMNS and HEADED? are as for regular-test."
     (and (adjoining? (row-line a) (row-line b))
          (every (lambda (row) (and (not (separator? row)) (or (regular? row) (remarked? row))))
                 (list a b))))
-  (define (check-text row)
+  (define longest-edge (delay (fold max 0 (map distance bulk (cdr bulk)))))
+  (define (follows-on? row neighbour)
+    (and=> (worded-point row model columns)
+           (lambda (point) (<= (distance point neighbour) (* 3/2 (force longest-edge))))))
+  (define (check-text row neighbour)
     (cond ((and (all-numeric? row) (not headed?)) (refuse-columns file row))
           ((or (remarked? row)
+               (follows-on? row neighbour)
                (and headed? (= (width row) (width model))
                     (any (lambda (cell)
                            (and (numeric-cell? cell)
@@ -221,8 +243,9 @@ MODEL, COLUMNS and HEADED? are as for regular-test."
                                    (else run)))
                            (runs together? rows))))
     (for-each (match-lambda*
-                (((? pair?) (? row? below)) (check-text below))
-                (((? row? above) (? pair?)) (unless (plot-bounds? above) (check-text above)))
+                (((? pair? above) (? row? below)) (check-text below above))
+                (((? row? above) (? pair? below))
+                 (unless (plot-bounds? above) (check-text above below)))
                 (_ #t))
               (drop-right items 1) (cdr items))
     items))
