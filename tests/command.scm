@@ -138,12 +138,16 @@
    (write-file "e.scm" "(write-dataset \"t.nc\" `((process () ,(getpid))))")
    (refmap "run" "e.scm" "--output" "a")
    (test-command "notices a difference" 0 '("differs" "process") (refmap "reproduce" "a/t.nc"))
+   (test-command "which fails --check" 1 "differs" (refmap "reproduce" "a/t.nc" "--check"))
    (write-file "same.scm" "(unless (getenv \"NO_TABLE\") (write-dataset \"t.nc\" '((x () 1))))")
    (refmap "run" "same.scm" "--output" "b")
    (test-command "gives its verdict even when quiet" 0 "has the same bits"
-                 (refmap "reproduce" "b/t.nc" "--quiet"))
+                 (refmap "reproduce" "b/t.nc" "--quiet" "--check"))
    (test-command "or says that it has none" 0 "wrote no"
                  (run-command '("refmap" "reproduce" "b/t.nc" "--quiet")
+                              #:environment '(("NO_TABLE" . "1"))))
+   (test-command "which fails --check too" 1 "wrote no"
+                 (run-command '("refmap" "reproduce" "b/t.nc" "--check")
                               #:environment '(("NO_TABLE" . "1"))))
    (write-dataset "plain.nc" '((x () 1)))
    (test-command "needs a stored experiment" 1 "stores no experiment"

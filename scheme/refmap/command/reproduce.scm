@@ -27,6 +27,7 @@ This runs the stored program, which can do anything that you can.  Reproduce onl
 a dataset that you trust; --show prints the program without running it.
 
 " launch-options-help "\
+  --check        exit with status 1 unless the result has the same bits
   --show         print the stored program and its parameters, and run nothing
 "))
 
@@ -111,19 +112,19 @@ another scheme, and another instruction set or C compiler may round otherwise"
           (else (simple-format #f "that was begun under refmap ~a" edition)))))
 
 (define (compare original attributes folder)
-  "Tell whether the dataset ORIGINAL, with ATTRIBUTES, has come out the same in FOLDER."
+  "Say and return whether the dataset ORIGINAL, with ATTRIBUTES, has come out the same in FOLDER."
   (let* ((name (assoc-ref attributes "dataset_name"))
          (copy (in-vicinity folder (if (string? name) name (basename original)))))
-    (if (file-exists? copy)
-        (match (differing-variables original copy)
-          (() (announce "~a has the same bits as ~a" copy original))
-          (variables
-           (warn-user 'reproduce "~a differs from ~a in ~a; ~a"
-                      copy original (string-join variables ", ")
-                      (explain-difference original attributes))))
-        (warn-user 'reproduce "the run wrote no ~a to compare with ~a" copy original))))
+    (match (and (file-exists? copy) (differing-variables original copy))
+      (() (announce "~a has the same bits as ~a" copy original) #t)
+      (#f (warn-user 'reproduce "the run wrote no ~a to compare with ~a" copy original) #f)
+      (variables
+       (warn-user 'reproduce "~a differs from ~a in ~a; ~a" copy original
+                  (string-join variables ", ") (explain-difference original attributes))
+       #f))))
 
 (define (reproduce file options)
+  "Do as OPTIONS say with the dataset FILE, and return the exit status."
   (let* ((attributes (call-with-dataset #f file netcdf-attributes))
          (stages (stored-stages file attributes))
          (edition (recorded-edition file (assoc-ref attributes "experiment_edition")))
@@ -133,7 +134,7 @@ another scheme, and another instruction set or C compiler may round otherwise"
                  ((? string? name) (basename name))
                  (_ "experiment"))))
     (if (assq-ref options 'show)
-        (show (last stages))
+        (begin (show (last stages)) 0)
         (let ((folder (or (assq-ref options 'output) (make-numbered-folder name))))
           (when (and (file-exists? folder)
                      (string=? (canonicalize-path folder) (dirname (canonicalize-path file))))
@@ -141,16 +142,18 @@ another scheme, and another instruction set or C compiler may round otherwise"
           (warn-of-former-sharp 'reproduce file (list file))
           (replay name edition refinement stages (attributes->inputs attributes) folder
                   (assq-ref options 'force))
-          (compare file attributes folder)))))
+          (if (or (compare file attributes folder) (not (assq-ref options 'check))) 0 1)))))
 
 (define (main arguments)
   "Repeat the run of the dataset that ARGUMENTS name.  Return the exit status."
-  (define-values (options words) (parse-options arguments (cons '(show flag) launch-grammar)))
+  (define-values (options words)
+    (parse-options arguments (cons* '(check flag) '(show flag) launch-grammar)))
   (match (cons (assq-ref options 'help) words)
-    ((#t . _) (display help))
+    ((#t . _) (display help) 0)
     ((#f file)
      (unless (file-exists? file)
        (usage-error "there is no dataset ~a" file))
+     (when (and (assq-ref options 'check) (assq-ref options 'show))
+       (usage-error "--show runs nothing, so there is nothing for --check to compare"))
      (call-with-launch-options options (lambda () (reproduce file options))))
-    (_ (usage-error "reproduce needs one dataset, such as runs/flag-001/flag.nc")))
-  0)
+    (_ (usage-error "reproduce needs one dataset, such as runs/flag-001/flag.nc"))))
