@@ -26,7 +26,8 @@
 
 (test-group "outlines"
   (let ((disc (solid-of (circle 0.1 0 0.5) (square-grid 48))))
-    (test-at-most "lie on the surface, to a twentieth of a cell" 2e-3 (distance-from-circle disc '(0.1 0) 0.5))
+    (test-at-most "lie on the surface, to a twentieth of a cell" 2e-3
+                  (distance-from-circle disc '(0.1 0) 0.5))
     (test-assert "and are closed"
       (match (solid-outline disc) ((loop) (equal? (first loop) (last loop))))))
   (test-close "go round each piece, and the other way round a hole"
@@ -87,7 +88,8 @@
 (test-group "flow rate"
   (define (stream x y) (+ y (* 0.3 (sin (* pi x)) (sin (* pi y)))))
   (define (miss cells . options)
-    (let ((sim (still-fluid (apply make-grid #:x '(-1 1) #:y '(-1 1) #:cells (list cells cells) options)
+    (let ((sim (still-fluid (apply make-grid #:x '(-1 1) #:y '(-1 1) #:cells (list cells cells)
+                                   options)
                             #:velocity (lambda (x y)
                                          (list (+ 1 (* 0.3 pi (sin (* pi x)) (cos (* pi y))))
                                                (* -0.3 pi (cos (* pi x)) (sin (* pi y))))))))
