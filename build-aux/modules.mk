@@ -9,6 +9,7 @@ MODULES += \
   scheme/refmap/base/edition.scm \
   scheme/refmap/base/errors.scm \
   scheme/refmap/base/files.scm \
+  scheme/refmap/base/intervals.scm \
   scheme/refmap/base/machine.scm
 
 MODULES += \
@@ -24,13 +25,20 @@ MODULES += \
   scheme/refmap/model/forcing.scm \
   scheme/refmap/model/grid.scm \
   scheme/refmap/model/handles.scm \
+  scheme/refmap/model/kinks.scm \
   scheme/refmap/model/linearity.scm \
   scheme/refmap/model/materials.scm \
+  scheme/refmap/model/outlines.scm \
+  scheme/refmap/model/raster.scm \
+  scheme/refmap/model/recorders.scm \
+  scheme/refmap/model/recording.scm \
   scheme/refmap/model/replay.scm \
   scheme/refmap/model/ridges.scm \
   scheme/refmap/model/rigid.scm \
   scheme/refmap/model/rulers.scm \
   scheme/refmap/model/sampling.scm \
+  scheme/refmap/model/scattering.scm \
+  scheme/refmap/model/series.scm \
   scheme/refmap/model/shapes.scm \
   scheme/refmap/model/simulation.scm \
   scheme/refmap/model/state.scm \
@@ -54,6 +62,7 @@ MODULES += \
   scheme/refmap/io/packing.scm \
   scheme/refmap/io/progress.scm \
   scheme/refmap/io/provenance.scm \
+  scheme/refmap/io/recorder-variables.scm \
   scheme/refmap/io/svg.scm \
   scheme/refmap/io/svg-path.scm \
   scheme/refmap/io/svg-style.scm \
@@ -74,7 +83,8 @@ MODULES += \
   scheme/refmap/run/resume.scm \
   scheme/refmap/run/run-folder.scm \
   scheme/refmap/run/schedule.scm \
-  scheme/refmap/run/status-file.scm
+  scheme/refmap/run/status-file.scm \
+  scheme/refmap/run/stored-setups.scm
 
 MODULES += \
   scheme/refmap/experiment.scm \
@@ -90,7 +100,8 @@ MODULES += \
   scheme/refmap/analysis/blas.scm \
   scheme/refmap/analysis/extrapolation.scm \
   scheme/refmap/analysis/signals.scm \
-  scheme/refmap/analysis/smoothing.scm
+  scheme/refmap/analysis/smoothing.scm \
+  scheme/refmap/analysis/spline.scm
 
 MODULES += \
   scheme/refmap/sweep.scm \
@@ -114,7 +125,6 @@ MODULES += \
   scheme/refmap/plot/gnuplot.scm \
   scheme/refmap/plot/limits.scm \
   scheme/refmap/plot/phase.scm \
-  scheme/refmap/plot/raster.scm \
   scheme/refmap/plot/snapshot.scm \
   scheme/refmap/plot/table.scm \
   scheme/refmap/plot/tool.scm

@@ -6,7 +6,9 @@ TESTS += \
   tests/endurance.scm \
   tests/harness.scm \
   tests/lifetime.scm \
+  tests/links.scm \
   tests/manual.scm \
+  tests/measuring.scm \
   tests/pictures.scm \
   tests/quickstart.scm \
   tests/repl.scm \

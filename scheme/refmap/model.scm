@@ -8,6 +8,8 @@
   #:use-module (refmap model fields)
   #:use-module (refmap model grid)
   #:use-module (refmap model materials)
+  #:use-module (refmap model outlines)
+  #:use-module (refmap model recorders)
   #:use-module (refmap model rigid)
   #:use-module (refmap model shapes)
   #:use-module (refmap model simulation)
@@ -20,7 +22,7 @@
 
                make-simulation simulation? simulation-grid simulation-time simulation-steps
                simulation-solids simulation-obstacles simulation-tethers simulation-probes
-               simulation-rigid-bodies
+               simulation-rigid-bodies simulation-recorders
 
                add-solid! add-obstacle! add-tether! add-actuator! stretch add-probe! add-tracers!
                add-rigid-body! spring neo-hookean gent fibre-reinforced
@@ -28,13 +30,15 @@
                step! time-step time-step-limits explain-time-step
                threads set-threads! instruction-set
 
-               field sample field-names field-description
+               field sample flow-rate field-names field-description
 
                kinetic-energy strain-energy momentum energy-budget
                solid? solid-name solid-area solid-centroid solid-velocity
+               solid-outline solid-deformation
                obstacle? obstacle-name fluid-force fluid-torque
                rigid-body? rigid-body-name rigid-body-area rigid-body-position rigid-body-velocity
                rigid-body-angle rigid-body-angular-velocity mount-force mount-torque driving-power
                tether? tether-name tether-force tether-torque
                probe? probe-name probe-position probe-times probe-xs probe-ys
+               add-recorder! stop-recorder! recorder? recorder-name recorder-times recorder-values
                tracer-positions))
