@@ -140,6 +140,8 @@ ENGINE_FILES = \
   src/sharp/tempo.c \
   src/sharp/terms.c \
   src/rigid/bonds.c \
+  src/rigid/clamp.c \
+  src/rigid/clamp.h \
   src/rigid/contact.c \
   src/rigid/contact.h \
   src/rigid/immersed.c \

@@ -33,6 +33,7 @@ MODULES += \
   scheme/refmap/model/recorders.scm \
   scheme/refmap/model/recording.scm \
   scheme/refmap/model/replay.scm \
+  scheme/refmap/model/moments.scm \
   scheme/refmap/model/ridges.scm \
   scheme/refmap/model/rigid.scm \
   scheme/refmap/model/rulers.scm \

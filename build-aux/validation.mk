@@ -28,6 +28,7 @@ QUICK_VALIDATIONS = \
   tests/reference-tables.scm \
   tests/contact.scm \
   tests/sharp.scm \
+  tests/surface.scm \
   tests/viscous.scm
 
 LONG_VALIDATIONS = \
@@ -36,6 +37,7 @@ LONG_VALIDATIONS = \
   tests/validate/csm3.scm \
   tests/validate/cylinder.scm \
   tests/validate/energy.scm \
+  tests/validate/flag-modes.scm \
   tests/validate/flags.scm \
   tests/validate/focus.scm \
   tests/validate/fsi2.scm \
@@ -53,7 +55,7 @@ LONG_VALIDATIONS = \
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/materials.scm tests/reference-tables.scm tests/sharp.scm \
-  tests/shipped.scm tests/campaign.scm tests/viscous.scm
+  tests/shipped.scm tests/campaign.scm tests/surface.scm tests/viscous.scm
 
 EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid-cases.scm \
   tests/random-cases.scm tests/viscous-cases.scm \

@@ -16,7 +16,7 @@
   (match (oscillating-cylinder 16 2)
     ((drag added-mass noise)
      (test-close "Dütsch's coefficients" '(2.09 1.45) (list drag added-mass) #:relative 0.04)
-     (test-at-most "and the noise in their force" 0.05 noise)))
+     (test-at-most "and the noise in their force" 0.035 noise)))
   (test-close "a released disc has its added mass" '(1 1 1 1 1)
               (map (lambda (density) (first-acceleration 24 density)) '(0.01 0.1 0.5 5 1000))
               #:relative 0.03)
@@ -68,15 +68,13 @@
   (define (sprung fin?)
     (finned-disc 20 fin? #:x (spring 20 #:rest 0.3) #:y (spring 20 #:rest 0.3 #:damping 0.2)
                  #:angle (spring 3 #:rest 0.2)))
-  (define (thrown mount)                ;any spring turns off the removal of drift
-    (finned-disc 20 #t #:x mount #:y mount #:velocity '(1 0.5) #:angular-velocity 1))
   (test-at-most "the budget of a fin on a sprung disc closes" 0.03 (budget-gap (sprung #t) 3))
   (let* ((sim (finned-disc 20 #t #:x 'fixed #:y (lambda (t) (* 0.2 (- 1 (cos (* 2 t)))))))
          (gap (budget-total (advance! sim 3))))
     (test-at-most "and so does that of a driven one" 0.03
                   (abs (/ gap (assq-ref (energy-budget sim) 'driving-work)))))
-  (test-at-most "a free disc and its fin keep their momentum" 0.02 (momentum-drift (thrown (spring 1e-12)) 3))
-  (test-at-most "exactly, where the drift is removed" 1e-9 (momentum-drift (thrown 'free) 1))
+  (test-at-most "a free disc and its fin keep their momentum" 1e-4
+                (momentum-drift (finned-disc 20 #t #:velocity '(1 0.5) #:angular-velocity 1) 3))
   (let ((sim (make-simulation (box '(0 2) '(0 2) 16 'periodic) #:viscosity 0.02 #:gravity '(0 -1))))
     (add-rigid-body! sim (circle 1 1 0.4) #:density 3)
     (test-close "nothing pulls a periodic box as a whole" '(0 0) (momentum (advance! sim 2))
@@ -144,9 +142,8 @@
            (probe (add-probe! fin 1 1.15)))
       (advance! sim 3)
       (- (first (probe-position probe)) (first (rigid-body-position disc)))))
-  ;; The deflection goes as the fourth power of the length, which is 19 cells.
-  (test-close "to half a cell, if it is set in" (tip 0 0.2) (tip 1 0.2) #:relative 0.1)
-  (test-close "and to a cell, if it only touches" (tip 0 0.39) (tip 1 0.39) #:relative 0.25))
+  (test-close "set into it" (tip 0 0.2) (tip 1 0.2) #:relative 0.07)
+  (test-close "or only touching it" (tip 0 0.39) (tip 1 0.39) #:relative 0.1))
 
 (test-group "a step that is cut short has the same force"
   (let* ((sim (make-simulation (box '(0 4) '(-2 2) 12 'periodic) #:viscosity 0.05))

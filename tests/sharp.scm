@@ -129,9 +129,8 @@
   (define disc (add-solid! sim (circle 0 0 0.4) #:shear-modulus 10))
   (define shaft (add-tether! disc (circle 0 0 0.3) #:angle (lambda (t) (* 1/8 (log (cosh (* 4 t)))))))
   (run! sim #:until 2)
-  ;; So viscous a step limits the drag at the surface, whose errors are then of first order.
   (test-close "the ring gets what the tether drives" (tether-torque shaft) (fluid-torque ring)
-              #:relative (/ 1/48 0.4))
+              #:relative 0.02)
   (test-figure "error in the torque"
                (relative-error (/ (* 4 pi 0.2 0.5) (- (expt 0.4 -2) (expt 0.85 -2))) (fluid-torque ring))
                <= 0.03))

@@ -55,8 +55,9 @@ struct past {
     double *acceleration[AXES];  /* its mean lately; NaN in a cell for which none was kept */
     double *shift[AXES];         /* how far a sharp solid's material is ahead of its map */
     double
-        *withheld[AXES]; /* in and beside bodies, the mean of the explicit forces; see balance.h */
-    bool implicit;       /* whether its viscosity was */
+        *withheld[AXES]; /* near bodies, the mean of the explicit forces; else NaN; see balance.h */
+    const double *at_bodies; /* NaN unless the cell was in a body or beside one */
+    bool implicit;           /* whether its viscosity was */
 };
 
 /* A step.  Its weights are those of implicit/system.h. */

@@ -21,6 +21,7 @@ struct increments {
     /* In the blocks that are marked, they are multiples of the past acceleration or a given one. */
     const bool *remembered, *marked;
     const double *past[AXES], *given[AXES];
+    const double *stiff; /* NaN where the past acceleration is not to be used */
     double scale;
     bool implicit;
     double courant[AXES]; /* dt / spacing */
@@ -50,6 +51,8 @@ INLINE struct increments row_increments(const struct flow *flow, const struct fl
         k.past[c] = k.remembered ? step->past.acceleration[c] + row : NULL;
         k.given[c] = k.marked ? step->acceleration[c] + row : NULL;
     }
+    if (k.remembered)
+        k.stiff = (step->implicit ? step->past.acceleration[X] : step->past.at_bodies) + row;
     return k;
 }
 
@@ -98,7 +101,7 @@ INLINE struct vec2 increments_at(const struct increments *k, ptrdiff_t i)
         vec own = cell_laplacian(&m, k->velocity[c] + i, k->stride, k->viscous.at) +
                   (k->uniform[c] - gradient.at[c]);
         if (remembered)
-            own = choose(is_finite(load(k->past[c] + i)), k->scale * load(k->past[c] + i), own);
+            own = choose(is_finite(load(k->stiff + i)), k->scale * load(k->past[c] + i), own);
         increment.at[c] = given ? choose(is_uneven(&m), own, increment.at[c]) : own;
     }
     return k->implicit ? steadied(k, &m, i, increment) : increment;

@@ -274,6 +274,12 @@ INLINE mask is_finite(vec x)
     return less(vabs(x), splat(INFINITY));
 }
 
+/* X, or zero where that is NaN or infinite. */
+INLINE vec finite_part(vec x)
+{
+    return keep(is_finite(x), x);
+}
+
 /* The last bit of a number, which can carry a flag at the price of round-off. */
 INLINE mask last_bit(vec x)
 {

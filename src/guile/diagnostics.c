@@ -5,6 +5,7 @@
 
 #include "guile/names.h"
 #include "guile/primitive.h"
+#include "rigid/clamp.h"
 #include "sim/diagnostics.h"
 #include "sim/fields.h"
 
@@ -47,7 +48,8 @@ static SCM losses(SCM handle)
 
 static SCM strain_energy(SCM handle, SCM solid)
 {
-    return scm_from_double(to_sim(handle)->scheme->strain_energy(to_solid(handle, solid)));
+    const struct solid *own = to_solid(handle, solid);
+    return scm_from_double(own->scheme->strain_energy(own) + clamp_energy(own));
 }
 
 /* (area centroid velocity) */

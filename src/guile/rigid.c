@@ -38,6 +38,11 @@ static SCM add_rigid_body(SCM handle, SCM table, SCM options)
         .pivot = scm_is_true(given) ? &pivot : NULL,
         .displacement = to_triple(option(options, "displacement")),
         .velocity = to_triple(option(options, "velocity"))};
+    SCM moments = option(options, "moments");
+    if (scm_is_true(moments))
+        description.moments =
+            (struct moments){scm_to_double(scm_car(moments)), to_point(scm_cadr(moments)),
+                             scm_to_double(scm_caddr(moments))};
     FOR_EACH_FREEDOM (k) {
         SCM freedom = scm_list_ref(option(options, "freedoms"), scm_from_int(k));
         const struct triple spring = to_triple(scm_cdr(freedom));

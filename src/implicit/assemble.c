@@ -81,21 +81,6 @@ static void enclose(struct system *system)
         fill_cell_ghosts(grid, system->flow->team, mirror_conditions(grid), fields[k]);
 }
 
-/* The fluid's Laplacian of a field A, over the links that end in a body. */
-INLINE vec laplacian_at_bodies(const double *a, const double *roles, ptrdiff_t stride,
-                               const double weight[AXES])
-{
-    const mask inside = has_role(roles, SOFT);
-    vec sum = splat(0);
-    UNROLL
-    for (enum side side = LEFT; side < SIDES; side++) {
-        const ptrdiff_t step = side_step(side, stride);
-        sum = add_product(inside | has_role(roles + step, SOFT), sum,
-                          splat(weight[side_axis(side)]), load(a + step) - load(a));
-    }
-    return sum;
-}
-
 /* All that the kernels read, gathered where no store can alias it. */
 struct terms {
     struct balance balance;
@@ -142,7 +127,7 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
         const vec excess = mixed[i / BLOCK]
                                ? load(t->statement.excess_density + at) * (1 / t->flow.density)
                                : splat(0);
-        const mask implicit = counts_as(b, at, BESIDE);
+        const mask implicit = counts_as(b, at, NEARBY);
         const struct vec2 push = cell_gradient(&m, t->flow.pressure + at, grid->stride, t->push.at);
         const struct vec2 past = past_acceleration(&step->past, grid->stride, i, j,
                                                    (struct vec2){{splat(NAN), splat(NAN)}});
@@ -164,13 +149,13 @@ INLINE void start_slab(const struct system *system, const struct terms *t, ptrdi
             const vec force = plus_product(step->uniform[c], t->statement.gravity[c], excess);
             const vec impulse = choose(
                 implicit, plus_product(step->gamma * force, b->sigma, push.at[c] + change), force);
-            vec friction[WHENS] = {plain, plain};
-            if (!step->implicit)
-                friction[PRESENT] -= laplacian_at_bodies(w, b->role + at, grid->stride, viscous.at);
-            friction[FORMER] = keep(
-                implicit,
-                choose(known, continues ? load(step->past.withheld[c] + at) : friction[PRESENT],
-                       plain));
+            const vec cut = step->implicit
+                                ? splat(0)
+                                : laplacian_at_bodies(w, b->role + at, grid->stride, viscous.at);
+            const vec former =
+                continues ? choose(known, finite_part(load(step->past.withheld[c] + at)), plain)
+                          : plain;
+            const vec friction[WHENS] = {plain - cut, keep(implicit, former - cut)};
             store(b->load[c] + at, step->dt * impulse);
             store(b->withheld[c] + at, splat(0));
             add_explicit(b, &weights, c, at, before(0, LANES), friction);
@@ -202,7 +187,7 @@ INLINE void finish_slab(const struct system *system, const struct terms *t, ptrd
         const ptrdiff_t at = i + j * grid->stride;
         const struct row_metric row = row_metric(grid, j, stretched);
         const struct metric m = metric_at(&row, i);
-        const vec remembered = keep(counts_as(b, at, BESIDE), splat(b->sigma * dt));
+        const vec remembered = keep(counts_as(b, at, NEARBY), splat(b->sigma * dt));
         UNROLL
         for (enum axis c = X; c < AXES; c++) {
             const vec advected = load(b->advected[c] + at);

@@ -13,7 +13,7 @@ static void share_out(const struct balance *b, ptrdiff_t i, ptrdiff_t j, struct 
         for (enum axis axis = X; axis < AXES; axis++)
             exists &=
                 grid_is_periodic(grid, axis) || (cell[axis] >= 0 && cell[axis] < grid->cells[axis]);
-        if (exists && b->role[grid_index(grid, cell[X], cell[Y])] >= BESIDE)
+        if (exists && b->role[grid_index(grid, cell[X], cell[Y])] >= NEARBY)
             heirs[count++] = grid_index(grid, cell[X], cell[Y]);
     }
     const struct explicit_weights w = explicit_weights(b);
@@ -38,7 +38,7 @@ void hand_over_memory(const struct system *system)
         FOR_EACH_REGION_VEC (i, j, past->region, grid_box(grid), slab) {
             const ptrdiff_t at = i + j * grid->stride;
             unsigned lanes = lane_bits(is_finite(load(past->acceleration[X] + at)) &
-                                       ~has_role(b->role + at, BESIDE) & before(i, grid->cells[X]));
+                                       ~has_role(b->role + at, NEARBY) & before(i, grid->cells[X]));
             if (!lanes)
                 continue;
             struct vec2 memory = node_gradient(flow->pressure + at, grid->stride, push.at);

@@ -52,6 +52,7 @@ struct past history_past(const struct history *history)
                          {history->acceleration[X], history->acceleration[Y]},
                          {history->shift[X], history->shift[Y]},
                          {history->withheld[X], history->withheld[Y]},
+                         history->latest[X],
                          history->implicit};
 }
 
@@ -84,7 +85,10 @@ static void record_slabs(const void *context, struct piece slabs)
     const struct vector velocity = system->velocity;
     const struct grid *grid = b.flow->grid;
     const double share = h.known ? 1 - residual_share(&b.step) : 1;
-    /* The pressure of a short step stands for the mean, and the difference is withheld. */
+    /* The withheld force is kept with that of plain fluid on the links at the bodies.  The next
+     * step takes out those that it has itself, so the memory of the drag moves with the surface.
+     * And the pressure of a short step stands for the mean, so the difference is withheld too. */
+    const struct weights viscous = laplacian_weights(grid, system->viscosity);
     const struct weights unmixed = gradient_weights(grid, (1 - share) / b.flow->density);
     FOR_EACH_IN (slab, slabs) {
         vec surprise = splat(0);
@@ -94,14 +98,19 @@ static void record_slabs(const void *context, struct piece slabs)
             region_fill(&h.region, slab, false);
         FOR_EACH_REGION_VEC (i, j, &h.region, grid_box(grid), slab) {
             const ptrdiff_t at = i + j * grid->stride;
-            const mask kept = counts_as(&b, at, BESIDE) & before(i, grid->cells[X]);
+            const mask kept = counts_as(&b, at, NEARBY) & before(i, grid->cells[X]);
             const mask near = kept & has_role(b.role + at, BESIDE);
             const mask solid = kept & less(splat(0), load(b.solid + at));
             struct vec2 withheld = load2(b.withheld, at);
-            for (enum axis c = X; c < AXES && share < 1 && !b.step.implicit; c++)
-                withheld.at[c] +=
-                    node_gradient(b.flow->potential + at, grid->stride, unmixed.at).at[c] -
-                    node_gradient(b.flow->pressure + at, grid->stride, unmixed.at).at[c];
+            for (enum axis c = X; c < AXES && !b.step.implicit; c++) {
+                withheld.at[c] += laplacian_at_bodies(b.flow->velocity[c] + at, b.role + at,
+                                                      grid->stride, viscous.at);
+                if (share < 1)
+                    withheld.at[c] +=
+                        node_gradient(b.flow->pressure + at, grid->stride, unmixed.at).at[c] -
+                        node_gradient(b.flow->earlier_pressure + at, grid->stride, unmixed.at)
+                            .at[c];
+            }
             UNROLL
             for (enum axis c = X; c < AXES; c++) {
                 const vec v = load(velocity.field[c] + at);
@@ -112,7 +121,8 @@ static void record_slabs(const void *context, struct piece slabs)
                       choose(kept, plus_product(past, share, change), splat(NAN)));
                 store(h.latest[c] + at,
                       choose(near, plus_product(past, 1 / b.step.gamma, change), splat(NAN)));
-                store(h.withheld[c] + at, keep(near, withheld.at[c]));
+                store(h.withheld[c] + at,
+                      choose(kept & has_role(b.role + at, NEARBY), withheld.at[c], splat(NAN)));
                 store(h.shift[c] + at, any(solid)
                                            ? keep(solid, plus_product(load(b.offset[c] + at),
                                                                       shift_time(&b.step), v))

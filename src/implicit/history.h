@@ -55,7 +55,8 @@ double history_trend(const struct history *history, double dt);
 /* The longest step that follows the motion well; zero if that is not known. */
 double history_smooth_step(const struct history *history);
 
-/* Takes in the step that a SYSTEM has solved, in which there was that BODY_FORCE. */
+/* Takes in the step that a SYSTEM has solved and its flow has accepted, in which there was that
+ * BODY_FORCE. */
 void history_record(struct history *history, const struct system *system,
                     const double body_force[AXES]);
 

@@ -315,13 +315,13 @@ static bool respond(struct system *system, double allowed, double fall)
  * has less energy than its velocity deserves. */
 static double momentum_share(const struct system *system)
 {
-    double lightest = 1;
+    double lightest = system->flow->density;
     FOR_EACH_ITEM (solid, &system->mixture->solids)
-        lightest = fmin(lightest, (*solid)->density / system->flow->density);
+        lightest = fmin(lightest, (*solid)->density);
     FOR_EACH_ITEM (body, &system->immersed.bodies)
         if (body->responds)
-            lightest = fmin(lightest, body->obstacle->rigid->density / system->flow->density);
-    return lightest;
+            lightest = fmin(lightest, body->obstacle->rigid->density);
+    return lightest / system->flow->density;
 }
 
 /* The factor on the energy that the divergence may be left with.  Its errors add up in a solid's
@@ -338,14 +338,15 @@ static double strictness(const struct system *system)
 
 /* That energy.  What a guess with no trend leaves is a lag, which damps the motion.  One with a
  * trend leaves only noise, and may leave more.  But the noise would feed on itself if it grew to
- * the step's change; and the pressure that a heavy solid hides moves the fluid by that much more.
- */
+ * the step's change, and a solid's contrast in density magnifies it. */
 static double allowed_divergence(const struct system *system)
 {
-    double heaviest = 1;
-    FOR_EACH_ITEM (solid, &system->mixture->solids)
-        heaviest = fmax(heaviest, (*solid)->density / system->flow->density);
-    return (system->statement.trend > 0 ? NOISE * NOISE / heaviest : 1) * strictness(system) *
+    double contrast = 1;
+    FOR_EACH_ITEM (solid, &system->mixture->solids) {
+        const double ratio = (*solid)->density / system->flow->density;
+        contrast = fmax(contrast, fmax(ratio, 1 / ratio));
+    }
+    return (system->statement.trend > 0 ? NOISE * NOISE / contrast : 1) * strictness(system) *
            system->allowed;
 }
 
@@ -482,14 +483,26 @@ static void set_tolerances(struct system *system)
     system->negligible = fmax(fmax(pow(NEGLIGIBLE * share, 2) * error, ROUND_OFF) * size, 1e-280);
 }
 
-/* Balances momentum under the guess at the pressure. */
+/* The most by which the preconditioner understates the energy of an error in a slow mode. */
+static double understatement(const struct system *system)
+{
+    double most = 1;
+    FOR_EACH_ITEM (solid, &system->mixture->solids)
+        if (system->solids && !system->balance.step.implicit)
+            most = fmax(most, system->solids->condition(*solid));
+    return most;
+}
+
+/* Balances momentum under the guess at the pressure.  The guess at the velocity lags, so what it
+ * leaves in the slow modes would damp them. */
 static bool start(struct system *system)
 {
+    const double share = momentum_share(system) / understatement(system);
     set_tolerances(system);
     momentum_find_residual(system, system->guess);
-    const struct tolerance tolerance = {momentum_share(system) * system->allowed,
-                                        momentum_share(system) * pow(system->statement.error, 2),
-                                        LEAST_FALL, system->negligible};
+    const struct tolerance tolerance = {share * system->allowed,
+                                        share * pow(system->statement.error, 2), LEAST_FALL,
+                                        system->negligible};
     if (!momentum_solve(system, tolerance, system->velocity).converged)
         return false;
     set_tolerances(system);
@@ -572,7 +585,7 @@ void system_conclude(struct system *system)
     const struct flow *flow = system->flow;
     if (system->is_plain)
         return;
-    immersed_fill_pressure(&system->immersed, flow, flow->potential);
+    immersed_fill_pressure(&system->immersed, &system->balance, flow->potential);
     momentum_find_residual(system, flow->potential);
     immersed_conclude(&system->immersed, &system->balance, system->statement.gravity,
                       system->velocity, momentum_source(system));

@@ -120,10 +120,10 @@ INLINE struct space velocity_space(const struct system *system, const struct reg
 }
 
 /* Of the vec at index AT: the cells of the support that have LEAST for their role or a later one.
- * If the step is implicit, all of the fluid is BESIDE. */
+ * If the step is implicit, all of the fluid is NEARBY. */
 INLINE mask counts_as(const struct balance *balance, ptrdiff_t at, enum role least)
 {
-    return has_role(balance->role + at, balance->step.implicit && least <= BESIDE ? PLAIN : least);
+    return has_role(balance->role + at, balance->step.implicit && least <= NEARBY ? PLAIN : least);
 }
 
 #endif

@@ -11,6 +11,7 @@
 enum role {
     PLAIN,
     MIXED,  /* its density is not the fluid's, but all its forces are explicit */
+    NEARBY, /* fluid that has implicit forces from a surface */
     BESIDE, /* fluid beside a surface */
     SOFT,   /* in a sharp solid */
     HELD    /* in a rigid body */
@@ -82,6 +83,21 @@ INLINE vec link_share(const struct balance *b, ptrdiff_t at, ptrdiff_t step)
             : keep(has_role(b->role + at, HELD) | has_role(b->role + at + step, HELD), splat(1));
     return choose(less(splat(0), ends[0] + ends[1]), vmax(vmin(ends[0], ends[1]) - 1, splat(0)),
                   fluid);
+}
+
+/* The fluid's Laplacian of a field A, over the links that end in a body. */
+INLINE vec laplacian_at_bodies(const double *a, const double *roles, ptrdiff_t stride,
+                               const double weight[AXES])
+{
+    const mask inside = has_role(roles, SOFT);
+    vec sum = splat(0);
+    UNROLL
+    for (enum side side = LEFT; side < SIDES; side++) {
+        const ptrdiff_t step = side_step(side, stride);
+        sum = add_product(inside | has_role(roles + step, SOFT), sum,
+                          splat(weight[side_axis(side)]), load(a + step) - load(a));
+    }
+    return sum;
 }
 
 /* The time by which a sharp solid's next velocity is multiplied in its next shift. */

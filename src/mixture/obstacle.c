@@ -128,33 +128,17 @@ void obstacle_free(struct obstacle *obstacle)
     free(obstacle->cells.items);
 }
 
-/* A solid's level at a cell of the grid, in whichever period its window covers. */
-static double level_at(const struct solid *solid, const ptrdiff_t cell[AXES])
-{
-    const struct window *window = &solid->now.window;
-    const ptrdiff_t at[AXES] = {window_period(window, solid->grid, X, cell[X]),
-                                window_period(window, solid->grid, Y, cell[Y])};
-    return box_contains(window->core, cell_box(at[X], at[Y]))
-               ? window->phi[window_index(window, at[X], at[Y])]
-               : band_width(solid->grid);
-}
-
-bool obstacle_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_density)
+void obstacle_share_cells(struct obstacle *obstacle, const struct solid *solid,
+                          double fluid_density)
 {
     struct held_cell *cells = obstacle->cells.items;
-    bool overlap = false;
-    for (size_t k = 0; k < obstacle->cells.count && !overlap; k++)
-        overlap = isinf(cells[k].drag) && level_at(solid, cells[k].at) < grid_coarsest(solid->grid);
-    if (!overlap || solid->now.gone)
-        return true;
     for (size_t k = 0; k < obstacle->cells.count; k++) {
-        const double level = level_at(solid, cells[k].at);
+        const double level = solid_level_at(solid, &solid->now.window, cells[k].at);
         const double fraction =
             solid->scheme->sharp ? level < 0 : solid_fraction(solid->blur, splat(level))[0];
         const double fluid = (1 - fraction) * fluid_density;
         cells[k].share *= fluid / (fluid + fraction * solid->density);
     }
-    return LIST_APPEND(&solid->clamps, &obstacle->window);
 }
 
 bool wall_window_create(struct window *window, const struct grid *grid, enum side side)

@@ -63,8 +63,9 @@ void obstacle_free(struct obstacle *obstacle);
 bool obstacle_list_cells(struct obstacle *obstacle, const struct grid *grid,
                          const struct shape *shape);
 
-/* Clamps a solid to the obstacle if they overlap.  False if memory is short. */
-bool obstacle_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_density);
+/* Takes a clamped solid's part out of the shares of a fixed obstacle's cells. */
+void obstacle_share_cells(struct obstacle *obstacle, const struct solid *solid,
+                          double fluid_density);
 
 /* Makes a zeroed window the level set of a side of the grid.  False if memory is short. */
 bool wall_window_create(struct window *window, const struct grid *grid, enum side side);

@@ -54,6 +54,9 @@ struct implicit_solids {
     void (*apply_links)(const struct mixture *mixture, const struct balance *balance,
                         double *const x[AXES], bool loaded, double *const image[AXES]);
 
+    /* The most by which that preconditioner understates the energy of an error in a solid. */
+    double (*condition)(const struct solid *solid);
+
     /* Improving the VELOCITY that the diagonal gives for a RESIDUAL. */
     void (*relax)(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
     void (*put_responses)(const struct mixture *mixture, ptrdiff_t slab,

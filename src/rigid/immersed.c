@@ -64,7 +64,11 @@ static double dashpot_impulse(const struct contact *contact, const struct balanc
 /* The share of a body's motion that a cell beside it takes, if its other neighbours stay. */
 INLINE double share_taken(const struct balance *balance, const struct bond *bond)
 {
-    return balance->role[bond->index] == SOFT ? 0 : bond->drag / balance->diagonal[bond->index];
+    const double diagonal = balance->diagonal[bond->index];
+    if (!bond->cell)
+        return bond->drag / (diagonal + 4 * balance->rigidity[bond->index] /
+                                            grid_cell_area(balance->flow->grid));
+    return balance->role[bond->index] == SOFT ? 0 : bond->drag / diagonal;
 }
 
 /* Sets up the equations of a body that moves. */
@@ -174,6 +178,15 @@ INLINE struct point slip_of(struct vector x, struct triple velocity, const struc
     return point_minus(value_at(x, bond), velocity_at(velocity, bond->arm));
 }
 
+/* The impulse of a bond on its body, at that SLIP; less that at rest unless LOADED. */
+INLINE struct point impulse_of(const struct bond *bond, struct point slip, bool loaded)
+{
+    struct point impulse;
+    for (enum axis c = X; c < AXES; c++)
+        impulse.at[c] = bond->drag * slip.at[c] - (loaded ? bond->pull.at[c] : 0);
+    return impulse;
+}
+
 void immersed_apply(const struct immersed *immersed, const struct balance *balance, struct vector x,
                     bool loaded, struct vector image)
 {
@@ -185,9 +198,9 @@ void immersed_apply(const struct immersed *immersed, const struct balance *balan
                                         loaded ? -1 : 0, rigid->equations.impulse);
         own = triple_times(1 / cell_mass(balance), own);
         FOR_EACH_ITEM (bond, &body->dragged) {
-            const struct point slip = slip_of(x, velocity, bond);
-            add_at(image, bond, sign * bond->drag, slip);
-            own = triple_plus(own, -bond->drag, force_at(slip, bond->arm));
+            const struct point impulse = impulse_of(bond, slip_of(x, velocity, bond), loaded);
+            add_at(image, bond, sign, impulse);
+            own = triple_plus(own, -1, force_at(impulse, bond->arm));
         }
         set_extra(image, body->obstacle->rigid, triple_times(sign, own));
         for (enum side side = LEFT; side < SIDES && body->obstacle->moves; side++)
@@ -249,11 +262,13 @@ void immersed_add_covering(const struct immersed *immersed, const struct flow *f
     }
 }
 
-void immersed_fill_pressure(struct immersed *immersed, const struct flow *flow, double *pressure)
+void immersed_fill_pressure(struct immersed *immersed, const struct balance *balance,
+                            double *pressure)
 {
+    const struct flow *flow = balance->flow;
     FOR_EACH_ITEM (body, &immersed->bodies)
         if (body->obstacle->moves)
-            interior_fill(body->obstacle, flow->grid, pressure, &immersed->queue);
+            interior_fill(body->obstacle, flow->grid, balance->role, pressure, &immersed->queue);
     wrap_nodes(flow->grid, flow->team, pressure);
 }
 
@@ -278,7 +293,7 @@ static struct triple fluid_force(const struct immersed_body *body, const struct 
         force = triple_plus(force, share * bond->drag, force_at(slip, bond->arm));
         const double rate = scale * (slip.at[X] * slip.at[X] + slip.at[Y] * slip.at[Y]);
         const double viscous =
-            fmin(balance->weight * flow->viscosity * bond->cell->drag, bond->drag);
+            bond->cell ? fmin(balance->weight * flow->viscosity * bond->cell->drag, bond->drag) : 0;
         rates->viscous += rate * viscous;
         rates->extra += rate * (bond->drag - viscous);
     }
@@ -318,6 +333,9 @@ void immersed_conclude(struct immersed *immersed, const struct balance *balance,
     FOR_EACH_ITEM (body, &immersed->bodies)
         FOR_EACH_ITEM (bond, &body->dragged)
             if (balance->role[bond->index] == SOFT)
-                add_at(residual, bond, bond->drag,
-                       slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond));
+                add_at(residual, bond, 1,
+                       impulse_of(
+                           bond,
+                           slip_of(velocity, immersed_extra(velocity, body->obstacle->rigid), bond),
+                           true));
 }

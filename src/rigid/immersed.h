@@ -3,7 +3,8 @@
  *
  * The cells inside a body are held at its velocity, R V, so their equations are summed into its
  * own by the transpose of R.  A cell of fluid beside it feels the drag of obstacle.h, and the body
- * the reaction.  In a vector of the problem, each body that moves has three extra entries: its
+ * the reaction.  So it does to the springs of clamp.h, each with a dashpot that makes it stable at
+ * any step.  In a vector of the problem, each body that moves has three extra entries: its
  * velocity, or a force on it beyond those on its held cells. */
 
 #ifndef REFMAP_RIGID_IMMERSED_H
@@ -20,9 +21,10 @@ typedef LIST(struct obstacle *) obstacle_list;
 /* A cell in a body or beside it. */
 struct bond {
     const struct held_cell *cell;
-    ptrdiff_t index;  /* in the grid's fields */
-    struct point arm; /* from the pivot */
-    double drag;      /* its term of the operator */
+    ptrdiff_t index;   /* in the grid's fields */
+    struct point arm;  /* from the pivot */
+    double drag;       /* its term of the operator */
+    struct point pull; /* and of the load, if it is a clamp's spring; that has no cell */
 };
 
 /* A part of the list of all bonds. */
@@ -33,9 +35,9 @@ struct bonds {
 
 struct immersed_body {
     struct obstacle *obstacle;
-    struct bonds held, dragged;
-    bool responds;          /* whether forces change its velocity */
-    struct matrix mobility; /* roughly, with the fluid that its drag moves */
+    struct bonds held, dragged; /* the latter ends with the springs */
+    bool responds;              /* whether forces change its velocity */
+    struct matrix mobility;     /* roughly, with the fluid that its drag moves */
 };
 
 struct immersed {
@@ -71,7 +73,8 @@ void immersed_relax(const struct immersed *immersed, const struct balance *balan
                     struct vector residual, struct vector velocity);
 
 /* Gives a PRESSURE values inside the bodies that move; see interior.h. */
-void immersed_fill_pressure(struct immersed *immersed, const struct flow *flow, double *pressure);
+void immersed_fill_pressure(struct immersed *immersed, const struct balance *balance,
+                            double *pressure);
 
 /* Adds to the FIELDS, in the held cells, SCALE times the present velocity less that of the body. */
 void immersed_add_covering(const struct immersed *immersed, const struct flow *flow, double scale,

@@ -4,6 +4,8 @@
 
 #include "rigid/interior.h"
 
+#include "mixture/balance.h"
+
 enum { AROUND = 9 };
 
 /* Node K of those around the one with the indices AT, which is on no side but a periodic one. */
@@ -22,11 +24,18 @@ static ptrdiff_t index_of(const struct grid *grid, const ptrdiff_t at[AXES])
 }
 
 /* Of the node at the lower left corner of a cell. */
-static bool is_inner(const struct window *window, const struct grid *grid, const ptrdiff_t at[AXES])
+static bool is_inner(const struct window *window, const struct grid *grid, const double *roles,
+                     const ptrdiff_t at[AXES])
 {
-    const double *phi = window->phi + window_index(window, at[X], at[Y]);
-    return phi[0] < 0 && phi[-1] < 0 && phi[-window->stride] < 0 && phi[-window->stride - 1] < 0 &&
-           (at[X] > 0 || grid_is_periodic(grid, X)) && (at[Y] > 0 || grid_is_periodic(grid, Y));
+    bool inner =
+        (at[X] > 0 || grid_is_periodic(grid, X)) && (at[Y] > 0 || grid_is_periodic(grid, Y));
+    for (ptrdiff_t k = 0; k < 4 && inner; k++) {
+        const ptrdiff_t i = at[X] - k % 2;
+        const ptrdiff_t j = at[Y] - k / 2;
+        inner =
+            window->phi[window_index(window, i, j)] < 0 && roles[grid_index(grid, i, j)] != SOFT;
+    }
+    return inner;
 }
 
 /* NaN if none has a value. */
@@ -52,11 +61,11 @@ static void enqueue(const struct grid *grid, double *pressure, struct inner_node
     }
 }
 
-void interior_fill(const struct obstacle *obstacle, const struct grid *grid, double *pressure,
-                   inner_queue *queue)
+void interior_fill(const struct obstacle *obstacle, const struct grid *grid, const double *roles,
+                   double *pressure, inner_queue *queue)
 {
     FOR_EACH_HELD (cell, obstacle)
-        if (is_inner(&obstacle->window, grid, cell->at))
+        if (is_inner(&obstacle->window, grid, roles, cell->at))
             pressure[cell->index] = NAN;
     queue->count = 0;
     FOR_EACH_HELD (cell, obstacle)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "rigid/placing.h"
 
+#include "mixture/scheme.h"
+#include "rigid/clamp.h"
 #include "rigid/contact.h"
 
 #include <stdlib.h>
@@ -8,8 +10,7 @@
 /* How deep, in cells, a clamped solid must reach for its anchor to have a row of them. */
 static const double LEAST_GRIP = 1.5;
 
-/* The distance from the shape at a reference point, which may be in any period that it spans. */
-static double level_of(const struct obstacle *obstacle, const struct grid *grid, struct point point)
+double rigid_level(const struct obstacle *obstacle, const struct grid *grid, struct point point)
 {
     for (enum axis axis = X; axis < AXES; axis++)
         if (obstacle->spans[axis])
@@ -27,7 +28,8 @@ static struct point normal_of(const struct obstacle *obstacle, const struct grid
         struct point ends[2] = {point, point};
         ends[0].at[axis] -= grid_finest(grid) / 2;
         ends[1].at[axis] += grid_finest(grid) / 2;
-        slope.at[axis] = level_of(obstacle, grid, ends[1]) - level_of(obstacle, grid, ends[0]);
+        slope.at[axis] =
+            rigid_level(obstacle, grid, ends[1]) - rigid_level(obstacle, grid, ends[0]);
     }
     const double length = fmax(hypot(slope.at[X], slope.at[Y]), 1e-9 * grid_finest(grid));
     return (struct point){{slope.at[X] / length, slope.at[Y] / length}};
@@ -36,7 +38,7 @@ static struct point normal_of(const struct obstacle *obstacle, const struct grid
 double rigid_distance(const struct obstacle *obstacle, const struct grid *grid, struct point point)
 {
     const struct pose back = pose_inverse(&obstacle->rigid->pose);
-    return level_of(obstacle, grid, pose_apply(&back, point));
+    return rigid_level(obstacle, grid, pose_apply(&back, point));
 }
 
 struct point rigid_normal(const struct obstacle *obstacle, const struct grid *grid,
@@ -69,26 +71,41 @@ static void weigh_cell(const struct obstacle *obstacle, const struct grid *grid,
         for (enum axis c = X; c < AXES; c++)
             point.at[c] += grid->spacing[c] * ((part[c] + 0.5) / SUBDIVISIONS - 0.5);
         const double covered =
-            covered_fraction(grid, splat(SUBDIVISIONS * level_of(obstacle, grid, point)))[0];
+            covered_fraction(grid, splat(SUBDIVISIONS * rigid_level(obstacle, grid, point)))[0];
         inertia_add(inertia, covered * grid_cell_area(grid) / (SUBDIVISIONS * SUBDIVISIONS),
                     point_minus(point, origin));
     }
 }
 
+/* Those of a FIGURE whose inertia is about an ORIGIN. */
+static struct moments moments_of(struct inertia figure, struct point origin)
+{
+    struct moments moments = {figure.mass, origin, figure.turning};
+    for (enum axis c = X; c < AXES; c++) {
+        moments.centroid.at[c] += figure.moment.at[c] / figure.mass;
+        moments.polar -= figure.moment.at[c] * (figure.moment.at[c] / figure.mass);
+    }
+    return moments;
+}
+
 /* Finds the outline, the centroid, the figure's inertia and the sides that it slides along, from
  * the window of the body at rest.  False if memory is short. */
-static bool survey(struct obstacle *obstacle, const struct grid *grid, const struct point *pivot)
+static bool survey(struct obstacle *obstacle, const struct grid *grid,
+                   const struct rigid_description *d)
 {
     struct rigid *rigid = obstacle->rigid;
     const struct window *window = &obstacle->window;
     const double h = grid_coarsest(grid);
     struct box box = box_reach(grid, window->inside, h);
+    bool whole = true; /* whether all of the shape counts */
     for (enum axis axis = X; axis < AXES; axis++) {
         const bool across =
             rigid->freedoms[axis].kind != FIXED || rigid->freedoms[TURN].kind != FIXED;
         const bool sides = !grid_is_periodic(grid, axis) && !across;
         rigid->slides[low_side(axis)] = sides && window->inside.low[axis] == 0;
         rigid->slides[high_side(axis)] = sides && window->inside.high[axis] == grid->cells[axis];
+        whole &= !rigid->slides[low_side(axis)] && !rigid->slides[high_side(axis)] &&
+                 !obstacle->spans[axis];
         if (sides || obstacle->spans[axis]) {
             box.low[axis] = index_max(box.low[axis], 0);
             box.high[axis] = index_min(box.high[axis], grid->cells[axis]);
@@ -98,7 +115,7 @@ static bool survey(struct obstacle *obstacle, const struct grid *grid, const str
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
             struct point point = grid_point(grid, i, j);
-            const double phi = level_of(obstacle, grid, point);
+            const double phi = rigid_level(obstacle, grid, point);
             if (phi < h)
                 weigh_cell(obstacle, grid, point, obstacle->centroid, &figure);
             if (phi < -0.25 * h || phi >= h)
@@ -111,14 +128,12 @@ static bool survey(struct obstacle *obstacle, const struct grid *grid, const str
                                                     radius_at(obstacle, grid, point, normal)}))
                 return false;
         }
-    const struct point offset = {
-        {figure.moment.at[X] / figure.mass, figure.moment.at[Y] / figure.mass}};
-    for (enum axis c = X; c < AXES; c++)
-        rigid->centroid.at[c] = obstacle->centroid.at[c] + offset.at[c];
-    rigid->pivot = pivot ? *pivot : rigid->centroid;
-    rigid->figure.turning =
-        figure.turning - figure.moment.at[X] * offset.at[X] - figure.moment.at[Y] * offset.at[Y];
-    inertia_add(&rigid->figure, figure.mass, point_minus(rigid->centroid, rigid->pivot));
+    const struct moments moments =
+        whole && d->moments.area > 0 ? d->moments : moments_of(figure, obstacle->centroid);
+    rigid->centroid = moments.centroid;
+    rigid->pivot = d->pivot ? *d->pivot : rigid->centroid;
+    rigid->figure.turning = moments.polar;
+    inertia_add(&rigid->figure, moments.area, point_minus(rigid->centroid, rigid->pivot));
     for (size_t k = 0; k < rigid->outline.count; k++) {
         const struct point arm = point_minus(rigid->outline.items[k].place, rigid->centroid);
         rigid->radius = fmax(rigid->radius, hypot(arm.at[X], arm.at[Y]));
@@ -160,7 +175,7 @@ struct fault rigid_create(struct obstacle *obstacle, const struct grid *grid, st
     struct fault fault = obstacle_create(obstacle, grid, &rigid->shape);
     if (fault.kind != NO_FAULT)
         return fault;
-    if (!survey(obstacle, grid, d->pivot))
+    if (!survey(obstacle, grid, d))
         return (struct fault){.kind = NO_MEMORY};
     rigid->displaced = inertia_plus((struct inertia){0}, fluid_density, rigid->figure);
     rigid->excess = inertia_plus((struct inertia){0}, d->density - fluid_density, rigid->figure);
@@ -181,6 +196,7 @@ void rigid_free(struct obstacle *obstacle)
         shape_free(&rigid->shape);
         free(rigid->outline.items);
         free(rigid->roots.items);
+        free(rigid->clamped.items);
     }
     free(rigid);
     obstacle_free(obstacle);
@@ -244,7 +260,7 @@ static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
     vec own = shape_distances(&rigid->shape, points);
     for (int lane = 0; (obstacle->spans[X] || obstacle->spans[Y]) && lane < LANES; lane++)
         own[lane] =
-            level_of(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
+            rigid_level(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
     vec level = own;
     FOR_EACH_ITEM (root, &rigid->roots)
         for (int lane = 0; lane < LANES; lane++)
@@ -288,10 +304,11 @@ bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct trip
     return true;
 }
 
-/* How a solid lies in a body that moves. */
+/* How a solid lies in a body. */
 struct overlap {
     bool touches, undeformed;
     double depth; /* of the solid's deepest cell */
+    double reach; /* of the solid itself, if that is not deep */
     struct inertia
         inertia; /* of the part in common, at unit density and in reference coordinates */
     ptrdiff_t shift[AXES];
@@ -304,15 +321,16 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
     const struct window *window = &solid->now.window;
     const struct pose back = pose_inverse(&obstacle->rigid->pose);
     const struct box box = box_overlap(box_grow(body->inside, 2, 2), body->core);
-    struct overlap overlap = {.undeformed = true, .depth = -grid_coarsest(grid)};
+    struct overlap overlap = {
+        .undeformed = true, .depth = -grid_coarsest(grid), .reach = -grid_coarsest(grid)};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
             const ptrdiff_t a = window_period(window, grid, X, i);
             const ptrdiff_t b = window_period(window, grid, Y, j);
+            const double own = body->phi[window_index(body, i, j)];
             if (!box_contains(window->core, cell_box(a, b)))
                 continue;
             const ptrdiff_t at = window_index(window, a, b);
-            const double own = body->phi[window_index(body, i, j)];
             const double level = window->phi[at];
             inertia_add(&overlap.inertia,
                         grid_cell_area(grid) * covered_fraction(grid, splat(fmax(own, level)))[0],
@@ -325,6 +343,7 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
             if (level >= 0)
                 continue;
             overlap.depth = fmax(overlap.depth, -own);
+            overlap.reach = fmax(overlap.reach, -own - level);
             for (enum axis c = X; c < AXES; c++)
                 overlap.undeformed &= fabs(window->xi[c][at] - grid_point(grid, a, b).at[c]) <
                                       1e-6 * grid->spacing[c];
@@ -332,32 +351,49 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
     return overlap;
 }
 
+/* Gives an undeformed solid its anchor.  False if memory is short. */
+static bool add_anchor(struct obstacle *obstacle, struct solid *solid,
+                       const struct overlap *overlap)
+{
+    struct rigid *rigid = obstacle->rigid;
+    const struct grid *grid = solid->grid;
+    const double h = grid_coarsest(grid);
+    const bool sprung = solid->scheme->implicit != NULL;
+    if (!overlap->undeformed || solid->spans[X] || solid->spans[Y] ||
+        (obstacle->moves ? obstacle->spans[X] || obstacle->spans[Y] : !sprung))
+        return true;
+    struct anchor anchor = {&obstacle->window,
+                            &rigid->pose,
+                            rigid->pose,
+                            {0, 0},
+                            (sprung ? CLAMP_DEPTH : ANCHOR_DEPTH) * h,
+                            sprung,
+                            h * clamp_ramp(-overlap->reach / h)};
+    for (enum axis c = X; c < AXES; c++) {
+        anchor.shift[c] = overlap->shift[c];
+        anchor.to_solid.to.at[c] -= (double)overlap->shift[c] * grid->spacing[c];
+    }
+    if (!LIST_APPEND(&solid->anchors, anchor))
+        return false;
+    const struct root root = {&solid->shape, anchor.to_solid, LEAST_GRIP * h - overlap->depth};
+    return sprung || root.reach <= 0 ||
+           (LIST_APPEND(&rigid->roots, root) && rigid_place(obstacle, grid, rigid->now.placed));
+}
+
 /* Where the two overlap, the mass is the body's. */
 bool rigid_clamp(struct obstacle *obstacle, struct solid *solid, double fluid_density)
 {
-    if (!obstacle->moves)
-        return obstacle_clamp(obstacle, solid, fluid_density);
     struct rigid *rigid = obstacle->rigid;
-    const struct grid *grid = solid->grid;
     const struct overlap overlap = overlap_of(obstacle, solid);
     if (!overlap.touches || solid->now.gone)
         return true;
-    rigid->displaced = inertia_plus(rigid->displaced, -fluid_density, overlap.inertia);
-    rigid->excess = inertia_plus(rigid->excess, fluid_density - solid->density, overlap.inertia);
-    if (!LIST_APPEND(&solid->clamps, &obstacle->window))
-        return false;
-    if (!overlap.undeformed || solid->spans[X] || solid->spans[Y] || obstacle->spans[X] ||
-        obstacle->spans[Y])
-        return true;
-
-    struct anchor anchor = {&obstacle->window, &rigid->pose, rigid->pose, {0, 0}};
-    for (enum axis c = X; c < AXES; c++) {
-        anchor.shift[c] = overlap.shift[c];
-        anchor.to_solid.to.at[c] -= (double)overlap.shift[c] * grid->spacing[c];
+    if (obstacle->moves) {
+        rigid->displaced = inertia_plus(rigid->displaced, -fluid_density, overlap.inertia);
+        rigid->excess =
+            inertia_plus(rigid->excess, fluid_density - solid->density, overlap.inertia);
+    } else {
+        obstacle_share_cells(obstacle, solid, fluid_density);
     }
-    const struct root root = {&solid->shape, anchor.to_solid,
-                              LEAST_GRIP * grid_coarsest(grid) - overlap.depth};
-    return LIST_APPEND(&solid->anchors, anchor) &&
-           (root.reach <= 0 ||
-            (LIST_APPEND(&rigid->roots, root) && rigid_place(obstacle, grid, rigid->now.placed)));
+    return LIST_APPEND(&solid->clamps, &obstacle->window) && LIST_APPEND(&rigid->clamped, solid) &&
+           add_anchor(obstacle, solid, &overlap);
 }

@@ -8,11 +8,19 @@
 #include "mixture/obstacle.h"
 #include "rigid/rigid.h"
 
+/* Of a figure.  The polar moment is about the centroid. */
+struct moments {
+    double area;
+    struct point centroid;
+    double polar;
+};
+
 struct rigid_description {
     struct freedom freedoms[FREEDOMS];
     double density;
     bool spans[AXES];
     const struct point *pivot; /* NULL for the centroid */
+    struct moments moments;    /* the true ones, if the shape has been thickened; otherwise zero */
     struct triple displacement, velocity;
 };
 
@@ -23,6 +31,9 @@ void rigid_free(struct obstacle *obstacle);
 
 /* Shows a body that moves at a DISPLACEMENT.  False if memory is short. */
 bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct triple displacement);
+
+/* The distance from the shape at a reference POINT, which may be in any period that it spans. */
+double rigid_level(const struct obstacle *obstacle, const struct grid *grid, struct point point);
 
 /* The distance of a POINT from the body as it is placed, and the outward normal there. */
 double rigid_distance(const struct obstacle *obstacle, const struct grid *grid, struct point point);

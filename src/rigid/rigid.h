@@ -69,7 +69,8 @@ struct rigid {
     struct shape shape;
     LIST(struct outline_point) outline; /* about a cell apart */
     LIST(struct root) roots;
-    bool slides[SIDES]; /* along a side that it started on */
+    LIST(const struct solid *) clamped; /* to it */
+    bool slides[SIDES];                 /* along a side that it started on */
 
     /* In reference coordinates.  The inertias are the shape's at unit density; that of the plain
      * fluid in it; and the body's own, less that of all that the grid has in it. */

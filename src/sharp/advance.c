@@ -190,8 +190,9 @@ struct fault sharp_advance(struct solid *solid, const struct flow *flow,
     for (int k = TRAVEL; k <= OWN_PAST; k++)
         body_extend(body, DISPLACEMENT, GHOST_LAYERS, body->work[k]);
     transport(body, next);
-    for (size_t k = 0; k < solid->anchors.count; k++)
-        anchor_pin(&solid->anchors.items[k], solid->grid, next);
+    FOR_EACH_ITEM (anchor, &solid->anchors)
+        if (obstacle_of(anchor->window)->moves)
+            anchor_pin(anchor, solid->grid, next);
     choose_cells(body, next, residual_share(step));
     return body_settle(solid, &solid->next, flow, subteam->workspaces);
 }

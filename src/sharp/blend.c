@@ -140,7 +140,7 @@ static void add_solid(const struct mixture *mixture, const struct blend *blend,
             const ptrdiff_t from = image_index(image, i, j);
             const ptrdiff_t to = i + j * mixture->grid->stride;
             const mask near = set_lanes(body.near, from) & before(i, box.high[X]);
-            if (!any(near))
+            if (!any(set_lanes(body.known, from) & before(i, box.high[X])))
                 continue;
             mark(blend, buffer, i);
             for (enum axis c = X; c < AXES && !blend->step; c++)

@@ -339,6 +339,8 @@ static void find_levels(const struct body *body)
     const struct window window = body->window;
     const vec far = splat(band_width(body->solid->grid));
     const vec slight = 1e-10 * far;
+    /* Only the sign matters within the rim, unless a cell of that is about to leave the solid. */
+    const vec deeper = splat(-grid_coarsest(body->solid->grid));
     FOR_EACH_OCCUPIED (cursor, body->rim, &window, body->box)
         shape_expect(&body->solid->shape,
                      solid_folds(body->solid, load2(window.xi, cursor.at), cursor.lanes));
@@ -350,7 +352,7 @@ static void find_levels(const struct body *body)
             vec level = choose(inside, -far, far);
             if (any(rim))
                 level = choose(rim, levels_at(body->solid, &window, at, rim), level);
-            store(body->level + at, level);
+            store(body->level + at, choose(inside & ~rim, deeper, level));
             store(window.phi + at, choose(inside, vmin(level, -slight), vmax(level, slight)));
         }
     for (size_t k = 0; k < body->ends.count; k++) {

@@ -85,6 +85,7 @@ struct body {
 
     const struct past *past;   /* the mixture's */
     struct implicit *implicit; /* NULL before the first step */
+    int roots;                 /* the elements across the surfaces of its clamps */
     double first_area;         /* in cells; zero if it is not free of the sides */
     struct cargo departed;     /* its means at the start of the step */
     struct tempo tempo;

@@ -275,14 +275,15 @@ INLINE void find_force(struct body *target, const cell_set *carriers, bool plain
     target->wave_speed_squared = lane_max(stiffest) / body.solid->density;
 }
 
-/* An obstacle holds whole cells, so the last that it holds lie inside its surface.  An element
- * across that surface is made as much stiffer as its free part is shorter, up to twice, as at a
- * side of the grid. */
-static void find_firmness(const struct body *body, const struct window *clamp)
+/* A clamp without springs holds whole cells, so the last that it holds lie inside its surface.  An
+ * element across that surface is made as much stiffer as its free part is shorter, up to twice, as
+ * at a side of the grid.  Also counts the roots. */
+static void find_firmness(struct body *body, const struct window *clamp)
 {
     const struct grid *grid = body->solid->grid;
     const struct window *window = &body->window;
     const struct box cells = box_grow(clamp->inside, 1, 1);
+    const bool sprung = solid_sprung_anchor(body->solid, clamp) != NULL;
     for (ptrdiff_t j = cells.low[Y]; j + 1 < cells.high[Y]; j++)
         for (ptrdiff_t i = cells.low[X]; i + 1 < cells.high[X]; i++) {
             const ptrdiff_t first[AXES] = {window_period(window, grid, X, i),
@@ -297,8 +298,11 @@ static void find_firmness(const struct body *body, const struct window *clamp)
                 outside += level > 0 ? level : 0;
                 all += fabs(level);
             }
-            if (outside > 0 && outside < all)
-                body->firmness[window_index(window, first[X], first[Y])] = fmin(all / outside, 2);
+            const ptrdiff_t at = window_index(window, first[X], first[Y]);
+            if (outside > 0 && outside < all) {
+                body->firmness[at] = sprung ? body->firmness[at] : fmin(all / outside, 2);
+                body->roots += set_has(body->elements, at);
+            }
         }
 }
 
@@ -314,6 +318,7 @@ struct fault body_find_elastic_force(struct body *body, double fluid_density)
     const struct solid *solid = body->solid;
     const cell_set *carriers = solid->density < fluid_density ? body->near : body->inside;
     body->fault.kind = NO_FAULT;
+    body->roots = 0;
     double *const cleared[] = {body->share,      body->force[X],   body->force[Y],
                                body->work[X][X], body->work[X][Y], body->work[Y][X],
                                body->work[Y][Y], body->cover};

@@ -197,7 +197,7 @@ bool sharp_factor(struct solid *solid, const struct balance *balance, struct wor
 static bool factors_pay(double width, double condition, bool implicit)
 {
     const double solves = implicit ? 16 : 4;
-    return 6 + width * width / 300 + solves * (2 + width / 30) < solves * 1.2 * sqrt(condition);
+    return 6 + width * width / 300 + solves * (2 + width / 30) < solves * 1.7 * sqrt(condition);
 }
 
 void body_choose_preconditioner(const struct body *body, const struct balance *balance)
@@ -210,11 +210,18 @@ void body_choose_preconditioner(const struct body *body, const struct balance *b
     const double condition =
         1 + (stiffness + links.at[X] + links.at[Y]) * flow->density / body->solid->density;
     own->factored = false;
+    own->condition = 1 + stiffness * flow->density / body->solid->density;
     if (!factors_pay(0, condition, implicit))
         return;
     const double widths[AXES] = {width_along(body, X), width_along(body, Y)};
     own->along = widths[X] <= widths[Y] ? X : Y;
     own->factored = factors_pay(widths[own->along], condition, implicit);
+}
+
+double sharp_condition(const struct solid *solid)
+{
+    const struct implicit *own = body_of(solid)->implicit;
+    return own->factored ? 1 : own->condition;
 }
 
 void sharp_relax(struct solid *solid, double *const residual[AXES], struct workspace *workspace)

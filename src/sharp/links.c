@@ -58,7 +58,8 @@ static struct link link_from(const struct body *body, const struct balance *bala
     const struct flow *flow = balance->flow;
     const ptrdiff_t at = window_index(window, i, j);
     const ptrdiff_t distances[LINK_CELLS] = {
-        1, 0, set_has(body->inside, at - step_of(body, way)) ? -1 : 0};
+        set_has(body->known, at + 2 * step_of(body, way)) ? 2 : 1, 1, 0,
+        set_has(body->inside, at - step_of(body, way)) ? -1 : 0};
     struct link link = {.next = way, .last = -1};
     for (int k = 0; k < LINK_CELLS; k++) {
         ptrdiff_t cell[AXES] = {i + distances[k] * STEPS[way][X], j + distances[k] * STEPS[way][Y]};
@@ -71,17 +72,11 @@ static struct link link_from(const struct body *body, const struct balance *bala
     const double outside = body->level[at + step_of(body, way)];
     const double theta =
         clamp(outside / fmax(outside - body->level[at], DBL_MIN), -OVERSHOOT, 1 + OVERSHOOT);
-    const double implicit = fmax(theta, LEAST_THETA);
     const double h = solid->grid->spacing[way % AXES];
     const double scale = balance->weight / (h * h);
-    const ptrdiff_t onward = STEPS[way][X] + STEPS[way][Y] * solid->grid->stride;
     link.reach = 1 - theta;
-    link.outer = scale * flow->viscosity / implicit;
+    link.outer = scale * flow->viscosity;
     link.inner = scale * fmin(flow->viscosity, solid->viscosity) * fmax(link.reach, 0);
-    for (enum axis c = X; c < AXES && theta < implicit; c++) {
-        const double *velocity = flow->velocity[c] + link.index[OUTER];
-        link.lag.at[c] = (implicit - theta) * (velocity[onward] - velocity[0]);
-    }
     return link;
 }
 
@@ -113,10 +108,31 @@ bool links_list(link_list *links, const struct body *body, const struct balance 
     return true;
 }
 
+/* Completes a link whose outer term is so far that of a whole link of fluid.  In a gap one cell
+ * wide, that cell holds the value at its centre. */
+static void place_wall(struct link *link, const struct balance *balance)
+{
+    const ptrdiff_t *index = link->index;
+    const bool open = index[BEYOND] != index[OUTER] && balance->role[index[BEYOND]] < SOFT &&
+                      balance->role[index[OUTER]] < SOFT;
+    const double theta = 1 - link->reach;
+    const double implicit = fmax(theta, LEAST_THETA);
+    const double more = open ? (1 - implicit) / (1 + implicit) : 0; /* (v - u) / (u - w) */
+    link->cross = link->outer * more;
+    link->outer *= (1 + more) * (1 + more) / implicit + more * more;
+    for (enum axis c = X; c < AXES && open; c++) {
+        const double *velocity = balance->flow->velocity[c];
+        link->lag.at[c] = (implicit - theta) * (1 + implicit + theta) / 2 *
+                          (velocity[index[BEYOND]] - velocity[index[OUTER]]);
+    }
+}
+
 void links_add_drag(const link_list *links, const struct balance *balance)
 {
-    FOR_EACH_ITEM (link, links)
+    FOR_EACH_ITEM (link, links) {
+        place_wall(link, balance);
         balance->diagonal[link->index[OUTER]] += link->outer;
+    }
 }
 
 void links_add_mass(const link_list *links, const struct balance *balance, bool to_diagonal)
@@ -184,16 +200,20 @@ double links_apply(const link_list *links, double lacking, double *const x[AXES]
         const double turning[AXES] = {lacking / 2 * chord.at[Y], -lacking / 2 * chord.at[X]};
         const ptrdiff_t *index = link->index;
         for (enum axis c = X; c < AXES; c++) {
-            const double slip =
-                x[c][index[OUTER]] - link->crossing.at[c] + (loaded ? link->lag.at[c] : 0);
+            const double slip = x[c][index[OUTER]] - link->crossing.at[c];
             const double shear = x[c][index[EDGE]] - x[c][index[INNER]];
-            const double drag = link->outer * slip;
+            const double onward = x[c][index[BEYOND]] - x[c][index[OUTER]];
+            const double drag =
+                link->outer * (slip + (loaded ? link->lag.at[c] : 0)) - link->cross * onward;
+            const double relief = link->cross * slip;
             const double traction = turning[c] - drag;
             const double couple = link->reach * traction + link->inner * shear;
-            image[c][index[OUTER]] += sign * drag;
+            image[c][index[BEYOND]] -= sign * relief;
+            image[c][index[OUTER]] += sign * (drag + relief);
             image[c][index[EDGE]] += sign * (traction + couple);
             image[c][index[INNER]] -= sign * couple;
-            work += drag * slip + turning[c] * link->crossing.at[c] + link->inner * shear * shear;
+            work += drag * slip - relief * onward + turning[c] * link->crossing.at[c] +
+                    link->inner * shear * shear;
         }
     }
     return work;

@@ -11,7 +11,16 @@
  *
  * The first puts the fluid's wall at the surface (Gibou, Fedkiw, Cheng and Kang, 2002).  The last
  * turns the fluid's Laplacian into its symmetric stress.  It is the area of the polygon whose
- * corners are the w, taken in order round the surface. */
+ * corners are the w, taken in order round the surface.
+ *
+ * The profile has a kink at the wall.  A sum of its values in whole cells would give the mass flux
+ * and the momentum an error that changes with theta, and a wall that moves a little would feel that
+ * as a force of first order.  So the first cell of fluid holds not the value v at its centre, but
+ *
+ *     u = w + (1 + theta) (v - w) / 2
+ *
+ * which makes that sum the trapezoidal rule from the wall.  The dissipation on this link and on the
+ * next beyond it is that of v. */
 
 #ifndef REFMAP_SHARP_LINKS_H
 #define REFMAP_SHARP_LINKS_H
@@ -19,7 +28,7 @@
 #include "sharp/body.h"
 
 /* The cells of a link.  If the solid is one cell thick there, the last two are the same. */
-enum { OUTER, EDGE, INNER, LINK_CELLS };
+enum { BEYOND, OUTER, EDGE, INNER, LINK_CELLS };
 
 struct link {
     ptrdiff_t index[LINK_CELLS]; /* in the grid's fields */
@@ -27,6 +36,7 @@ struct link {
     ptrdiff_t next, last;        /* anticlockwise; negative where the surface meets a side */
     double reach;                /* 1 - theta */
     double outer, inner;         /* the terms of the operator for its two parts */
+    double cross;                /* and that which couples the slip to the shear beyond */
     struct point lag;            /* what the load adds to the slip v - w */
     /* For the preconditioner: the share of w that the fluid takes if its other neighbours stay, and
      * the mass that it then is to the solid. */
@@ -45,7 +55,8 @@ INLINE double link_weight(const struct link *link, int cell)
 /* Lists a body's links.  False if memory is short. */
 bool links_list(link_list *links, const struct body *body, const struct balance *balance);
 
-/* Adds them to the diagonal in the fluid; and once every body has done that, to the solid's. */
+/* Completes them, given the roles, and adds them to the diagonal in the fluid; and once every body
+ * has done that, to the solid's. */
 void links_add_drag(const link_list *links, const struct balance *balance);
 void links_add_mass(const link_list *links, const struct balance *balance, bool to_diagonal);
 

@@ -38,6 +38,7 @@ struct implicit {
 
     /* The preconditioner; see factors.c. */
     bool factored;
+    double condition; /* of its own matrix, over the diagonal */
     enum axis along;
     struct envelope matrix;
     LIST(ptrdiff_t) unknowns; /* the cell of each pair of its rows */
@@ -132,6 +133,7 @@ void implicit_free(struct implicit *implicit);
 /* factors.c: the first decides whether the body is to be factored. */
 void body_choose_preconditioner(const struct body *body, const struct balance *balance);
 bool sharp_factor(struct solid *solid, const struct balance *balance, struct workspace *workspace);
+double sharp_condition(const struct solid *solid);
 void sharp_relax(struct solid *solid, double *const residual[AXES], struct workspace *workspace);
 
 /* terms.c */

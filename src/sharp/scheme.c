@@ -165,6 +165,7 @@ static const struct implicit_solids implicit = {.tempo = tempo,
                                                 .respond = sharp_respond,
                                                 .add_responses = sharp_add_responses,
                                                 .apply_links = sharp_apply_links,
+                                                .condition = sharp_condition,
                                                 .relax = sharp_relax,
                                                 .put_responses = sharp_put_responses,
                                                 .relax_links = sharp_relax_links};

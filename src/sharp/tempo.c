@@ -22,13 +22,9 @@ static double count_cells(const struct body *body)
 /* The cells by which it is rooted in a side or in an obstacle. */
 static double count_roots(const struct body *body)
 {
-    int count = 0;
+    int count = body->roots;
     for (size_t k = 0; k < body->ends.count; k++)
         count += set_has(body->inside, body->ends.items[k].at);
-    if (body->solid->clamps.count > 0)
-        FOR_EACH_OCCUPIED (cursor, body->elements, &body->window, body->box)
-            count += __builtin_popcount(
-                lane_bits(cursor.lanes & less(splat(1), load(body->firmness + cursor.at))));
     return count;
 }
 

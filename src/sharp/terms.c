@@ -4,12 +4,12 @@
 #include "sharp/exchange.h"
 #include "sharp/response.h"
 
-/* A vec of the grid's cells that has some near a solid. */
+/* A vec of the grid's cells that has some within two of a solid. */
 struct spot {
     const struct body *body;
     ptrdiff_t i, j;
     ptrdiff_t from, to; /* its index in the solid's window, and in the grid */
-    mask near, inside;
+    mask known, near, inside;
 };
 
 enum choice { ALL_SOLIDS, WITH_SPRINGS, WITH_FACTORS };
@@ -35,10 +35,11 @@ INLINE void visit_slab(const struct mixture *mixture, ptrdiff_t slab, enum choic
         FOR_EACH (j, box, Y)
             for (ptrdiff_t i = box.low[X], from = image_index(&image, i, j); i < box.high[X];
                  i += LANES, from += LANES) {
-                const mask near = set_lanes(body->near, from) & before(i, box.high[X]);
-                if (any(near))
-                    visit(&(struct spot){body, i, j, from, i + j * stride, near,
-                                         near & set_lanes(body->inside, from)},
+                const mask known = set_lanes(body->known, from) & before(i, box.high[X]);
+                if (any(known))
+                    visit(&(struct spot){body, i, j, from, i + j * stride, known,
+                                         known & set_lanes(body->near, from),
+                                         known & set_lanes(body->inside, from)},
                           context);
             }
     }
@@ -53,8 +54,9 @@ INLINE void mark(const struct spot *spot, const void *context)
     double *solid = balance->solid + spot->to;
     store(solid,
           vmax(load(solid), keep(spot->inside, splat(own < viscosity ? 1 + own / viscosity : 2))));
-    store(role,
-          vmax(load(role), choose(spot->inside, splat(SOFT), keep(spot->near, splat(BESIDE)))));
+    store(role, vmax(load(role),
+                     choose(spot->inside, splat(SOFT),
+                            choose(spot->near, splat(BESIDE), keep(spot->known, splat(NEARBY))))));
 }
 
 void sharp_mark(const struct mixture *mixture, const struct balance *balance, ptrdiff_t slab)
@@ -166,6 +168,8 @@ struct addition {
 INLINE void add_response(const struct spot *spot, const void *context)
 {
     const struct addition *a = context;
+    if (!any(spot->inside))
+        return;
     UNROLL
     for (enum axis c = X; c < AXES; c++)
         store(a->fields[c] + spot->to,
@@ -195,6 +199,8 @@ void sharp_apply_links(const struct mixture *mixture, const struct balance *bala
 INLINE void put_response(const struct spot *spot, const void *context)
 {
     const struct addition *a = context;
+    if (!any(spot->inside))
+        return;
     UNROLL
     for (enum axis c = X; c < AXES; c++)
         store(a->fields[c] + spot->to,

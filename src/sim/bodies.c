@@ -51,7 +51,11 @@ static struct fault attach(struct sim *sim, struct solid *solid, const double *m
         return fault;
     bool made = (!moduli || solid_grade(solid, moduli)) &&
                 LIST_RESERVE(&sim->solids, sim->solids.count + 1) &&
-                LIST_RESERVE(&solid->clamps, SIDES + sim->obstacles.count);
+                LIST_RESERVE(&solid->clamps, SIDES + sim->obstacles.count) &&
+                LIST_RESERVE(&solid->anchors, sim->obstacles.count);
+    FOR_EACH_ITEM (obstacle, &sim->obstacles)
+        made = made &&
+               LIST_RESERVE(&(*obstacle)->rigid->clamped, (*obstacle)->rigid->clamped.count + 1);
     for (enum side side = LEFT; side < SIDES && made; side++)
         made = !solid->touches[side] || LIST_APPEND(&solid->clamps, &sim->walls[side]);
     for (size_t k = 0; k < sim->obstacles.count && made; k++)
@@ -119,7 +123,8 @@ static bool reserve_for(struct sim *sim, struct obstacle *obstacle)
 {
     bool made = LIST_RESERVE(&sim->obstacles, sim->obstacles.count + 1) &&
                 LIST_RESERVE(&sim->moving, sim->moving.count + 1) &&
-                LIST_RESERVE(&obstacle->rigid->roots, obstacle->moves ? sim->solids.count : 0);
+                LIST_RESERVE(&obstacle->rigid->roots, obstacle->moves ? sim->solids.count : 0) &&
+                LIST_RESERVE(&obstacle->rigid->clamped, sim->solids.count);
     FOR_EACH_ITEM (solid, &sim->solids)
         made = made && LIST_RESERVE(&(*solid)->clamps, (*solid)->clamps.count + 1) &&
                LIST_RESERVE(&(*solid)->anchors, (*solid)->anchors.count + 1);

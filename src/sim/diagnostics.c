@@ -4,6 +4,35 @@
 #include "fluid/viscous.h"
 #include "sim/coupling.h"
 
+/* Until the first step, the fluid on the grid within a body does not move with it.  Adds to the
+ * TOTALS what that leaves out. */
+static void add_first_motion(const struct sim *sim, const struct obstacle *obstacle,
+                             struct totals *totals)
+{
+    const struct rigid *rigid = obstacle->rigid;
+    const struct window *window = &obstacle->window;
+    const struct matrix displaced =
+        inertia_matrix(rigid_turned(rigid->displaced, rigid->now.displacement));
+    const struct triple momentum = matrix_times(&displaced, rigid->now.velocity);
+    double mass = 0;
+    struct totals fluid = {0};
+    FOR_EACH_HELD (cell, obstacle) {
+        const double phi = window->phi[window_index(window, cell->at[X], cell->at[Y])];
+        const double share = covered_fraction(&sim->grid, splat(phi))[0];
+        mass += share;
+        for (enum axis c = X; c < AXES; c++) {
+            const double w = sim->flow.velocity[c][cell->index];
+            fluid.momentum[c] += share * w;
+            fluid.kinetic_energy += share * w * w / 2;
+        }
+    }
+    const double scale = mass > 0 ? rigid->displaced.mass / mass : 0;
+    totals->kinetic_energy +=
+        triple_dot(momentum, rigid->now.velocity) / 2 - scale * fluid.kinetic_energy;
+    for (enum axis c = X; c < AXES; c++)
+        totals->momentum[c] += momentum.at[c] - scale * fluid.momentum[c];
+}
+
 struct totals sim_totals(const struct sim *sim)
 {
     const struct grid *grid = &sim->grid;
@@ -33,6 +62,8 @@ struct totals sim_totals(const struct sim *sim)
         totals.kinetic_energy += own.kinetic_energy;
         for (enum axis c = X; c < AXES; c++)
             totals.momentum[c] += own.momentum[c];
+        if ((*obstacle)->rigid->now.fresh)
+            add_first_motion(sim, *obstacle, &totals);
     }
     return totals;
 }

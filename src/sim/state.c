@@ -96,13 +96,15 @@ static void admit(const struct history *history, const struct grid *grid, ptrdif
         for (ptrdiff_t at = block.low + row * grid->stride; at < block.high + row * grid->stride;
              at++)
             for (enum axis c = X; c < AXES; c++) {
-                history->acceleration[c][at] = history->latest[c][at] = NAN;
-                history->shift[c][at] = history->withheld[c][at] = 0;
+                history->acceleration[c][at] = history->latest[c][at] = history->withheld[c][at] =
+                    NAN;
+                history->shift[c][at] = 0;
             }
 }
 
-/* What is kept for a cell: nothing; its past acceleration; or all that a history has. */
-enum kept { NOTHING_KEPT, PAST_KEPT, ALL_KEPT };
+/* How many of a cell's past acceleration, withheld force, shift and latest acceleration are kept.
+ */
+enum kept { NOTHING_KEPT, PAST_KEPT, WITHHELD_KEPT, ALL_KEPT = 4 };
 
 static enum kept kept_at(const struct history *history, const struct grid *grid, ptrdiff_t cell)
 {
@@ -111,7 +113,9 @@ static enum kept kept_at(const struct history *history, const struct grid *grid,
     if (!region_marks(&history->region, j / BLOCK)[i / BLOCK] ||
         isnan(history->acceleration[X][i + j * grid->stride]))
         return NOTHING_KEPT;
-    return isnan(history->latest[X][i + j * grid->stride]) ? PAST_KEPT : ALL_KEPT;
+    if (isnan(history->withheld[X][i + j * grid->stride]))
+        return PAST_KEPT;
+    return isnan(history->latest[X][i + j * grid->stride]) ? WITHHELD_KEPT : ALL_KEPT;
 }
 
 /* The cells come row by row, in runs for which the same is kept.  Each has its kind, its length and
@@ -119,8 +123,8 @@ static enum kept kept_at(const struct history *history, const struct grid *grid,
 static void kept_cells(struct tape *tape, const struct history *history, const struct grid *grid)
 {
     const ptrdiff_t count = grid->cells[X] * grid->cells[Y];
-    double *const *const fields[] = {history->acceleration, history->shift, history->latest,
-                                     history->withheld};
+    double *const *const fields[] = {history->acceleration, history->withheld, history->shift,
+                                     history->latest};
     for (ptrdiff_t cell = 0; cell < count && (tape->fault == NO_FAULT || tape->pass == WRITE);) {
         ptrdiff_t kind = tape->pass == WRITE ? kept_at(history, grid, cell) : 0;
         ptrdiff_t end = cell;
@@ -133,7 +137,7 @@ static void kept_cells(struct tape *tape, const struct history *history, const s
             const ptrdiff_t j = cell / grid->cells[X];
             if (tape->pass == READ)
                 admit(history, grid, i, j);
-            for (size_t k = 0; k < (kind == ALL_KEPT ? LENGTH(fields) : 1); k++)
+            for (ptrdiff_t k = 0; k < kind; k++)
                 for (enum axis c = X; c < AXES; c++)
                     number(tape, fields[k][c] + i + j * grid->stride);
         }

@@ -9,7 +9,7 @@ void anchor_pin(const struct anchor *anchor, const struct grid *grid, const stru
     const struct box box = box_overlap(body->inside, box_shift(window->core, shift[X], shift[Y]));
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
-            if (body->phi[window_index(body, i, j)] >= -ANCHOR_DEPTH * grid_coarsest(grid))
+            if (body->phi[window_index(body, i, j)] >= -anchor->depth)
                 continue;
             const struct point xi =
                 pose_apply(&anchor->to_solid, pose_apply(&back, grid_point(grid, i, j)));

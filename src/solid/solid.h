@@ -44,7 +44,7 @@ struct solid {
     /* What it touched when it was made.  It sticks to these, and is not repelled by them. */
     bool touches[SIDES];
     LIST(const struct window *) clamps;
-    LIST(struct anchor) anchors; /* of those that move */
+    LIST(struct anchor) anchors; /* of the rigid bodies among those, if it was undeformed */
     ptrdiff_t pieces;
 
     /* The state, and that after the step in progress. */
@@ -70,6 +70,27 @@ bool solid_grade(struct solid *solid, const double *values);
 /* Starts the next state: how far the sides slide in a step of DT, and whether the solid has gone.
  */
 void solid_begin_step(struct solid *solid, const struct flow *flow, double dt);
+
+/* Its anchor in the body with that WINDOW, if it has one with springs; or NULL. */
+INLINE const struct anchor *solid_sprung_anchor(const struct solid *solid,
+                                                const struct window *window)
+{
+    FOR_EACH_ITEM (anchor, &solid->anchors)
+        if (anchor->window == window && anchor->sprung)
+            return anchor;
+    return NULL;
+}
+
+/* The level in a WINDOW of a solid at a CELL of the grid, in whichever period that covers. */
+INLINE double solid_level_at(const struct solid *solid, const struct window *window,
+                             const ptrdiff_t cell[AXES])
+{
+    const ptrdiff_t at[AXES] = {window_period(window, solid->grid, X, cell[X]),
+                                window_period(window, solid->grid, Y, cell[Y])};
+    return box_contains(window->core, cell_box(at[X], at[Y]))
+               ? window->phi[window_index(window, at[X], at[Y])]
+               : band_width(solid->grid);
+}
 
 /* The work of moving a solid, roughly, in cells. */
 INLINE ptrdiff_t solid_workload(const struct solid *solid)

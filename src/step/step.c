@@ -172,13 +172,13 @@ static void count_losses(struct sim *sim, double dt, bool known)
 static void accept(struct step *step)
 {
     struct sim *sim = step->sim;
-    history_record(&sim->history, &sim->system, sim->body_force);
-    sim->mixture.past = history_past(&sim->history);
     for (enum axis c = X; c < AXES; c++)
         if (drifts(sim, c))
             remove_drift(sim, c, step->momentum[c]);
     pace_record(sim, &step->statement.step);
     flow_accept(&sim->flow);
+    history_record(&sim->history, &sim->system, sim->body_force);
+    sim->mixture.past = history_past(&sim->history);
     FOR_EACH_ITEM (solid, &sim->solids) {
         if ((*solid)->next.gone)
             (*solid)->now.gone = true;

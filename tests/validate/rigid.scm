@@ -33,12 +33,9 @@
                          6)
              <= 0.03)
 
-;; Any spring turns off the removal of drift, which would make this exact.
 (test-figure "drift of momentum with a fin on a free disc"
-             (momentum-drift (finned-disc 40 #t #:x (spring 1e-12) #:y (spring 1e-12)
-                                          #:velocity '(1 0.5) #:angular-velocity 1)
-                             3)
-             <= 0.01)
+             (momentum-drift (finned-disc 40 #t #:velocity '(1 0.5) #:angular-velocity 1) 3)
+             <= 1e-4)
 
 (test-figure "error in Wachs's Reynolds number"
              (error-in "Reynolds number" 259.5 (settling-speed 32)) <= 0.05)

@@ -82,6 +82,7 @@ the displacement from REST plus DAMPING times the velocity, against the motion a
          (options `((spans . ,(placed-spans placed))
                     (density . ,density)
                     (pivot . ,pivot)
+                    (moments . ,(and moves? (placed-moments placed)))
                     (freedoms . ,(map mount->freedom mounts))
                     (displacement . ,(displacements-at who drives (%time handle)))
                     (velocity . ,(map + velocities driven))))
@@ -121,7 +122,8 @@ and y.  Each of X, Y and ANGLE is 'free; 'fixed; a procedure of t that returns t
 where SHAPE is; or (spring stiffness #:damping damping).  Those that are free or on springs start
 with VELOCITY and ANGULAR-VELOCITY.  DENSITY is the fluid's unless given.  BOUNDS is as for add-solid!.
 
-A solid that touches or overlaps the body when either is added is clamped to it."
+A part that is thinner than a cell is made a cell thick, and keeps its true mass.  A solid that touches
+or overlaps the body when either is added is clamped to it."
   (define who 'add-rigid-body!)
   (check-idle who sim)
   (let ((mounts (map check-mount freedom-keywords (list x y angle)))

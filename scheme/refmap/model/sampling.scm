@@ -13,6 +13,7 @@
   #:use-module (refmap model engine)
   #:use-module (refmap model grid)
   #:use-module ((refmap model handles) #:select (brief))
+  #:use-module (refmap model moments)
   #:use-module (refmap model ridges)
   #:use-module (refmap model rulers)
   #:use-module (refmap model shapes)
@@ -21,6 +22,7 @@
             placed-table
             placed-spans
             placed-summary
+            placed-moments
             placed-size
             placed-point))
 
@@ -146,11 +148,12 @@ periodic side is followed beyond it, and spans the period if it has no end there
 ;;; A shape placed on a grid.
 
 (define-record-type <placed>
-  (make-placed axes table summary)
+  (make-placed axes table summary unthickened)
   placed?
   (axes placed-axes)
   (table %placed-table)
-  (summary %placed-summary))
+  (summary %placed-summary)
+  (unthickened placed-unthickened))       ;its function as it was given, or #f if that is the same
 
 (define (placed-table placed)
   "Return the engine's table of distances from the PLACED shape."
@@ -159,6 +162,15 @@ periodic side is followed beyond it, and spans the period if it has no end there
 (define (placed-summary placed)
   "Return a text that tells the PLACED shape from others."
   (%placed-summary placed))
+
+(define (placed-moments placed)
+  "Return the area, centroid and polar moment of the PLACED shape as it was given, if it has been
+thickened; or else #f."
+  (and (placed-unthickened placed)
+       (apply shape-moments (placed-unthickened placed)
+              (map (lambda (axis)
+                     (map (lambda (index) (centre axis index)) (iota (axis-count axis) (axis-low axis))))
+                   (placed-axes placed)))))
 
 (define (placed-spans placed)
   "Return whether the PLACED shape spans the period along x and along y."
@@ -220,7 +232,7 @@ indices.  Checkpoints keep this text, so it must not depend on the lattice."
       (let ((table (enough (%make-table lattice coarse fine))))
         (unless (eq? given function)
           (sample-block! given xs 0 nx ys 0 ny coarse 0))
-        (make-placed axes table (summarise axes coarse))))))
+        (make-placed axes table (summarise axes coarse) (and (not (eq? given function)) given))))))
 
 (define (check-bounds who bounds)
   (map exact->inexact
