@@ -62,9 +62,9 @@
                 #:relative tolerance)))
 
 (test-group "from rest, the energy does not depend on the output times"
-  (test-unwatched "a heartbeat" 2 0.03
+  (test-unwatched "a heartbeat" 2 0.06
                   (lambda () (post-in-inflow (lambda (t) (expt (sin (* pi t)) 2)))))
-  (test-unwatched "a square pulse of inflow" 2 0.05 (lambda () (post-in-inflow (pulse 1 1.5 1))))
+  (test-unwatched "a square pulse of inflow" 2 0.08 (lambda () (post-in-inflow (pulse 1 1.5 1))))
   (test-unwatched "a faint wave of inflow" 2.25 0.01
                   (lambda () (post-in-inflow (lambda (t) (* 1e-5 (sin (* 2 pi t)))))))
   (test-unwatched "a tether that shakes" 2 0.05

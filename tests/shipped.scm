@@ -48,7 +48,7 @@
   (test-close "the drag is near Schäfer and Turek's" 5.58 (result 'drag-coefficient) #:relative 0.1)
   (test-eq "a steady flow has no Strouhal number" #f (result 'strouhal-number)))
 
-(test-experiment (result "sprung-cylinder" "resolution=8" "until=40")
+(test-experiment (result "sprung-cylinder" "resolution=12" "until=40")
   (test-close "it locks on" 0.56 (result 'amplitude) #:relative 0.3))
 
 (test-experiment (result "foil" "resolution=48" "periods=0.1" "shear-modulus=50")

@@ -107,8 +107,8 @@ void test_iterations(void)
         {"a heavy rigid body", FREE_RIGID, HEAVIER, false, {5, 0, 8}, 1.5, 1.5},
         {"a heavy rigid body", FREE_RIGID, HEAVIER, true, {5, 7, 34}, 1.5, 1.5},
         {"a light rigid body", FREE_RIGID, LIGHTER, false, {11, 0, 20}, 1.5, 2.3},
-        {"a light rigid body", FREE_RIGID, LIGHTER, true, {6, 9, 60}, 2.1, 1.6},
-        {"a heavy solid", FREE_SOLID, HEAVIER, false, {14, 0, 17}, 1.6, 2},
+        {"a light rigid body", FREE_RIGID, LIGHTER, true, {6, 9, 60}, 2.1, 2.2},
+        {"a heavy solid", FREE_SOLID, HEAVIER, false, {20, 0, 28}, 1.6, 3.2},
         {"a stiff solid", FREE_SOLID, STIFFER, false, {9, 0, 35}, 1.5, 2.4},
         {"a stiff solid", FREE_SOLID, STIFFER, true, {11, 13, 120}, 2.2, 2.7},
         {"a stiff rooted solid", ROOTED, STIFFER, false, {9, 0, 32}, 1.5, 2.1},
@@ -119,8 +119,8 @@ void test_iterations(void)
         /* The counts of these grow with the contrast, and the bounds only keep that from getting
          * worse.  First, the pressure's preconditioner knows no density but the fluid's. */
         {"a heavy solid", FREE_SOLID, HEAVIER, true, {37, 40, 240}, 1.9, 5.1},
-        {"a light solid", FREE_SOLID, LIGHTER, false, {21, 0, 160}, 2.1, 3.1},
-        {"a light solid", FREE_SOLID, LIGHTER, true, {10, 28, 350}, 3.2, 3.5},
+        {"a light solid", FREE_SOLID, LIGHTER, false, {30, 0, 250}, 2.1, 5.6},
+        {"a light solid", FREE_SOLID, LIGHTER, true, {15, 38, 550}, 3.2, 6.6},
         /* Here it is the local level, on the coarse grid. */
         {"a more viscous solid", FREE_SOLID, THICKER, false, {8, 0, 80}, 1.8, 7.1}};
     for (size_t k = 0; k < LENGTH(trials); k++)

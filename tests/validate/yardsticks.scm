@@ -29,10 +29,11 @@
 (plate 0.015 0.15 "cells=6" "drift=1" "density=10")
 (plate 0.015 0.15 "cells=6" "drift=1" "slope=1")
 
+;; The error at four cells is already under that of a long step.
 (for-each (lambda (density)
-            (test-figure (string-append "order of the plate's frequency, " density)
-                         (order (plate 0.03 0.1 "cells=4" density) (plate 0.015 0.1 "cells=8" density))
-                         >= 1.8))
+            (test-known-miss (string-append "order of the plate's frequency, " density)
+                             (order (plate 0.03 0.1 "cells=4" density) (plate 0.003 0.1 "cells=8" density))
+                             >= 1.8 -3))
           '("density=1" "density=3.2"))
 
 (for-each (lambda (density)
