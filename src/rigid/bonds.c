@@ -109,7 +109,7 @@ static bool is_sprung(const struct balance *balance, const struct obstacle *obst
     if (balance->role[cell->index] != SOFT)
         return false;
     FOR_EACH_ITEM (clamped, &obstacle->rigid->clamped) {
-        const struct anchor *anchor = solid_sprung_anchor(*clamped, window);
+        const struct anchor *anchor = solid_anchor_in(*clamped, window);
         if (anchor &&
             window->phi[window_index(window, cell->at[X], cell->at[Y])] >= -anchor->depth &&
             solid_level_at(*clamped, &(*clamped)->next.window, cell->at) < 0)
@@ -192,7 +192,7 @@ static void list_springs(struct immersed *immersed, const struct balance *balanc
                          struct immersed_body *body)
 {
     FOR_EACH_ITEM (clamped, &body->obstacle->rigid->clamped) {
-        const struct anchor *anchor = solid_sprung_anchor(*clamped, &body->obstacle->window);
+        const struct anchor *anchor = solid_anchor_in(*clamped, &body->obstacle->window);
         if (anchor && balance->step.gamma > 0 && !(*clamped)->next.gone)
             clamp_visit(*clamped, &(*clamped)->next.window, anchor, add_spring,
                         &(struct springing){immersed, balance, body});

@@ -78,7 +78,7 @@ double clamp_energy(const struct solid *solid)
 {
     double sum = 0;
     FOR_EACH_ITEM (anchor, &solid->anchors)
-        if (anchor->sprung && !solid->now.gone)
+        if (!solid->now.gone)
             clamp_visit(solid, &solid->now.window, anchor, add_energy, &sum);
     return grid_cell_area(solid->grid) * sum;
 }

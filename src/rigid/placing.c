@@ -7,9 +7,6 @@
 
 #include <stdlib.h>
 
-/* How deep, in cells, a clamped solid must reach for its anchor to have a row of them. */
-static const double LEAST_GRIP = 1.5;
-
 double rigid_level(const struct obstacle *obstacle, const struct grid *grid, struct point point)
 {
     for (enum axis axis = X; axis < AXES; axis++)
@@ -195,7 +192,6 @@ void rigid_free(struct obstacle *obstacle)
     if (rigid) {
         shape_free(&rigid->shape);
         free(rigid->outline.items);
-        free(rigid->roots.items);
         free(rigid->clamped.items);
     }
     free(rigid);
@@ -215,9 +211,7 @@ static struct box cells_around(const struct obstacle *obstacle, const struct gri
             high.at[c] = point.at[c] > high.at[c] ? point.at[c] : high.at[c];
         }
     }
-    double margin = grid_coarsest(grid) / 2; /* for a corner between two of those points */
-    for (size_t k = 0; k < rigid->roots.count; k++)
-        margin = fmax(margin, grid_coarsest(grid) / 2 + rigid->roots.items[k].reach);
+    const double margin = grid_coarsest(grid) / 2; /* for a corner between two of those points */
     struct box box;
     for (enum axis c = X; c < AXES; c++) {
         const double first = grid_centre(grid, c, 0);
@@ -235,20 +229,7 @@ static struct box cells_around(const struct obstacle *obstacle, const struct gri
     return box;
 }
 
-/* The level of a ROOT at a reference POINT, which is at the distance OWN from the body.  The root
- * is the solid's section at its reach, drawn straight into the body, so that no seam is left. */
-static double root_level(const struct obstacle *obstacle, const struct grid *grid,
-                         const struct root *root, struct point point, double own)
-{
-    if (own < root->reach) {
-        const struct point normal = normal_of(obstacle, grid, point);
-        for (enum axis c = X; c < AXES; c++)
-            point.at[c] += (root->reach - own) * normal.at[c];
-    }
-    return fmax(own - root->reach, shape_distance(root->shape, pose_apply(&root->to_solid, point)));
-}
-
-/* The levels of the vec of cells from (I, J), with the roots taken in. */
+/* The levels of the vec of cells from (I, J). */
 static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
                        const struct pose *back, ptrdiff_t i, ptrdiff_t j)
 {
@@ -261,14 +242,7 @@ static vec levels_from(const struct obstacle *obstacle, const struct grid *grid,
     for (int lane = 0; (obstacle->spans[X] || obstacle->spans[Y]) && lane < LANES; lane++)
         own[lane] =
             rigid_level(obstacle, grid, (struct point){{points.at[X][lane], points.at[Y][lane]}});
-    vec level = own;
-    FOR_EACH_ITEM (root, &rigid->roots)
-        for (int lane = 0; lane < LANES; lane++)
-            if (fabs(own[lane]) < (SHAPE_REACH - 0.5) * grid_coarsest(grid)) {
-                const struct point point = {{points.at[X][lane], points.at[Y][lane]}};
-                level[lane] = fmin(level[lane], root_level(obstacle, grid, root, point, own[lane]));
-            }
-    return level;
+    return own;
 }
 
 bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct triple displacement)
@@ -307,8 +281,7 @@ bool rigid_place(struct obstacle *obstacle, const struct grid *grid, struct trip
 /* How a solid lies in a body. */
 struct overlap {
     bool touches, undeformed;
-    double depth; /* of the solid's deepest cell */
-    double reach; /* of the solid itself, if that is not deep */
+    double depth; /* to which the solid reaches, if that is not deep */
     struct inertia
         inertia; /* of the part in common, at unit density and in reference coordinates */
     ptrdiff_t shift[AXES];
@@ -321,8 +294,7 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
     const struct window *window = &solid->now.window;
     const struct pose back = pose_inverse(&obstacle->rigid->pose);
     const struct box box = box_overlap(box_grow(body->inside, 2, 2), body->core);
-    struct overlap overlap = {
-        .undeformed = true, .depth = -grid_coarsest(grid), .reach = -grid_coarsest(grid)};
+    struct overlap overlap = {.undeformed = true, .depth = -grid_coarsest(grid)};
     FOR_EACH (j, box, Y)
         FOR_EACH (i, box, X) {
             const ptrdiff_t a = window_period(window, grid, X, i);
@@ -342,8 +314,7 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
             }
             if (level >= 0)
                 continue;
-            overlap.depth = fmax(overlap.depth, -own);
-            overlap.reach = fmax(overlap.reach, -own - level);
+            overlap.depth = fmax(overlap.depth, -own - level);
             for (enum axis c = X; c < AXES; c++)
                 overlap.undeformed &= fabs(window->xi[c][at] - grid_point(grid, a, b).at[c]) <
                                       1e-6 * grid->spacing[c];
@@ -351,33 +322,25 @@ static struct overlap overlap_of(const struct obstacle *obstacle, const struct s
     return overlap;
 }
 
-/* Gives an undeformed solid its anchor.  False if memory is short. */
-static bool add_anchor(struct obstacle *obstacle, struct solid *solid,
+/* Gives an undeformed sharp solid its anchor.  False if memory is short. */
+static bool add_anchor(const struct obstacle *obstacle, struct solid *solid,
                        const struct overlap *overlap)
 {
-    struct rigid *rigid = obstacle->rigid;
     const struct grid *grid = solid->grid;
     const double h = grid_coarsest(grid);
-    const bool sprung = solid->scheme->implicit != NULL;
-    if (!overlap->undeformed || solid->spans[X] || solid->spans[Y] ||
-        (obstacle->moves ? obstacle->spans[X] || obstacle->spans[Y] : !sprung))
+    if (!solid->scheme->implicit || !overlap->undeformed || solid->spans[X] || solid->spans[Y] ||
+        (obstacle->moves && (obstacle->spans[X] || obstacle->spans[Y])))
         return true;
-    struct anchor anchor = {&obstacle->window,
-                            &rigid->pose,
-                            rigid->pose,
-                            {0, 0},
-                            (sprung ? CLAMP_DEPTH : ANCHOR_DEPTH) * h,
-                            sprung,
-                            h * clamp_ramp(-overlap->reach / h)};
+    struct anchor anchor = {.window = &obstacle->window,
+                            .pose = &obstacle->rigid->pose,
+                            .to_solid = obstacle->rigid->pose,
+                            .depth = h * CLAMP_DEPTH,
+                            .advance = h * clamp_ramp(-overlap->depth / h)};
     for (enum axis c = X; c < AXES; c++) {
         anchor.shift[c] = overlap->shift[c];
         anchor.to_solid.to.at[c] -= (double)overlap->shift[c] * grid->spacing[c];
     }
-    if (!LIST_APPEND(&solid->anchors, anchor))
-        return false;
-    const struct root root = {&solid->shape, anchor.to_solid, LEAST_GRIP * h - overlap->depth};
-    return sprung || root.reach <= 0 ||
-           (LIST_APPEND(&rigid->roots, root) && rigid_place(obstacle, grid, rigid->now.placed));
+    return LIST_APPEND(&solid->anchors, anchor);
 }
 
 /* Where the two overlap, the mass is the body's. */

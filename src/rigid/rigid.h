@@ -51,13 +51,6 @@ struct equations {
     struct triple foretold;
 };
 
-/* Material of a clamped solid that the body takes in, so as to have a grip on it. */
-struct root {
-    const struct shape *shape; /* the solid's */
-    struct pose to_solid;
-    double reach; /* from the body's surface */
-};
-
 struct outline_point {
     struct point place, normal;
     double radius; /* of curvature: zero at a corner, and infinite unless it is convex */
@@ -68,7 +61,6 @@ struct rigid {
     double density;
     struct shape shape;
     LIST(struct outline_point) outline; /* about a cell apart */
-    LIST(struct root) roots;
     LIST(const struct solid *) clamped; /* to it */
     bool slides[SIDES];                 /* along a side that it started on */
 

@@ -283,7 +283,7 @@ static void find_firmness(struct body *body, const struct window *clamp)
     const struct grid *grid = body->solid->grid;
     const struct window *window = &body->window;
     const struct box cells = box_grow(clamp->inside, 1, 1);
-    const bool sprung = solid_sprung_anchor(body->solid, clamp) != NULL;
+    const bool sprung = solid_anchor_in(body->solid, clamp) != NULL;
     for (ptrdiff_t j = cells.low[Y]; j + 1 < cells.high[Y]; j++)
         for (ptrdiff_t i = cells.low[X]; i + 1 < cells.high[X]; i++) {
             const ptrdiff_t first[AXES] = {window_period(window, grid, X, i),

@@ -123,7 +123,6 @@ static bool reserve_for(struct sim *sim, struct obstacle *obstacle)
 {
     bool made = LIST_RESERVE(&sim->obstacles, sim->obstacles.count + 1) &&
                 LIST_RESERVE(&sim->moving, sim->moving.count + 1) &&
-                LIST_RESERVE(&obstacle->rigid->roots, obstacle->moves ? sim->solids.count : 0) &&
                 LIST_RESERVE(&obstacle->rigid->clamped, sim->solids.count);
     FOR_EACH_ITEM (solid, &sim->solids)
         made = made && LIST_RESERVE(&(*solid)->clamps, (*solid)->clamps.count + 1) &&

@@ -71,12 +71,11 @@ bool solid_grade(struct solid *solid, const double *values);
  */
 void solid_begin_step(struct solid *solid, const struct flow *flow, double dt);
 
-/* Its anchor in the body with that WINDOW, if it has one with springs; or NULL. */
-INLINE const struct anchor *solid_sprung_anchor(const struct solid *solid,
-                                                const struct window *window)
+/* Its anchor in the body with that WINDOW, or NULL. */
+INLINE const struct anchor *solid_anchor_in(const struct solid *solid, const struct window *window)
 {
     FOR_EACH_ITEM (anchor, &solid->anchors)
-        if (anchor->window == window && anchor->sprung)
+        if (anchor->window == window)
             return anchor;
     return NULL;
 }
