@@ -18,8 +18,10 @@
 /* A solve for momentum reduces the energy of its residual at least so far. */
 static const double LEAST_FALL = 0.03;
 
-/* How many times the usual error the divergence may be, if it has no bias. */
-static const double NOISE = 5;
+/* How many times the usual error the divergence may be, if it has no bias: for the forces on bodies
+ * to be smooth, and for that noise not to feed on itself. */
+static const double SMOOTH_NOISE = 2;
+static const double STABLE_NOISE = 5;
 
 /* The part of the velocity that is not worth solving for, over the error that is allowed. */
 static const double NEGLIGIBLE = 1e-8;
@@ -337,8 +339,7 @@ static double strictness(const struct system *system)
 }
 
 /* That energy.  What a guess with no trend leaves is a lag, which damps the motion.  One with a
- * trend leaves only noise, and may leave more.  But the noise would feed on itself if it grew to
- * the step's change, and a solid's contrast in density magnifies it. */
+ * trend leaves only noise, and may leave more.  A solid's contrast in density magnifies that. */
 static double allowed_divergence(const struct system *system)
 {
     double contrast = 1;
@@ -346,8 +347,8 @@ static double allowed_divergence(const struct system *system)
         const double ratio = (*solid)->density / system->flow->density;
         contrast = fmax(contrast, fmax(ratio, 1 / ratio));
     }
-    return (system->statement.trend > 0 ? NOISE * NOISE / contrast : 1) * strictness(system) *
-           system->allowed;
+    const double noise = fmin(SMOOTH_NOISE, STABLE_NOISE / sqrt(contrast));
+    return (system->statement.trend > 0 ? noise * noise : 1) * strictness(system) * system->allowed;
 }
 
 static bool apply(void *context, struct vector x, struct vector image, double fall)
