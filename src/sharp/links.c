@@ -26,7 +26,7 @@ INLINE unsigned ways_out(const struct body *body, ptrdiff_t at)
     UNROLL
     for (int way = 0; way < WAYS; way++) {
         const ptrdiff_t beside = at + step_of(body, way);
-        ways |= (unsigned)(set_has(body->near, beside) & !set_has(body->inside, beside)) << way;
+        ways |= (unsigned)(set_has(body->near, beside) && !set_has(body->inside, beside)) << way;
     }
     return ways;
 }
