@@ -5,7 +5,7 @@
  *
  * Every iterate balances momentum, and the residual is the divergence that it leaves.  The
  * preconditioner is that of Cahouet and Chabard (Int. J. Numer. Methods Fluids 8, 1988): the
- * inverse L^-1 of the plain projection, for inertia, plus a diagonal for viscosity and stiffness.
+ * inverse L^-1 of the plain projection, for inertia, plus a diagonal for all else.
  *
  * Unless the step is implicit, S = L away from the bodies.  So one plain projection comes first.
  * It leaves a residual only at the bodies, which is often small enough, and the iteration keeps
@@ -229,8 +229,9 @@ INLINE mask free_nodes(const struct grid *grid, ptrdiff_t i, ptrdiff_t j)
            ~before(i, sides[LEFT] == OUTFLOW);
 }
 
-/* The diagonal of the preconditioner is the least rigidity around a node, over its area.  It is
- * given as negative where there can be no residual. */
+/* The diagonal of the preconditioner is the least rigidity around a node, over its area.  Mass
+ * beyond the fluid's counts too, and a held cell does not.  It is given as negative where there can
+ * be no residual. */
 static void comply_slabs(const void *context, struct piece slabs)
 {
     const struct system *system = context;
@@ -247,12 +248,15 @@ static void comply_slabs(const void *context, struct piece slabs)
             UNROLL
             for (ptrdiff_t k = 0; k < 4; k++) {
                 const ptrdiff_t cell = at - k % 2 - k / 2 * grid->stride;
-                least = vmin(least, keep(counts_as(&b, cell, MIXED), load(b.rigidity + cell)));
+                const vec rigidity = load(b.rigidity + cell) +
+                                     short_wave(grid) * vmax(load(b.mass + cell) - 1, splat(0));
+                least = vmin(least, choose(has_role(b.role + cell, HELD), splat(INFINITY),
+                                           keep(counts_as(&b, cell, MIXED), rigidity)));
                 solved |= counts_as(&b, cell, MIXED);
             }
             store(system->compliance + at,
-                  choose(solved & free_nodes(grid, i, j), least * m.per_gap[X][0] * m.per_gap[Y][0],
-                         splat(-1)));
+                  choose(solved & free_nodes(grid, i, j),
+                         finite_part(least) * m.per_gap[X][0] * m.per_gap[Y][0], splat(-1)));
         }
 }
 
@@ -405,9 +409,9 @@ static bool iterate(struct system *system, bool open)
 {
     const struct flow *flow = system->flow;
     struct krylov_work *work = &system->work[PRESSURE_LEVEL];
-    if (open || system->meets_sides)
-        fill_cell_ghosts(flow->grid, flow->team, mirror_conditions(flow->grid),
-                         system->balance.rigidity);
+    double *const fields[] = {system->balance.rigidity, system->balance.mass};
+    for (size_t k = 0; k < LENGTH(fields) && (open || system->meets_sides); k++)
+        fill_cell_ghosts(flow->grid, flow->team, mirror_conditions(flow->grid), fields[k]);
     team_loop(flow->team, system->local.slabs, 1, comply_slabs, system);
     find_convergence(system, open, work->residual);
 

@@ -106,6 +106,14 @@ INLINE double shift_time(const struct flow_step *step)
     return step->beta / step->gamma * step->dt;
 }
 
+/* The 1 / k^2 of a short wave.  It turns a mass into a rigidity, as hourglass_drag does the
+ * reverse. */
+INLINE double short_wave(const struct grid *grid)
+{
+    const struct weights unit = laplacian_weights(grid, 1);
+    return 0.75 / (unit.at[X] + unit.at[Y]);
+}
+
 /* What a RIGIDITY adds to the hourglass mass of cells whose Laplacian has the weights X and Y.  A
  * checkerboard of pressure then meets the same compliance as any other short wave, which in
  * creeping flow is h^2 / mu in place of dt / rho. */

@@ -127,7 +127,8 @@ static struct bond *add_bond(struct immersed *immersed, const struct grid *grid,
         cell->index,
         point_minus(grid_point(grid, cell->at[X], cell->at[Y]), obstacle->rigid->pose.to),
         0,
-        {{0, 0}}};
+        {{0, 0}},
+        0};
     return bond;
 }
 
@@ -184,7 +185,8 @@ static void add_spring(void *context, const struct clamp_spring *spring)
                       spring->index,
                       spring->arm,
                       term * DASHPOT_STEPS * s->balance->step.usual,
-                      {{-term * spring->stretch.at[X], -term * spring->stretch.at[Y]}}};
+                      {{-term * spring->stretch.at[X], -term * spring->stretch.at[Y]}},
+                      0};
     s->body->dragged.count++;
 }
 

@@ -64,11 +64,9 @@ static double dashpot_impulse(const struct contact *contact, const struct balanc
 /* The share of a body's motion that a cell beside it takes, if its other neighbours stay. */
 INLINE double share_taken(const struct balance *balance, const struct bond *bond)
 {
-    const double diagonal = balance->diagonal[bond->index];
     if (!bond->cell)
-        return bond->drag / (diagonal + 4 * balance->rigidity[bond->index] /
-                                            grid_cell_area(balance->flow->grid));
-    return balance->role[bond->index] == SOFT ? 0 : bond->drag / diagonal;
+        return bond->share;
+    return balance->role[bond->index] == SOFT ? 0 : bond->drag / balance->diagonal[bond->index];
 }
 
 /* Sets up the equations of a body that moves. */
@@ -133,6 +131,9 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
                 step->gamma > 0
                     ? bond->drag * (USUAL_GAMMA * step->usual) / (step->gamma * step->dt)
                     : bond->drag;
+            bond->share = bond->drag / (balance->diagonal[bond->index] +
+                                        4 * balance->rigidity[bond->index] /
+                                            grid_cell_area(balance->flow->grid));
         }
     FOR_EACH_ITEM (body, &immersed->bodies) {
         const struct triple velocity =
@@ -147,6 +148,9 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
         if (body->obstacle->moves)
             assemble_body(body, balance, gravity);
     }
+    FOR_EACH_ITEM (bond, &immersed->bonds)
+        if (!bond->cell)
+            balance->rigidity[bond->index] += short_wave(balance->flow->grid) * bond->drag;
     if (step->gamma > 0)
         add_contacts(immersed, balance);
     FOR_EACH_ITEM (body, &immersed->bodies)

@@ -25,6 +25,7 @@ struct bond {
     struct point arm;  /* from the pivot */
     double drag;       /* its term of the operator */
     struct point pull; /* and of the load, if it is a clamp's spring; that has no cell */
+    double share; /* for a spring, of the body's motion that the preconditioner gives the cell */
 };
 
 /* A part of the list of all bonds. */
