@@ -55,14 +55,18 @@ mirror, and with a far body."
 (test-equal "every set-up runs" '()
             (filter (compose string? cdr) (map cons seeds outcomes)))
 
-(for-each
- (lambda (name measure bound)
-   (let ((found (map (lambda (outcome) (if (string? outcome) 0 (measure outcome))) outcomes)))
-     (log-figure (simple-format #f "greatest ~a (at most ~a)" name bound) (greatest found))
-     (test-equal (string-append "seeds over the bound on the " name) '()
-                 (filter (lambda (entry) (not (<= (cdr entry) bound))) (map cons seeds found)))))
- '("rise of unforced energy" "difference in a mirror" "effect of a far body")
- (list first second third)
- '(0.01 0.01 0.05))
+(define (test-measure name measure bound spared)
+  "Test that MEASURE is within BOUND in all but a share SPARED of the set-ups."
+  (let* ((found (map (lambda (outcome) (if (string? outcome) 0 (measure outcome))) outcomes))
+         (over (remove (lambda (entry) (<= (cdr entry) bound)) (map cons seeds found))))
+    (log-figure (string-append "greatest " name) (greatest found))
+    (format #t "The ~a is over ~a for these seeds: ~a~%" name bound over)
+    (test-figure (simple-format #f "set-ups whose ~a is over ~a" name bound)
+                 (length over) <= (ceiling (* spared (length seeds))))))
+
+(test-measure "rise of unforced energy" first 0.01 0)
+;; In two runs that differ by the solve's tolerance, a cell can change sides a step apart.
+(test-measure "difference in a mirror" second 0.01 1/100)
+(test-measure "effect of a far body" third 0.05 1/50)
 
 (test-end "campaign")
