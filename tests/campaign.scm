@@ -43,7 +43,8 @@ mirror, and with a far body."
 
 (test-begin "campaign")
 
-(define seeds (iota (if validating? 1000 24) 2))
+;; Seed 80 has a heavy clamped fin in creeping flow, whose pressure is the hardest to find.
+(define seeds (if validating? (iota 1000 2) (cons 80 (iota 24 2))))
 
 ;; For each seed, its measures or the message of its error.
 (define outcomes
