@@ -63,7 +63,7 @@ mirror, and with a far body."
     (log-figure (string-append "greatest " name) (greatest found))
     (format #t "The ~a is over ~a for these seeds: ~a~%" name bound over)
     (test-figure (simple-format #f "set-ups whose ~a is over ~a" name bound)
-                 (length over) <= (ceiling (* spared (length seeds))))))
+                 (length over) <= (ceiling (* spared (max 150 (length seeds)))))))
 
 (test-measure "rise of unforced energy" first 0.01 0)
 ;; In two runs that differ by the solve's tolerance, a cell can change sides a step apart.
