@@ -18,8 +18,8 @@
 /* A solve for momentum reduces the energy of its residual at least so far. */
 static const double LEAST_FALL = 0.03;
 
-/* How many times the usual error the divergence may be, if it has no bias: for the forces on bodies
- * to be smooth, and for that noise not to feed on itself. */
+/* How many times the usual error the divergence may be, if it has no bias: for the force on a rigid
+ * body that moves to be smooth, and for that noise not to feed on itself. */
 static const double SMOOTH_NOISE = 2;
 static const double STABLE_NOISE = 5;
 
@@ -351,7 +351,8 @@ static double allowed_divergence(const struct system *system)
         const double ratio = (*solid)->density / system->flow->density;
         contrast = fmax(contrast, fmax(ratio, 1 / ratio));
     }
-    const double noise = fmin(SMOOTH_NOISE, STABLE_NOISE / sqrt(contrast));
+    const double noise =
+        fmin(system->immersed.moving > 0 ? SMOOTH_NOISE : INFINITY, STABLE_NOISE / sqrt(contrast));
     return (system->statement.trend > 0 ? noise * noise : 1) * strictness(system) * system->allowed;
 }
 

@@ -28,7 +28,7 @@
 (define (flag aspect re mass-ratio height . assignments)
   (with-temporary-folder
     (apply run-experiment "flag" "mount=clamp" "every=0"
-           (simple-format #f "focus=(-0.16 ~a ~a ~a)" (- height) (+ 1.15 (/ 1. aspect)) height)
+           (simple-format #f "focus=(-0.16 ~a ~a ~a)" (- height) (+ 1.15 (/ 2. aspect)) height)
            (append (map (lambda (name value) (simple-format #f "~a=~a" name value))
                         '(aspect rigidity re mass-ratio) (list aspect (/ 0.02 aspect) re mass-ratio))
                    assignments))))
