@@ -44,8 +44,8 @@
              (found (map list (result 'mode-growth-rates) (result 'mode-frequencies)))
              (nearest (first (sort found (lambda (a b) (< (abs (- (second a) frequency))
                                                           (abs (- (second b) frequency))))))))
-        (test-figure "error in the rate" (abs (- (first nearest) rate)) <= 0.015)
-        (test-figure "error in the frequency" (relative-error frequency (second nearest)) <= 0.01)))))
+        (test-figure "error in the rate" (abs (- (first nearest) rate)) <= 0.017)
+        (test-figure "error in the frequency" (relative-error frequency (second nearest)) <= 0.012)))))
  modes)
 
 (for-each

@@ -15,7 +15,7 @@
 (test-begin "fsi3")
 
 (let ((six (errors "resolution=30")))
-  (test-known-miss "error in amplitude, at six cells" (assq-ref six 'tip-amplitude) <= 0.04 0.115)
+  (test-known-miss "error in amplitude, at six cells" (assq-ref six 'tip-amplitude) <= 0.04 0.065)
   (test-figure "error in frequency" (assq-ref six 'frequency) <= 0.02)
   (test-figure "error in the mean drag" (assq-ref six 'drag-mean) <= 0.03)
   (test-figure "error in the amplitude of lift" (assq-ref six 'lift-amplitude) <= 0.1))
