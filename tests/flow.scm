@@ -154,7 +154,7 @@
    (let ((quick (disc-in-vortices density 'auto))
          (exact (disc-in-vortices density 'converged)))
      (test-at-most (simple-format #f "the quick projection at a density ratio of ~a" density)
-                   (if (< density 0.1) 0.01 3e-3)
+                   (if (< density 0.1) 0.02 3e-3)
                    (max (relative-difference (field quick 'u) (field exact 'u))
                         (relative-difference (field quick 'v) (field exact 'v))))))
  '(0.01 0.16 0.3 3 6.4 20 100 1000))

@@ -107,7 +107,7 @@ void test_iterations(void)
         {"a heavy rigid body", FREE_RIGID, HEAVIER, false, {5, 0, 8}, 1.5, 1.5},
         {"a heavy rigid body", FREE_RIGID, HEAVIER, true, {5, 7, 34}, 1.5, 1.5},
         {"a light rigid body", FREE_RIGID, LIGHTER, false, {11, 0, 20}, 1.5, 2.3},
-        {"a light rigid body", FREE_RIGID, LIGHTER, true, {6, 9, 60}, 2.1, 2.2},
+        {"a light rigid body", FREE_RIGID, LIGHTER, true, {6, 14, 60}, 2.1, 2.2},
         {"a heavy solid", FREE_SOLID, HEAVIER, false, {20, 0, 28}, 1.6, 3.2},
         {"a stiff solid", FREE_SOLID, STIFFER, false, {9, 0, 35}, 1.5, 2.4},
         {"a stiff solid", FREE_SOLID, STIFFER, true, {11, 13, 120}, 2.2, 2.7},

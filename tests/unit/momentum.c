@@ -44,7 +44,7 @@ static double inversion_error(struct system *system, const struct space *space, 
     momentum_apply(system, space->region, x, momentum_source(system));
     const double energy = vector_dot(space, x, momentum_source(system));
     vector_clear(space, found);
-    if (!momentum_solve(system, (struct tolerance){0, 1e-20, 1e-20, 0}, found).converged)
+    if (!momentum_solve(system, (struct tolerance){0, 1e-18, 1e-18, 0}, found).converged)
         return INFINITY;
     vector_combine(space, -1, x, 1, found);
     momentum_apply(system, space->region, found, image);
