@@ -84,9 +84,10 @@
                (probe-position (first (simulation-probes sim))))))
   (test-eqv "carries its version" version (dataset-attribute checkpoint 'refmap-format-version))
   (let ((sim (restore-checkpoint! (set-up-as-in dataset) checkpoint)))
-    (test-equal "has the flow and the rigid body of the last frame"
-      (list (dataset-ref dataset 'u #:frame -1) (saved 'rigid-body-x 'rigid-body-y))
-      (list (field sim 'u) (rigid-body-position (disc-of sim))))
+    (test-equal "has the flow of the last frame" (dataset-ref dataset 'u #:frame -1) (field sim 'u))
+    ;; The last bits of its centroid depend on the instruction set.
+    (test-close "its rigid body" (saved 'rigid-body-x 'rigid-body-y) (rigid-body-position (disc-of sim))
+                #:relative 1e-13)
     (test-close "and its solid" (saved 'solid-x 'solid-y)
                 (solid-centroid (first (simulation-solids sim))) #:relative 1e-3)
     (save-checkpoint sim "again.checkpoint")
