@@ -11,13 +11,11 @@
 
 (define pi (acos -1))
 
-(define walls '(#:left no-slip #:right no-slip #:bottom no-slip #:top no-slip))
-
 (define (grid focus . options)
   (apply make-grid #:focus focus options))
 
-(define (square size cells . sides)
-  (apply make-grid #:x (list (- size) size) #:y (list (- size) size) #:cells (list cells cells) sides))
+(define (square size cells)
+  (make-grid #:x (list (- size) size) #:y (list (- size) size) #:cells (list cells cells)))
 
 (define (developed sim time)
   (while (< (simulation-time sim) time) (step! sim))
