@@ -55,7 +55,7 @@ LONG_VALIDATIONS = \
 
 TESTS += $(QUICK_VALIDATIONS) tests/shipped.scm
 SLOW_TESTS += tests/exact-flows.scm tests/materials.scm tests/reference-tables.scm tests/sharp.scm \
-  tests/shipped.scm tests/campaign.scm tests/surface.scm tests/viscous.scm
+  tests/shipped.scm tests/campaign.scm tests/long-steps.scm tests/surface.scm tests/viscous.scm
 
 EXTRA_DIST += $(LONG_VALIDATIONS) tests/incrmt.scm tests/physics.scm tests/rigid-cases.scm \
   tests/random-cases.scm tests/viscous-cases.scm \
