@@ -163,6 +163,8 @@ ENGINE_FILES = \
   src/implicit/pressure.c \
   src/implicit/system.c \
   src/implicit/system.h \
+  src/implicit/tolerance.c \
+  src/implicit/tolerance.h \
   src/implicit/translation.c \
   src/implicit/translation.h \
   src/sim/bodies.c \

@@ -20,8 +20,8 @@
  * That is its shift, which K allows for and the next step makes up.  With beta = 0 the rule is
  * Verlet's.
  *
- * assemble.c states the problem, momentum.c solves the first equation for a given pressure, and
- * pressure.c finds the pressure. */
+ * assemble.c states the problem, momentum.c solves the first equation for a given pressure,
+ * pressure.c finds the pressure, and tolerance.c says how well. */
 
 #ifndef REFMAP_IMPLICIT_SYSTEM_H
 #define REFMAP_IMPLICIT_SYSTEM_H

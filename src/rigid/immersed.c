@@ -131,9 +131,10 @@ void immersed_assemble(struct immersed *immersed, const struct balance *balance,
                 step->gamma > 0
                     ? bond->drag * (USUAL_GAMMA * step->usual) / (step->gamma * step->dt)
                     : bond->drag;
-            bond->share = bond->drag / (balance->diagonal[bond->index] +
-                                        4 * balance->rigidity[bond->index] /
-                                            grid_cell_area(balance->flow->grid));
+            if (!bond->cell)
+                bond->share = bond->drag / (balance->diagonal[bond->index] +
+                                            4 * balance->rigidity[bond->index] /
+                                                grid_cell_area(balance->flow->grid));
         }
     FOR_EACH_ITEM (body, &immersed->bodies) {
         const struct triple velocity =
